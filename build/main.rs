@@ -1,1 +1,56 @@
-fn main() {}
+//! Generates GL's constants and C entry points from the Khronos registry.
+//!
+//! `methods` finds the methods of `Context` that are marked with GL command names, and `entry`
+//! writes an exported function for every command of the registry. `src/gl/mod.rs` explains the marks.
+
+mod entry;
+mod lists;
+mod methods;
+mod registry;
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use registry::Registry;
+
+fn main() {
+    println!("cargo::rerun-if-changed=build");
+    println!("cargo::rerun-if-changed=src/gl");
+    // A tracer that defines GL's names must not capture our own references to them.
+    println!("cargo::rustc-cdylib-link-arg=-Wl,-Bsymbolic");
+    // Worker threads and exit handlers outlive a `dlclose`.
+    println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
+
+    let folder = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
+    let registry = Registry::read();
+    let methods = methods::find(Path::new("src/gl"), &registry);
+    write(&folder.join("enums.rs"), &enums(&registry));
+    write(&folder.join("entry.rs"), &entry::entry_points(&registry, &methods));
+}
+
+fn write(path: &Path, text: &str) {
+    if fs::read_to_string(path).ok().as_deref() != Some(text) {
+        fs::write(path, text).expect("OUT_DIR is writable");
+    }
+}
+
+/// The constants, and one text that names the values for messages.
+fn enums(registry: &Registry) -> String {
+    let mut text = String::new();
+    let mut names = std::collections::BTreeMap::new();
+    for (name, value) in &registry.enums {
+        let underscore = if name.starts_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
+        let width = if *value > u32::MAX.into() { "u64" } else { "u32" };
+        _ = writeln!(text, "pub const {underscore}{name}: {width} = {value:#x};");
+        if (0x200..0x10000).contains(value) && !name.contains("_BIT") {
+            let shortest = names.entry(*value).or_insert(name);
+            if name.len() < shortest.len() {
+                *shortest = name;
+            }
+        }
+    }
+    let lines: String = names.iter().map(|(value, name)| format!("{value:04X}{name}\n")).collect();
+    _ = writeln!(text, "static NAMES: &str = {lines:?};");
+    text
+}

@@ -1,1 +1,212 @@
-//! Client memory.
+//! Memory and functions of the host program.
+//!
+//! How much memory a GL pointer leads to depends on GL state, such as the pixel store modes or the
+//! indices of a later draw, so only `gl` can say. `abi` therefore vouches for each pointer when it
+//! makes an [`In`] or an [`Out`], and `gl` asks for as much as the specification says that the
+//! program must provide. Pointers may be null or misaligned.
+
+use bytemuck::{Pod, Zeroable};
+use std::borrow::Cow;
+use std::ffi::{CStr, c_char};
+use std::marker::PhantomData;
+
+/// The program passed null where GL needs memory.
+#[derive(Clone, Copy, Debug)]
+pub struct NullPointer;
+
+/// A pointer to the program's input, or an offset into a bound buffer.
+#[repr(transparent)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct In<T>(usize, PhantomData<T>);
+
+/// A pointer to the program's room for results, or an offset into a bound buffer.
+#[repr(transparent)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Out<T>(usize, PhantomData<T>);
+
+// SAFETY: an `In` is an address, and arrays of them come from the program alone.
+unsafe impl<T: Pod> Zeroable for In<T> {}
+// SAFETY: as above.
+unsafe impl<T: Pod> Pod for In<T> {}
+
+/// The start of `count` elements at `address`, if a slice may cover them.
+#[inline]
+fn start_of<T>(address: usize, count: usize) -> Result<*mut T, NullPointer> {
+    if count == 0 {
+        return Ok(std::ptr::dangling_mut());
+    }
+    let bytes = count.checked_mul(size_of::<T>()).filter(|bytes| *bytes <= isize::MAX as usize);
+    let fits = address != 0 && bytes.and_then(|bytes| address.checked_add(bytes)).is_some();
+    if fits { Ok(address as *mut T) } else { Err(NullPointer) }
+}
+
+impl<T: Pod> In<T> {
+    pub const NULL: Self = Self(0, PhantomData);
+
+    /// # Safety
+    /// The address is null, an offset, or leads to as much readable memory as GL requires of the
+    /// call, for as long as GL requires it.
+    #[inline]
+    pub unsafe fn new(address: usize) -> Self {
+        Self(address, PhantomData)
+    }
+
+    #[inline]
+    pub fn address(self) -> usize {
+        self.0
+    }
+
+    #[inline]
+    pub fn is_null(self) -> bool {
+        self.0 == 0
+    }
+
+    #[inline]
+    pub fn cast<U: Pod>(self) -> In<U> {
+        In(self.0, PhantomData)
+    }
+
+    /// The pointer `bytes` further on.
+    #[inline]
+    pub fn skip_bytes(self, bytes: usize) -> Self {
+        Self(self.0.wrapping_add(bytes), PhantomData)
+    }
+
+    #[inline]
+    pub fn read(self) -> Result<T, NullPointer> {
+        self.get(0)
+    }
+
+    #[inline]
+    pub fn get(self, index: usize) -> Result<T, NullPointer> {
+        let start = start_of::<T>(self.0, 1)?;
+        // SAFETY: `new` vouches for the memory, and any bits are a `T`.
+        Ok(unsafe { start.wrapping_add(index).read_unaligned() })
+    }
+
+    /// The bytes of the first `count` elements.
+    #[inline]
+    pub fn bytes(&self, count: usize) -> Result<&[u8], NullPointer> {
+        let start = start_of::<T>(self.0, count)?;
+        // SAFETY: `new` vouches for the memory, and `start_of` for the length.
+        Ok(unsafe { std::slice::from_raw_parts(start.cast(), count * size_of::<T>()) })
+    }
+
+    /// The first `count` elements. They are copied only if the pointer is misaligned.
+    #[inline]
+    pub fn slice(&self, count: usize) -> Result<Cow<'_, [T]>, NullPointer> {
+        let bytes = self.bytes(count)?;
+        Ok(match bytemuck::try_cast_slice(bytes) {
+            Ok(aligned) => Cow::Borrowed(aligned),
+            Err(_) => Cow::Owned(bytemuck::pod_collect_to_vec(bytes)),
+        })
+    }
+}
+
+impl In<u8> {
+    /// The bytes before the terminating zero.
+    pub fn string(&self) -> Result<&[u8], NullPointer> {
+        let start = start_of::<c_char>(self.0, 1)?;
+        // SAFETY: `new` vouches for the memory, which GL requires to be terminated.
+        Ok(unsafe { CStr::from_ptr(start) }.to_bytes())
+    }
+
+    /// `length` bytes, or a terminated string if `length` is negative.
+    pub fn string_of_length(&self, length: i32) -> Result<&[u8], NullPointer> {
+        usize::try_from(length).map_or_else(|_| self.string(), |length| self.bytes(length))
+    }
+}
+
+impl<T: Pod> Out<T> {
+    pub const NULL: Self = Self(0, PhantomData);
+
+    /// # Safety
+    /// The address is null, an offset, or leads to as much writable memory as GL requires of the
+    /// call, for as long as GL requires it.
+    #[inline]
+    pub unsafe fn new(address: usize) -> Self {
+        Self(address, PhantomData)
+    }
+
+    #[inline]
+    pub fn address(self) -> usize {
+        self.0
+    }
+
+    #[inline]
+    pub fn is_null(self) -> bool {
+        self.0 == 0
+    }
+
+    #[inline]
+    pub fn cast<U: Pod>(self) -> Out<U> {
+        Out(self.0, PhantomData)
+    }
+
+    /// Stores a result. A null pointer means that the program does not want it.
+    #[inline]
+    pub fn write(self, value: T) {
+        self.set(0, value);
+    }
+
+    #[inline]
+    pub fn set(self, index: usize, value: T) {
+        if let Ok(start) = start_of::<T>(self.0, 1) {
+            // SAFETY: `new` vouches for the memory.
+            unsafe { start.wrapping_add(index).write_unaligned(value) }
+        }
+    }
+
+    pub fn write_slice(mut self, values: &[T]) {
+        if let Ok(bytes) = self.bytes_mut(values.len()) {
+            bytes.copy_from_slice(bytemuck::cast_slice(values));
+        }
+    }
+
+    /// The bytes of the first `count` elements.
+    pub fn bytes_mut(&mut self, count: usize) -> Result<&mut [u8], NullPointer> {
+        let start = start_of::<T>(self.0, count)?;
+        // SAFETY: `new` vouches for the memory, and `start_of` for the length.
+        Ok(unsafe { std::slice::from_raw_parts_mut(start.cast(), count * size_of::<T>()) })
+    }
+}
+
+impl Out<u8> {
+    /// Stores as much of `text` as fits in `capacity` bytes with a terminating zero, and the number
+    /// of bytes before that zero in `length`.
+    pub fn write_string(self, capacity: usize, length: Out<i32>, text: &[u8]) {
+        let kept = text.len().min(capacity.saturating_sub(1));
+        if capacity > 0 {
+            self.write_slice(&text[..kept]);
+            self.set(kept, 0);
+        }
+        length.write(kept as i32);
+    }
+}
+
+/// The program's `GLDEBUGPROC`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Callback(usize);
+
+impl Callback {
+    /// # Safety
+    /// The address is null or that of a `GLDEBUGPROC`.
+    pub unsafe fn new(address: usize) -> Self {
+        Self(address)
+    }
+
+    pub fn address(self) -> usize {
+        self.0
+    }
+
+    /// Passes on a message with its source, type, id and severity.
+    pub fn call(self, [source, kind, id, severity]: [u32; 4], text: &[u8], user: usize) {
+        type Function = extern "C" fn(u32, u32, u32, u32, i32, *const u8, usize);
+        // SAFETY: `new` vouches for the signature, and null is `None`.
+        let function = unsafe { std::mem::transmute::<usize, Option<Function>>(self.0) };
+        let terminated = [text, &[0]].concat();
+        if let Some(function) = function {
+            function(source, kind, id, severity, text.len() as i32, terminated.as_ptr(), user);
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Writes the exported function of every GL command, and the table that finds one by name.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use crate::lists::{self, Class};
+use crate::methods::Method;
+use crate::registry::{COMPATIBILITY, CType, Command, Parameter, Registry};
+
+type Methods = BTreeMap<String, Method>;
+
+pub fn entry_points(registry: &Registry, methods: &Methods) -> String {
+    let primaries: BTreeMap<_, _> = (registry.commands.iter())
+        .map(|(name, command)| (name, primary(command, registry, methods)))
+        .collect();
+    let mut apis = BTreeMap::<&str, u8>::new();
+    for (name, primary) in &primaries {
+        if let Some(primary) = primary {
+            *apis.entry(&primary.name).or_default() |= registry.commands[*name].apis;
+        }
+    }
+
+    // A module per chapter keeps incremental builds small.
+    let mut modules = BTreeMap::<&str, String>::new();
+    let mut table = String::new();
+    for (name, command) in &registry.commands {
+        let (module, text) = match primaries[name] {
+            None => ("missing", missing(name)),
+            Some(primary) if primary.name != *name => ("aliases", alias(name, primary)),
+            Some(_) => {
+                let method = &methods[name];
+                (&*method.chapter, implemented(command, method, apis[name.as_str()]))
+            }
+        };
+        modules.entry(module).or_default().push_str(&text);
+        let implemented = primaries[name].is_some();
+        _ = writeln!(
+            table,
+            "Export {{ name: {name:?}, address: {name} as _, implemented: {implemented} }},"
+        );
+    }
+    let mut text = format!("pub static EXPORTS: &[Export] = &[\n{table}];\n");
+    for (name, body) in modules {
+        _ = writeln!(text, "mod of_{name} {{\nuse super::*;\n{body}}}\npub use of_{name}::*;");
+    }
+    text
+}
+
+/// The marked command that serves `command`: itself, its alias, or its form without a suffix.
+fn primary<'r>(command: &'r Command, all: &'r Registry, methods: &Methods) -> Option<&'r Command> {
+    if methods.contains_key(&command.name) {
+        return Some(command);
+    }
+    let suffixed = ["EXT", "OES", "KHR"].iter().find_map(|end| command.name.strip_suffix(end));
+    let plain = suffixed.and_then(|name| all.commands.get(name));
+    let plain = plain.filter(|plain| plain.parameters.len() == command.parameters.len());
+    let alias = command.alias_of.as_ref().and_then(|name| all.commands.get(name));
+    primary(alias.or(plain)?, all, methods)
+}
+
+fn missing(name: &str) -> String {
+    format!("#[unsafe(no_mangle)] pub extern \"C\" fn {name}() -> usize {{ missing({name:?}) }}\n")
+}
+
+fn alias(name: &str, primary: &Command) -> String {
+    let arguments = list(primary.parameters.len(), |at| format!("a{at}"));
+    format!("{} {{ unsafe {{ {}({arguments}) }} }}\n", header(name, primary), primary.name)
+}
+
+fn header(name: &str, command: &Command) -> String {
+    let parameter = |at: usize| format!("a{at}: {}", c_type(&command.parameters[at].c_type));
+    let parameters = list(command.parameters.len(), parameter);
+    let result = match c_type(&command.result).as_str() {
+        "c_void" => String::new(),
+        result => format!(" -> {result}"),
+    };
+    format!("#[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}({parameters}){result}")
+}
+
+fn implemented(command: &Command, method: &Method, apis: u8) -> String {
+    let name = &command.name;
+    let class = lists::class(command);
+    let gate = match class {
+        Class::Vertex => "VERTEX",
+        Class::Nested => "NESTED",
+        Class::Immediate => "IMMEDIATE",
+        Class::Recorded => "RECORDED",
+    };
+    let recorded = apis & COMPATIBILITY != 0 && matches!(class, Class::Nested | Class::Recorded);
+    let pointer = match lists::extent(command, method.shape).filter(|_| recorded) {
+        Some((at, extent)) => format!("Some(({at}, |w| {extent}))"),
+        None => "None".into(),
+    };
+    let target = command.parameters.iter().position(|parameter| parameter.name == "target");
+    let target = target.filter(|_| name.contains("Image"));
+    let failure = match (command.result.scalar, name.as_str()) {
+        (_, "glClientWaitSync") => "enums::WAIT_FAILED as u64",
+        ("i32" | "u32", _) if name.contains("Location") || name.ends_with("Index") => "u64::MAX",
+        _ => "0",
+    };
+    let words = list(command.parameters.len(), |at| match &command.parameters[at].c_type {
+        CType { pointers: 0, scalar: "f32" | "f64", .. } => format!("a{at}.to_bits() as u64"),
+        _ => format!("a{at} as u64"),
+    });
+    let result = match (command.result.scalar, command.result.pointers) {
+        ("c_void", 0) => ";",
+        _ => " as _",
+    };
+    let arguments = arguments(command, method);
+    format!(
+        "{header} {{
+    unsafe fn run(c: &mut Context, w: &[u64]) -> GlResult<u64> {{ unsafe {{ c.{method}({arguments}).into_word() }} }}
+    static COMMAND: Command = Command {{ name: {name:?}, gate: Gate::{gate}.only_in({apis}), run, pointer: {pointer}, target: {target:?}, failure: {failure} }};
+    (unsafe {{ enter(&COMMAND, &[{words}]) }}){result}
+}}\n",
+        header = header(name, command),
+        method = method.name,
+    )
+}
+
+/// The method's arguments: components gathered into an array, the leading parameters into a subject.
+fn arguments(command: &Command, method: &Method) -> String {
+    let count = command.parameters.len();
+    let value = |at: usize| raw(&command.parameters[at].c_type, at, None);
+    let mut values: Vec<_> = (0..count).map(value).collect();
+    if let (Some(shape), Some(last)) = (method.shape, command.parameters.last()) {
+        let matrix = command.name.contains("Matrix") && !shape.contains('x');
+        let shape = if matrix { format!("{shape}x{shape}") } else { shape.to_owned() };
+        if last.c_type.pointers > 0 {
+            values[count - 1] = raw(&last.c_type, count - 1, Some(&shape));
+        } else {
+            let components = values.split_off(count - shape.parse().unwrap_or(0).min(count));
+            values.push(format!("[{}]", components.join(", ")));
+        }
+    }
+    // EXT_direct_state_access makes the object when its name is new.
+    if command.direct_state_access && command.parameters.first().is_some_and(Parameter::is_name) {
+        values[0] = format!("ExtName({})", values[0]);
+    }
+    if method.parameters > 0 && values.len() != method.parameters {
+        let leading = (values.len() + 1).saturating_sub(method.parameters);
+        let subject = values.drain(..leading).collect::<Vec<_>>().join(", ");
+        values.insert(0, format!("({subject})"));
+    }
+    let decoded = list(values.len(), |at| format!("decode({}, &c.features)?", values[at]));
+    if method.parameters == 0 { String::new() } else { decoded }
+}
+
+/// The expression that turns word `at` into a type of `gl::argument` or `client`.
+fn raw(c_type: &CType, at: usize, shape: Option<&str>) -> String {
+    let value = match c_type.scalar {
+        "f32" => format!("f32::from_bits(w[{at}] as u32)"),
+        "f64" => format!("f64::from_bits(w[{at}])"),
+        scalar => format!("w[{at}] as {scalar}"),
+    };
+    let element = match (c_type.wrapper, c_type.scalar) {
+        (Some("Callback"), _) => return format!("Callback::new({value})"),
+        (Some(wrapper), _) if c_type.pointers == 0 => return format!("{wrapper}({value})"),
+        _ if c_type.pointers == 0 => return value,
+        (Some(wrapper), _) => wrapper,
+        (None, "c_void" | "c_char") => "u8",
+        (None, scalar) => scalar,
+    };
+    let sides = shape.into_iter().flat_map(|shape| shape.rsplit('x'));
+    let element = sides.fold(element.to_owned(), |inner, side| format!("[{inner}; {side}]"));
+    match (c_type.constant, c_type.pointers) {
+        (true, 1) => format!("In::<{element}>::new(w[{at}] as usize)"),
+        (true, _) => format!("In::<In<{element}>>::new(w[{at}] as usize)"),
+        (false, 1) => format!("Out::<{element}>::new(w[{at}] as usize)"),
+        (false, _) => format!("Out::<usize>::new(w[{at}] as usize)"),
+    }
+}
+
+fn c_type(c_type: &CType) -> String {
+    let pointer = if c_type.constant { "*const " } else { "*mut " };
+    format!("{}{}", pointer.repeat(c_type.pointers), c_type.scalar)
+}
+
+fn list(count: usize, item: impl Fn(usize) -> String) -> String {
+    (0..count).map(item).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,1 @@
+//! The `assembly` step of the shader compiler.

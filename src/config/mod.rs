@@ -1,14 +1,147 @@
-//! Settings from flags, the environment and profiles, read once.
+//! Settings from flags, the environment and profiles, read once; and the disk cache.
+//!
+//! One table declares every setting. `max_version` there is the flag `--max-version`, the variable
+//! `TACHYLITE_MAX_VERSION` and the profile key `max_version`. The command turns flags into
+//! variables, and variables beat profiles. A bad value is reported and ignored, so that the
+//! program still starts.
+#![forbid(unsafe_code)]
 
+pub mod cache;
+pub mod paths;
+pub mod profile;
+mod value;
+
+use std::ffi::OsStr;
+use std::path::PathBuf;
 use std::sync::OnceLock;
+use value::Value;
 
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    pub log: bool,
-    pub lenient: bool,
+/// One row of the table of settings.
+pub struct Setting {
+    /// The profile key, from which the flag and the variable are named.
+    pub key: &'static str,
+    /// What the value is called in help, or `None` for a switch.
+    pub value_name: Option<&'static str>,
+    documentation: &'static str,
+    assign: fn(&mut Settings, &OsStr) -> Result<(), String>,
 }
 
+impl Setting {
+    pub fn flag(&self) -> String {
+        self.key.replace('_', "-")
+    }
+
+    pub fn variable(&self) -> String {
+        format!("TACHYLITE_{}", self.key.to_uppercase())
+    }
+
+    pub fn help(&self) -> &'static str {
+        self.documentation.trim()
+    }
+
+    /// Parses `text` into `settings`, or says what was expected and changes nothing.
+    pub fn assign(&self, settings: &mut Settings, text: &OsStr) -> Result<(), String> {
+        (self.assign)(settings, text)
+    }
+}
+
+macro_rules! settings {
+    ($(#[doc = $help:literal] $key:ident: $type:ty = $default:expr $(, $value_name:literal)?;)+) => {
+        #[derive(Clone, Debug, PartialEq)]
+        pub struct Settings {
+            $(#[doc = $help] pub $key: $type,)+
+        }
+
+        impl Default for Settings {
+            fn default() -> Self {
+                Self { $($key: $default,)+ }
+            }
+        }
+
+        /// Every setting, in the order of the help text.
+        pub static TABLE: &[Setting] = &[$(Setting {
+            key: stringify!($key),
+            value_name: ([$($value_name)?].as_slice() as &[&str]).first().copied(),
+            documentation: $help,
+            assign: |settings, text| Value::parse(text).map(|value| settings.$key = value),
+        },)+];
+    };
+}
+
+settings! {
+    /// Explain every GL error, and the library's choices, on standard error
+    log: bool = false;
+    /// Accept the rule-breaking that shipped games rely on
+    lenient: bool = false;
+    /// The Vulkan device: its number in `tachylite info`, or a part of its name
+    device: Option<String> = None, "DEVICE";
+    /// Save the source and the SPIR-V of every shader in this folder
+    dump_shaders: Option<PathBuf> = None, "DIR";
+    /// Hide optional Vulkan features, extensions or formats; `all` leaves only the floor
+    mask_vulkan: Vec<String> = Vec::new(), "NAME,...";
+    /// List no extension from after this year, for programs that copy the list into a small buffer
+    max_extension_year: Option<u16> = None, "YEAR";
+    /// Offer no desktop GL version above this one
+    max_version: Option<(u8, u8)> = None, "MAJOR.MINOR";
+    /// Wait for this many vertical blanks in each swap, whatever the program asks for
+    swap_interval: Option<u16> = None, "N";
+    /// Keep compiled shaders and pipelines on disk (on by default)
+    cache: bool = true;
+    /// The largest size of the disk cache, in MiB (512 by default)
+    cache_size: u64 = 512, "MIB";
+    /// Where the disk cache lives (`tachylite` in the XDG cache folder by default)
+    cache_dir: Option<PathBuf> = None, "DIR";
+    /// How many threads compile shaders; 0 compiles on the program's own thread
+    compile_threads: Option<u16> = None, "N";
+    /// Report frame times and work per frame when the program ends
+    stats: bool = false;
+    /// Write the time and work of every frame to this CSV file
+    stats_csv: Option<PathBuf> = None, "FILE";
+    /// Draw a graph of frame times over the program's picture
+    hud: bool = false;
+    /// Run under the Vulkan validation layer, and log what it finds
+    validate: bool = false;
+    /// Merge neighbouring draws that have equal state (on by default)
+    merge_draws: bool = true;
+    /// Move uploads ahead of the open render pass (on by default)
+    reorder_uploads: bool = true;
+    /// For tests: make the Nth Vulkan allocation fail, counting from 1
+    fail_allocation: Option<u64> = None, "N";
+    /// For tests: lose the Vulkan device at the Nth submission, counting from 1
+    lose_device: Option<u64> = None, "N";
+}
+
+impl Settings {
+    /// Reads the profiles of this executable, then the environment.
+    pub fn load() -> Self {
+        let mut settings = Self::default();
+        let mut problems = profile::apply_files(&mut settings, &profile::names_of_this_program());
+        problems.extend(settings.apply_environment());
+        for problem in problems {
+            crate::log::error!("{problem}");
+        }
+        settings
+    }
+
+    /// Applies the `TACHYLITE_*` variables, and returns what was wrong with them.
+    pub fn apply_environment(&mut self) -> Vec<String> {
+        let apply = |setting: &Setting| {
+            let variable = setting.variable();
+            let expected = setting.assign(self, &paths::variable(&variable)?).err()?;
+            Some(format!("{variable} is ignored: {expected}"))
+        };
+        TABLE.iter().filter_map(apply).collect()
+    }
+}
+
+static SETTINGS: OnceLock<Settings> = OnceLock::new();
+
+/// The settings of this process.
 pub fn settings() -> &'static Settings {
-    static SETTINGS: OnceLock<Settings> = OnceLock::new();
-    SETTINGS.get_or_init(Settings::default)
+    SETTINGS.get_or_init(Settings::load)
+}
+
+/// Fixes the settings of this process. Returns false if they were already read.
+pub fn install(settings: Settings) -> bool {
+    SETTINGS.set(settings).is_ok()
 }

@@ -1,0 +1,216 @@
+//! A bounded store of byte strings on disk, which processes share without locks.
+//!
+//! An entry is one file, named by a hash of the build and the key, and renamed into place when it
+//! is whole. It carries a checksum, so a damaged one is a miss. The cache is only ever a shortcut:
+//! a full or read-only disk costs time and nothing else.
+
+use super::{paths, settings};
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::time::SystemTime;
+use xxhash_rust::xxh3::{Xxh3, xxh3_128};
+
+/// Begins every entry; the last byte is the format version.
+const MAGIC: &[u8; 8] = b"TLCACHE\x01";
+/// Disk use is counted in blocks of this size.
+const BLOCK: u64 = 4096;
+/// A file that grows by one byte for each block stored. Appends are atomic, so its length tells
+/// every process the size of the cache without a scan.
+const LEDGER: &str = "usage";
+const ENTRY_EXTENSION: &str = ".entry";
+
+pub struct Store {
+    folder: PathBuf,
+    limit: u64,
+}
+
+/// The user's cache, or `None` when it is switched off or has no folder.
+pub fn store() -> Option<&'static Store> {
+    static STORE: OnceLock<Option<Store>> = OnceLock::new();
+    let open = || {
+        let settings = settings();
+        let folder =
+            settings.cache_dir.clone().or_else(paths::cache_folder).filter(|_| settings.cache)?;
+        Some(Store::new(folder.join("entries"), settings.cache_size.saturating_mul(1 << 20)))
+    };
+    STORE.get_or_init(open).as_ref()
+}
+
+/// A number that differs between any two builds of the library.
+pub fn build_id() -> u128 {
+    static ID: OnceLock<u128> = OnceLock::new();
+    *ID.get_or_init(|| {
+        // When our file cannot be found, nothing that another process stored may be trusted.
+        let identity = own_file().map_or_else(
+            || format!("{} {:?}", std::process::id(), SystemTime::now()),
+            |file| {
+                format!(
+                    "{} {} {}.{}",
+                    env!("CARGO_PKG_VERSION"),
+                    file.len(),
+                    file.mtime(),
+                    file.mtime_nsec()
+                )
+            },
+        );
+        xxh3_128(identity.as_bytes())
+    })
+}
+
+/// The file that this code was loaded from.
+fn own_file() -> Option<fs::Metadata> {
+    let here = own_file as *const () as usize;
+    String::from_utf8_lossy(&fs::read("/proc/self/maps").ok()?).lines().find_map(|line| {
+        let (start, end) = line.split_once(' ')?.0.split_once('-')?;
+        let range = usize::from_str_radix(start, 16).ok()?..usize::from_str_radix(end, 16).ok()?;
+        range.contains(&here).then(|| fs::metadata(&line[line.find('/')?..]).ok())?
+    })
+}
+
+impl Store {
+    /// A store in `folder` that holds at most `limit` bytes.
+    pub fn new(folder: PathBuf, limit: u64) -> Self {
+        Self { folder, limit }
+    }
+
+    /// What this build stored under `key`. `kind` keeps the keys of different users apart.
+    pub fn get(&self, kind: &str, key: &[u8]) -> Option<Vec<u8>> {
+        let id = entry_id(kind, key);
+        let file = File::open(self.path(id)).ok()?;
+        let mut bytes = Vec::new();
+        (&file).take(self.largest_entry() + BLOCK).read_to_end(&mut bytes).ok()?;
+        let header_size = bytes.len() - decode(id, &bytes)?.len();
+        bytes.drain(..header_size);
+        // Eviction takes the entries that were used longest ago.
+        _ = file.set_modified(SystemTime::now());
+        Some(bytes)
+    }
+
+    /// Stores `value` if it can. Values over half the limit are not kept.
+    pub fn put(&self, kind: &str, key: &[u8], value: &[u8]) {
+        if value.len() as u64 <= self.largest_entry()
+            && let Err(error) = self.write(entry_id(kind, key), value)
+        {
+            crate::log::info!("cannot write to the cache in {}: {error}", self.folder.display());
+        }
+    }
+
+    fn largest_entry(&self) -> u64 {
+        self.limit / 2
+    }
+
+    fn path(&self, id: u128) -> PathBuf {
+        self.folder.join(format!("{id:032x}{ENTRY_EXTENSION}"))
+    }
+
+    fn write(&self, id: u128, value: &[u8]) -> io::Result<()> {
+        fs::DirBuilder::new().recursive(true).mode(0o700).create(&self.folder)?;
+        let mut ledger =
+            File::options().append(true).create(true).open(self.folder.join(LEDGER))?;
+        let header = [&MAGIC[..], &checksum(id, value)].concat();
+        let size = (header.len() + value.len()) as u64;
+        ledger.write_all(&vec![0; size.div_ceil(BLOCK) as usize])?;
+        paths::write_atomically(&self.path(id), &[&header, value])?;
+        if ledger.metadata()?.len().saturating_mul(BLOCK) > self.limit {
+            ledger.set_len(self.evict()?)?;
+        }
+        Ok(())
+    }
+
+    /// Keeps the newest entries that fill three quarters of the limit, and counts their blocks.
+    /// The leavings of killed writers age out like entries.
+    fn evict(&self) -> io::Result<u64> {
+        let mut entries: Vec<_> = (fs::read_dir(&self.folder)?.flatten())
+            .filter(|entry| entry.file_name().to_string_lossy().contains(ENTRY_EXTENSION))
+            .filter_map(|entry| {
+                let metadata = entry.metadata().ok()?;
+                Some((metadata.modified().ok()?, metadata.len().div_ceil(BLOCK), entry.path()))
+            })
+            .collect();
+        entries.sort_unstable();
+        let mut kept = 0;
+        for (_, blocks, path) in entries.iter().rev() {
+            if kept + blocks <= self.limit / BLOCK / 4 * 3 {
+                kept += blocks;
+            } else {
+                _ = fs::remove_file(path);
+            }
+        }
+        Ok(kept)
+    }
+}
+
+fn entry_id(kind: &str, key: &[u8]) -> u128 {
+    let mut hasher = Xxh3::new();
+    for part in [&build_id().to_le_bytes()[..], kind.as_bytes(), &[0], key] {
+        hasher.update(part);
+    }
+    hasher.digest128()
+}
+
+fn checksum(id: u128, value: &[u8]) -> [u8; 16] {
+    (xxh3_128(value) ^ id).to_le_bytes()
+}
+
+/// The value inside the bytes of an entry's file, if they are whole and belong to `id`.
+pub fn decode(id: u128, bytes: &[u8]) -> Option<&[u8]> {
+    let (stored, value) = bytes.strip_prefix(MAGIC)?.split_first_chunk()?;
+    (*stored == checksum(id, value)).then_some(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn new_store(limit: u64) -> (tempfile::TempDir, Store) {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::new(folder.path().join("cache"), limit);
+        (folder, store)
+    }
+
+    #[test]
+    fn a_value_comes_back_under_its_kind_and_key_only() {
+        let (_folder, store) = new_store(1 << 20);
+        store.put("a", b"key", b"value");
+        assert_eq!(store.get("a", b"key").as_deref(), Some(&b"value"[..]));
+        assert_eq!((store.get("b", b"key"), store.get("a", b"other")), (None, None));
+    }
+
+    #[test]
+    fn a_damaged_or_cut_entry_is_a_miss() {
+        let (_folder, store) = new_store(1 << 20);
+        store.put("a", b"key", b"value");
+        let path = store.path(entry_id("a", b"key"));
+        let whole = fs::read(&path).unwrap();
+        for index in 0..whole.len() {
+            let mut damaged = whole.clone();
+            damaged[index] ^= 1;
+            for bytes in [&damaged, &whole[..index]] {
+                fs::write(&path, bytes).unwrap();
+                assert_eq!(store.get("a", b"key"), None);
+            }
+        }
+    }
+
+    #[test]
+    fn the_size_stays_under_the_limit() {
+        let (_folder, store) = new_store(16 * BLOCK);
+        for key in 0..100u8 {
+            store.put("a", &[key], &[key; 4000]);
+            assert!(fs::read_dir(&store.folder).unwrap().count() <= 16 + 1);
+        }
+        assert_eq!(store.get("a", &[0]), None);
+        assert!((90..100).any(|key| store.get("a", &[key]).is_some()));
+    }
+
+    #[test]
+    fn a_folder_that_cannot_be_made_only_misses() {
+        let (_folder, store) = new_store(1 << 20);
+        fs::write(&store.folder, "a file is in the way").unwrap();
+        store.put("a", b"key", b"value");
+        assert_eq!(store.get("a", b"key"), None);
+    }
+}

@@ -1,0 +1,184 @@
+//! The inputs of code generation other than the shaders: the device, and the GL state that
+//! shaders emulate.
+
+use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
+
+/// What the Vulkan device can do. Whatever is `false` is emulated or left out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Target {
+    /// `VK_EXT_depth_clip_control`.
+    pub depth_clip_control: bool,
+    /// `shaderClipDistance`.
+    pub clip_distance: bool,
+    /// `shaderDemoteToHelperInvocation`.
+    pub demote: bool,
+    /// `shaderDrawParameters`.
+    pub draw_parameters: bool,
+    /// `shaderTessellationAndGeometryPointSize`.
+    pub geometry_point_size: bool,
+    /// `shaderStorageImageReadWithoutFormat`.
+    pub read_without_format: bool,
+    /// `VK_EXT_transform_feedback`.
+    pub transform_feedback: bool,
+    /// `maxPerStageDescriptorUniformBuffers`. A stage that needs more reads the rest as storage
+    /// buffers.
+    pub max_uniform_buffers: u32,
+}
+
+/// The comparison of the alpha test.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum AlphaTest {
+    Never,
+    Less,
+    Equal,
+    LessEqual,
+    Greater,
+    NotEqual,
+    GreaterEqual,
+    #[default]
+    Always,
+}
+
+/// `GL_DEPTH_TEXTURE_MODE`: where `shadow2D` and its kin put the result of the comparison.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DepthMode {
+    Luminance,
+    Intensity,
+    Alpha,
+    Red,
+}
+
+/// The equations of `KHR_blend_equation_advanced`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum AdvancedBlend {
+    Multiply,
+    Screen,
+    Overlay,
+    Darken,
+    Lighten,
+    ColorDodge,
+    ColorBurn,
+    HardLight,
+    SoftLight,
+    Difference,
+    Exclusion,
+    HslHue,
+    HslSaturation,
+    HslColor,
+    HslLuminosity,
+}
+
+/// Texture state that Vulkan samplers cannot express. Bit `n` of each mask is about the sampler
+/// that [`Source::Sampler`](super::Source::Sampler) calls `n`; samplers from 32 on have none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct SamplerKey {
+    /// For s, t and r: the wrap mode is `GL_CLAMP` and a filter is linear. The shader clamps the
+    /// coordinate to [0, 1], and the Vulkan sampler must clamp to the border.
+    pub clamp: [u32; 3],
+    /// The low and the high bit of each [`DepthMode`].
+    depth_mode: [u32; 2],
+}
+
+impl SamplerKey {
+    pub fn set_depth_mode(&mut self, sampler: u32, mode: DepthMode) {
+        let bit = 1u32.checked_shl(sampler).unwrap_or(0);
+        for (index, mask) in self.depth_mode.iter_mut().enumerate() {
+            *mask = if (mode as u32 >> index) & 1 == 1 { *mask | bit } else { *mask & !bit };
+        }
+    }
+
+    pub fn depth_mode(&self, sampler: u32) -> DepthMode {
+        match self.depth_mode.map(|mask| has_bit(mask, sampler)) {
+            [false, false] => DepthMode::Luminance,
+            [true, false] => DepthMode::Intensity,
+            [false, true] => DepthMode::Alpha,
+            [true, true] => DepthMode::Red,
+        }
+    }
+}
+
+pub fn has_bit(mask: u32, bit: u32) -> bool {
+    mask.checked_shr(bit).is_some_and(|rest| rest & 1 == 1)
+}
+
+/// The GL state that changes the generated code. The default is GL's initial state when drawing
+/// triangles to one colour buffer, with no colour clamped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct VariantKey {
+    pub alpha_test: AlphaTest,
+    /// `glShadeModel(GL_FLAT)`.
+    pub flat_shading: bool,
+    /// Back faces take `gl_BackColor` and `gl_BackSecondaryColor`.
+    pub two_sided: bool,
+    pub clamp_vertex_color: bool,
+    pub clamp_fragment_color: bool,
+    /// Bit `n`: `GL_CLIP_DISTANCEn`, also known as `GL_CLIP_PLANEn`, is enabled.
+    pub clip_planes: u8,
+    /// The clip control depth mode is `GL_ZERO_TO_ONE`.
+    pub zero_to_one_depth: bool,
+    /// The rasteriser gets points, from the draw, a later stage or the polygon mode.
+    pub points: bool,
+    /// The size of points is `gl_PointSize`, where written, and not [`Emulation::point_size`].
+    pub program_point_size: bool,
+    /// Bit `n`: `gl_TexCoord[n]` is replaced by the point sprite coordinate.
+    pub coord_replace: u8,
+    /// The point sprite origin is the corner nearest to row 0 (`GL_LOWER_LEFT`).
+    pub point_origin_lower_left: bool,
+    pub smooth_points: bool,
+    /// Stipple is enabled and the rasteriser gets filled polygons.
+    pub polygon_stipple: bool,
+    /// `GL_MULTISAMPLE` is enabled and the framebuffer has sample buffers.
+    pub multisample: bool,
+    /// How many draw buffers after the first also get `gl_FragColor`.
+    pub extra_draw_buffers: u8,
+    /// `GL_PATCH_VERTICES`, for evaluation shaders that have no control shader.
+    pub patch_vertices: u8,
+    /// Blend in the shader, with [`Source::Framebuffer`](super::Source::Framebuffer).
+    pub advanced_blend: Option<AdvancedBlend>,
+    pub samplers: SamplerKey,
+}
+
+/// The numbers that emulation reads, bound as [`Source::Emulation`](super::Source::Emulation).
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Emulation {
+    pub alpha_reference: f32,
+    pub point_size: f32,
+    /// The limits of `gl_PointSize`.
+    pub point_size_range: [f32; 2],
+    /// In pixels, for `origin_upper_left`.
+    pub framebuffer_height: f32,
+    /// `gl_NumSamples`: at least 1.
+    pub sample_count: u32,
+    /// Added to Vulkan's draw index to give `gl_DrawID`.
+    pub draw_id: u32,
+    /// Added to Vulkan's vertex index to give `gl_VertexID`, for draws whose vertices were moved.
+    pub vertex_id_offset: i32,
+    /// 1 in a draw with indices. Other draws have a `gl_BaseVertex` of zero.
+    pub indexed: u32,
+    /// Read only without [`Target::draw_parameters`].
+    pub base_instance: u32,
+    pub tessellation_inner: [f32; 2],
+    pub tessellation_outer: [f32; 4],
+    /// In eye space, for stages that write `gl_ClipVertex`.
+    pub eye_clip_planes: [[f32; 4]; 8],
+    /// In clip space, for stages that write only `gl_Position`.
+    pub clip_planes: [[f32; 4]; 8],
+    /// One word for each row, from the bottom. Bit 31 is the leftmost pixel.
+    pub polygon_stipple: [u32; 32],
+}
+
+impl Default for Emulation {
+    fn default() -> Self {
+        Self {
+            point_size: 1.0,
+            point_size_range: [0.0, f32::MAX],
+            sample_count: 1,
+            tessellation_inner: [1.0; 2],
+            tessellation_outer: [1.0; 4],
+            polygon_stipple: [u32::MAX; 32],
+            ..Self::zeroed()
+        }
+    }
+}

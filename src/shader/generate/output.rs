@@ -1,0 +1,90 @@
+//! What code generation gives: SPIR-V, and what a pipeline must feed it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::shader::Stage;
+
+/// The SPIR-V of one pipeline. Every entry point is called `main`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Generated {
+    /// Indexed by [`Stage`]. A control shader is added where only an evaluation shader was given.
+    pub spirv: [Option<Vec<u32>>; 6],
+    /// Entry `n` is binding `n` of descriptor set 0, and holds one descriptor.
+    pub bindings: Vec<Binding>,
+    /// The vertex input locations that are read, in rising order.
+    pub vertex_inputs: Vec<VertexInput>,
+    /// Bit `n`: colour attachment `n` is written.
+    pub color_outputs: u8,
+    /// The fragment shader writes the second source colour.
+    pub dual_source: bool,
+    /// Some stage may write a buffer or an image.
+    pub writes_memory: bool,
+    /// Some stage reads a vertex, primitive or draw number, which merging draws would change.
+    pub reads_draw_numbers: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Binding {
+    pub descriptor: Descriptor,
+    pub source: Source,
+    /// A stage of the program that `source` refers to.
+    pub stage: Stage,
+    /// Bit `stage as usize` for each stage that uses the binding.
+    pub visibility: u8,
+    /// The shader may write through it.
+    pub written: bool,
+}
+
+/// The Vulkan descriptor type of a binding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Descriptor {
+    UniformBuffer,
+    StorageBuffer,
+    CombinedImageSampler,
+    UniformTexelBuffer,
+    StorageImage,
+    StorageTexelBuffer,
+}
+
+/// What feeds a binding. Each element of an array of blocks, samplers or images counts as one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Source {
+    /// The bytes of the program's default-block uniforms.
+    DefaultBlock,
+    /// The [`Emulation`](super::Emulation) block.
+    Emulation,
+    /// An index into the program's uniform blocks.
+    UniformBlock(u32),
+    /// An index into the program's shader storage blocks.
+    StorageBlock(u32),
+    /// An index into the program's atomic counter buffers.
+    AtomicBuffer(u32),
+    /// An index into the program's samplers.
+    Sampler(u32),
+    /// An index into the program's images.
+    Image(u32),
+    /// A 2D view of what colour attachment 0 held before the draw. It is read with `texelFetch`.
+    Framebuffer,
+}
+
+/// One vertex input location.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct VertexInput {
+    pub location: u8,
+    pub kind: InputKind,
+}
+
+/// How the shader reads a vertex input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum InputKind {
+    Float,
+    Int,
+    Uint,
+    /// The x and y of a 64-bit attribute, as four unsigned words.
+    WideLow,
+    /// The z and w of the 64-bit attribute at `location - WIDE_HIGH_OFFSET`, as four unsigned words.
+    WideHigh,
+}
+
+/// The distance between the two locations of a 64-bit attribute with three or four components.
+pub const WIDE_HIGH_OFFSET: u8 = 16;

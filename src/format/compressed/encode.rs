@@ -1,21 +1,54 @@
 //! Quick encoders for single 4×4 blocks. GL leaves the quality open, and programs that care
 //! compress ahead of time.
 
-use texpresso::{Algorithm, Params};
-
 /// The weights, out of 64, of BPTC's four-bit indices.
 const BPTC_WEIGHTS: [i32; 16] = [0, 4, 9, 13, 17, 21, 26, 30, 34, 38, 43, 47, 51, 55, 60, 64];
 const LARGEST_FINITE_HALF: i32 = 0x7BFF;
 
-/// Encodes RGBA texels as S3TC.
-pub fn s3tc(format: texpresso::Format, opaque: bool, texels: &[u8], block: &mut [u8]) {
-    let mut colors = [[0; 4]; 16];
-    colors.as_flattened_mut().copy_from_slice(texels);
-    if opaque {
-        colors.iter_mut().for_each(|color| color[3] = 255);
+/// Encodes the colours of RGBA texels in eight bytes of S3TC. With `punch_through`, texels that
+/// are less than half opaque become transparent.
+pub fn s3tc_color(punch_through: bool, texels: &[u8], block: &mut [u8]) {
+    const BITS: [i32; 3] = [5, 6, 5];
+    let is_hole = |texel: usize| punch_through && texels[texel * 4 + 3] < 128;
+    let solid = (0..16).find(|&texel| !is_hole(texel)).unwrap_or(0);
+    let colors = std::array::from_fn(|texel| {
+        let texel = &texels[if is_hole(texel) { solid } else { texel } * 4..];
+        [texel[0], texel[1], texel[2], 0].map(i32::from)
+    });
+    let pack = |color: [i32; 4]| {
+        let fields = color.into_iter().zip(BITS);
+        fields
+            .fold(0, |word, (value, bits)| word << bits | ((value * ((1 << bits) - 1) + 127) / 255))
+    };
+    let line = Line::fit(&colors);
+    let [from, to] = line.ends.map(pack);
+    // The order of the endpoints chooses between four colours, and three with transparency.
+    let has_holes = (0..16).any(is_hole);
+    let is_reversed = (from < to) != has_holes;
+    let codes: &[i32] = if has_holes { &[0, 2, 1] } else { &[0, 2, 3, 1] };
+    let mut bits = BitWriter::default();
+    bits.push(if is_reversed { from << 16 | to } else { to << 16 | from }, 32);
+    for (texel, index) in line.indices.into_iter().enumerate() {
+        let index = if is_reversed { 15 - index } else { index } as usize;
+        let code = if from == to { 0 } else { codes[(index * (codes.len() - 1) + 7) / 15] };
+        bits.push(if is_hole(texel) { 3 } else { code }, 2);
     }
-    let parameters = Params { algorithm: Algorithm::RangeFit, ..Params::default() };
-    format.compress_block_masked(colors, 0xFFFF, parameters, block);
+    block.copy_from_slice(&bits.value.to_le_bytes()[..8]);
+}
+
+/// Encodes RGBA texels as DXT3, or with `interpolated` alpha as DXT5.
+pub fn s3tc_with_alpha(interpolated: bool, texels: &[u8], block: &mut [u8]) {
+    let (alpha_block, color_block) = block.split_at_mut(8);
+    let alphas: [u8; 16] = std::array::from_fn(|texel| texels[texel * 4 + 3]);
+    if interpolated {
+        rgtc(false, &alphas, alpha_block);
+    } else {
+        let nibble = |alpha: u8| alpha.saturating_add(8) / 17;
+        for (byte, pair) in alpha_block.iter_mut().zip(alphas.chunks_exact(2)) {
+            *byte = nibble(pair[0]) | nibble(pair[1]) << 4;
+        }
+    }
+    s3tc_color(false, texels, color_block);
 }
 
 /// Encodes one RGTC block per channel of interleaved 8-bit texels.
@@ -114,7 +147,7 @@ struct BitWriter {
 
 impl BitWriter {
     fn push(&mut self, value: i32, bits: u32) {
-        self.value |= u128::from(value as u32 & ((1 << bits) - 1)) << self.length;
+        self.value |= (value as u128 & ((1 << bits) - 1)) << self.length;
         self.length += bits;
     }
 

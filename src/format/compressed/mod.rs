@@ -191,12 +191,11 @@ fn decode_block(format: Format, block: &[u8], tile: &mut [u8]) {
 }
 
 fn encode_block(format: Format, tile: &[u8], block: &mut [u8]) {
-    use texpresso::Format::{Bc1, Bc2, Bc3};
     match format {
-        Format::Bc1RgbUnorm | Format::Bc1RgbSrgb => encode::s3tc(Bc1, true, tile, block),
-        Format::Bc1RgbaUnorm | Format::Bc1RgbaSrgb => encode::s3tc(Bc1, false, tile, block),
-        Format::Bc2Unorm | Format::Bc2Srgb => encode::s3tc(Bc2, false, tile, block),
-        Format::Bc3Unorm | Format::Bc3Srgb => encode::s3tc(Bc3, false, tile, block),
+        Format::Bc1RgbUnorm | Format::Bc1RgbSrgb => encode::s3tc_color(false, tile, block),
+        Format::Bc1RgbaUnorm | Format::Bc1RgbaSrgb => encode::s3tc_color(true, tile, block),
+        Format::Bc2Unorm | Format::Bc2Srgb => encode::s3tc_with_alpha(false, tile, block),
+        Format::Bc3Unorm | Format::Bc3Srgb => encode::s3tc_with_alpha(true, tile, block),
         Format::Bc4Unorm | Format::Bc5Unorm => encode::rgtc(false, tile, block),
         Format::Bc4Snorm | Format::Bc5Snorm => encode::rgtc(true, tile, block),
         Format::Bc6hUfloat => encode::bptc_float(false, tile, block),

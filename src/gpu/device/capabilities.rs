@@ -1,0 +1,207 @@
+//! What the device can do, after `TACHYLITE_MASK_VULKAN` has hidden what it names.
+
+/// Declares the optional features once, so that the struct and the names of the mask agree.
+macro_rules! capabilities {
+    ($($(#[$doc:meta])* $feature:ident,)*) => {
+        /// Every optional feature that the library reads. The mask takes these fields' names.
+        #[derive(Clone, Debug, Default)]
+        pub struct Capabilities {
+            $($(#[$doc])* pub $feature: bool,)*
+            pub limits: Limits,
+        }
+
+        impl Capabilities {
+            /// Each feature's name, and whether the device has it.
+            pub fn features(&self) -> Vec<(&'static str, bool)> {
+                vec![$((stringify!($feature), self.$feature)),*]
+            }
+        }
+    };
+}
+
+capabilities! {
+    robust_buffer_access,
+    /// Reads outside a buffer or image give zero.
+    robust_access2,
+    null_descriptor,
+    full_index_u32,
+    index_u8,
+    /// Primitive restart with list topologies.
+    list_restart,
+    patch_restart,
+    cube_array,
+    independent_blend,
+    dual_source_blend,
+    logic_op,
+    geometry_shader,
+    tessellation_shader,
+    /// Geometry and tessellation shaders may write the point size.
+    geometry_point_size,
+    sample_shading,
+    alpha_to_one,
+    multi_draw_indirect,
+    indirect_first_instance,
+    indirect_count,
+    draw_parameters,
+    /// Instance divisors above 1.
+    vertex_divisor,
+    depth_clamp,
+    depth_bias_clamp,
+    /// Clip-space depth from -w to w.
+    depth_clip_control,
+    /// Viewport depths and clear values outside 0 to 1.
+    depth_range_unrestricted,
+    fill_mode_non_solid,
+    wide_lines,
+    large_points,
+    rectangular_lines,
+    bresenham_lines,
+    smooth_lines,
+    /// Stipple in every line mode that the device has.
+    line_stipple,
+    provoking_vertex_last,
+    multi_viewport,
+    /// Vertex and tessellation shaders may write the layer and viewport index.
+    viewport_index_layer,
+    clip_distance,
+    cull_distance,
+    anisotropy,
+    mirror_clamp_to_edge,
+    filter_min_max,
+    custom_border_color,
+    /// Views swizzle border colours as they do texels.
+    border_color_swizzle,
+    non_seamless_cube,
+    /// One slice of a 3D image may be a 2D storage image.
+    view_2d_of_3d,
+    texture_bc,
+    texture_etc2,
+    texture_astc,
+    formats_4444,
+    precise_occlusion,
+    pipeline_statistics,
+    timestamps,
+    transform_feedback,
+    geometry_streams,
+    primitives_generated_query,
+    vertex_stores,
+    fragment_stores,
+    gather_extended,
+    storage_extended_formats,
+    storage_multisample,
+    storage_read_without_format,
+    storage_write_without_format,
+    dynamic_uniform_indexing,
+    dynamic_storage_indexing,
+    dynamic_sampler_indexing,
+    dynamic_image_indexing,
+    float64,
+    int64,
+    demote_to_helper,
+    stencil_export,
+    shader_clock,
+    post_depth_coverage,
+    subgroup_vote,
+    subgroup_ballot,
+    /// Uniform blocks may have std430's layout.
+    uniform_standard_layout,
+    scalar_block_layout,
+    swapchain,
+    /// The GPU's own memory is as cheap for the CPU to read and write as any other.
+    unified_memory,
+    host_memory_import,
+    push_descriptors,
+    multi_draw,
+    dynamic_vertex_input,
+    dynamic_logic_op,
+    dynamic_patch_size,
+    /// Blending, write masks, the sample mask and alpha to coverage are dynamic state.
+    dynamic_blend,
+    /// Polygon mode, depth clamp, line mode and provoking vertex are dynamic state.
+    dynamic_raster,
+    pipeline_libraries,
+}
+
+/// The device's limits. Sample counts are masks in which bit `n` of value `n` allows `n` samples.
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    pub image_size_1d: u32,
+    pub image_size_2d: u32,
+    pub image_size_3d: u32,
+    pub image_size_cube: u32,
+    pub image_layers: u32,
+    pub texel_buffer_elements: u32,
+    pub uniform_buffer_range: u32,
+    pub storage_buffer_range: u32,
+    pub buffer_size: u64,
+    pub uniform_buffer_alignment: u32,
+    pub storage_buffer_alignment: u32,
+    pub texel_buffer_alignment: u32,
+    pub host_memory_alignment: u32,
+    pub stage_samplers: u32,
+    pub stage_uniform_buffers: u32,
+    pub stage_storage_buffers: u32,
+    pub stage_storage_images: u32,
+    pub total_samplers: u32,
+    pub total_uniform_buffers: u32,
+    pub total_storage_buffers: u32,
+    pub total_storage_images: u32,
+    pub vertex_attributes: u32,
+    pub vertex_bindings: u32,
+    pub vertex_attribute_offset: u32,
+    pub vertex_stride: u32,
+    pub vertex_output_components: u32,
+    pub tessellation_level: u32,
+    pub patch_size: u32,
+    pub control_input_components: u32,
+    pub control_output_components: u32,
+    pub control_patch_components: u32,
+    pub control_total_output_components: u32,
+    pub evaluation_input_components: u32,
+    pub evaluation_output_components: u32,
+    pub geometry_invocations: u32,
+    pub geometry_input_components: u32,
+    pub geometry_output_components: u32,
+    pub geometry_output_vertices: u32,
+    pub geometry_total_output_components: u32,
+    pub fragment_input_components: u32,
+    pub fragment_output_resources: u32,
+    pub dual_source_targets: u32,
+    pub color_targets: u32,
+    pub compute_shared_memory: u32,
+    pub compute_group_count: [u32; 3],
+    pub compute_group_size: [u32; 3],
+    pub compute_invocations: u32,
+    pub subgroup_size: u32,
+    pub subpixel_bits: u32,
+    pub index_value: u32,
+    pub lod_bias: f32,
+    pub anisotropy: f32,
+    pub viewports: u32,
+    pub viewport_size: [u32; 2],
+    pub viewport_bounds: [f32; 2],
+    pub viewport_subpixel_bits: u32,
+    pub texel_offset: [i32; 2],
+    pub gather_offset: [i32; 2],
+    pub interpolation_offset: [f32; 2],
+    pub interpolation_offset_bits: u32,
+    pub framebuffer_size: [u32; 2],
+    pub framebuffer_layers: u32,
+    pub color_samples: u32,
+    pub integer_samples: u32,
+    pub depth_samples: u32,
+    pub storage_samples: u32,
+    pub no_attachment_samples: u32,
+    pub clip_distances: u32,
+    pub cull_distances: u32,
+    pub clip_and_cull_distances: u32,
+    pub point_size: [f32; 2],
+    pub point_size_granularity: f32,
+    pub line_width: [f32; 2],
+    pub line_width_granularity: f32,
+    pub feedback_streams: u32,
+    pub feedback_buffers: u32,
+    /// Bytes that one vertex may write to one feedback buffer.
+    pub feedback_buffer_data: u32,
+    pub timestamp_bits: u32,
+}

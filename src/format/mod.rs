@@ -3,6 +3,19 @@
 #![forbid(unsafe_code)]
 
 pub mod compressed;
+mod client;
+mod convert;
+mod float;
+mod internal;
+mod layout;
 mod storage;
+mod store;
+mod table;
 
 pub use storage::{Arrangement, Aspect, Format, FormatInfo, Numeric};
+pub use client::{ClientFormat, FormatError, PixelClass};
+pub use convert::{Converter, TexelOperation};
+pub use float::{linear_to_srgb, srgb_to_linear};
+pub use internal::{BaseFormat, Channel, ChannelBits, Dialect, InternalFormat};
+pub use layout::{DEPTH, Layout, STENCIL, Texel};
+pub use store::{Addressing, PixelStore};

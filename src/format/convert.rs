@@ -1,0 +1,179 @@
+//! Conversion of rows of pixels from one layout to another.
+//!
+//! Most conversions only move bits. Those become a copy, a shuffle of one word that the compiler
+//! vectorises, or a gather of whole elements. The rest go through [`Texel`]s.
+
+use super::layout::{ABSENT, Encoding, Field};
+use super::{Layout, Texel};
+
+/// Changes texels between reading and writing them.
+pub type TexelOperation<'a> = &'a dyn Fn(&mut [Texel]);
+
+/// Texels converted at a time: few enough to stay in the first-level cache.
+const BATCH: usize = 64;
+
+/// Moves up to four bit fields within a word, and sets constant bits.
+#[derive(Clone, Copy, Debug, Default)]
+struct Shuffle {
+    from: [u32; 4],
+    mask: [u32; 4],
+    to: [u32; 4],
+    constant: u32,
+}
+
+impl Shuffle {
+    fn run<const FROM: usize, const TO: usize>(self, source: &[u8], destination: &mut [u8]) {
+        let pixels = source.as_chunks::<FROM>().0.iter().zip(destination.as_chunks_mut::<TO>().0);
+        for (from, to) in pixels {
+            let mut word = [0; 4];
+            word[..FROM].copy_from_slice(from);
+            let word = u32::from_le_bytes(word);
+            let field = |index: usize| ((word >> self.from[index]) & self.mask[index]) << self.to[index];
+            let word = self.constant | field(0) | field(1) | field(2) | field(3);
+            to.copy_from_slice(&word.to_le_bytes()[..TO]);
+        }
+    }
+}
+
+type ShuffleLoop = fn(Shuffle, &[u8], &mut [u8]);
+
+#[derive(Clone, Copy, Debug)]
+enum Method {
+    Copy,
+    Shuffle(Shuffle, ShuffleLoop),
+    /// Three bytes become four, in the same order.
+    Widen { padding: u8 },
+    /// Copies the start of each pixel and fills the rest from a constant one.
+    Resize { kept: usize, constant: [u8; 16] },
+    General,
+}
+
+/// Converts pixels from one layout to another, in the quickest way that is exact.
+#[derive(Clone)]
+pub struct Converter<'a> {
+    from: Layout,
+    to: Layout,
+    method: Method,
+    operation: Option<TexelOperation<'a>>,
+}
+
+impl<'a> Converter<'a> {
+    pub fn new(from: Layout, to: Layout) -> Self {
+        Self::with_operation(from, to, None)
+    }
+
+    pub fn with_operation(from: Layout, to: Layout, operation: Option<TexelOperation<'a>>) -> Self {
+        let moved = if operation.is_none() { method_that_moves_bits(&from, &to) } else { None };
+        Self { from, to, method: moved.unwrap_or(Method::General), operation }
+    }
+
+    /// Whether the source's bytes serve as they are.
+    pub fn is_copy(&self) -> bool {
+        matches!(self.method, Method::Copy)
+    }
+
+    /// Converts every pixel of `source`. `destination` has room for as many.
+    pub fn row(&self, source: &[u8], destination: &mut [u8]) {
+        let (from_bytes, to_bytes) = (self.from.pixel_bytes(), self.to.pixel_bytes());
+        match self.method {
+            Method::Copy => destination[..source.len()].copy_from_slice(source),
+            Method::Shuffle(shuffle, run) => run(shuffle, source, destination),
+            Method::Widen { padding } => widen(source, destination, padding),
+            Method::Resize { kept, constant } => {
+                for (from, to) in source.chunks_exact(from_bytes).zip(destination.chunks_exact_mut(to_bytes)) {
+                    to[..kept].copy_from_slice(&from[..kept]);
+                    to[kept..].copy_from_slice(&constant[kept..to_bytes]);
+                }
+            }
+            Method::General => {
+                let mut batch = [ABSENT; BATCH];
+                let mut encoded = [0; BATCH * 16];
+                for (from, to) in source.chunks(BATCH * from_bytes).zip(destination.chunks_mut(BATCH * to_bytes)) {
+                    let texels = &mut batch[..from.len() / from_bytes];
+                    self.from.decode(from, texels);
+                    if let Some(operation) = self.operation {
+                        operation(texels);
+                    }
+                    // Encoding reads back what it wrote, which is slow in write-combined memory.
+                    self.to.encode(texels, &mut encoded);
+                    let length = texels.len() * to_bytes;
+                    to[..length].copy_from_slice(&encoded[..length]);
+                }
+            }
+        }
+    }
+}
+
+/// Turns three words into four at a time.
+fn widen(source: &[u8], destination: &mut [u8], padding: u8) {
+    let high = u32::from(padding) << 24;
+    let (groups, rest) = source.as_chunks::<12>();
+    let (whole, tail) = destination.split_at_mut(groups.len() * 16);
+    for (from, to) in groups.iter().zip(whole.as_chunks_mut::<16>().0) {
+        let [a, b, c] = bytemuck::cast::<_, [u32; 3]>(*from);
+        let pixels = [a, a >> 24 | b << 8, b >> 16 | c << 16, c >> 8];
+        *to = bytemuck::cast(pixels.map(|pixel| pixel & 0x00FF_FFFF | high));
+    }
+    for (from, to) in rest.chunks_exact(3).zip(tail.chunks_exact_mut(4)) {
+        to.copy_from_slice(&[from[0], from[1], from[2], padding]);
+    }
+}
+
+/// Whether `to` can take the bits of `from` unchanged.
+fn same_bits(from: Field, to: Field) -> bool {
+    let widens_range = (from.encoding, to.encoding) == (Encoding::DepthFloat, Encoding::Float);
+    from.bits == to.bits && (from.encoding == to.encoding || widens_range)
+}
+
+fn method_that_moves_bits(from: &Layout, to: &Layout) -> Option<Method> {
+    if from.swap_bytes || to.swap_bytes {
+        return None;
+    }
+    let mut shuffle = Shuffle::default();
+    let mut constant = 0u128;
+    // The end of the moved fields, and the start of the others.
+    let (mut moved_end, mut constant_start) = (0, u32::from(to.bytes) * 8);
+    let (mut in_place, mut complete) = (true, true);
+    for (index, &field) in to.fields.iter().enumerate() {
+        if let Some(source) = field.channel.and_then(|channel| from.source_of(channel)) {
+            if !same_bits(source, field) {
+                return None;
+            }
+            shuffle.from[index] = source.position();
+            shuffle.mask[index] = field.mask();
+            shuffle.to[index] = field.position();
+            in_place &= source.position() == field.position();
+            moved_end = moved_end.max(field.position() + u32::from(field.bits));
+        } else {
+            let value = field.channel.map_or(1.0, |channel| ABSENT[usize::from(channel)]);
+            constant |= u128::from(field.encode(value)) << field.position();
+            constant_start = constant_start.min(field.position());
+            complete &= field.channel.is_none();
+        }
+    }
+    if in_place && complete && from.bytes == to.bytes {
+        return Some(Method::Copy);
+    }
+    let keeps_prefix = in_place && moved_end == constant_start && moved_end % 8 == 0;
+    if keeps_prefix && (from.bytes, to.bytes, moved_end) == (3, 4, 24) {
+        return Some(Method::Widen { padding: (constant >> 24) as u8 });
+    }
+    shuffle.constant = constant as u32;
+    let run: ShuffleLoop = match (from.bytes, to.bytes) {
+        (1, 4) => Shuffle::run::<1, 4>,
+        (2, 1) => Shuffle::run::<2, 1>,
+        (2, 2) => Shuffle::run::<2, 2>,
+        (2, 4) => Shuffle::run::<2, 4>,
+        (3, 1) => Shuffle::run::<3, 1>,
+        (3, 4) => Shuffle::run::<3, 4>,
+        (4, 1) => Shuffle::run::<4, 1>,
+        (4, 2) => Shuffle::run::<4, 2>,
+        (4, 3) => Shuffle::run::<4, 3>,
+        (4, 4) => Shuffle::run::<4, 4>,
+        _ => {
+            let kept = moved_end as usize / 8;
+            return keeps_prefix.then_some(Method::Resize { kept, constant: constant.to_le_bytes() });
+        }
+    };
+    Some(Method::Shuffle(shuffle, run))
+}

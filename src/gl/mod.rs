@@ -1,1 +1,77 @@
-//! The `gl` layer.
+//! The GL state machine: validation, objects, queries and draws. One folder holds one chapter of
+//! the specification. Nothing here names a Vulkan type or is `unsafe`.
+//!
+//! # Writing a command
+//!
+//! A command is a public method of [`Context`] marked with the names that it serves. The build
+//! script finds the mark and generates the C entry points, their aliases (`…ARB`, `…EXT`, `…OES`) and
+//! display-list capture. An entry point already refuses a context whose API lacks the command, and a
+//! call between `glBegin` and `glEnd`. The errors come first, then the effect:
+//!
+//! ```text
+//! #[doc(alias = "glLineWidth{,x}")]
+//! pub fn line_width(&mut self, width: f32) -> GlResult {
+//!     ensure!(width > 0.0, InvalidValue, "the width {width} is not positive");
+//!     self.dirty.store(&mut self.line.width, width, Dirty::RASTER);
+//!     Ok(())
+//! }
+//! ```
+//!
+//! - In a mark, `{a,b}` is a choice and `*` any type suffix; names that the registry lacks are skipped.
+//!   A method may have several marks.
+//! - `#` is a component count or a matrix shape, and gathers the components into one argument:
+//!   `glColor#*{,v}` gives `[T; N]` or `In<[T; N]>`, and `glUniformMatrix#fv` gives `In<[[f32; R]; C]>`.
+//! - The type of each parameter chooses how its C argument is converted and checked: see [`argument`].
+//! - The first parameter is the *subject*, and takes however many leading C arguments are left over,
+//!   as a tuple. So one method serves a command and its direct state access forms. For
+//!   `gl{Tex,Texture,MultiTex}Parameteri{,EXT}`, a subject type implements `Argument` for `Enum`
+//!   (the target), `u32` (the name), `(ExtName, Enum)` and `(Enum, Enum)`. With none left over it
+//!   gets `()`, as for `gl{,Program}Uniform#f`.
+//! - A method returns a value or a [`GlResult`]. A failed call changes nothing.
+//!
+//! A change of state sets [`Dirty`] bits, and the next draw sends what they cover to the recorder.
+//! An object that changes sets the bits of the context that changed it. Other contexts see the change
+//! when they next bind the object or synchronise, which is all that GL promises.
+//!
+//! Each chapter adds its rows to the tables behind `glGet` and `glEnable`: see `queries!` and
+//! `switches!` in `macros.rs`.
+
+#![forbid(unsafe_code)]
+
+#[macro_use]
+mod macros;
+
+pub mod argument;
+pub mod assembly;
+pub mod buffer;
+pub mod capture;
+mod context;
+pub mod debug;
+mod dirty;
+pub mod draw;
+mod error;
+pub mod features;
+pub mod feedback;
+pub mod framebuffer;
+mod gate;
+pub mod get;
+pub mod legacy;
+mod limits;
+mod names;
+pub mod pixel;
+pub mod program;
+pub mod query;
+pub mod state;
+pub mod texture;
+mod value;
+pub mod vertex;
+
+pub use argument::{Argument, Enum, ExtName, GlEnum, Params, ParamsOut};
+pub use context::{Context, ContextDescription, CreationError, Setup, Shared};
+pub use dirty::Dirty;
+pub use error::{ErrorCode, GlError, GlResult};
+pub use features::{Api, Feature, Features, Version, Versions, versions};
+pub use gate::Gate;
+pub use limits::shader_limits;
+pub use names::Names;
+pub use value::Value;

@@ -126,7 +126,7 @@ pub struct UniformSlot {
     pub kind: UniformKind,
     /// The offset in the default block, or the index of the sampler or image.
     pub start: u32,
-    /// The bytes between elements; 0 for a uniform that is not an array.
+    /// How far `start` is from that of the next element; 0 for a uniform that is not an array.
     pub stride: u32,
     /// The elements from this one to the end.
     pub remaining: u32,

@@ -19,11 +19,15 @@ pub struct Target {
     pub geometry_point_size: bool,
     /// `shaderStorageImageReadWithoutFormat`.
     pub read_without_format: bool,
+    /// `VK_EXT_shader_subgroup_vote`.
+    pub subgroup_vote: bool,
     /// `VK_EXT_transform_feedback`.
     pub transform_feedback: bool,
     /// `maxPerStageDescriptorUniformBuffers`. A stage that needs more reads the rest as storage
     /// buffers.
     pub max_uniform_buffers: u32,
+    /// `maxUniformBufferRange`. A larger default block is read as a storage buffer.
+    pub max_uniform_range: u32,
 }
 
 /// The comparison of the alpha test.
@@ -77,7 +81,7 @@ pub struct SamplerKey {
     /// coordinate to [0, 1], and the Vulkan sampler must clamp to the border.
     pub clamp: [u32; 3],
     /// The low and the high bit of each [`DepthMode`].
-    depth_mode: [u32; 2],
+    pub depth_mode: [u32; 2],
 }
 
 impl SamplerKey {
@@ -136,6 +140,9 @@ pub struct VariantKey {
     pub patch_vertices: u8,
     /// Blend in the shader, with [`Source::Framebuffer`](super::Source::Framebuffer).
     pub advanced_blend: Option<AdvancedBlend>,
+    /// The work group size of a compute shader that declares `local_size_variable`.
+    pub local_size: [u16; 3],
+    /// Describes the samplers of the last stage's program.
     pub samplers: SamplerKey,
 }
 

@@ -1,16 +1,32 @@
 //! Linked stages to SPIR-V.
+//!
+//! The stages of one pipeline may come from different programs, so varyings get their locations
+//! (`boundary`) and resources their bindings (`bindings`) here and not in the linker. `lower` turns
+//! each stage into a naga module by way of `build`, adding the GL behaviour that Vulkan lacks as the
+//! [`VariantKey`] asks. `finish` has naga write the module and completes it.
 
+mod bindings;
+mod boundary;
+mod build;
+mod finish;
 mod key;
+mod lower;
 mod output;
+mod relevance;
+mod stand_in;
 
 pub use key::{AdvancedBlend, AlphaTest, DepthMode, Emulation, SamplerKey, Target, VariantKey};
 pub use output::{
     Binding, Descriptor, Generated, InputKind, Source, VertexInput, WIDE_HIGH_OFFSET,
 };
+pub use relevance::Relevance;
 
+use super::Stage;
+use super::ir::{BuiltinVariable, Shader, Storage, VariableId};
 use super::link::LinkedStage;
+use boundary::Boundary;
 
-/// The stages of one pipeline, indexed by [`Stage`](super::Stage). They may come from different programs.
+/// The stages of one pipeline, indexed by [`Stage`]. They may come from different programs.
 pub type Stages<'a> = [Option<&'a LinkedStage>; 6];
 
 #[derive(Debug, thiserror::Error)]
@@ -19,21 +35,69 @@ pub enum Error {
     Internal(String),
 }
 
-/// Which parts of a [`VariantKey`] matter to some stages.
-#[derive(Clone, Copy, Debug)]
-pub struct Relevance;
-
-impl Relevance {
-    pub fn new(_: Stages, _: &Target) -> Relevance {
-        Relevance
-    }
-
-    /// Resets what the stages ignore, so that equal code has an equal key.
-    pub fn filter(&self, key: VariantKey) -> VariantKey {
-        key
+impl Error {
+    fn internal(cause: impl std::fmt::Debug) -> Error {
+        Error::Internal(format!("{cause:?}"))
     }
 }
 
-pub fn generate(_: Stages, _: &VariantKey, _: &Target) -> Result<Generated, Error> {
-    todo!()
+/// What all the stages of one pipeline are generated for.
+#[derive(Clone, Copy)]
+struct Pipeline<'a> {
+    stages: Stages<'a>,
+    key: &'a VariantKey,
+    target: &'a Target,
+}
+
+impl Pipeline<'_> {
+    /// The user clip planes that the fragment shader must apply, for want of clip distances.
+    fn discarding_clip_planes(&self) -> u8 {
+        if self.target.clip_distance { 0 } else { self.key.clip_planes }
+    }
+}
+
+/// The stage that feeds the rasteriser.
+fn last_vertex_stage<'a>(stages: Stages<'a>) -> Option<&'a LinkedStage> {
+    stages[..Stage::Fragment as usize].iter().rev().find_map(|stage| *stage)
+}
+
+/// A built-in input or output that the shader uses.
+fn find_builtin(shader: &Shader, storage: Storage, builtin: BuiltinVariable) -> Option<VariableId> {
+    let index = shader.variables.iter().position(|variable| {
+        variable.builtin == Some(builtin) && variable.storage == storage && variable.usage.used
+    })?;
+    Some(VariableId(index as u32))
+}
+
+/// Writes the SPIR-V of every stage.
+pub fn generate(stages: Stages, key: &VariantKey, target: &Target) -> Result<Generated, Error> {
+    let mut pipeline = Pipeline { stages, key, target };
+    let stand_ins = stand_in::missing_stages(pipeline);
+    for stand_in in &stand_ins {
+        pipeline.stages[stand_in.shader.stage as usize] = Some(stand_in);
+    }
+    let mut generated = Generated::default();
+    let present: Vec<&LinkedStage> = pipeline.stages.into_iter().flatten().collect();
+    let mut outputs = Boundary::between(present.last().copied(), None, pipeline);
+    // Consumers come first, so that a producer knows which of its outputs are read.
+    for (position, &linked) in present.iter().enumerate().rev() {
+        let stage = linked.shader.stage;
+        let mut inputs = match stage {
+            Stage::Vertex => Boundary::attributes(&linked.shader),
+            _ => Boundary::between(present[..position].last().copied(), Some(linked), pipeline),
+        };
+        let code = build::Builder::default();
+        let stand_in = stages[stage as usize].is_none();
+        let job = lower::Job { pipeline, linked, stand_in, inputs: &inputs, outputs: &outputs };
+        let read = lower::lower(&code, job, &mut generated);
+        let (module, additions) = code.into_parts();
+        generated.spirv[stage as usize] = Some(finish::write(&module, &additions, stage)?);
+        inputs.mark_read(&read);
+        if stage == Stage::Vertex {
+            generated.vertex_inputs = inputs.vertex_inputs();
+        }
+        outputs = inputs;
+    }
+    generated.writes_memory = generated.bindings.iter().any(|binding| binding.written);
+    Ok(generated)
 }

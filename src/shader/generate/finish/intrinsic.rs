@@ -1,0 +1,74 @@
+//! The instructions that calls to empty functions stand for.
+
+use rspirv::dr::{Instruction, Operand};
+use rspirv::spirv::{GlslStd450Op, ImageOperands, Op};
+
+use super::Pass;
+
+/// Each takes the call's arguments as its operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Intrinsic {
+    Plain(Op),
+    Extended(GlslStd450Op),
+    /// An atomic operation. naga passes no pointers into variables, so the first argument is a
+    /// load made just before the call, and the instruction takes that load's pointer.
+    Atomic(Op),
+    /// `InterpolateAt…`, with its pointer passed as for `Atomic`.
+    Interpolate(GlslStd450Op),
+    /// An operation on a texture. `required` arguments come first, then those that `optional` names.
+    Texture {
+        op: Op,
+        texture: usize,
+        required: u8,
+        optional: ImageOperands,
+    },
+    /// An atomic operation on a texel. The first two arguments are its coordinate and sample.
+    TexelAtomic {
+        op: Op,
+        texture: usize,
+    },
+}
+
+impl Pass {
+    /// The instruction that replaces `call`. Any that it depends on are added to `before`.
+    pub(super) fn expand(
+        &mut self,
+        intrinsic: Intrinsic,
+        call: Instruction,
+        before: &mut Vec<Instruction>,
+    ) -> Instruction {
+        let mut operands = call.operands;
+        operands.remove(0);
+        if let Intrinsic::Atomic(_) | Intrinsic::Interpolate(_) = intrinsic
+            && let Some(mut load) = before.pop()
+        {
+            operands[0] = load.operands.swap_remove(0);
+        }
+        let op = match intrinsic {
+            Intrinsic::Plain(op) | Intrinsic::Atomic(op) => op,
+            Intrinsic::Extended(op) | Intrinsic::Interpolate(op) => {
+                let function = Operand::LiteralExtInstInteger(op as u32);
+                operands.splice(0..0, [Operand::IdRef(self.extended_set), function]);
+                Op::ExtInst
+            }
+            Intrinsic::Texture { op, texture, required, optional } => {
+                if !optional.is_empty() {
+                    operands.insert(required.into(), optional.into());
+                }
+                operands.insert(0, Operand::IdRef(self.load_texture(texture, op, before)));
+                op
+            }
+            Intrinsic::TexelAtomic { op, texture } => {
+                let texel = operands.drain(..2).collect();
+                operands.insert(0, Operand::IdRef(self.texel_pointer(texture, texel, before)));
+                op
+            }
+        };
+        let mut instruction = Instruction::new(op, call.result_type, call.result_id, operands);
+        let first = instruction.class.operands.first().map(|operand| operand.kind);
+        if first != Some(rspirv::grammar::OperandKind::IdResultType) {
+            (instruction.result_type, instruction.result_id) = (None, None);
+        }
+        instruction
+    }
+}

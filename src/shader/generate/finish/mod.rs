@@ -1,0 +1,296 @@
+//! Turns a naga module into a SPIR-V module of any stage.
+//!
+//! naga writes the functions. Then one pass adds what its IR lacks, by two mechanisms:
+//!
+//! - *Interface.* Stage inputs and outputs are private globals in naga. Here they get their storage
+//!   class and decorations, and the module gets its entry point.
+//! - *Intrinsics.* An operation that naga lacks is a call to an empty function. Here the call
+//!   becomes the instruction.
+//!
+//! naga writes functions and globals in the order of its arenas, so their positions identify them.
+
+mod intrinsic;
+mod texture;
+
+use std::mem;
+
+use naga::back::spv;
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+use rspirv::binary::Assemble;
+use rspirv::dr::{self, Instruction, Operand};
+use rspirv::spirv::{
+    Capability, Decoration, ExecutionMode, ExecutionModel, Op, StorageClass, Word,
+};
+
+pub use intrinsic::Intrinsic;
+pub use texture::TextureVariable;
+
+use super::Error;
+use crate::shader::Stage;
+
+/// What the pass adds to a module. Globals and functions are named by their index in naga.
+#[derive(Default)]
+pub struct Additions {
+    pub interface: Vec<InterfaceVariable>,
+    pub decorations: Vec<(usize, Decoration, Option<u32>)>,
+    pub textures: Vec<TextureVariable>,
+    pub intrinsics: Vec<(usize, Intrinsic)>,
+    pub capabilities: Vec<Capability>,
+    pub modes: Vec<(ExecutionMode, Vec<u32>)>,
+    pub no_contraction: bool,
+}
+
+pub struct InterfaceVariable {
+    pub global: usize,
+    pub class: StorageClass,
+}
+
+/// The capabilities that SPIR-V 1.3 lacks.
+const EXTENSIONS: [(Capability, &str); 9] = [
+    (Capability::DemoteToHelperInvocation, "SPV_EXT_demote_to_helper_invocation"),
+    (Capability::ShaderViewportIndexLayerEXT, "SPV_EXT_shader_viewport_index_layer"),
+    (Capability::StencilExportEXT, "SPV_EXT_shader_stencil_export"),
+    (Capability::SampleMaskPostDepthCoverage, "SPV_KHR_post_depth_coverage"),
+    (Capability::AtomicFloat32AddEXT, "SPV_EXT_shader_atomic_float_add"),
+    (Capability::AtomicFloat32MinMaxEXT, "SPV_EXT_shader_atomic_float_min_max"),
+    (Capability::ShaderClockKHR, "SPV_KHR_shader_clock"),
+    (Capability::SubgroupBallotKHR, "SPV_KHR_shader_ballot"),
+    (Capability::SubgroupVoteKHR, "SPV_KHR_subgroup_vote"),
+];
+
+const MODELS: [ExecutionModel; 6] = [
+    ExecutionModel::Vertex,
+    ExecutionModel::TessellationControl,
+    ExecutionModel::TessellationEvaluation,
+    ExecutionModel::Geometry,
+    ExecutionModel::Fragment,
+    ExecutionModel::GLCompute,
+];
+
+/// Writes `module`, whose last function is the entry point.
+pub fn write(
+    module: &naga::Module,
+    additions: &Additions,
+    stage: Stage,
+) -> Result<Vec<u32>, Error> {
+    let mut module = dr::load_words(write_with_naga(module)?).map_err(Error::internal)?;
+    let mut functions = mem::take(&mut module.functions);
+    let mut pass = Pass::new(module);
+    pass.drop_layouts();
+    let interface = pass.declare_interface(additions);
+    pass.declare_textures(&additions.textures);
+    pass.take_stubs(&mut functions, &additions.intrinsics);
+    for block in functions.iter_mut().flat_map(|function| &mut function.blocks) {
+        pass.rewrite(block, additions.no_contraction);
+    }
+    let entry = functions.last().and_then(dr::Function::def_id).unwrap_or_default();
+    pass.declare_entry_point(entry, stage, &interface, additions);
+    let mut module = pass.builder.module();
+    module.functions = functions;
+    Ok(module.assemble())
+}
+
+fn write_with_naga(module: &naga::Module) -> Result<Vec<u32>, Error> {
+    // WebGPU's rules do not apply. With no flags, this only finds the types that the writer needs.
+    let mut validator = Validator::new(ValidationFlags::empty(), Capabilities::all());
+    let info = validator.validate(module).map_err(Error::internal)?;
+    let unchecked = naga::proc::BoundsCheckPolicy::Unchecked;
+    let options = spv::Options {
+        lang_version: (1, 3),
+        flags: spv::WriterFlags::empty(),
+        bounds_check_policies: naga::proc::BoundsCheckPolicies {
+            index: unchecked,
+            buffer: unchecked,
+            image_load: unchecked,
+            binding_array: unchecked,
+        },
+        zero_initialize_workgroup_memory: spv::ZeroInitializeWorkgroupMemoryMode::None,
+        force_loop_bounding: false,
+        emit_int_div_checks: false,
+        ..Default::default()
+    };
+    spv::write_vec(module, &info, &options, None).map_err(Error::internal)
+}
+
+/// What the pass knows about an id.
+#[derive(Clone, Copy, Default)]
+enum Meaning {
+    #[default]
+    Other,
+    PointerType {
+        pointee: Word,
+    },
+    Interface(StorageClass),
+    Stub(Intrinsic),
+}
+
+struct Pass {
+    /// Holds the module without its functions.
+    builder: dr::Builder,
+    meanings: Vec<Meaning>,
+    /// The ids of naga's globals.
+    globals: Vec<Word>,
+    textures: Vec<texture::Declared>,
+    /// The id of `GLSL.std.450`.
+    extended_set: Word,
+}
+
+fn id_of(operand: &Operand) -> Word {
+    operand.id_ref_any().unwrap_or_default()
+}
+
+impl Pass {
+    fn new(module: dr::Module) -> Pass {
+        let bound = module.header.as_ref().map_or(0, |header| header.bound);
+        let mut meanings = vec![Meaning::Other; bound as usize];
+        let mut globals = Vec::new();
+        for declaration in &module.types_global_values {
+            let id = declaration.result_id.unwrap_or_default();
+            match declaration.class.opcode {
+                Op::Variable => globals.push(id),
+                Op::TypePointer => {
+                    let pointee = id_of(&declaration.operands[1]);
+                    meanings[id as usize] = Meaning::PointerType { pointee };
+                }
+                _ => {}
+            }
+        }
+        let extended_set = module.ext_inst_imports[0].result_id.unwrap_or_default();
+        let builder = dr::Builder::new_from_module(module);
+        Pass { builder, meanings, globals, textures: Vec::new(), extended_set }
+    }
+
+    fn meaning(&self, id: Word) -> Meaning {
+        self.meanings.get(id as usize).copied().unwrap_or_default()
+    }
+
+    /// naga lays out every type, but Vulkan allows a layout only in buffers.
+    fn drop_layouts(&mut self) {
+        let annotations = &mut self.builder.module_mut().annotations;
+        let blocks: Vec<Word> = annotations
+            .iter()
+            .filter(|annotation| annotation.operands[1] == Decoration::Block.into())
+            .map(|annotation| id_of(&annotation.operands[0]))
+            .collect();
+        annotations.retain(|annotation| {
+            match (annotation.class.opcode, &annotation.operands[..]) {
+                (Op::MemberDecorate, [target, ..]) => blocks.contains(&id_of(target)),
+                (
+                    _,
+                    [_, Operand::Decoration(Decoration::ArrayStride), Operand::LiteralBit32(0)],
+                ) => false,
+                _ => true,
+            }
+        });
+    }
+
+    /// Gives `instruction`, which makes a pointer, another storage class.
+    fn retype(&mut self, instruction: &mut Instruction, class: StorageClass) {
+        if let Some(Meaning::PointerType { pointee }) =
+            instruction.result_type.map(|id| self.meaning(id))
+        {
+            instruction.result_type = Some(self.builder.type_pointer(None, class, pointee));
+        }
+    }
+
+    /// Returns the ids of the inputs and outputs.
+    fn declare_interface(&mut self, additions: &Additions) -> Vec<Word> {
+        for variable in &additions.interface {
+            self.meanings[self.globals[variable.global] as usize] =
+                Meaning::Interface(variable.class);
+        }
+        // They move to the end, after their new types.
+        let declarations = mem::take(&mut self.builder.module_mut().types_global_values);
+        let class_of = |pass: &Pass, declaration: &Instruction| match pass
+            .meaning(declaration.result_id.unwrap_or_default())
+        {
+            Meaning::Interface(class) => Some(class),
+            _ => None,
+        };
+        let (variables, others): (Vec<_>, Vec<_>) =
+            declarations.into_iter().partition(|declaration| class_of(self, declaration).is_some());
+        self.builder.module_mut().types_global_values = others;
+        let ids = variables.iter().filter_map(|variable| variable.result_id).collect();
+        for mut variable in variables {
+            let class = class_of(self, &variable).unwrap_or(StorageClass::Private);
+            self.retype(&mut variable, class);
+            variable.operands = vec![class.into()];
+            self.builder.module_mut().types_global_values.push(variable);
+        }
+        for &(global, decoration, operand) in &additions.decorations {
+            let operand = operand.map(Operand::LiteralBit32);
+            self.builder.decorate(self.globals[global], decoration, operand);
+        }
+        ids
+    }
+
+    fn take_stubs(&mut self, functions: &mut Vec<dr::Function>, stubs: &[(usize, Intrinsic)]) {
+        let id = |function: &dr::Function| function.def_id().unwrap_or_default();
+        for &(index, intrinsic) in stubs {
+            self.meanings[id(&functions[index]) as usize] = Meaning::Stub(intrinsic);
+        }
+        functions.retain(|function| !matches!(self.meaning(id(function)), Meaning::Stub(_)));
+    }
+
+    fn rewrite(&mut self, block: &mut dr::Block, no_contraction: bool) {
+        let capacity = block.instructions.len();
+        for mut instruction in mem::replace(&mut block.instructions, Vec::with_capacity(capacity)) {
+            let first = instruction.operands.first().map(|operand| self.meaning(id_of(operand)));
+            match (instruction.class.opcode, first) {
+                (Op::AccessChain, Some(Meaning::Interface(class))) => {
+                    self.retype(&mut instruction, class);
+                }
+                (Op::FunctionCall, Some(Meaning::Stub(intrinsic))) => {
+                    instruction = self.expand(intrinsic, instruction, &mut block.instructions);
+                }
+                _ => {}
+            }
+            if let Some(id) = instruction.result_id
+                && no_contraction
+                && may_contract(instruction.class.opcode)
+            {
+                self.builder.decorate(id, Decoration::NoContraction, None);
+            }
+            block.instructions.push(instruction);
+        }
+    }
+
+    fn declare_entry_point(
+        &mut self,
+        entry: Word,
+        stage: Stage,
+        interface: &[Word],
+        additions: &Additions,
+    ) {
+        let declared = &mut self.builder.module_mut().capabilities;
+        declared.retain(|declaration| declaration.operands[0] != Capability::Linkage.into());
+        for &capability in &additions.capabilities {
+            self.require(capability);
+        }
+        self.builder.entry_point(MODELS[stage as usize], entry, "main", interface);
+        for (mode, operands) in &additions.modes {
+            self.builder.execution_mode(entry, *mode, operands);
+        }
+    }
+
+    fn require(&mut self, capability: Capability) {
+        let declared = &self.builder.module_ref().capabilities;
+        if declared.iter().any(|declaration| declaration.operands[0] == capability.into()) {
+            return;
+        }
+        self.builder.capability(capability);
+        if let Some((_, extension)) = EXTENSIONS.iter().find(|row| row.0 == capability) {
+            self.builder.extension(*extension);
+        }
+    }
+}
+
+fn may_contract(op: Op) -> bool {
+    use Op::{
+        Dot, FAdd, FDiv, FMul, FSub, MatrixTimesMatrix, MatrixTimesVector, VectorTimesMatrix,
+    };
+    matches!(
+        op,
+        FAdd | FSub | FMul | FDiv | Dot | MatrixTimesVector | VectorTimesMatrix | MatrixTimesMatrix
+    )
+}

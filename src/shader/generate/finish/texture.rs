@@ -1,0 +1,156 @@
+//! Declares samplers and images, which naga would keep in WebGPU's forms.
+
+use rspirv::dr::{Instruction, Operand};
+use rspirv::spirv::{Capability, Decoration, Dim, ImageFormat, Op, StorageClass, Word};
+
+use super::Pass;
+use crate::shader::ir::{Dimension, Memory, Scalar, TextureType};
+
+#[derive(Clone, Copy)]
+pub struct TextureVariable {
+    pub binding: u32,
+    pub ty: TextureType,
+    /// The format and the access of an image; `None` for a sampler.
+    pub image: Option<(ImageFormat, Memory)>,
+}
+
+/// The ids that belong to a [`TextureVariable`].
+#[derive(Clone, Copy)]
+pub(super) struct Declared {
+    variable: Word,
+    scalar_type: Word,
+    image_type: Word,
+    /// Differs from `image_type` for a combined image sampler.
+    variable_type: Word,
+}
+
+const MEMORY_DECORATIONS: [(Memory, Decoration); 4] = [
+    (Memory::COHERENT, Decoration::Coherent),
+    (Memory::VOLATILE, Decoration::Volatile),
+    (Memory::READ_ONLY, Decoration::NonWritable),
+    (Memory::WRITE_ONLY, Decoration::NonReadable),
+];
+
+impl TextureVariable {
+    fn dimension(&self) -> Dim {
+        match self.ty.dimension {
+            Dimension::D1 => Dim::Dim1D,
+            Dimension::D2 | Dimension::Rectangle | Dimension::External => Dim::Dim2D,
+            Dimension::D3 => Dim::Dim3D,
+            Dimension::Cube => Dim::DimCube,
+            Dimension::Buffer => Dim::DimBuffer,
+        }
+    }
+
+    fn capabilities(&self) -> impl Iterator<Item = Capability> {
+        use ImageFormat::*;
+        let TextureType { dimension, array, multisample, .. } = self.ty;
+        let image = self.image.is_some();
+        let either = |sampled, stored| if image { stored } else { sampled };
+        let extended_format = self.image.is_some_and(|(format, _)| {
+            let float = matches!(format, Rgba32f | Rgba16f | R32f | Rgba8 | Rgba8Snorm);
+            let signed = matches!(format, Rgba32i | Rgba16i | Rgba8i | R32i);
+            let unsigned = matches!(format, Rgba32ui | Rgba16ui | Rgba8ui | R32ui);
+            !(float || signed || unsigned || format == Unknown)
+        });
+        let cube_array = dimension == Dimension::Cube && array;
+        let needs = [
+            (dimension == Dimension::D1, either(Capability::Sampled1D, Capability::Image1D)),
+            (
+                dimension == Dimension::Buffer,
+                either(Capability::SampledBuffer, Capability::ImageBuffer),
+            ),
+            (cube_array, either(Capability::SampledCubeArray, Capability::ImageCubeArray)),
+            (image && multisample, Capability::StorageImageMultisample),
+            (image && multisample && array, Capability::ImageMSArray),
+            (extended_format, Capability::StorageImageExtendedFormats),
+        ];
+        needs.into_iter().filter_map(|(needed, capability)| needed.then_some(capability))
+    }
+}
+
+impl Pass {
+    pub(super) fn declare_textures(&mut self, textures: &[TextureVariable]) {
+        for texture in textures {
+            texture.capabilities().for_each(|capability| self.require(capability));
+            let declared = self.declare_texture(texture);
+            self.textures.push(declared);
+        }
+    }
+
+    fn declare_texture(&mut self, texture: &TextureVariable) -> Declared {
+        let (builder, ty) = (&mut self.builder, texture.ty);
+        let scalar_type = match ty.scalar {
+            Scalar::Float => builder.type_float(32, None),
+            scalar => builder.type_int(32, (scalar == Scalar::Int).into()),
+        };
+        let (format, memory) = texture.image.unwrap_or((ImageFormat::Unknown, Memory::empty()));
+        let image_type = builder.type_image(
+            scalar_type,
+            texture.dimension(),
+            ty.shadow.into(),
+            ty.array.into(),
+            ty.multisample.into(),
+            if texture.image.is_some() { 2 } else { 1 },
+            format,
+            None,
+        );
+        let combined = texture.image.is_none() && ty.dimension != Dimension::Buffer;
+        let variable_type =
+            if combined { builder.type_sampled_image(image_type) } else { image_type };
+        let pointer_type = builder.type_pointer(None, StorageClass::UniformConstant, variable_type);
+        let variable = builder.variable(pointer_type, None, StorageClass::UniformConstant, None);
+        builder.decorate(variable, Decoration::DescriptorSet, [Operand::LiteralBit32(0)]);
+        builder.decorate(variable, Decoration::Binding, [Operand::LiteralBit32(texture.binding)]);
+        for (_, decoration) in MEMORY_DECORATIONS.iter().filter(|row| memory.contains(row.0)) {
+            builder.decorate(variable, *decoration, None);
+        }
+        Declared { variable, scalar_type, image_type, variable_type }
+    }
+
+    fn push(
+        &mut self,
+        op: Op,
+        ty: Word,
+        operands: Vec<Operand>,
+        to: &mut Vec<Instruction>,
+    ) -> Word {
+        let id = self.builder.id();
+        to.push(Instruction::new(op, Some(ty), Some(id), operands));
+        id
+    }
+
+    /// Loads a texture in the form that `user` takes: with its sampler or without.
+    pub(super) fn load_texture(
+        &mut self,
+        texture: usize,
+        user: Op,
+        to: &mut Vec<Instruction>,
+    ) -> Word {
+        use Op::{
+            ImageFetch, ImageQueryLevels, ImageQuerySamples, ImageQuerySize, ImageQuerySizeLod,
+        };
+        let Declared { variable, image_type, variable_type, .. } = self.textures[texture];
+        let loaded = self.push(Op::Load, variable_type, vec![Operand::IdRef(variable)], to);
+        let without_sampler = matches!(
+            user,
+            ImageFetch | ImageQuerySize | ImageQuerySizeLod | ImageQueryLevels | ImageQuerySamples
+        );
+        if without_sampler && variable_type != image_type {
+            return self.push(Op::Image, image_type, vec![Operand::IdRef(loaded)], to);
+        }
+        loaded
+    }
+
+    pub(super) fn texel_pointer(
+        &mut self,
+        texture: usize,
+        mut texel: Vec<Operand>,
+        to: &mut Vec<Instruction>,
+    ) -> Word {
+        let Declared { variable, scalar_type, .. } = self.textures[texture];
+        texel.insert(0, Operand::IdRef(variable));
+        let ty = self.builder.type_pointer(None, StorageClass::Image, scalar_type);
+        self.push(Op::ImageTexelPointer, ty, texel, to)
+    }
+}

@@ -1,0 +1,98 @@
+//! The equations of `KHR_blend_equation_advanced`, computed from a copy of the framebuffer.
+
+use rspirv::spirv::{BuiltIn, GlslStd450Op, ImageOperands, Op};
+
+use super::Lowering;
+use super::texture::Access;
+use crate::shader::generate::build::{Shape, Value};
+use crate::shader::generate::{AdvancedBlend, Source};
+use crate::shader::ir::{Dimension, Scalar, TextureType};
+
+impl<'a> Lowering<'a> {
+    /// What the first colour buffer holds at this pixel.
+    fn destination(&mut self, scalar: Scalar) -> Value<'a> {
+        let dimension = Dimension::D2;
+        let ty = TextureType { scalar, dimension, array: false, multisample: false, shadow: false };
+        let texture = self.declare_sampler(Source::Framebuffer, ty);
+        let pixel = self.read(BuiltIn::FragCoord, Shape::VEC4).slice(0, 2).convert(Scalar::Int);
+        let fetch =
+            Access::new(Op::ImageFetch, &[pixel]).with(ImageOperands::LOD, Some(self.code.int(0)));
+        fetch.value(self.code, texture, Shape::vector(scalar, 4))
+    }
+
+    /// Both colours, and the result, are premultiplied by their alphas.
+    pub(super) fn blend(&mut self, equation: AdvancedBlend, source: Value<'a>) -> Value<'a> {
+        let [(source, source_alpha), (destination, destination_alpha)] =
+            [source.clamp(0.0, 1.0), self.destination(Scalar::Float)].map(|color| {
+                let alpha = color.member(3);
+                ((!alpha.equal(0.0)).select(color.slice(0, 3) / alpha, 0.0), alpha)
+            });
+        let both = source_alpha * destination_alpha;
+        let (source_only, destination_only) = (source_alpha - both, destination_alpha - both);
+        let color = overlap(equation, source, destination) * both
+            + source * source_only
+            + destination * destination_only;
+        self.code.vector(&[color, both + source_only + destination_only])
+    }
+}
+
+/// The colour where source `s` and destination `d` overlap.
+fn overlap<'a>(equation: AdvancedBlend, s: Value<'a>, d: Value<'a>) -> Value<'a> {
+    let (not_s, not_d) = (s.subtracted_from(1.0), d.subtracted_from(1.0));
+    let one = s.code.float(1.0);
+    let light =
+        |dark: Value<'a>| dark.select(s * d * 2.0, (not_s * not_d * 2.0).subtracted_from(1.0));
+    match equation {
+        AdvancedBlend::Multiply => s * d,
+        AdvancedBlend::Screen => s + d - s * d,
+        AdvancedBlend::Overlay => light(d.less_equal(0.5)),
+        AdvancedBlend::Darken => s.min(d),
+        AdvancedBlend::Lighten => s.max(d),
+        AdvancedBlend::ColorDodge => {
+            (!d.less_equal(0.0)).select(s.less(1.0).select((d / not_s).min(1.0), one), 0.0)
+        }
+        AdvancedBlend::ColorBurn => {
+            let burnt = (not_d / s).min(1.0).subtracted_from(1.0);
+            d.less(1.0).select((!s.less_equal(0.0)).select(burnt, 0.0), one)
+        }
+        AdvancedBlend::HardLight => light(s.less_equal(0.5)),
+        AdvancedBlend::SoftLight => {
+            let polynomial = d * ((d * 16.0 - 12.0) * d + 3.0);
+            let lighter =
+                d.less_equal(0.25).select(polynomial, d.math(GlslStd450Op::Sqrt, &[]) - d);
+            d + (s * 2.0 - 1.0) * s.less_equal(0.5).select(d * not_d, lighter)
+        }
+        AdvancedBlend::Difference => (d - s).math(GlslStd450Op::FAbs, &[]),
+        AdvancedBlend::Exclusion => s + d - s * d * 2.0,
+        AdvancedBlend::HslHue => with_luminosity(with_saturation(s, d), d),
+        AdvancedBlend::HslSaturation => with_luminosity(with_saturation(d, s), d),
+        AdvancedBlend::HslColor => with_luminosity(s, d),
+        AdvancedBlend::HslLuminosity => with_luminosity(d, s),
+    }
+}
+
+/// The least and the greatest component.
+fn extremes(color: Value) -> (Value, Value) {
+    let [r, g, b] = [0, 1, 2].map(|index| color.member(index));
+    (r.min(g).min(b), r.max(g).max(b))
+}
+
+fn luminosity(color: Value) -> Value {
+    color.dot(color.code.vector(&[0.30, 0.59, 0.11].map(|weight| color.code.float(weight))))
+}
+
+fn with_saturation<'a>(color: Value<'a>, model: Value<'a>) -> Value<'a> {
+    let ((least, most), (model_least, model_most)) = (extremes(color), extremes(model));
+    least.less(most).select((color - least) * (model_most - model_least) / (most - least), 0.0)
+}
+
+/// Shifts `color` to the luminosity of `model`, and then pulls it back into range.
+fn with_luminosity<'a>(color: Value<'a>, model: Value<'a>) -> Value<'a> {
+    let wanted = luminosity(model);
+    let color = color + (wanted - luminosity(color));
+    let (least, most) = extremes(color);
+    let color =
+        least.less(0.0).select((color - wanted) * wanted / (wanted - least) + wanted, color);
+    let lowered = (color - wanted) * wanted.subtracted_from(1.0) / (most - wanted) + wanted;
+    most.less_equal(1.0).select(color, lowered)
+}

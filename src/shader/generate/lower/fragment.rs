@@ -1,0 +1,258 @@
+//! What a fragment shader does before and after `main`, and `discard`.
+
+use std::collections::BTreeMap;
+use std::mem::offset_of;
+
+use naga::BinaryOperator;
+use rspirv::spirv::{BuiltIn, Capability, Decoration, GlslStd450Op, Op, StorageClass};
+use rustc_hash::FxHashMap;
+
+use super::Lowering;
+use super::expression::Values;
+use super::memory::emulation;
+use crate::shader::Stage;
+use crate::shader::generate::boundary::CLIP_DISTANCES;
+use crate::shader::generate::build::{Global, Shape, Value};
+use crate::shader::generate::finish::Intrinsic;
+use crate::shader::generate::{AlphaTest, Emulation, Target};
+use crate::shader::ir::{
+    BuiltinVariable, Expression, ExpressionKind, Literal, Scalar, Shader, Statement, Storage, Type,
+    VariableId,
+};
+
+#[derive(Default)]
+pub(super) struct State {
+    /// `discard` leaves a helper invocation behind, so that derivatives stay defined.
+    demotes: bool,
+    has_loops: bool,
+    /// Set by `discard`. It ends the helper's loops, which might never end otherwise.
+    discarded: Option<Global>,
+    /// For each output, one bit for each element that the shader names.
+    touched: FxHashMap<VariableId, u32>,
+}
+
+/// The colour for each location and dual-source index.
+type Colors<'a> = BTreeMap<(u32, u32), Value<'a>>;
+
+impl State {
+    pub fn new(shader: &Shader, target: &Target) -> State {
+        let (mut discards, mut has_loops, mut derives) = (false, false, false);
+        let mut visit = |statement: &Statement| {
+            discards |= matches!(statement, Statement::Discard);
+            has_loops |= matches!(statement, Statement::Loop { .. });
+        };
+        let mut inspect = |expression: &Expression| {
+            derives |= match expression.kind {
+                ExpressionKind::Builtin(function, _) => {
+                    super::builtin::derivative(function).is_some()
+                }
+                ref kind => matches!(kind, ExpressionKind::Texture(_)),
+            };
+        };
+        if shader.stage == Stage::Fragment && target.demote {
+            for statement in shader.functions.iter().filter_map(|f| f.body.as_ref()).flatten() {
+                statement
+                    .for_each_part(&mut visit, &mut |expression| expression.walk(&mut inspect));
+            }
+        }
+        State { demotes: discards && derives, has_loops, ..State::default() }
+    }
+
+    /// Notes the use of a variable, or of one element of it. Colour buffers whose outputs are never
+    /// named keep their contents.
+    pub fn touch(&mut self, shader: &Shader, id: VariableId, element: Option<i64>) {
+        if shader.stage == Stage::Fragment && shader[id].storage == Storage::Output {
+            let element =
+                element.filter(|_| matches!(shader[id].ty.element(), Some(ty) if !ty.is_array()));
+            let element = element.filter(|_| shader[id].ty.is_array());
+            *self.touched.entry(id).or_default() |=
+                element.map_or(u32::MAX, |index| 1 << (index & 31));
+        }
+    }
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn demote(&self) {
+        self.code.require(Capability::DemoteToHelperInvocation);
+        self.code.effect(Intrinsic::Plain(Op::DemoteToHelperInvocation), &[]);
+    }
+
+    pub(super) fn discard(&mut self) {
+        if !self.fragment.demotes {
+            return self.code.kill();
+        }
+        self.demote();
+        if let Some(flag) = self.fragment.discarded {
+            self.code.pointer(flag).store(self.code.literal(Literal::Bool(true)));
+        }
+    }
+
+    pub(super) fn was_discarded(&self) -> Option<Value<'a>> {
+        Some(self.code.pointer(self.fragment.discarded?).load())
+    }
+
+    pub(super) fn begin_fragment(&mut self) {
+        let code = self.code;
+        let stippled = self.key.polygon_stipple.then(|| self.is_stippled_out());
+        let rejected =
+            self.clipped().into_iter().chain(stippled).reduce(|left, right| left | right);
+        self.fragment.demotes |= rejected.is_some() && self.target.demote;
+        if self.fragment.demotes && self.fragment.has_loops {
+            self.fragment.discarded = Some(code.private(Shape::BOOL));
+        }
+        if let Some(rejected) = rejected {
+            code.when(rejected, || self.discard());
+        }
+    }
+
+    fn clipped(&mut self) -> Option<Value<'a>> {
+        let planes = self.job.pipeline.discarding_clip_planes().count_ones();
+        let ty = (planes != 0).then(|| Type::FLOAT.array(Some(planes)))?;
+        let distances =
+            self.load_varying(&self.varying(StorageClass::Input, CLIP_DISTANCES, &ty), None);
+        distances
+            .members()
+            .into_iter()
+            .map(|distance| distance.less(0.0))
+            .reduce(|any, next| any | next)
+    }
+
+    fn is_stippled_out(&mut self) -> Value<'a> {
+        let pixel =
+            self.read(BuiltIn::FragCoord, Shape::VEC4).slice(0, 2).convert(Scalar::Uint) & 31;
+        let row =
+            self.emulation_word(offset_of!(Emulation, polygon_stipple) as u32 / 4, pixel.member(1));
+        (row << pixel.member(0)).less(1 << 31)
+    }
+
+    pub(super) fn end_fragment(&mut self) {
+        let code = self.code;
+        let mut colors = self.colors();
+        let coverage = self.key.smooth_points.then(|| self.point_coverage());
+        for color in colors.values_mut().filter(|color| color.scalar() == Scalar::Float) {
+            if self.key.clamp_fragment_color {
+                *color = color.clamp(0.0, 1.0);
+            }
+            if let Some(coverage) = coverage {
+                *color = code.vector(&[color.slice(0, 3), color.member(3) * coverage]);
+            }
+        }
+        if let Some(first) = colors.get_mut(&(0, 0)).filter(|color| color.scalar() == Scalar::Float)
+        {
+            self.alpha_test(first.member(3));
+            if let Some(equation) = self.key.advanced_blend {
+                *first = self.blend(equation, *first);
+            }
+        }
+        if let (Some(&color), Some(_)) =
+            (colors.get(&(0, 0)), self.written(BuiltinVariable::FragColor))
+        {
+            colors.extend(
+                (1..=self.key.extra_draw_buffers.into()).map(|location| ((location, 0), color)),
+            );
+        }
+        for ((location, index), color) in colors {
+            let output = code.interface(StorageClass::Output, color.shape);
+            code.decorate(output, Decoration::Location, Some(location));
+            if index != 0 {
+                code.decorate(output, Decoration::Index, Some(index));
+                self.generated.dual_source = true;
+            }
+            self.generated.color_outputs |= 1u8.checked_shl(location).unwrap_or(0);
+            code.pointer(output).store(color);
+        }
+        self.write_depth_stencil_and_mask();
+    }
+
+    /// Gathers the outputs into vectors of four components.
+    fn colors(&mut self) -> Colors<'a> {
+        let (code, mut colors) = (self.code, Colors::new());
+        for (id, variable) in (0..).map(VariableId).zip(&self.shader.variables) {
+            let (qualifiers, Some(&touched)) =
+                (&variable.qualifiers, self.fragment.touched.get(&id))
+            else {
+                continue;
+            };
+            let (first, index) = match variable.builtin {
+                None => (qualifiers.location.unwrap_or(0), qualifiers.index.unwrap_or(0)),
+                Some(BuiltinVariable::FragColor | BuiltinVariable::FragData) => (0, 0),
+                Some(BuiltinVariable::SecondaryFragColor | BuiltinVariable::SecondaryFragData) => {
+                    (0, 1)
+                }
+                Some(_) => continue,
+            };
+            let mut elements = Values::new();
+            flatten(code.pointer(self.global(id)).load(), &mut elements);
+            for (element, value) in (0..32).zip(elements).filter(|(bit, _)| touched >> bit & 1 == 1)
+            {
+                let start = qualifiers.component.unwrap_or(0) as u8;
+                let color = colors.entry((first + element, index)).or_insert_with(|| {
+                    code.vector(
+                        &[0, 0, 0, 1]
+                            .map(|c| code.literal(Literal::from_integer(value.scalar(), c))),
+                    )
+                });
+                let end = start + value.rows();
+                let before = (start != 0).then(|| color.slice(0, start));
+                let after = (end < 4).then(|| color.slice(end, 4 - end));
+                let parts = [before, Some(value.cast(color.scalar())), after];
+                *color = code.vector(&parts.into_iter().flatten().collect::<Values>());
+            }
+        }
+        colors
+    }
+
+    /// How much of the pixel a round point covers. Pixels that it misses are discarded.
+    fn point_coverage(&mut self) -> Value<'a> {
+        let code = self.code;
+        let offset = self.read(BuiltIn::PointCoord, Shape::VEC2) - 0.5;
+        let pixel = code.intrinsic(Intrinsic::Plain(Op::Fwidth), &[offset.member(0)], Shape::FLOAT);
+        let distance = offset.dot(offset).math(GlslStd450Op::Sqrt, &[]);
+        let coverage = (distance.subtracted_from(0.5) / pixel + 0.5).clamp(0.0, 1.0);
+        code.when(coverage.less_equal(0.0), || code.kill());
+        coverage
+    }
+
+    fn alpha_test(&mut self, alpha: Value<'a>) {
+        let code = self.code;
+        let comparison = match self.key.alpha_test {
+            AlphaTest::Always => return,
+            AlphaTest::Never => {
+                return code.when(code.literal(Literal::Bool(true)), || code.kill());
+            }
+            AlphaTest::Less => BinaryOperator::Less,
+            AlphaTest::Equal => BinaryOperator::Equal,
+            AlphaTest::LessEqual => BinaryOperator::LessEqual,
+            AlphaTest::Greater => BinaryOperator::Greater,
+            AlphaTest::NotEqual => BinaryOperator::NotEqual,
+            AlphaTest::GreaterEqual => BinaryOperator::GreaterEqual,
+        };
+        let passes = alpha.binary(comparison, emulation!(self, alpha_reference, Shape::FLOAT));
+        code.when(!passes, || code.kill());
+    }
+
+    fn write_depth_stencil_and_mask(&mut self) {
+        let late_tests = !self.shader.layout.early_fragment_tests;
+        if let Some(depth) = self.written(BuiltinVariable::FragDepth).filter(|_| late_tests) {
+            self.write(BuiltIn::FragDepth, depth.clamp(0.0, 1.0));
+            self.declare_depth_modes();
+        }
+        if let Some(reference) = self.written(BuiltinVariable::FragStencilRef) {
+            self.write(BuiltIn::FragStencilRefEXT, reference);
+            self.code.execution_mode(rspirv::spirv::ExecutionMode::StencilRefReplacingEXT, &[]);
+        }
+        if let Some(mask) =
+            self.written(BuiltinVariable::SampleMask).filter(|_| self.key.multisample)
+        {
+            self.write(BuiltIn::SampleMask, mask);
+        }
+    }
+}
+
+/// Lists the scalars and vectors within arrays.
+fn flatten<'a>(value: Value<'a>, into: &mut Values<'a>) {
+    match value.shape {
+        Shape::Aggregate(_) => value.members().into_iter().for_each(|member| flatten(member, into)),
+        Shape::Numeric { .. } => into.push(value),
+    }
+}

@@ -1,0 +1,197 @@
+//! Inputs, and the built-in ones whose meaning differs between GL and Vulkan.
+
+use rspirv::spirv::{BuiltIn, Capability, Decoration, StorageClass};
+
+use super::expression::Values;
+use super::memory::emulation;
+use super::{Lowering, Place};
+use crate::shader::Stage;
+use crate::shader::generate::boundary::BACK_COLOR_WORD;
+use crate::shader::generate::build::{Pointer, Shape, Value};
+use crate::shader::ir::{BuiltinVariable, Scalar, Type, VariableId};
+
+/// The inputs that are the same in both.
+const PLAIN_INPUTS: [(BuiltinVariable, BuiltIn); 20] = [
+    (BuiltinVariable::PrimitiveId, BuiltIn::PrimitiveId),
+    (BuiltinVariable::InvocationId, BuiltIn::InvocationId),
+    (BuiltinVariable::PatchVerticesIn, BuiltIn::PatchVertices),
+    (BuiltinVariable::TessLevelOuter, BuiltIn::TessLevelOuter),
+    (BuiltinVariable::TessLevelInner, BuiltIn::TessLevelInner),
+    (BuiltinVariable::TessCoord, BuiltIn::TessCoord),
+    (BuiltinVariable::Layer, BuiltIn::Layer),
+    (BuiltinVariable::ViewportIndex, BuiltIn::ViewportIndex),
+    (BuiltinVariable::FrontFacing, BuiltIn::FrontFacing),
+    (BuiltinVariable::SampleId, BuiltIn::SampleId),
+    (BuiltinVariable::SamplePosition, BuiltIn::SamplePosition),
+    (BuiltinVariable::SampleMask, BuiltIn::SampleMask),
+    (BuiltinVariable::HelperInvocation, BuiltIn::HelperInvocation),
+    (BuiltinVariable::NumWorkGroups, BuiltIn::NumWorkgroups),
+    (BuiltinVariable::WorkGroupId, BuiltIn::WorkgroupId),
+    (BuiltinVariable::LocalInvocationId, BuiltIn::LocalInvocationId),
+    (BuiltinVariable::GlobalInvocationId, BuiltIn::GlobalInvocationId),
+    (BuiltinVariable::LocalInvocationIndex, BuiltIn::LocalInvocationIndex),
+    (BuiltinVariable::SubgroupSize, BuiltIn::SubgroupSize),
+    (BuiltinVariable::SubgroupInvocation, BuiltIn::SubgroupLocalInvocationId),
+];
+
+impl<'a> Lowering<'a> {
+    /// A built-in variable of SPIR-V, declared at first use with all that it needs.
+    pub(super) fn spirv_builtin(
+        &mut self,
+        builtin: BuiltIn,
+        class: StorageClass,
+        shape: Shape,
+    ) -> Pointer<'a> {
+        let code = self.code;
+        if let Some(known) =
+            self.builtins.iter().find(|known| (known.0, known.1) == (builtin, class))
+        {
+            return code.pointer(known.2);
+        }
+        let global = code.interface(class, shape);
+        code.decorate(global, Decoration::BuiltIn, Some(builtin as u32));
+        let fragment_input = self.shader.stage == Stage::Fragment && class == StorageClass::Input;
+        let decoration = match builtin {
+            BuiltIn::Position => Some(Decoration::Invariant),
+            BuiltIn::TessLevelOuter | BuiltIn::TessLevelInner => Some(Decoration::Patch),
+            _ => (fragment_input && shape.numeric().0.is_integer()).then_some(Decoration::Flat),
+        };
+        if let Some(decoration) = decoration {
+            code.decorate(global, decoration, None);
+        }
+        if let Some(capability) = capability_of(builtin, self.shader.stage) {
+            code.require(capability);
+        }
+        self.generated.reads_draw_numbers |= class == StorageClass::Input
+            && matches!(
+                builtin,
+                BuiltIn::VertexIndex
+                    | BuiltIn::BaseVertex
+                    | BuiltIn::DrawIndex
+                    | BuiltIn::PrimitiveId
+            );
+        self.builtins.push((builtin, class, global));
+        code.pointer(global)
+    }
+
+    pub(super) fn read(&mut self, builtin: BuiltIn, shape: Shape) -> Value<'a> {
+        self.spirv_builtin(builtin, StorageClass::Input, shape).load()
+    }
+
+    pub(super) fn input(&mut self, id: VariableId) -> Place<'a> {
+        let variable = &self.shader[id];
+        if let Some(value) = variable.builtin.and_then(|builtin| self.emulated_input(builtin, id)) {
+            return Place::Value(value);
+        }
+        match PLAIN_INPUTS.iter().find(|row| Some(row.0) == variable.builtin) {
+            Some(&(_, builtin)) => {
+                let shape = self.code.shape_of(&variable.ty);
+                Place::Pointer(self.spirv_builtin(builtin, StorageClass::Input, shape))
+            }
+            None => Place::Varying(Box::new(self.varying(StorageClass::Input, id, &variable.ty))),
+        }
+    }
+
+    fn emulated_input(&mut self, builtin: BuiltinVariable, id: VariableId) -> Option<Value<'a>> {
+        use BuiltinVariable::*;
+        let code = self.code;
+        Some(match builtin {
+            VertexId => {
+                self.read(BuiltIn::VertexIndex, Shape::INT)
+                    + emulation!(self, vertex_id_offset, Shape::INT)
+            }
+            InstanceId => self.read(BuiltIn::InstanceIndex, Shape::INT) - self.base_instance(),
+            BaseInstance => self.base_instance(),
+            BaseVertex => {
+                let offset = emulation!(self, vertex_id_offset, Shape::INT);
+                (self.read(BuiltIn::BaseVertex, Shape::INT) + offset)
+                    * emulation!(self, indexed, Shape::INT)
+            }
+            DrawId => {
+                self.read(BuiltIn::DrawIndex, Shape::INT) + emulation!(self, draw_id, Shape::INT)
+            }
+            Color | SecondaryColor if self.shader.stage == Stage::Fragment => {
+                self.two_sided_color(id)?
+            }
+            FragCoord => self.fragment_coordinate(),
+            PointCoord => self.point_coordinate(),
+            SampleId if !self.key.multisample => code.int(0),
+            SamplePosition if !self.key.multisample => code.float(0.5).splat(2),
+            LastFragData => code.zero(code.shape_of(&self.shader[id].ty)),
+            LocalGroupSize => code.vector(&self.local_size().map(|size| code.uint(size))),
+            SubgroupEqMask => self.subgroup_mask(BuiltIn::SubgroupEqMask),
+            SubgroupGeMask => self.subgroup_mask(BuiltIn::SubgroupGeMask),
+            SubgroupGtMask => self.subgroup_mask(BuiltIn::SubgroupGtMask),
+            SubgroupLeMask => self.subgroup_mask(BuiltIn::SubgroupLeMask),
+            SubgroupLtMask => self.subgroup_mask(BuiltIn::SubgroupLtMask),
+            _ => return None,
+        })
+    }
+
+    fn base_instance(&mut self) -> Value<'a> {
+        match self.target.draw_parameters {
+            true => self.read(BuiltIn::BaseInstance, Shape::INT),
+            false => emulation!(self, base_instance, Shape::INT),
+        }
+    }
+
+    fn subgroup_mask(&mut self, mask: BuiltIn) -> Value<'a> {
+        self.read(mask, Shape::vector(Scalar::Uint, 4)).slice(0, 2).cast(Scalar::Uint64)
+    }
+
+    /// `None` if the front colour serves both faces.
+    fn two_sided_color(&mut self, id: VariableId) -> Option<Value<'a>> {
+        let front = self.varying(StorageClass::Input, id, &Type::VEC4);
+        let mut back = front.clone();
+        back.word.constant = BACK_COLOR_WORD;
+        back.is_connected().then(|| {
+            let [front, back] = [front, back].map(|side| self.load_varying(&side, None));
+            self.read(BuiltIn::FrontFacing, Shape::BOOL).select(front, back)
+        })
+    }
+
+    fn fragment_coordinate(&mut self) -> Value<'a> {
+        let (layout, position) = (&self.shader.layout, self.read(BuiltIn::FragCoord, Shape::VEC4));
+        if !layout.origin_upper_left && !layout.pixel_center_integer {
+            return position;
+        }
+        let mut parts: Values = position.members();
+        if layout.origin_upper_left {
+            parts[1] = emulation!(self, framebuffer_height, Shape::FLOAT) - parts[1];
+        }
+        if layout.pixel_center_integer {
+            parts[..2].iter_mut().for_each(|part| *part = *part - 0.5);
+        }
+        self.code.vector(&parts)
+    }
+
+    /// Vulkan's coordinate grows with the row number, and GL's rows start at the bottom.
+    pub(super) fn point_coordinate(&mut self) -> Value<'a> {
+        let coordinate = self.read(BuiltIn::PointCoord, Shape::VEC2);
+        if self.key.point_origin_lower_left {
+            return coordinate;
+        }
+        self.code.vector(&[coordinate.member(0), coordinate.member(1).subtracted_from(1.0)])
+    }
+}
+
+fn capability_of(builtin: BuiltIn, stage: Stage) -> Option<Capability> {
+    use BuiltIn::*;
+    Some(match (builtin, stage) {
+        (BaseVertex | BaseInstance | DrawIndex, _) => Capability::DrawParameters,
+        (ClipDistance, _) => Capability::ClipDistance,
+        (CullDistance, _) => Capability::CullDistance,
+        (PointSize, Stage::TessEvaluation) => Capability::TessellationPointSize,
+        (PointSize, Stage::Geometry) => Capability::GeometryPointSize,
+        (Layer | ViewportIndex, Stage::Vertex | Stage::TessEvaluation) => {
+            Capability::ShaderViewportIndexLayerEXT
+        }
+        (ViewportIndex, _) => Capability::MultiViewport,
+        (Layer | PrimitiveId, Stage::Fragment) => Capability::Geometry,
+        (SampleId | SamplePosition, _) => Capability::SampleRateShading,
+        (FragStencilRefEXT, _) => Capability::StencilExportEXT,
+        (SubgroupSize | SubgroupLocalInvocationId | SubgroupEqMask | SubgroupGeMask, _)
+        | (SubgroupGtMask | SubgroupLeMask | SubgroupLtMask, _) => Capability::SubgroupBallotKHR,
+        _ => return None,
+    })
+}

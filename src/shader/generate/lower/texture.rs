@@ -1,0 +1,241 @@
+//! Texture functions, with the sampler state that Vulkan lacks.
+
+use std::sync::Arc;
+
+use rspirv::spirv::{Capability, ImageOperands, Op};
+
+use super::expression::Values;
+use super::{Lowering, Place};
+use crate::shader::Stage;
+use crate::shader::generate::build::{Builder, Shape, Value};
+use crate::shader::generate::finish::{Intrinsic, TextureVariable};
+use crate::shader::generate::key::has_bit;
+use crate::shader::generate::{DepthMode, Descriptor, SamplerKey, Source};
+use crate::shader::ir::{
+    Dimension, Expression, Level, Scalar, Texture, TextureOperation, TextureType, Type,
+};
+
+/// An instruction on a texture, with its operands.
+pub(super) struct Access<'a> {
+    op: Op,
+    operands: Values<'a>,
+    required: u8,
+    optional: ImageOperands,
+}
+
+impl<'a> Access<'a> {
+    pub fn new(op: Op, required: &[Value<'a>]) -> Self {
+        let optional = ImageOperands::empty();
+        Access { op, operands: required.into(), required: required.len() as u8, optional }
+    }
+
+    /// Adds an optional operand. They must come in the order of their bits.
+    pub fn with(mut self, kind: ImageOperands, operand: Option<Value<'a>>) -> Self {
+        if let Some(operand) = operand {
+            self.optional |= kind;
+            self.operands.push(operand);
+        }
+        self
+    }
+
+    fn intrinsic(&self, texture: usize) -> Intrinsic {
+        Intrinsic::Texture {
+            op: self.op,
+            texture,
+            required: self.required,
+            optional: self.optional,
+        }
+    }
+
+    pub fn value(&self, code: &'a Builder, texture: usize, shape: Shape) -> Value<'a> {
+        use Op::{
+            ImageQueryLevels, ImageQueryLod, ImageQuerySamples, ImageQuerySize, ImageQuerySizeLod,
+        };
+        if matches!(
+            self.op,
+            ImageQuerySize
+                | ImageQuerySizeLod
+                | ImageQueryLod
+                | ImageQueryLevels
+                | ImageQuerySamples
+        ) {
+            code.require(Capability::ImageQuery);
+        }
+        code.intrinsic(self.intrinsic(texture), &self.operands, shape)
+    }
+
+    pub fn effect(&self, code: &Builder, texture: usize) {
+        code.effect(self.intrinsic(texture), &self.operands);
+    }
+}
+
+/// The evaluated arguments of a texture function.
+#[derive(Clone, Copy)]
+struct Lookup<'a> {
+    operation: TextureOperation,
+    ty: TextureType,
+    result: Shape,
+    coordinate: Option<Value<'a>>,
+    reference: Option<Value<'a>>,
+    bias: Option<Value<'a>>,
+    level: Option<Value<'a>>,
+    gradients: [Option<Value<'a>>; 2],
+    offset: Option<Value<'a>>,
+    offset_kind: ImageOperands,
+    sample: Option<Value<'a>>,
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn texture(&mut self, texture: &'a Texture, result: &Type) -> Option<Value<'a>> {
+        let sampler = &texture.sampler;
+        let (Place::Memory(memory), &Type::Sampler(ty)) = (self.place(sampler), &sampler.ty) else {
+            return None;
+        };
+        let lookup = self.lookup(texture, ty, self.code.shape_of(result));
+        memory.sampler.dispatch(self.code, &mut |sampler| self.look_up(lookup, sampler))
+    }
+
+    pub(super) fn declare_sampler(&mut self, source: Source, ty: TextureType) -> usize {
+        let descriptor = match ty.dimension {
+            Dimension::Buffer => Descriptor::UniformTexelBuffer,
+            _ => Descriptor::CombinedImageSampler,
+        };
+        let binding = self.bind(source, descriptor);
+        self.code.texture(TextureVariable { binding, ty, image: None })
+    }
+
+    fn lookup(&mut self, texture: &'a Texture, ty: TextureType, result: Shape) -> Lookup<'a> {
+        let (bias, level, gradients) = match &texture.level {
+            Level::Implicit => (None, None, [None; 2]),
+            Level::Bias(bias) => (Some(bias), None, [None; 2]),
+            Level::Explicit(level) => (None, Some(level), [None; 2]),
+            Level::Gradient(x, y) => (None, None, [Some(x), Some(y)]),
+        };
+        let mut value =
+            |operand: Option<&'a Expression>| operand.map(|operand| self.value(operand));
+        let [coordinate, projector, reference] =
+            [&texture.coordinate, &texture.projector, &texture.reference]
+                .map(|e| value(e.as_ref()));
+        let project = |value: Option<Value<'a>>| {
+            Some(projector.map_or(value?, |q| value.map_or(q, |v| v / q)))
+        };
+        Lookup {
+            operation: texture.operation,
+            ty,
+            result,
+            coordinate: project(coordinate),
+            reference: project(reference),
+            bias: value(bias),
+            level: value(level),
+            gradients: gradients.map(&mut value),
+            offset: value(texture.offset.as_ref()),
+            offset_kind: match &texture.offset {
+                Some(offsets) if offsets.ty.is_array() => ImageOperands::CONST_OFFSETS,
+                Some(offset) if offset.as_constant().is_none() => ImageOperands::OFFSET,
+                _ => ImageOperands::CONST_OFFSET,
+            },
+            sample: value(texture.sample.as_ref()),
+        }
+    }
+
+    /// The key describes the samplers of the last stage's program.
+    fn sampler_key(&self) -> SamplerKey {
+        let last = self.job.pipeline.stages.into_iter().flatten().next_back();
+        match last.is_some_and(|last| Arc::ptr_eq(&last.program, &self.job.linked.program)) {
+            true => self.key.samplers,
+            false => SamplerKey::default(),
+        }
+    }
+
+    fn look_up(&mut self, mut lookup: Lookup<'a>, sampler: u32) -> Option<Value<'a>> {
+        let (code, ty) = (self.code, lookup.ty);
+        let texture = self.declare_sampler(Source::Sampler(sampler), ty);
+        let has_levels = !ty.multisample && ty.dimension != Dimension::Buffer;
+        let level = || has_levels.then(|| lookup.level.unwrap_or_else(|| code.int(0)));
+        let access = match lookup.operation {
+            TextureOperation::Size => match level() {
+                Some(level) => Access::new(Op::ImageQuerySizeLod, &[level]),
+                None => Access::new(Op::ImageQuerySize, &[]),
+            },
+            TextureOperation::QueryLevels => Access::new(Op::ImageQueryLevels, &[]),
+            TextureOperation::Samples => Access::new(Op::ImageQuerySamples, &[]),
+            TextureOperation::QueryLod => Access::new(Op::ImageQueryLod, &[lookup.coordinate?]),
+            TextureOperation::Fetch => Access::new(Op::ImageFetch, &[lookup.coordinate?])
+                .with(ImageOperands::LOD, level())
+                .with(lookup.offset_kind, lookup.offset)
+                .with(ImageOperands::SAMPLE, lookup.sample),
+            TextureOperation::Sample | TextureOperation::Gather(_) => {
+                self.adjust_coordinates(&mut lookup, texture, sampler);
+                self.sampling(lookup)?
+            }
+        };
+        if lookup.offset_kind != ImageOperands::CONST_OFFSET {
+            code.require(Capability::ImageGatherExtended);
+        }
+        if lookup.operation != TextureOperation::Sample || lookup.reference.is_none() {
+            return Some(access.value(code, texture, lookup.result));
+        }
+        let passed = access.value(code, texture, Shape::FLOAT);
+        if lookup.result == Shape::FLOAT {
+            return Some(passed);
+        }
+        let (zero, one) = (code.float(0.0), code.float(1.0));
+        Some(code.vector(&match self.sampler_key().depth_mode(sampler) {
+            DepthMode::Luminance => [passed, passed, passed, one],
+            DepthMode::Intensity => [passed; 4],
+            DepthMode::Alpha => [zero, zero, zero, passed],
+            DepthMode::Red => [passed, zero, zero, one],
+        }))
+    }
+
+    /// Normalises the coordinates of a rectangle texture, and applies `GL_CLAMP`.
+    fn adjust_coordinates(&self, lookup: &mut Lookup<'a>, texture: usize, sampler: u32) {
+        let (code, ty) = (self.code, lookup.ty);
+        if ty.dimension == Dimension::Rectangle {
+            let size = Access::new(Op::ImageQuerySizeLod, &[code.int(0)]);
+            let size =
+                size.value(code, texture, Shape::vector(Scalar::Int, 2)).convert(Scalar::Float);
+            for vector in lookup.gradients.iter_mut().chain([&mut lookup.coordinate]).flatten() {
+                *vector = *vector / size;
+            }
+        }
+        let clamped = self.sampler_key().clamp.map(|mask| has_bit(mask, sampler));
+        let clamped = &clamped[..ty.coordinates().into()];
+        if let Some(coordinate) = &mut lookup.coordinate
+            && ty.dimension != Dimension::Cube
+            && clamped.contains(&true)
+        {
+            let mut parts = coordinate.members();
+            for (part, _) in parts.iter_mut().zip(clamped).filter(|(_, clamped)| **clamped) {
+                *part = part.clamp(0.0, 1.0);
+            }
+            *coordinate = code.vector(&parts);
+        }
+    }
+
+    fn sampling(&self, lookup: Lookup<'a>) -> Option<Access<'a>> {
+        let (code, [x, y]) = (self.code, lookup.gradients);
+        let implicit = lookup.level.is_none() && x.is_none();
+        let automatic = implicit && self.shader.stage == Stage::Fragment;
+        let mut required: Values =
+            [lookup.coordinate?].into_iter().chain(lookup.reference).collect();
+        if let TextureOperation::Gather(component) = lookup.operation {
+            required.extend(lookup.reference.is_none().then(|| code.int(component.into())));
+            let op = if lookup.reference.is_some() { Op::ImageDrefGather } else { Op::ImageGather };
+            return Some(Access::new(op, &required).with(lookup.offset_kind, lookup.offset));
+        }
+        let op = match (lookup.reference.is_some(), automatic) {
+            (false, true) => Op::ImageSampleImplicitLod,
+            (false, false) => Op::ImageSampleExplicitLod,
+            (true, true) => Op::ImageSampleDrefImplicitLod,
+            (true, false) => Op::ImageSampleDrefExplicitLod,
+        };
+        let level = if implicit && !automatic { Some(code.float(0.0)) } else { lookup.level };
+        let access = Access::new(op, &required)
+            .with(ImageOperands::BIAS, lookup.bias.filter(|_| automatic))
+            .with(ImageOperands::LOD, level)
+            .with(ImageOperands::GRAD, x)
+            .with(ImageOperands::GRAD, y);
+        Some(access.with(lookup.offset_kind, lookup.offset))
+    }
+}

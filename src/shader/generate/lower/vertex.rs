@@ -1,0 +1,178 @@
+//! The outputs of the stages before the rasteriser.
+//!
+//! A shader writes private copies of its outputs, which are published when a vertex is complete.
+//! Only a tessellation control shader, whose invocations share their outputs, writes them directly.
+
+use rspirv::spirv::{BuiltIn, Capability, Op, StorageClass};
+
+use super::expression::Values;
+use super::memory::emulation;
+use super::{Lowering, Place};
+use crate::shader::Stage;
+use crate::shader::generate::boundary::CLIP_DISTANCES;
+use crate::shader::generate::build::{Shape, Value};
+use crate::shader::generate::finish::Intrinsic;
+use crate::shader::generate::{find_builtin, last_vertex_stage};
+use crate::shader::ir::{BuiltinVariable, Storage, Type, VariableId};
+
+impl<'a> Lowering<'a> {
+    pub(super) fn control_output(&mut self, id: VariableId) -> Place<'a> {
+        let (code, variable) = (self.code, &self.shader[id]);
+        let level = match variable.builtin {
+            Some(BuiltinVariable::TessLevelOuter) => BuiltIn::TessLevelOuter,
+            Some(BuiltinVariable::TessLevelInner) => BuiltIn::TessLevelInner,
+            Some(BuiltinVariable::BoundingBox) => {
+                return Place::Pointer(code.pointer(self.global(id)));
+            }
+            _ => {
+                return Place::Varying(Box::new(self.varying(
+                    StorageClass::Output,
+                    id,
+                    &variable.ty,
+                )));
+            }
+        };
+        Place::Pointer(self.spirv_builtin(level, StorageClass::Output, code.shape_of(&variable.ty)))
+    }
+
+    pub(super) fn default_tessellation_levels(&mut self) {
+        let outer = emulation!(self, tessellation_outer, Shape::VEC4);
+        self.write_array(BuiltIn::TessLevelOuter, &outer.members());
+        let inner = emulation!(self, tessellation_inner, Shape::VEC2);
+        self.write_array(BuiltIn::TessLevelInner, &inner.members());
+    }
+
+    pub(super) fn write(&mut self, builtin: BuiltIn, value: Value<'a>) {
+        self.spirv_builtin(builtin, StorageClass::Output, value.shape).store(value);
+    }
+
+    fn write_array(&mut self, builtin: BuiltIn, elements: &[Value<'a>]) {
+        let shape = self.code.array(Shape::FLOAT, elements.len() as u32);
+        let array = self.spirv_builtin(builtin, StorageClass::Output, shape);
+        (0..).zip(elements).for_each(|(index, &element)| array.member(index).store(element));
+    }
+
+    /// The value of a built-in output, if the shader uses it.
+    pub(super) fn written(&mut self, builtin: BuiltinVariable) -> Option<Value<'a>> {
+        let id = find_builtin(self.shader, Storage::Output, builtin)?;
+        Some(self.code.pointer(self.global(id)).load())
+    }
+
+    pub(super) fn emit_vertex(&mut self, stream: u32) {
+        let (code, slot) = (self.code, stream as usize % self.emitters.len());
+        let known = self.emitters[slot];
+        let emitter = known.unwrap_or_else(|| {
+            code.function(&[], None, || {
+                self.publish_vertex(stream);
+                self.stream_instruction(stream, [Op::EmitVertex, Op::EmitStreamVertex]);
+            })
+        });
+        self.emitters[slot] = Some(emitter);
+        code.call(emitter, &[]);
+    }
+
+    /// The first of two instructions for stream 0, and the second for any other.
+    pub(super) fn stream_instruction(&self, stream: u32, [plain, streamed]: [Op; 2]) {
+        if stream == 0 {
+            return self.code.effect(Intrinsic::Plain(plain), &[]);
+        }
+        self.code.require(Capability::GeometryStreams);
+        self.code.effect(Intrinsic::Plain(streamed), &[self.code.uint(stream)]);
+    }
+
+    pub(super) fn publish_vertex(&mut self, stream: u32) {
+        use BuiltinVariable::{BackColor, BackSecondaryColor, FrontColor, FrontSecondaryColor};
+        let last = last_vertex_stage(self.job.pipeline.stages);
+        let rasterised = last.is_some_and(|last| last.shader.stage == self.shader.stage);
+        for (id, variable) in (0..).map(VariableId).zip(&self.shader.variables) {
+            if !self.job.outputs.outputs.contains_key(&id) {
+                continue;
+            }
+            let mut value = self.code.pointer(self.global(id)).load();
+            let color = matches!(
+                variable.builtin,
+                Some(FrontColor | BackColor | FrontSecondaryColor | BackSecondaryColor)
+            );
+            if color && rasterised && self.key.clamp_vertex_color {
+                value = value.clamp(0.0, 1.0);
+            }
+            let mut varying = self.varying(StorageClass::Output, id, &variable.ty);
+            varying.stream = stream;
+            self.store_varying(&varying, value);
+        }
+        if rasterised && stream == 0 {
+            self.feed_rasteriser();
+        }
+    }
+
+    fn feed_rasteriser(&mut self) {
+        let code = self.code;
+        let position =
+            self.written(BuiltinVariable::Position).unwrap_or_else(|| code.zero(Shape::VEC4));
+        if self.target.depth_clip_control || self.key.zero_to_one_depth {
+            self.write(BuiltIn::Position, position);
+        } else {
+            let (z, w) = (position.member(2), position.member(3));
+            self.write(BuiltIn::Position, code.vector(&[position.slice(0, 2), (z + w) * 0.5, w]));
+        }
+        if self.key.points
+            && (self.shader.stage == Stage::Vertex || self.target.geometry_point_size)
+        {
+            let size = self.point_size();
+            self.write(BuiltIn::PointSize, size);
+        }
+        let distances = self.clip_distances(position);
+        if !distances.is_empty() && self.target.clip_distance {
+            self.write_array(BuiltIn::ClipDistance, &distances);
+        } else if !distances.is_empty() {
+            let ty = Type::FLOAT.array(Some(distances.len() as u32));
+            let varying = self.varying(StorageClass::Output, CLIP_DISTANCES, &ty);
+            self.store_varying(&varying, code.compose(code.shape_of(&ty), &distances));
+        }
+        if let Some(distances) = self.written(BuiltinVariable::CullDistance) {
+            self.write_array(BuiltIn::CullDistance, &distances.members());
+        }
+        for (variable, builtin) in [
+            (BuiltinVariable::Layer, BuiltIn::Layer),
+            (BuiltinVariable::ViewportIndex, BuiltIn::ViewportIndex),
+            (BuiltinVariable::PrimitiveId, BuiltIn::PrimitiveId),
+        ] {
+            if let Some(value) = self.written(variable) {
+                self.write(builtin, value);
+            }
+        }
+    }
+
+    fn point_size(&mut self) -> Value<'a> {
+        let chosen = self.key.program_point_size;
+        let Some(size) = chosen.then(|| self.written(BuiltinVariable::PointSize)).flatten() else {
+            return emulation!(self, point_size, Shape::FLOAT);
+        };
+        let range = emulation!(self, point_size_range, Shape::VEC2);
+        size.clamp(range.member(0), range.member(1))
+    }
+
+    /// The distance to each enabled plane. One that the shader has no value for is left out, or is
+    /// zero where the fragment shader expects it.
+    fn clip_distances(&mut self, position: Value<'a>) -> Values<'a> {
+        let (code, enabled) = (self.code, self.key.clip_planes);
+        let planes = (0..8).filter(|plane| enabled >> plane & 1 == 1);
+        if enabled == 0 {
+            Values::new()
+        } else if let Some(written) = self.written(BuiltinVariable::ClipDistance) {
+            let distance = |plane| match plane < code.member_count(written.shape) {
+                true => Some(written.member(plane)),
+                false => (!self.target.clip_distance).then(|| code.float(0.0)),
+            };
+            planes.filter_map(distance).collect()
+        } else if let Some(vertex) = self.written(BuiltinVariable::ClipVertex) {
+            planes
+                .map(|plane| vertex.dot(emulation!(self, eye_clip_planes + 4 * plane, Shape::VEC4)))
+                .collect()
+        } else {
+            planes
+                .map(|plane| position.dot(emulation!(self, clip_planes + 4 * plane, Shape::VEC4)))
+                .collect()
+        }
+    }
+}

@@ -140,6 +140,13 @@ pub struct VariantKey {
     pub patch_vertices: u8,
     /// Blend in the shader, with [`Source::Framebuffer`](super::Source::Framebuffer).
     pub advanced_blend: Option<AdvancedBlend>,
+    /// Apply a logic op to the first colour buffer in the shader, with
+    /// [`Source::Framebuffer`](super::Source::Framebuffer). It is the low four bits of GL's enum,
+    /// which are its truth table.
+    pub logic_op: Option<u8>,
+    /// Transform feedback is active on a device that lacks it, so the vertex shader writes
+    /// [`Source::Feedback`](super::Source::Feedback).
+    pub stores_feedback: bool,
     /// The work group size of a compute shader that declares `local_size_variable`.
     pub local_size: [u16; 3],
     /// Describes the samplers of the last stage's program.
@@ -174,6 +181,18 @@ pub struct Emulation {
     pub clip_planes: [[f32; 4]; 8],
     /// One word for each row, from the bottom. Bit 31 is the leftmost pixel.
     pub polygon_stipple: [u32; 32],
+    /// For [`VariantKey::logic_op`]: the greatest value of each channel, such as 255.
+    pub channel_maximum: [f32; 4],
+    /// For [`VariantKey::stores_feedback`]: where in each buffer this draw's first vertex goes.
+    pub feedback_first_words: [u32; 4],
+    /// The first vertex of the draw, as Vulkan is given it.
+    pub feedback_first_vertex: i32,
+    /// The vertices of one instance that make up whole primitives.
+    pub feedback_vertex_count: u32,
+    /// How many more vertices fit in every buffer, in whole primitives.
+    pub feedback_capacity: u32,
+    /// Fills the last slot of four words.
+    pub padding: u32,
 }
 
 impl Default for Emulation {
@@ -185,6 +204,7 @@ impl Default for Emulation {
             tessellation_inner: [1.0; 2],
             tessellation_outer: [1.0; 4],
             polygon_stipple: [u32::MAX; 32],
+            channel_maximum: [255.0; 4],
             ..Self::zeroed()
         }
     }

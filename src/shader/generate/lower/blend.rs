@@ -1,8 +1,9 @@
-//! The equations of `KHR_blend_equation_advanced`, computed from a copy of the framebuffer.
+//! Logic ops and the equations of `KHR_blend_equation_advanced`, from a copy of the framebuffer.
 
 use rspirv::spirv::{BuiltIn, GlslStd450Op, ImageOperands, Op};
 
 use super::Lowering;
+use super::memory::emulation;
 use super::texture::Access;
 use crate::shader::generate::build::{Shape, Value};
 use crate::shader::generate::{AdvancedBlend, Source};
@@ -18,6 +19,23 @@ impl<'a> Lowering<'a> {
         let fetch =
             Access::new(Op::ImageFetch, &[pixel]).with(ImageOperands::LOD, Some(self.code.int(0)));
         fetch.value(self.code, texture, Shape::vector(scalar, 4))
+    }
+
+    /// Bits 0 to 3 of `table` give the result where the source and destination bits are 11, 10, 01
+    /// and 00.
+    pub(super) fn logic_op(&mut self, table: u8, source: Value<'a>) -> Value<'a> {
+        let normalized = source.scalar() == Scalar::Float;
+        let maximum = normalized.then(|| emulation!(self, channel_maximum, Shape::VEC4).max(1.0));
+        let [s, d] = [source, self.destination(source.scalar())].map(|color| match maximum {
+            Some(maximum) => (color.clamp(0.0, 1.0) * maximum + 0.5).convert(Scalar::Uint),
+            None => color,
+        });
+        let terms = (0..).zip([s & d, s & !d, !s & d, !s & !d]);
+        let chosen = terms.filter(|(bit, _)| table >> bit & 1 == 1);
+        let bits = chosen.fold(self.code.zero(s.shape), |bits, (_, term)| bits | term);
+        maximum.map_or(bits, |maximum| {
+            (bits & maximum.convert(Scalar::Uint)).convert(Scalar::Float) / maximum
+        })
     }
 
     /// Both colours, and the result, are premultiplied by their alphas.

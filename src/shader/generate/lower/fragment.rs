@@ -151,6 +151,9 @@ impl<'a> Lowering<'a> {
                 (1..=self.key.extra_draw_buffers.into()).map(|location| ((location, 0), color)),
             );
         }
+        if let (Some(first), Some(table)) = (colors.get_mut(&(0, 0)), self.key.logic_op) {
+            *first = self.logic_op(table, *first);
+        }
         for ((location, index), color) in colors {
             let output = code.interface(StorageClass::Output, color.shape);
             code.decorate(output, Decoration::Location, Some(location));

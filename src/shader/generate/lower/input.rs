@@ -100,7 +100,7 @@ impl<'a> Lowering<'a> {
                 self.read(BuiltIn::VertexIndex, Shape::INT)
                     + emulation!(self, vertex_id_offset, Shape::INT)
             }
-            InstanceId => self.read(BuiltIn::InstanceIndex, Shape::INT) - self.base_instance(),
+            InstanceId => self.instance_id(),
             BaseInstance => self.base_instance(),
             BaseVertex => {
                 let offset = emulation!(self, vertex_id_offset, Shape::INT);
@@ -126,6 +126,10 @@ impl<'a> Lowering<'a> {
             SubgroupLtMask => self.subgroup_mask(BuiltIn::SubgroupLtMask),
             _ => return None,
         })
+    }
+
+    pub(super) fn instance_id(&mut self) -> Value<'a> {
+        self.read(BuiltIn::InstanceIndex, Shape::INT) - self.base_instance()
     }
 
     fn base_instance(&mut self) -> Value<'a> {

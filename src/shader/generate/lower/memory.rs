@@ -270,6 +270,17 @@ impl<'a> Lowering<'a> {
         buffer
     }
 
+    fn allow_stores(&mut self, buffer: Buffer) {
+        self.code.allow_stores(buffer.global);
+        self.generated.bindings[buffer.binding as usize].written = true;
+    }
+
+    pub(super) fn written_buffer(&mut self, source: Source) -> Pointer<'a> {
+        let buffer = self.buffer(source, Scalar::Uint);
+        self.allow_stores(buffer);
+        self.code.pointer(buffer.global)
+    }
+
     /// The address of `memory` in one of its buffers, seen as an array of `element`.
     fn address(
         &mut self,
@@ -278,10 +289,9 @@ impl<'a> Lowering<'a> {
         element: Scalar,
         write: bool,
     ) -> Address<'a> {
-        let Buffer { global, binding, slots } = self.buffer(memory.source(index), element);
+        let buffer @ Buffer { global, slots, .. } = self.buffer(memory.source(index), element);
         if write {
-            self.code.allow_stores(global);
-            self.generated.bindings[binding as usize].written = true;
+            self.allow_stores(buffer);
         }
         if memory.access.intersects(ir::Memory::COHERENT | ir::Memory::VOLATILE) {
             self.code.decorate(global, Decoration::Coherent, None);

@@ -7,6 +7,7 @@ mod blend;
 mod builtin;
 mod call;
 mod expression;
+mod feedback;
 mod fragment;
 mod image;
 mod input;
@@ -98,7 +99,11 @@ impl Lowering<'_> {
             self.statements(&shader.initializers);
             self.main();
             match shader.stage {
-                Stage::Vertex | Stage::TessEvaluation => self.publish_vertex(0),
+                Stage::Vertex => {
+                    self.store_feedback();
+                    self.publish_vertex(0);
+                }
+                Stage::TessEvaluation => self.publish_vertex(0),
                 Stage::TessControl if self.job.stand_in => self.default_tessellation_levels(),
                 Stage::Fragment => self.end_fragment(),
                 _ => {}

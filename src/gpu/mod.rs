@@ -4,15 +4,64 @@
 //! through `Arc`s, and dropping one is always safe: a batch of commands keeps what it uses until
 //! the GPU has finished. Commands take effect in the order of the calls. The recorder orders them
 //! with barriers, begins and ends render passes and submits by itself, so callers see none of that.
+//!
+//! Every image stays in the `GENERAL` layout and every barrier is global, so contexts that share
+//! an image need not agree on anything about it.
 
-#![allow(dead_code, unused_variables)]
-
-mod api;
-mod device {
-    pub mod capabilities;
-}
+mod device;
+mod pipeline;
+mod present;
+mod recorder;
+mod resource;
 mod state;
 
-pub use api::*;
 pub use device::capabilities::{Capabilities, Limits};
+pub use device::formats::{FormatFeatures, FormatSupport};
+pub use device::instance::{DeviceInfo, DeviceKind};
+pub use device::{Device, queue::Fence};
+pub use pipeline::program::Program;
+pub use present::{Swapchain, WindowHandle};
+pub use recorder::buffers::MapMode;
+pub use recorder::draw::{Draw, IndirectDraw};
+pub use recorder::feedback::FeedbackTargets;
+pub use recorder::images::{BufferLayout, ClearValue};
+pub use recorder::pass::{Clear, RenderTargets};
+pub use recorder::{Counters, Recorder};
+pub use resource::buffer::{Buffer, BufferView, MemoryUse};
+pub use resource::image::{Image, ImageDescription, ImageKind, ImageRegion};
+pub use resource::query::{Query, QueryKind, Statistic};
+pub use resource::sampler::{AddressMode, Filter, Reduction, Sampler, SamplerDescription};
+pub use resource::view::{ImageView, Swizzle, ViewDescription, ViewKind};
 pub use state::*;
+
+use ash::vk;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error("out of memory")]
+    OutOfMemory,
+    #[error("the Vulkan device was lost")]
+    DeviceLost,
+    #[error("the window is gone")]
+    SurfaceLost,
+    #[error("the Vulkan driver does not support {0}")]
+    Unsupported(&'static str),
+}
+
+pub type Result<T = (), E = Error> = std::result::Result<T, E>;
+
+impl From<vk::Result> for Error {
+    fn from(result: vk::Result) -> Self {
+        match result {
+            vk::Result::ERROR_DEVICE_LOST => Self::DeviceLost,
+            vk::Result::ERROR_SURFACE_LOST_KHR => Self::SurfaceLost,
+            vk::Result::ERROR_OUT_OF_HOST_MEMORY
+            | vk::Result::ERROR_OUT_OF_DEVICE_MEMORY
+            | vk::Result::ERROR_TOO_MANY_OBJECTS => Self::OutOfMemory,
+            _ => {
+                crate::log::warning!("Vulkan refused a call with {result:?}");
+                Self::Unsupported("this use")
+            }
+        }
+    }
+}

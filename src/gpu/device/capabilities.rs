@@ -97,6 +97,10 @@ capabilities! {
     dynamic_image_indexing,
     float64,
     int64,
+    atomic_int64,
+    /// Exchange and addition, in buffers, shared memory and images.
+    atomic_float,
+    atomic_float_min_max,
     demote_to_helper,
     stencil_export,
     shader_clock,

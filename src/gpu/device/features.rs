@@ -1,0 +1,368 @@
+//! Reads a device's optional features into [`Capabilities`], and enables exactly those.
+
+use super::capabilities::Capabilities;
+use super::instance::{Adapter, FLOOR_EXTENSIONS, Instance};
+use super::limits::Properties;
+use super::mask::Mask;
+use ash::{ext, khr, vk};
+use std::ffi::CStr;
+
+/// In place of the version that absorbed an extension.
+const NEVER: u32 = u32::MAX;
+
+macro_rules! feature_structures {
+    ($($field:ident: $structure:ident, $extension:expr, $absorbed:expr;)*) => {
+        #[derive(Default)]
+        struct Features {
+            core: vk::PhysicalDeviceFeatures,
+            $($field: vk::$structure<'static>,)*
+        }
+
+        impl Features {
+            /// Links the structures that the version or an extension brings.
+            fn chain(
+                &mut self,
+                version: u32,
+                has: &dyn Fn(&CStr) -> bool,
+            ) -> vk::PhysicalDeviceFeatures2<'_> {
+                let mut chain = vk::PhysicalDeviceFeatures2::default().features(self.core);
+                $(if version.cmp(&$absorbed).is_ge() || has($extension) {
+                    chain = chain.push_next(&mut self.$field);
+                })*
+                chain
+            }
+        }
+
+        /// The extension that brings a field of `Features`, and the version that absorbed it.
+        fn source_of(field: &str) -> Option<(&'static CStr, u32)> {
+            match field {
+                $(stringify!($field) => Some(($extension, $absorbed)),)*
+                _ => None,
+            }
+        }
+    };
+}
+
+feature_structures! {
+    draw_parameters: PhysicalDeviceShaderDrawParametersFeatures, khr::shader_draw_parameters::NAME, vk::API_VERSION_1_1;
+    timeline: PhysicalDeviceTimelineSemaphoreFeatures, khr::timeline_semaphore::NAME, vk::API_VERSION_1_2;
+    query_reset: PhysicalDeviceHostQueryResetFeatures, ext::host_query_reset::NAME, vk::API_VERSION_1_2;
+    standard_layout: PhysicalDeviceUniformBufferStandardLayoutFeatures, khr::uniform_buffer_standard_layout::NAME, vk::API_VERSION_1_2;
+    scalar_layout: PhysicalDeviceScalarBlockLayoutFeatures, ext::scalar_block_layout::NAME, vk::API_VERSION_1_2;
+    rendering: PhysicalDeviceDynamicRenderingFeatures, khr::dynamic_rendering::NAME, vk::API_VERSION_1_3;
+    demote: PhysicalDeviceShaderDemoteToHelperInvocationFeatures, ext::shader_demote_to_helper_invocation::NAME, vk::API_VERSION_1_3;
+    image_robustness: PhysicalDeviceImageRobustnessFeatures, ext::image_robustness::NAME, vk::API_VERSION_1_3;
+    maintenance4: PhysicalDeviceMaintenance4Features, khr::maintenance4::NAME, vk::API_VERSION_1_3;
+    atomic_int64: PhysicalDeviceShaderAtomicInt64Features, khr::shader_atomic_int64::NAME, vk::API_VERSION_1_2;
+    atomic_float: PhysicalDeviceShaderAtomicFloatFeaturesEXT, ext::shader_atomic_float::NAME, NEVER;
+    atomic_float2: PhysicalDeviceShaderAtomicFloat2FeaturesEXT, ext::shader_atomic_float2::NAME, NEVER;
+    dynamic1: PhysicalDeviceExtendedDynamicStateFeaturesEXT, ext::extended_dynamic_state::NAME, NEVER;
+    dynamic2: PhysicalDeviceExtendedDynamicState2FeaturesEXT, ext::extended_dynamic_state2::NAME, NEVER;
+    dynamic3: PhysicalDeviceExtendedDynamicState3FeaturesEXT, ext::extended_dynamic_state3::NAME, NEVER;
+    vertex_input: PhysicalDeviceVertexInputDynamicStateFeaturesEXT, ext::vertex_input_dynamic_state::NAME, NEVER;
+    divisor: PhysicalDeviceVertexAttributeDivisorFeaturesEXT, ext::vertex_attribute_divisor::NAME, NEVER;
+    robustness2: PhysicalDeviceRobustness2FeaturesEXT, ext::robustness2::NAME, NEVER;
+    index_u8: PhysicalDeviceIndexTypeUint8FeaturesEXT, ext::index_type_uint8::NAME, NEVER;
+    restart: PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT, ext::primitive_topology_list_restart::NAME, NEVER;
+    clip_control: PhysicalDeviceDepthClipControlFeaturesEXT, ext::depth_clip_control::NAME, NEVER;
+    clip_enable: PhysicalDeviceDepthClipEnableFeaturesEXT, ext::depth_clip_enable::NAME, NEVER;
+    lines: PhysicalDeviceLineRasterizationFeaturesEXT, ext::line_rasterization::NAME, NEVER;
+    provoking: PhysicalDeviceProvokingVertexFeaturesEXT, ext::provoking_vertex::NAME, NEVER;
+    border: PhysicalDeviceCustomBorderColorFeaturesEXT, ext::custom_border_color::NAME, NEVER;
+    border_swizzle: PhysicalDeviceBorderColorSwizzleFeaturesEXT, ext::border_color_swizzle::NAME, NEVER;
+    non_seamless: PhysicalDeviceNonSeamlessCubeMapFeaturesEXT, ext::non_seamless_cube_map::NAME, NEVER;
+    view_of_3d: PhysicalDeviceImage2DViewOf3DFeaturesEXT, ext::image_2d_view_of_3d::NAME, NEVER;
+    formats_4444: PhysicalDevice4444FormatsFeaturesEXT, ext::_4444_formats::NAME, NEVER;
+    feedback: PhysicalDeviceTransformFeedbackFeaturesEXT, ext::transform_feedback::NAME, NEVER;
+    generated: PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT, ext::primitives_generated_query::NAME, NEVER;
+    clock: PhysicalDeviceShaderClockFeaturesKHR, khr::shader_clock::NAME, NEVER;
+    multi_draw: PhysicalDeviceMultiDrawFeaturesEXT, ext::multi_draw::NAME, NEVER;
+    libraries: PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT, ext::graphics_pipeline_library::NAME, NEVER;
+}
+
+/// What to ask of a device.
+pub struct Request<'a> {
+    pub capabilities: Capabilities,
+    adapter: &'a Adapter,
+    mask: &'a Mask,
+    available: Features,
+    enabled: Features,
+    extensions: Vec<&'static CStr>,
+}
+
+/// Grants a capability if all its features are there, none is masked and the condition holds.
+macro_rules! offer {
+    ($request:ident, $capability:ident: $structure:ident.[$($feature:ident),+] $(, if $condition:expr)?) => {
+        let names = [stringify!($capability), $(stringify!($feature)),+];
+        let present = $($request.available.$structure.$feature != 0)&&+ $(&& $condition)?;
+        if $request.admit(&names, source_of(stringify!($structure)), present) {
+            $request.capabilities.$capability = true;
+            $($request.enabled.$structure.$feature = vk::TRUE;)+
+        }
+    };
+    ($request:ident, $capability:ident: $extension:expr $(, if $condition:expr)?) => {
+        let present = $request.adapter.has_extension($extension) $(&& $condition)?;
+        $request.capabilities.$capability =
+            $request.admit(&[stringify!($capability)], Some(($extension, NEVER)), present);
+    };
+}
+
+impl<'a> Request<'a> {
+    pub fn new(
+        instance: &Instance,
+        adapter: &'a Adapter,
+        properties: &Properties,
+        mask: &'a Mask,
+    ) -> Self {
+        let mut available = Features::default();
+        let mut chain = available.chain(adapter.version, &|name| adapter.has_extension(name));
+        // SAFETY: the chain holds only structures that the device knows.
+        unsafe { instance.raw.get_physical_device_features2(adapter.handle, &mut chain) };
+        available.core = chain.features;
+        let mut request = Self {
+            capabilities: Capabilities::default(),
+            adapter,
+            mask,
+            available,
+            enabled: Features::default(),
+            extensions: Vec::new(),
+        };
+        request.floor(instance);
+        request.vertices();
+        request.rasterization();
+        request.textures();
+        request.shaders();
+        request.queries(properties);
+        request.shortcuts(properties);
+        request.capabilities.limits = properties.limits(adapter, &request.capabilities);
+        request
+    }
+
+    /// Whether something that is `present` may be used. If so, its extension is enabled.
+    fn admit(
+        &mut self,
+        names: &[&str],
+        source: Option<(&'static CStr, u32)>,
+        present: bool,
+    ) -> bool {
+        let extension = source.and_then(|(name, _)| name.to_str().ok()).unwrap_or_default();
+        let admitted = !(self.mask.hides(names) | self.mask.hides(&[extension])) && present;
+        if let Some((name, absorbed)) = source.filter(|_| admitted) {
+            self.enable_extension(name, absorbed);
+        }
+        admitted
+    }
+
+    fn enable_extension(&mut self, name: &'static CStr, absorbed: u32) {
+        if self.adapter.version < absorbed && !self.extensions.contains(&name) {
+            self.extensions.push(name);
+        }
+    }
+
+    fn floor(&mut self, instance: &Instance) {
+        for (name, absorbed) in FLOOR_EXTENSIONS {
+            self.enable_extension(name, absorbed);
+        }
+        let (available, enabled) = (&self.available, &mut self.enabled);
+        enabled.timeline.timeline_semaphore = vk::TRUE;
+        enabled.query_reset.host_query_reset = vk::TRUE;
+        enabled.rendering.dynamic_rendering = vk::TRUE;
+        enabled.dynamic1.extended_dynamic_state = vk::TRUE;
+        enabled.dynamic2.extended_dynamic_state2 = available.dynamic2.extended_dynamic_state2;
+        enabled.maintenance4.maintenance4 = available.maintenance4.maintenance4;
+        enabled.core.robust_buffer_access = available.core.robust_buffer_access;
+        enabled.image_robustness.robust_image_access =
+            available.image_robustness.robust_image_access;
+        self.capabilities.robust_buffer_access = available.core.robust_buffer_access != 0;
+        self.capabilities.swapchain = !self.mask.names_it("swapchain")
+            && instance.extensions.contains(&khr::surface::NAME)
+            && self.adapter.has_extension(khr::swapchain::NAME);
+        if self.capabilities.swapchain {
+            self.enable_extension(khr::swapchain::NAME, NEVER);
+        }
+    }
+
+    fn vertices(&mut self) {
+        offer!(self, full_index_u32: core.[full_draw_index_uint32]);
+        offer!(self, index_u8: index_u8.[index_type_uint8]);
+        offer!(self, geometry_shader: core.[geometry_shader]);
+        offer!(self, tessellation_shader: core.[tessellation_shader]);
+        offer!(self, geometry_point_size: core.[shader_tessellation_and_geometry_point_size]);
+        offer!(self, list_restart: restart.[primitive_topology_list_restart]);
+        offer!(self, patch_restart: restart.[primitive_topology_patch_list_restart]);
+        offer!(self, multi_draw_indirect: core.[multi_draw_indirect]);
+        offer!(self, indirect_first_instance: core.[draw_indirect_first_instance]);
+        offer!(self, indirect_count: khr::draw_indirect_count::NAME);
+        offer!(self, draw_parameters: draw_parameters.[shader_draw_parameters]);
+        offer!(self, vertex_divisor: divisor.[vertex_attribute_instance_rate_divisor]);
+        offer!(self, transform_feedback: feedback.[transform_feedback]);
+        offer!(self, geometry_streams: feedback.[geometry_streams],
+            if self.capabilities.transform_feedback);
+    }
+
+    fn rasterization(&mut self) {
+        offer!(self, independent_blend: core.[independent_blend]);
+        offer!(self, dual_source_blend: core.[dual_src_blend]);
+        offer!(self, logic_op: core.[logic_op]);
+        offer!(self, sample_shading: core.[sample_rate_shading]);
+        offer!(self, alpha_to_one: core.[alpha_to_one]);
+        offer!(self, depth_clamp: core.[depth_clamp]);
+        offer!(self, depth_bias_clamp: core.[depth_bias_clamp]);
+        offer!(self, depth_clip_control: clip_control.[depth_clip_control]);
+        offer!(self, depth_range_unrestricted: ext::depth_range_unrestricted::NAME);
+        offer!(self, fill_mode_non_solid: core.[fill_mode_non_solid]);
+        offer!(self, wide_lines: core.[wide_lines]);
+        offer!(self, large_points: core.[large_points]);
+        offer!(self, rectangular_lines: lines.[rectangular_lines]);
+        offer!(self, bresenham_lines: lines.[bresenham_lines]);
+        offer!(self, smooth_lines: lines.[smooth_lines]);
+        offer!(self, line_stipple:
+            lines.[stippled_bresenham_lines, stippled_rectangular_lines, stippled_smooth_lines],
+            if self.capabilities.bresenham_lines);
+        offer!(self, provoking_vertex_last: provoking.[provoking_vertex_last]);
+        offer!(self, multi_viewport: core.[multi_viewport]);
+        offer!(self, viewport_index_layer: ext::shader_viewport_index_layer::NAME);
+        offer!(self, clip_distance: core.[shader_clip_distance]);
+        offer!(self, cull_distance: core.[shader_cull_distance]);
+        if self.capabilities.transform_feedback {
+            self.enabled.provoking.transform_feedback_preserves_provoking_vertex =
+                self.available.provoking.transform_feedback_preserves_provoking_vertex;
+        }
+    }
+
+    fn textures(&mut self) {
+        offer!(self, cube_array: core.[image_cube_array]);
+        offer!(self, anisotropy: core.[sampler_anisotropy]);
+        offer!(self, mirror_clamp_to_edge: khr::sampler_mirror_clamp_to_edge::NAME);
+        offer!(self, filter_min_max: ext::sampler_filter_minmax::NAME);
+        offer!(self, custom_border_color:
+            border.[custom_border_colors, custom_border_color_without_format]);
+        offer!(self, border_color_swizzle:
+            border_swizzle.[border_color_swizzle, border_color_swizzle_from_image],
+            if self.capabilities.custom_border_color);
+        offer!(self, non_seamless_cube: non_seamless.[non_seamless_cube_map]);
+        offer!(self, view_2d_of_3d: view_of_3d.[image2_d_view_of3_d]);
+        offer!(self, texture_bc: core.[texture_compression_bc]);
+        offer!(self, texture_etc2: core.[texture_compression_etc2]);
+        offer!(self, texture_astc: core.[texture_compression_astc_ldr]);
+        offer!(self, formats_4444: formats_4444.[format_a4r4g4b4]);
+    }
+
+    fn shaders(&mut self) {
+        offer!(self, robust_access2: robustness2.[robust_buffer_access2, robust_image_access2]);
+        offer!(self, null_descriptor: robustness2.[null_descriptor]);
+        offer!(self, vertex_stores: core.[vertex_pipeline_stores_and_atomics]);
+        offer!(self, fragment_stores: core.[fragment_stores_and_atomics]);
+        offer!(self, gather_extended: core.[shader_image_gather_extended]);
+        offer!(self, storage_extended_formats: core.[shader_storage_image_extended_formats]);
+        offer!(self, storage_multisample: core.[shader_storage_image_multisample]);
+        offer!(self, storage_read_without_format: core.[shader_storage_image_read_without_format]);
+        offer!(self, storage_write_without_format: core.[shader_storage_image_write_without_format]);
+        offer!(self, dynamic_uniform_indexing: core.[shader_uniform_buffer_array_dynamic_indexing]);
+        offer!(self, dynamic_storage_indexing: core.[shader_storage_buffer_array_dynamic_indexing]);
+        offer!(self, dynamic_sampler_indexing: core.[shader_sampled_image_array_dynamic_indexing]);
+        offer!(self, dynamic_image_indexing: core.[shader_storage_image_array_dynamic_indexing]);
+        offer!(self, float64: core.[shader_float64]);
+        offer!(self, int64: core.[shader_int64]);
+        offer!(self, demote_to_helper: demote.[shader_demote_to_helper_invocation]);
+        offer!(self, stencil_export: ext::shader_stencil_export::NAME);
+        offer!(self, shader_clock: clock.[shader_subgroup_clock]);
+        offer!(self, post_depth_coverage: ext::post_depth_coverage::NAME);
+        offer!(self, uniform_standard_layout: standard_layout.[uniform_buffer_standard_layout]);
+        offer!(self, scalar_block_layout: scalar_layout.[scalar_block_layout]);
+        offer!(self, subgroup_vote: ext::shader_subgroup_vote::NAME);
+        offer!(self, subgroup_ballot: ext::shader_subgroup_ballot::NAME);
+        offer!(self, atomic_int64: atomic_int64.[shader_buffer_int64_atomics, shader_shared_int64_atomics],
+            if self.capabilities.int64);
+        offer!(self, atomic_float: atomic_float.[
+            shader_buffer_float32_atomics,
+            shader_buffer_float32_atomic_add,
+            shader_shared_float32_atomics,
+            shader_shared_float32_atomic_add,
+            shader_image_float32_atomics,
+            shader_image_float32_atomic_add
+        ]);
+        offer!(self, atomic_float_min_max: atomic_float2.[
+            shader_buffer_float32_atomic_min_max,
+            shader_shared_float32_atomic_min_max
+        ], if self.capabilities.atomic_float);
+    }
+
+    fn queries(&mut self, properties: &Properties) {
+        offer!(self, precise_occlusion: core.[occlusion_query_precise]);
+        offer!(self, pipeline_statistics: core.[pipeline_statistics_query]);
+        offer!(self, primitives_generated_query:
+            generated.[primitives_generated_query, primitives_generated_query_with_rasterizer_discard],
+            if self.capabilities.transform_feedback);
+        self.enabled.generated.primitives_generated_query_with_non_zero_streams =
+            self.available.generated.primitives_generated_query_with_non_zero_streams;
+        let bits = self.adapter.queue_families[self.adapter.family as usize].timestamp_valid_bits;
+        self.capabilities.timestamps = self.admit(&["timestamps"], None, bits > 0);
+        self.capabilities.transform_feedback &= properties.feedback.transform_feedback_queries != 0;
+    }
+
+    /// What only makes the library faster.
+    fn shortcuts(&mut self, properties: &Properties) {
+        let fast_for_both = vk::MemoryPropertyFlags::DEVICE_LOCAL
+            | vk::MemoryPropertyFlags::HOST_COHERENT
+            | vk::MemoryPropertyFlags::HOST_CACHED;
+        let mut types = self.adapter.memory.memory_types_as_slice().iter();
+        let unified = types.any(|memory| memory.property_flags.contains(fast_for_both));
+        self.capabilities.unified_memory = self.admit(&["unified_memory"], None, unified);
+        offer!(self, host_memory_import: ext::external_memory_host::NAME);
+        offer!(self, push_descriptors: khr::push_descriptor::NAME);
+        offer!(self, multi_draw: multi_draw.[multi_draw]);
+        offer!(self, dynamic_vertex_input: vertex_input.[vertex_input_dynamic_state]);
+        offer!(self, dynamic_logic_op: dynamic2.[extended_dynamic_state2_logic_op]);
+        offer!(self, dynamic_patch_size: dynamic2.[extended_dynamic_state2_patch_control_points]);
+        offer!(self, dynamic_blend: dynamic3.[
+            extended_dynamic_state3_color_blend_enable,
+            extended_dynamic_state3_color_blend_equation,
+            extended_dynamic_state3_color_write_mask,
+            extended_dynamic_state3_logic_op_enable,
+            extended_dynamic_state3_sample_mask,
+            extended_dynamic_state3_alpha_to_coverage_enable
+        ]);
+        let has = &self.capabilities;
+        let all_raster = has.depth_clip_control
+            && has.provoking_vertex_last
+            && has.line_stipple
+            && self.available.clip_enable.depth_clip_enable != 0;
+        offer!(self, dynamic_raster: dynamic3.[
+            extended_dynamic_state3_polygon_mode,
+            extended_dynamic_state3_depth_clamp_enable,
+            extended_dynamic_state3_depth_clip_enable,
+            extended_dynamic_state3_depth_clip_negative_one_to_one,
+            extended_dynamic_state3_provoking_vertex_mode,
+            extended_dynamic_state3_line_rasterization_mode,
+            extended_dynamic_state3_line_stipple_enable
+        ], if all_raster);
+        if self.capabilities.dynamic_raster {
+            self.enabled.clip_enable.depth_clip_enable = vk::TRUE;
+            self.enable_extension(ext::depth_clip_enable::NAME, NEVER);
+        }
+        offer!(self, pipeline_libraries: libraries.[graphics_pipeline_library],
+            if properties.libraries.graphics_pipeline_library_fast_linking != 0);
+        if self.capabilities.pipeline_libraries {
+            self.enable_extension(khr::pipeline_library::NAME, NEVER);
+        }
+    }
+
+    /// Opens the device with one queue of each family, since any of them may be the one to present.
+    pub fn open(&mut self, instance: &Instance) -> Result<vk::Device, vk::Result> {
+        let queue = |family| {
+            vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])
+        };
+        let queues: Vec<_> = (0..self.adapter.queue_families.len() as u32).map(queue).collect();
+        let names: Vec<_> = self.extensions.iter().map(|name| name.as_ptr()).collect();
+        let extensions = &self.extensions;
+        let mut features =
+            self.enabled.chain(self.adapter.version, &|name| extensions.contains(&name));
+        let info = vk::DeviceCreateInfo::default()
+            .queue_create_infos(&queues)
+            .enabled_extension_names(&names)
+            .push_next(&mut features);
+        // SAFETY: only features and extensions that the device reported are enabled.
+        Ok(unsafe { instance.raw.create_device(self.adapter.handle, &info, None) }?.handle())
+    }
+}

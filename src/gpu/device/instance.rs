@@ -1,0 +1,282 @@
+//! The Vulkan instance: loading it, hearing from the validation layer, and choosing a device.
+
+use crate::config::settings;
+use ash::{ext, khr, vk};
+use parking_lot::Mutex;
+use std::ffi::{CStr, CString, c_void};
+use std::sync::OnceLock;
+
+const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
+/// Later errors are logged but not kept, so that a long run stays bounded.
+const KEPT_VALIDATION_ERRORS: usize = 256;
+
+/// The extensions of the floor, each with the version that absorbed it.
+pub const FLOOR_EXTENSIONS: [(&CStr, u32); 7] = [
+    (khr::timeline_semaphore::NAME, vk::API_VERSION_1_2),
+    (ext::host_query_reset::NAME, vk::API_VERSION_1_2),
+    (khr::create_renderpass2::NAME, vk::API_VERSION_1_2),
+    (khr::depth_stencil_resolve::NAME, vk::API_VERSION_1_2),
+    (khr::dynamic_rendering::NAME, vk::API_VERSION_1_3),
+    (ext::extended_dynamic_state::NAME, vk::API_VERSION_1_3),
+    (ext::extended_dynamic_state2::NAME, vk::API_VERSION_1_3),
+];
+
+pub static VALIDATION_ERRORS: Mutex<Vec<String>> = Mutex::new(Vec::new());
+
+/// In order of preference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum DeviceKind {
+    Discrete,
+    Integrated,
+    Virtual,
+    Cpu,
+    Other,
+}
+
+#[derive(Clone, Debug)]
+pub struct DeviceInfo {
+    pub name: String,
+    pub driver: String,
+    pub kind: DeviceKind,
+    pub api_version: [u32; 3],
+    pub vendor_id: u32,
+    pub device_id: u32,
+    pub memory_bytes: u64,
+    /// Why the library cannot use this device, if it cannot.
+    pub unusable: Option<String>,
+}
+
+pub struct Instance {
+    pub entry: ash::Entry,
+    pub raw: ash::Instance,
+    pub extensions: Vec<&'static CStr>,
+    version: u32,
+}
+
+/// A device that could be opened.
+pub struct Adapter {
+    pub handle: vk::PhysicalDevice,
+    pub info: DeviceInfo,
+    pub properties: vk::PhysicalDeviceProperties,
+    pub memory: vk::PhysicalDeviceMemoryProperties,
+    pub queue_families: Vec<vk::QueueFamilyProperties>,
+    /// The family of the queue that draws.
+    pub family: u32,
+    /// The version that both the instance and the device have.
+    pub version: u32,
+    extensions: Vec<CString>,
+}
+
+impl Adapter {
+    pub fn has_extension(&self, name: &CStr) -> bool {
+        self.extensions.iter().any(|extension| extension.as_c_str() == name)
+    }
+}
+
+impl Instance {
+    pub fn get() -> Result<&'static Self, String> {
+        static INSTANCE: OnceLock<Result<Instance, String>> = OnceLock::new();
+        INSTANCE.get_or_init(Self::new).as_ref().map_err(String::clone)
+    }
+
+    fn new() -> Result<Self, String> {
+        // SAFETY: the system's Vulkan loader has no unsound initialisers, and is never unloaded.
+        let entry = unsafe { ash::Entry::load() }.map_err(
+            |_| "the Vulkan loader (libvulkan.so.1) is missing: install it and a Vulkan driver",
+        )?;
+        // SAFETY: these only read from the loader.
+        let (version, available) = unsafe {
+            (
+                entry.try_enumerate_instance_version().ok().flatten().unwrap_or_default(),
+                entry.enumerate_instance_extension_properties(None).unwrap_or_default(),
+            )
+        };
+        if version < vk::API_VERSION_1_1 {
+            return Err("the Vulkan loader is older than version 1.1".into());
+        }
+        let version = version.min(vk::API_VERSION_1_3);
+        let mut extensions = vec![
+            khr::surface::NAME,
+            khr::xlib_surface::NAME,
+            khr::xcb_surface::NAME,
+            khr::wayland_surface::NAME,
+            ext::debug_utils::NAME,
+        ];
+        extensions
+            .retain(|&name| available.iter().any(|e| e.extension_name_as_c_str() == Ok(name)));
+        let validate = settings().validate && has_validation_layer(&entry);
+
+        let application =
+            vk::ApplicationInfo::default().engine_name(c"Tachylite").api_version(version);
+        let mut names: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
+        let layers = [VALIDATION_LAYER.as_ptr()];
+        let checks = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
+        let mut checks = vk::ValidationFeaturesEXT::default().enabled_validation_features(&checks);
+        let mut info = vk::InstanceCreateInfo::default().application_info(&application);
+        if validate {
+            names.push(ext::validation_features::NAME.as_ptr());
+            info = info.enabled_layer_names(&layers).push_next(&mut checks);
+        }
+        // SAFETY: everything that the structure points to outlives the call.
+        let raw = unsafe { entry.create_instance(&info.enabled_extension_names(&names), None) }
+            .map_err(|error| format!("no Vulkan driver was found ({error:?}): install one"))?;
+        let instance = Self { entry, raw, extensions, version };
+        if validate {
+            instance.listen_to_validation();
+        }
+        Ok(instance)
+    }
+
+    fn listen_to_validation(&self) {
+        let info = vk::DebugUtilsMessengerCreateInfoEXT::default()
+            .message_severity(vk::DebugUtilsMessageSeverityFlagsEXT::ERROR)
+            .message_type(vk::DebugUtilsMessageTypeFlagsEXT::VALIDATION)
+            .pfn_user_callback(Some(report_validation_error));
+        if self.extensions.contains(&ext::debug_utils::NAME) {
+            let debug = ext::debug_utils::Instance::new(&self.entry, &self.raw);
+            // SAFETY: the extension is enabled, and the messenger lives as long as the instance.
+            _ = unsafe { debug.create_debug_utils_messenger(&info, None) };
+        }
+    }
+
+    pub fn adapters(&self) -> Vec<Adapter> {
+        // SAFETY: the instance is alive.
+        let handles = unsafe { self.raw.enumerate_physical_devices() }.unwrap_or_default();
+        handles.into_iter().map(|handle| self.describe(handle)).collect()
+    }
+
+    fn describe(&self, handle: vk::PhysicalDevice) -> Adapter {
+        // SAFETY: the handle came from this instance.
+        let (properties, memory, queue_families, extensions) = unsafe {
+            (
+                self.raw.get_physical_device_properties(handle),
+                self.raw.get_physical_device_memory_properties(handle),
+                self.raw.get_physical_device_queue_family_properties(handle),
+                self.raw.enumerate_device_extension_properties(handle).unwrap_or_default(),
+            )
+        };
+        let names = extensions.iter().filter_map(|e| e.extension_name_as_c_str().ok());
+        let wanted = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
+        let family = queue_families.iter().position(|family| family.queue_flags.contains(wanted));
+        let heaps = memory.memory_heaps_as_slice().iter();
+        let local = heaps.filter(|heap| heap.flags.contains(vk::MemoryHeapFlags::DEVICE_LOCAL));
+        let api = properties.api_version;
+        let info = DeviceInfo {
+            name: properties.device_name_as_c_str().unwrap_or_default().to_string_lossy().into(),
+            driver: self.driver_name(handle, &properties),
+            kind: match properties.device_type {
+                vk::PhysicalDeviceType::DISCRETE_GPU => DeviceKind::Discrete,
+                vk::PhysicalDeviceType::INTEGRATED_GPU => DeviceKind::Integrated,
+                vk::PhysicalDeviceType::VIRTUAL_GPU => DeviceKind::Virtual,
+                vk::PhysicalDeviceType::CPU => DeviceKind::Cpu,
+                _ => DeviceKind::Other,
+            },
+            api_version: [vk::api_version_major, vk::api_version_minor, vk::api_version_patch]
+                .map(|part| part(api)),
+            vendor_id: properties.vendor_id,
+            device_id: properties.device_id,
+            memory_bytes: local.map(|heap| heap.size).max().unwrap_or_default(),
+            unusable: None,
+        };
+        let mut adapter = Adapter {
+            handle,
+            info,
+            properties,
+            memory,
+            queue_families,
+            family: family.unwrap_or_default() as u32,
+            version: api.min(self.version),
+            extensions: names.map(CString::from).collect(),
+        };
+        let missing = (FLOOR_EXTENSIONS.iter())
+            .find(|(name, absorbed)| adapter.version < *absorbed && !adapter.has_extension(name));
+        adapter.info.unusable = match missing {
+            _ if api < vk::API_VERSION_1_1 => Some("it lacks Vulkan 1.1".into()),
+            _ if family.is_none() => Some("it has no queue that draws and computes".into()),
+            Some((name, _)) => Some(format!("it lacks Vulkan 1.3 and {}", name.to_string_lossy())),
+            None => None,
+        };
+        adapter
+    }
+
+    fn driver_name(
+        &self,
+        handle: vk::PhysicalDevice,
+        properties: &vk::PhysicalDeviceProperties,
+    ) -> String {
+        if properties.api_version.min(self.version) < vk::API_VERSION_1_2 {
+            return format!("version {:#x}", properties.driver_version);
+        }
+        let mut driver = vk::PhysicalDeviceDriverProperties::default();
+        let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
+        // SAFETY: Vulkan 1.2 knows the structure.
+        unsafe { self.raw.get_physical_device_properties2(handle, &mut all) };
+        let parts = [driver.driver_name_as_c_str(), driver.driver_info_as_c_str()];
+        parts.map(|part| part.unwrap_or_default().to_string_lossy()).join(" ").trim().into()
+    }
+
+    /// The device that the `device` setting names, or else the first usable one that is not a CPU.
+    pub fn choose(&self) -> Result<Adapter, String> {
+        let mut adapters = self.adapters();
+        if adapters.is_empty() {
+            return Err(
+                "no Vulkan driver was found: install one, and test it with vulkaninfo".into()
+            );
+        }
+        let index = match &settings().device {
+            Some(wanted) => find_named(&adapters, wanted)?,
+            // The loader puts first the device that drives the display, so its order stands.
+            None => (0..adapters.len())
+                .min_by_key(|&index| {
+                    let info = &adapters[index].info;
+                    (info.unusable.is_some(), info.kind >= DeviceKind::Cpu)
+                })
+                .unwrap_or_default(),
+        };
+        let adapter = adapters.swap_remove(index);
+        match &adapter.info.unusable {
+            Some(reason) => {
+                Err(format!("the Vulkan device {} cannot be used: {reason}", adapter.info.name))
+            }
+            None => Ok(adapter),
+        }
+    }
+}
+
+fn find_named(adapters: &[Adapter], wanted: &str) -> Result<usize, String> {
+    let names: Vec<_> = adapters.iter().map(|adapter| adapter.info.name.as_str()).collect();
+    let by_number = wanted.parse().ok().filter(|&index| index < names.len());
+    by_number
+        .or_else(|| names.iter().position(|n| n.to_lowercase().contains(&wanted.to_lowercase())))
+        .ok_or_else(|| {
+            format!("no Vulkan device matches \"{wanted}\"; the devices are: {}", names.join("; "))
+        })
+}
+
+fn has_validation_layer(entry: &ash::Entry) -> bool {
+    // SAFETY: this only reads from the loader.
+    let layers = unsafe { entry.enumerate_instance_layer_properties() }.unwrap_or_default();
+    let found = layers.iter().any(|layer| layer.layer_name_as_c_str() == Ok(VALIDATION_LAYER));
+    if !found {
+        let message = "validation was asked for, but the Vulkan validation layer is not installed";
+        crate::log::error!("{message}");
+        VALIDATION_ERRORS.lock().push(message.into());
+    }
+    found
+}
+
+unsafe extern "system" fn report_validation_error(
+    _: vk::DebugUtilsMessageSeverityFlagsEXT,
+    _: vk::DebugUtilsMessageTypeFlagsEXT,
+    data: *const vk::DebugUtilsMessengerCallbackDataEXT,
+    _: *mut c_void,
+) -> vk::Bool32 {
+    // SAFETY: the layer passes a valid structure, whose message is null or a C string.
+    let message = unsafe { (*data).message_as_c_str() }.unwrap_or_default().to_string_lossy();
+    crate::log::error!("{message}");
+    let mut errors = VALIDATION_ERRORS.lock();
+    if errors.len() < KEPT_VALIDATION_ERRORS {
+        errors.push(message.into());
+    }
+    vk::FALSE
+}

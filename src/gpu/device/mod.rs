@@ -1,0 +1,211 @@
+//! The one Vulkan device of the process. It is never destroyed, so resources refer to it freely.
+
+pub mod capabilities;
+mod faults;
+mod features;
+pub mod formats;
+pub mod instance;
+mod limits;
+mod mask;
+pub mod memory;
+pub mod pool;
+pub mod queue;
+
+use crate::config::settings;
+use crate::gpu::pipeline::cache::PipelineCache;
+use crate::gpu::pipeline::layout::Layouts;
+use crate::gpu::resource::dummy::Dummies;
+use crate::gpu::resource::query::QuerySlots;
+use crate::gpu::resource::sampler::Samplers;
+use ash::{ext, khr, vk};
+use capabilities::Capabilities;
+use formats::Formats;
+use instance::{Adapter, DeviceInfo, Instance};
+use std::ffi::{CStr, CString, c_void};
+use std::sync::OnceLock;
+use std::time::Duration;
+
+static DEVICE: OnceLock<Result<Device, String>> = OnceLock::new();
+
+pub struct Device {
+    pub(super) instance: &'static Instance,
+    pub(super) adapter: Adapter,
+    pub(super) raw: ash::Device,
+    pub(super) extensions: Extensions,
+    pub(super) tuning: Tuning,
+    pub(super) queue: queue::Queue,
+    pub(super) pipeline_cache: PipelineCache,
+    pub(super) layouts: Layouts,
+    pub(super) samplers: Samplers,
+    pub(super) dummies: Dummies,
+    pub(super) query_slots: QuerySlots,
+    pub(super) pool: pool::Pool,
+    memory: memory::Allocator,
+    capabilities: Capabilities,
+    formats: Formats,
+    process: u32,
+}
+
+/// The commands of extensions. Each may be called only if its capability is present.
+pub struct Extensions {
+    pub swapchain: khr::swapchain::Device,
+    pub push: khr::push_descriptor::Device,
+    pub indirect_count: khr::draw_indirect_count::Device,
+    pub dynamic2: ext::extended_dynamic_state2::Device,
+    pub dynamic3: ext::extended_dynamic_state3::Device,
+    pub vertex_input: ext::vertex_input_dynamic_state::Device,
+    pub feedback: ext::transform_feedback::Device,
+    pub multi_draw: ext::multi_draw::Device,
+    pub lines: ext::line_rasterization::Device,
+    pub debug: Option<ext::debug_utils::Device>,
+}
+
+/// Properties and settings that only this layer cares about.
+pub struct Tuning {
+    pub push_descriptors: usize,
+    /// How many neighbouring draws may go out together.
+    pub merged_draws: usize,
+    pub reorder_uploads: bool,
+    pub provoking_vertex_per_pipeline: bool,
+}
+
+impl Device {
+    /// Opens the device that the settings choose, once. The error has been logged.
+    pub fn get() -> Result<&'static Self, &'static str> {
+        let open = || Self::open().inspect_err(|message| crate::log::error!("{message}"));
+        DEVICE.get_or_init(open).as_ref().map_err(String::as_str)
+    }
+
+    pub fn list() -> Result<Vec<DeviceInfo>, String> {
+        Ok(Instance::get()?.adapters().into_iter().map(|adapter| adapter.info).collect())
+    }
+
+    fn open() -> Result<Self, String> {
+        let instance = Instance::get()?;
+        let adapter = instance.choose()?;
+        let refused =
+            |error| format!("cannot open the Vulkan device {}: {error}", adapter.info.name);
+        let mask = mask::Mask::new(&settings().mask_vulkan);
+        let properties = limits::Properties::read(instance, &adapter);
+        let mut request = features::Request::new(instance, &adapter, &properties, &mask);
+        let raw =
+            load_commands(instance, request.open(instance).map_err(refused)?, adapter.version);
+        let capabilities = request.capabilities;
+        let formats = Formats::read(instance, &adapter, &capabilities, &mask);
+        for name in mask.unknown_names() {
+            crate::log::error!(
+                "cannot mask \"{name}\": it is no feature, extension or format in use"
+            );
+        }
+        crate::log::info!(
+            "using the Vulkan device {} ({})",
+            adapter.info.name,
+            adapter.info.driver
+        );
+        // SAFETY: the handler only waits and writes a file.
+        unsafe { libc::atexit(settle_before_exit) };
+        Ok(Self {
+            instance,
+            extensions: Extensions::load(instance, &raw),
+            tuning: Tuning::new(&capabilities, &properties),
+            queue: queue::Queue::new(&raw, adapter.family).map_err(refused)?,
+            pipeline_cache: PipelineCache::new(&raw, &adapter),
+            layouts: Layouts::default(),
+            samplers: Samplers::default(),
+            dummies: Dummies::default(),
+            query_slots: QuerySlots::default(),
+            pool: pool::Pool::default(),
+            memory: memory::Allocator::new(instance, &adapter, &raw).map_err(refused)?,
+            capabilities,
+            formats,
+            process: std::process::id(),
+            adapter,
+            raw,
+        })
+    }
+
+    pub fn info(&self) -> &DeviceInfo {
+        &self.adapter.info
+    }
+
+    #[inline]
+    pub fn capabilities(&self) -> &Capabilities {
+        &self.capabilities
+    }
+
+    /// Errors from the validation layer so far in this process. Each has been logged too.
+    pub fn validation_errors(&self) -> Vec<String> {
+        instance::VALIDATION_ERRORS.lock().clone()
+    }
+
+    /// Whether this process was forked from the one that opened the device. The driver's threads
+    /// did not come along, so nothing submitted here would ever finish.
+    pub(super) fn is_inherited(&self) -> bool {
+        self.process != std::process::id()
+    }
+}
+
+impl std::fmt::Debug for Device {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&self.adapter.info.name)
+    }
+}
+
+/// A driver whose threads still draw while the C runtime tears it down would crash the process.
+extern "C" fn settle_before_exit() {
+    if let Some(Ok(device)) = DEVICE.get()
+        && !device.is_inherited()
+    {
+        device.wait_for_serial(device.last_serial(), Duration::from_secs(5));
+        device.save_pipeline_cache();
+    }
+}
+
+/// Loads the core commands, under their extensions' names where the device is too old for them.
+fn load_commands(instance: &Instance, handle: vk::Device, version: u32) -> ash::Device {
+    let suffixes: &[&str] = if version < vk::API_VERSION_1_3 { &["KHR", "EXT", ""] } else { &[""] };
+    let load = |name: &CStr| {
+        let found = suffixes.iter().find_map(|suffix| {
+            let name = CString::new([name.to_bytes(), suffix.as_bytes()].concat()).ok()?;
+            // SAFETY: the device is alive and the name is a C string.
+            unsafe { instance.raw.get_device_proc_addr(handle, name.as_ptr()) }
+        });
+        found.map_or(std::ptr::null(), |function| function as *const c_void)
+    };
+    // SAFETY: each pointer is the device's command of that name, or an alias of it.
+    unsafe { ash::Device::load_with(load, handle) }
+}
+
+impl Extensions {
+    fn load(instance: &Instance, device: &ash::Device) -> Self {
+        let raw = &instance.raw;
+        let has_debug = instance.extensions.contains(&ext::debug_utils::NAME);
+        Self {
+            swapchain: khr::swapchain::Device::new(raw, device),
+            push: khr::push_descriptor::Device::new(raw, device),
+            indirect_count: khr::draw_indirect_count::Device::new(raw, device),
+            dynamic2: ext::extended_dynamic_state2::Device::new(raw, device),
+            dynamic3: ext::extended_dynamic_state3::Device::new(raw, device),
+            vertex_input: ext::vertex_input_dynamic_state::Device::new(raw, device),
+            feedback: ext::transform_feedback::Device::new(raw, device),
+            multi_draw: ext::multi_draw::Device::new(raw, device),
+            lines: ext::line_rasterization::Device::new(raw, device),
+            debug: has_debug.then(|| ext::debug_utils::Device::new(raw, device)),
+        }
+    }
+}
+
+impl Tuning {
+    fn new(has: &Capabilities, properties: &limits::Properties) -> Self {
+        // Vulkan lets a multi-draw have at least this many.
+        const MERGED_DRAWS: usize = 1024;
+        let pushed = if has.push_descriptors { properties.push.max_push_descriptors } else { 0 };
+        Self {
+            push_descriptors: pushed as usize,
+            merged_draws: if settings().merge_draws { MERGED_DRAWS } else { 1 },
+            reorder_uploads: settings().reorder_uploads,
+            provoking_vertex_per_pipeline: properties.provoking.provoking_vertex_mode_per_pipeline
+                != 0,
+        }
+    }
+}

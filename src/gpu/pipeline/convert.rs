@@ -1,0 +1,155 @@
+//! Our state in Vulkan's terms, for pipelines and for dynamic state alike.
+
+use crate::gpu::{
+    BlendEquation, Capabilities, LineMode, MAX_VERTEX_BUFFERS, MultisampleState, PolygonMode,
+    RasterState, TargetBlend, Topology, VertexAttribute,
+};
+use arrayvec::ArrayVec;
+use ash::vk;
+
+impl Topology {
+    pub(in crate::gpu) fn to_vulkan(self) -> vk::PrimitiveTopology {
+        vk::PrimitiveTopology::from_raw(self as i32)
+    }
+
+    /// The vertices in each primitive of a list, or zero for any other topology.
+    #[inline]
+    pub(in crate::gpu) fn list_size(self) -> u32 {
+        match self {
+            Self::Points => 1,
+            Self::Lines => 2,
+            Self::Triangles => 3,
+            Self::LinesAdjacency => 4,
+            Self::TrianglesAdjacency => 6,
+            _ => 0,
+        }
+    }
+
+    /// The list topology of the same class. A pipeline serves a whole class.
+    #[inline]
+    pub(in crate::gpu) fn class(self) -> Self {
+        match self {
+            Self::Points | Self::Patches => self,
+            Self::Lines | Self::LineStrip | Self::LinesAdjacency | Self::LineStripAdjacency => {
+                Self::Lines
+            }
+            _ => Self::Triangles,
+        }
+    }
+}
+
+impl RasterState {
+    /// Without what the device lacks, or cannot combine with this multisampling.
+    pub(in crate::gpu) fn supported(
+        mut self,
+        has: &Capabilities,
+        multisample: &MultisampleState,
+    ) -> Self {
+        if !has.fill_mode_non_solid {
+            self.polygon_mode = PolygonMode::Fill;
+        }
+        self.provoking_vertex_last &= has.provoking_vertex_last;
+        self.depth_clamp &= has.depth_clamp;
+        self.depth_negative_one_to_one &= has.depth_clip_control;
+        self.line_width =
+            self.line_width.max(has.limits.line_width[0]).min(has.limits.line_width[1]);
+        if let Some(bias) = self.depth_bias.as_mut().filter(|_| !has.depth_bias_clamp) {
+            bias.clamp = 0.0;
+        }
+        self.line_stipple = self.line_stipple.filter(|_| has.line_stipple);
+        let per_sample = multisample.alpha_to_coverage
+            || multisample.alpha_to_one
+            || multisample.min_sample_shading > 0.0;
+        let available = |mode| match mode {
+            LineMode::Native => self.line_stipple.is_none(),
+            LineMode::Rectangular => has.rectangular_lines,
+            LineMode::Bresenham => has.bresenham_lines && !per_sample,
+            LineMode::Smooth => has.smooth_lines && !per_sample,
+        };
+        let choices =
+            [self.line_mode, LineMode::Native, LineMode::Bresenham, LineMode::Rectangular];
+        match choices.into_iter().find(|&mode| available(mode)) {
+            Some(mode) => self.line_mode = mode,
+            None => (self.line_mode, self.line_stipple) = (LineMode::Native, None),
+        }
+        self
+    }
+}
+
+impl MultisampleState {
+    pub(in crate::gpu) fn supported(mut self, has: &Capabilities) -> Self {
+        self.alpha_to_one &= has.alpha_to_one;
+        let wanted = has.sample_shading && self.min_sample_shading > 0.0;
+        self.min_sample_shading = if wanted { self.min_sample_shading.min(1.0) } else { 0.0 };
+        self
+    }
+}
+
+pub fn provoking_vertex(last: bool) -> vk::ProvokingVertexModeEXT {
+    if last {
+        vk::ProvokingVertexModeEXT::LAST_VERTEX
+    } else {
+        vk::ProvokingVertexModeEXT::FIRST_VERTEX
+    }
+}
+
+impl BlendEquation {
+    fn to_vulkan(self) -> (vk::BlendFactor, vk::BlendFactor, vk::BlendOp) {
+        let factor = |factor| vk::BlendFactor::from_raw(factor as i32);
+        (factor(self.source), factor(self.destination), vk::BlendOp::from_raw(self.op as i32))
+    }
+}
+
+impl TargetBlend {
+    pub(in crate::gpu) fn equation(&self) -> vk::ColorBlendEquationEXT {
+        let (src_color_blend_factor, dst_color_blend_factor, color_blend_op) =
+            self.color.to_vulkan();
+        let (src_alpha_blend_factor, dst_alpha_blend_factor, alpha_blend_op) =
+            self.alpha.to_vulkan();
+        vk::ColorBlendEquationEXT {
+            src_color_blend_factor,
+            dst_color_blend_factor,
+            color_blend_op,
+            src_alpha_blend_factor,
+            dst_alpha_blend_factor,
+            alpha_blend_op,
+        }
+    }
+
+    pub(in crate::gpu) fn components(&self) -> vk::ColorComponentFlags {
+        vk::ColorComponentFlags::from_raw(u32::from(self.write_mask & 0xF))
+    }
+
+    pub(in crate::gpu) fn to_vulkan(self) -> vk::PipelineColorBlendAttachmentState {
+        let equation = self.equation();
+        vk::PipelineColorBlendAttachmentState {
+            blend_enable: self.enabled.into(),
+            src_color_blend_factor: equation.src_color_blend_factor,
+            dst_color_blend_factor: equation.dst_color_blend_factor,
+            color_blend_op: equation.color_blend_op,
+            src_alpha_blend_factor: equation.src_alpha_blend_factor,
+            dst_alpha_blend_factor: equation.dst_alpha_blend_factor,
+            alpha_blend_op: equation.alpha_blend_op,
+            color_write_mask: self.components(),
+        }
+    }
+}
+
+pub type VertexLayout = ArrayVec<VertexAttribute, MAX_VERTEX_BUFFERS>;
+
+/// The first attribute of each binding, which speaks for the rest.
+pub fn vertex_bindings(layout: &[VertexAttribute]) -> impl Iterator<Item = &VertexAttribute> {
+    let mut seen = 0u32;
+    layout.iter().filter(move |attribute| {
+        let bit = 1 << attribute.binding;
+        let is_new = seen & bit == 0;
+        seen |= bit;
+        is_new
+    })
+}
+
+impl VertexAttribute {
+    pub(in crate::gpu) fn input_rate(&self) -> vk::VertexInputRate {
+        if self.divisor == 0 { vk::VertexInputRate::VERTEX } else { vk::VertexInputRate::INSTANCE }
+    }
+}

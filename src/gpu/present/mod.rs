@@ -1,0 +1,184 @@
+//! Shows our own images in windows, with one flipping blit to a swapchain image.
+
+mod chain;
+mod surface;
+
+pub use surface::WindowHandle;
+
+use crate::gpu::device::queue::Presentation;
+use crate::gpu::recorder::blit::corners;
+use crate::gpu::{Device, Filter, Image, Recorder, Result};
+use ash::vk;
+use chain::{Chain, Wishes};
+use std::sync::Arc;
+use surface::Surface;
+
+/// A frame is dropped if no image comes in this time, as when a compositor hides the window.
+const ACQUIRE_TIMEOUT_NANOSECONDS: u64 = 1_000_000_000;
+
+pub struct Swapchain {
+    // The chain must be dropped before the surface.
+    chain: Option<Chain>,
+    surface: Surface,
+    device: &'static Device,
+    interval: i32,
+    transparent: bool,
+}
+
+impl Swapchain {
+    /// # Safety
+    /// The handles stay valid until it is dropped.
+    pub unsafe fn new(device: &'static Device, window: WindowHandle) -> Result<Self> {
+        // SAFETY: the caller's promise is the same.
+        let surface = unsafe { Surface::new(device, window) }?;
+        Ok(Self { chain: None, surface, device, interval: 1, transparent: false })
+    }
+
+    /// 0 does not wait for the display, a negative number tears when late, and others wait.
+    pub fn set_interval(&mut self, interval: i32) {
+        self.interval = interval;
+    }
+
+    /// Whether the compositor blends the window by its alpha. Off at first.
+    pub fn set_transparent(&mut self, transparent: bool) {
+        self.transparent = transparent;
+    }
+
+    /// A chain that suits the image, or `None` while the window has no area.
+    fn chain_for(&mut self, image: &Image) -> Result<Option<&mut Chain>> {
+        let [width, height, _] = image.description().size;
+        let wishes = Wishes {
+            size: vk::Extent2D { width, height },
+            srgb: image.description().format.is_srgb(),
+            interval: self.interval.signum(),
+            transparent: self.transparent,
+        };
+        if self.chain.as_ref().is_none_or(|chain| chain.is_stale || chain.wishes != wishes) {
+            // A window can have one swapchain, and some drivers cannot replace one in place.
+            self.chain = None;
+            self.chain = Chain::new(self.device, &self.surface, wishes)?;
+        }
+        Ok(self.chain.as_mut())
+    }
+}
+
+impl Recorder {
+    /// Flushes, and shows level 0 of a colour image (multisampled too) the right way up, scaled to
+    /// the window.
+    pub fn present(&mut self, swapchain: &mut Swapchain, image: &Arc<Image>) -> Result {
+        let image = self.single_sampled(image)?;
+        // Vulkan has no interval above one, but showing a frame again takes another blank.
+        let mut repeats = swapchain.interval.unsigned_abs().max(1);
+        let mut attempts = repeats + 1;
+        while repeats > 0 && attempts > 0 && !self.device().is_lost() {
+            let Some(chain) = swapchain.chain_for(&image).inspect_err(|_| _ = self.flush())? else {
+                break;
+            };
+            match self.show(chain, &image)? {
+                true => repeats -= 1,
+                false if chain.is_stale => {}
+                false => break,
+            }
+            attempts -= 1;
+        }
+        self.flush()
+    }
+
+    /// Whether the image was shown.
+    fn show(&mut self, chain: &mut Chain, image: &Arc<Image>) -> Result<bool> {
+        let (device, functions) = (self.device(), &self.device().extensions.swapchain);
+        let (acquired, last_use) = chain.next_frame();
+        self.wait(last_use)?;
+        // SAFETY: the submission that last waited on the semaphore has finished.
+        let result = unsafe {
+            functions.acquire_next_image(
+                chain.handle,
+                ACQUIRE_TIMEOUT_NANOSECONDS,
+                acquired,
+                vk::Fence::null(),
+            )
+        };
+        let Some((index, suboptimal)) = chain.check(result)? else { return Ok(false) };
+        let (target, drawn) = chain.images[index as usize];
+        // Whatever fails from here on, the chain is left with an image that it will not get back.
+        chain.is_stale = true;
+        self.blit_to_window(image, target, chain.size);
+        let serial =
+            self.submit(Some(Presentation { acquired, drawn })).inspect_err(|_| device.lose())?;
+        chain.end_frame(serial);
+        let (semaphores, chains, indices) = ([drawn], [chain.handle], [index]);
+        let info = vk::PresentInfoKHR::default()
+            .wait_semaphores(&semaphores)
+            .swapchains(&chains)
+            .image_indices(&indices);
+        let result = {
+            let _queues = device.queue.handle.lock();
+            // SAFETY: the lock guards every queue, and the image is acquired and in its layout.
+            unsafe { functions.queue_present(chain.queue, &info) }
+        };
+        chain.is_stale = suboptimal || result == Ok(true);
+        Ok(chain.check(result)?.is_some())
+    }
+
+    fn blit_to_window(&mut self, image: &Arc<Image>, target: vk::Image, size: vk::Extent2D) {
+        use vk::{ImageLayout as Layout, PipelineStageFlags as Stages};
+        let (raw, whole) = (&self.device().raw, image.level_region(0));
+        let layers = image.locate(&whole).layers;
+        let blit = vk::ImageBlit {
+            src_subresource: layers,
+            src_offsets: corners(image, &whole, [false, true]),
+            dst_subresource: layers,
+            dst_offsets: [
+                vk::Offset3D::default(),
+                vk::Offset3D { x: size.width as i32, y: size.height as i32, z: 1 },
+            ],
+        };
+        let scaled = whole.size[..2] != [size.width, size.height];
+        let filter = self.blit_filter(image, if scaled { Filter::Linear } else { Filter::Nearest });
+        let transition = vk::ImageMemoryBarrier::default()
+            .image(target)
+            .subresource_range(image.subresources(&whole))
+            .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+            .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED);
+        let before = transition
+            .new_layout(Layout::TRANSFER_DST_OPTIMAL)
+            .dst_access_mask(vk::AccessFlags::TRANSFER_WRITE);
+        let after = transition
+            .old_layout(Layout::TRANSFER_DST_OPTIMAL)
+            .new_layout(Layout::PRESENT_SRC_KHR)
+            .src_access_mask(vk::AccessFlags::TRANSFER_WRITE);
+        let (commands, flags) = (self.exclusive_commands(&[image]), vk::DependencyFlags::empty());
+        // SAFETY: the command buffer is recording outside any pass, and the submission waits for
+        // the target at the transfer stage.
+        unsafe {
+            raw.cmd_pipeline_barrier(
+                commands,
+                Stages::TRANSFER,
+                Stages::TRANSFER,
+                flags,
+                &[],
+                &[],
+                &[before],
+            );
+            raw.cmd_blit_image(
+                commands,
+                image.handle,
+                Layout::GENERAL,
+                target,
+                Layout::TRANSFER_DST_OPTIMAL,
+                &[blit],
+                filter,
+            );
+            raw.cmd_pipeline_barrier(
+                commands,
+                Stages::TRANSFER,
+                Stages::BOTTOM_OF_PIPE,
+                flags,
+                &[],
+                &[],
+                &[after],
+            );
+        }
+        self.count_barriers(2);
+    }
+}

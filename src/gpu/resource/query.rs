@@ -1,0 +1,246 @@
+//! Queries. A Vulkan query cannot outlast a render pass, so one of ours is a sum of segments.
+
+use super::{Usage, resource};
+use crate::gpu::{Capabilities, Device, Result};
+use ash::vk;
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+const SLOTS_IN_A_POOL: u32 = 64;
+
+/// In the order of Vulkan's flags.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Statistic {
+    InputVertices,
+    InputPrimitives,
+    VertexInvocations,
+    GeometryInvocations,
+    GeometryPrimitives,
+    ClippingInput,
+    ClippingOutput,
+    FragmentInvocations,
+    ControlPatches,
+    EvaluationInvocations,
+    ComputeInvocations,
+}
+
+const STATISTICS: usize = Statistic::ComputeInvocations as usize + 1;
+
+/// Any queries may be active together. Numbers are vertex streams; booleans come back as 0 or 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum QueryKind {
+    SamplesPassed,
+    AnySamplesPassed,
+    /// Nanoseconds.
+    TimeElapsed,
+    PrimitivesGenerated(u8),
+    PrimitivesWritten(u8),
+    /// `None` means any stream.
+    FeedbackOverflow(Option<u8>),
+    Statistic(Statistic),
+}
+
+/// A Vulkan query type and a vertex stream. Only one Vulkan query can be active on each, so our
+/// queries share its segments.
+pub type Channel = (vk::QueryType, u8);
+
+impl QueryKind {
+    /// What counts it. Where the device has nothing that does, the result is zero.
+    pub(in crate::gpu) fn channels(
+        self,
+        has: &Capabilities,
+    ) -> impl Iterator<Item = Channel> + use<> {
+        use vk::QueryType as Type;
+        let stream = |stream: u8| stream..(stream + 1).min(has.limits.feedback_streams as u8);
+        let (kind, streams) = match self {
+            Self::SamplesPassed | Self::AnySamplesPassed => (Type::OCCLUSION, 0..1),
+            Self::TimeElapsed => (Type::TIMESTAMP, 0..0),
+            Self::PrimitivesGenerated(index) if has.primitives_generated_query => {
+                (Type::PRIMITIVES_GENERATED_EXT, stream(index))
+            }
+            Self::PrimitivesGenerated(0) if has.pipeline_statistics => {
+                (Type::PIPELINE_STATISTICS, 0..1)
+            }
+            Self::Statistic(_) => (Type::PIPELINE_STATISTICS, 0..has.pipeline_statistics.into()),
+            Self::PrimitivesGenerated(index)
+            | Self::PrimitivesWritten(index)
+            | Self::FeedbackOverflow(Some(index)) => {
+                (Type::TRANSFORM_FEEDBACK_STREAM_EXT, stream(index))
+            }
+            Self::FeedbackOverflow(None) => {
+                (Type::TRANSFORM_FEEDBACK_STREAM_EXT, 0..has.limits.feedback_streams as u8)
+            }
+        };
+        streams.map(move |stream| (kind, stream))
+    }
+}
+
+/// The statistics that a device can count.
+fn statistic_flags(has: &Capabilities) -> vk::QueryPipelineStatisticFlags {
+    use vk::QueryPipelineStatisticFlags as Flags;
+    let mut flags = Flags::from_raw((1 << STATISTICS) - 1);
+    if !has.geometry_shader {
+        flags &= !(Flags::GEOMETRY_SHADER_INVOCATIONS | Flags::GEOMETRY_SHADER_PRIMITIVES);
+    }
+    if !has.tessellation_shader {
+        flags &= !(Flags::TESSELLATION_CONTROL_SHADER_PATCHES
+            | Flags::TESSELLATION_EVALUATION_SHADER_INVOCATIONS);
+    }
+    flags
+}
+
+/// The free Vulkan queries of each type. Their pools are never destroyed.
+#[derive(Default)]
+pub struct QuerySlots(Mutex<FxHashMap<vk::QueryType, Vec<(vk::QueryPool, u32)>>>);
+
+/// One Vulkan query, begun and ended in one batch.
+#[derive(Debug)]
+pub struct Segment {
+    usage: Usage,
+    pub channel: Channel,
+    pub pool: vk::QueryPool,
+    pub slot: u32,
+    device: &'static Device,
+}
+
+resource!(Segment);
+
+impl Segment {
+    pub fn new(device: &'static Device, channel: Channel) -> Result<Arc<Self>> {
+        device.may_allocate()?;
+        let mut slots = device.query_slots.0.lock();
+        let free = slots.entry(channel.0).or_default();
+        let (pool, slot) = match free.pop() {
+            Some(found) => found,
+            None => {
+                let mut info = vk::QueryPoolCreateInfo::default()
+                    .query_type(channel.0)
+                    .query_count(SLOTS_IN_A_POOL);
+                if channel.0 == vk::QueryType::PIPELINE_STATISTICS {
+                    info.pipeline_statistics = statistic_flags(device.capabilities());
+                }
+                // SAFETY: channels name only types that the device has.
+                let pool = unsafe { device.raw.create_query_pool(&info, None) }?;
+                free.extend((1..SLOTS_IN_A_POOL).rev().map(|slot| (pool, slot)));
+                (pool, 0)
+            }
+        };
+        // SAFETY: the slot is free, so no unfinished command uses it.
+        unsafe { device.raw.reset_query_pool(pool, slot, 1) };
+        Ok(Arc::new(Self { usage: Usage::default(), channel, pool, slot, device }))
+    }
+
+    /// Its batch must have finished.
+    fn read(&self) -> [u64; STATISTICS] {
+        let mut values = [[0; STATISTICS]];
+        if !self.device.is_lost() {
+            // Some drivers wait for their queue in here.
+            let _queue = self.device.queue.handle.lock();
+            let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
+            // SAFETY: the query has ended, and no type of query has more values than these.
+            _ = unsafe {
+                self.device.raw.get_query_pool_results(self.pool, self.slot, &mut values, flags)
+            };
+        }
+        values[0]
+    }
+
+    fn statistic(&self, statistic: Statistic) -> u64 {
+        let (flags, bit) =
+            (statistic_flags(self.device.capabilities()).as_raw(), 1 << statistic as u32);
+        if flags & bit == 0 { 0 } else { self.read()[(flags & (bit - 1)).count_ones() as usize] }
+    }
+
+    /// What it adds to a query.
+    fn count(&self, kind: QueryKind) -> u64 {
+        match (kind, self.channel.0) {
+            (QueryKind::Statistic(statistic), _) => self.statistic(statistic),
+            (_, vk::QueryType::PIPELINE_STATISTICS) => self.statistic(Statistic::ClippingInput),
+            (QueryKind::PrimitivesGenerated(_), vk::QueryType::TRANSFORM_FEEDBACK_STREAM_EXT) => {
+                self.read()[1]
+            }
+            (QueryKind::FeedbackOverflow(_), _) => {
+                let [written, needed, ..] = self.read();
+                u64::from(needed > written)
+            }
+            _ => self.read()[0],
+        }
+    }
+}
+
+impl Drop for Segment {
+    fn drop(&mut self) {
+        self.device
+            .query_slots
+            .0
+            .lock()
+            .entry(self.channel.0)
+            .or_default()
+            .push((self.pool, self.slot));
+    }
+}
+
+#[derive(Debug)]
+pub struct Query {
+    pub(in crate::gpu) kind: QueryKind,
+    tally: Mutex<Tally>,
+}
+
+#[derive(Debug, Default)]
+struct Tally {
+    total: u64,
+    /// Those not yet in the total, oldest first.
+    segments: Vec<Arc<Segment>>,
+}
+
+impl Query {
+    pub(in crate::gpu) fn new(kind: QueryKind) -> Arc<Self> {
+        Arc::new(Self { kind, tally: Mutex::default() })
+    }
+
+    pub(in crate::gpu) fn add(&self, segment: &Arc<Segment>) {
+        // A query that stays active for many frames must not gather segments without end.
+        const FOLD_EVERY: usize = 64;
+        let mut tally = self.tally.lock();
+        tally.segments.push(segment.clone());
+        if tally.segments.len().is_multiple_of(FOLD_EVERY) {
+            self.fold(&mut tally);
+        }
+    }
+
+    /// The newest segment that has not finished.
+    pub(in crate::gpu) fn unfinished(&self) -> Option<Arc<Segment>> {
+        self.tally.lock().segments.last().filter(|last| last.usage.is_busy(last.device)).cloned()
+    }
+
+    fn fold(&self, tally: &mut Tally) {
+        let finished = tally.segments.iter().take_while(|s| !s.usage.is_busy(s.device)).count();
+        for segment in tally.segments.drain(..finished) {
+            tally.total = match self.kind {
+                // The second timestamp takes away the first.
+                QueryKind::TimeElapsed => segment.read()[0].wrapping_sub(tally.total),
+                kind => tally.total.wrapping_add(segment.count(kind)),
+            };
+        }
+    }
+
+    /// The result, once nothing is [unfinished](Self::unfinished).
+    pub(in crate::gpu) fn result(&self, device: &Device) -> u64 {
+        let mut tally = self.tally.lock();
+        self.fold(&mut tally);
+        match self.kind {
+            QueryKind::AnySamplesPassed | QueryKind::FeedbackOverflow(_) => {
+                u64::from(tally.total != 0)
+            }
+            QueryKind::TimeElapsed => {
+                let ticks = tally.total
+                    & u64::MAX.unbounded_shr(64 - device.capabilities().limits.timestamp_bits);
+                // The period has 24 significant bits, and a float product would round the ticks too.
+                let period = f64::from(device.adapter.properties.limits.timestamp_period);
+                ((u128::from(ticks) * (period * f64::from(1 << 30)) as u128) >> 30) as u64
+            }
+            _ => tally.total,
+        }
+    }
+}

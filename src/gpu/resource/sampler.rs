@@ -1,0 +1,198 @@
+//! Samplers, shared by everyone who asks for the same one.
+
+use super::{Usage, resource};
+use crate::gpu::{Capabilities, ColorBits, CompareOp, Device, Result};
+use ash::vk;
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+/// Unused samplers are dropped beyond this many. Devices may allow as few as 4,000.
+const KEPT_SAMPLERS: usize = 1024;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Filter {
+    #[default]
+    Nearest,
+    Linear,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum AddressMode {
+    #[default]
+    Repeat,
+    MirroredRepeat,
+    ClampToEdge,
+    ClampToBorder,
+    MirrorClampToEdge,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Reduction {
+    #[default]
+    Average,
+    Min,
+    Max,
+}
+
+/// The default samples the nearest texel of the base level.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SamplerDescription {
+    pub mag_filter: Filter,
+    pub min_filter: Filter,
+    /// `None` samples only the view's base level.
+    pub mipmap_filter: Option<Filter>,
+    pub address: [AddressMode; 3],
+    pub lod_bias: f32,
+    pub min_lod: f32,
+    pub max_lod: f32,
+    /// Off at 1 or less.
+    pub max_anisotropy: f32,
+    pub compare: Option<CompareOp>,
+    pub reduction: Reduction,
+    /// Without `custom_border_color`, the nearest of Vulkan's three.
+    pub border: ColorBits,
+    pub integer_border: bool,
+    pub non_seamless_cube: bool,
+}
+
+/// A description that the device accepts, with no NaN and nothing that has no effect.
+#[derive(PartialEq)]
+struct Key(SamplerDescription);
+
+impl Eq for Key {}
+
+impl Hash for Key {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let s = &self.0;
+        (s.mag_filter, s.min_filter, s.mipmap_filter, s.address, s.compare, s.border).hash(state);
+        [s.lod_bias, s.min_lod, s.max_lod, s.max_anisotropy]
+            .map(|value| (value + 0.0).to_bits())
+            .hash(state);
+    }
+}
+
+impl Key {
+    fn new(mut s: SamplerDescription, has: &Capabilities) -> Self {
+        // A greatest level of detail of a quarter keeps the choice between the two filters.
+        let lod_limit = if s.mipmap_filter.is_some() { vk::LOD_CLAMP_NONE } else { 0.25 };
+        let clamp = |value: f32, low: f32, high: f32| value.max(low).min(high);
+        s.max_lod = clamp(s.max_lod, 0.0, lod_limit);
+        s.min_lod = clamp(s.min_lod, 0.0, s.max_lod);
+        s.lod_bias = clamp(s.lod_bias, -has.limits.lod_bias, has.limits.lod_bias);
+        s.max_anisotropy = clamp(s.max_anisotropy, 1.0, has.limits.anisotropy);
+        s.non_seamless_cube &= has.non_seamless_cube;
+        if !has.filter_min_max || s.compare.is_some() {
+            s.reduction = Reduction::Average;
+        }
+        for mode in &mut s.address {
+            if *mode == AddressMode::MirrorClampToEdge && !has.mirror_clamp_to_edge {
+                *mode = AddressMode::MirroredRepeat;
+            }
+        }
+        if !s.address.contains(&AddressMode::ClampToBorder) {
+            s.border = ColorBits::default();
+        }
+        Self(s)
+    }
+
+    /// The nearest of Vulkan's fixed borders, and whether it is exact.
+    fn fixed_border(&self) -> (vk::BorderColor, bool) {
+        let integer = self.0.integer_border;
+        let color =
+            self.0.border.0.map(|bits| if integer { bits as f32 } else { f32::from_bits(bits) });
+        let fixed = [[0.0; 4], [0.0, 0.0, 0.0, 1.0], [1.0; 4]];
+        let distance =
+            |index: usize| (0..4).map(|c| (fixed[index][c] - color[c]).abs()).sum::<f32>();
+        let nearest =
+            (0..3).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or_default();
+        (
+            vk::BorderColor::from_raw(2 * nearest as i32 + i32::from(integer)),
+            fixed[nearest] == color,
+        )
+    }
+}
+
+#[derive(Debug)]
+pub struct Sampler {
+    usage: Usage,
+    pub(in crate::gpu) handle: vk::Sampler,
+    device: &'static Device,
+}
+
+resource!(Sampler);
+
+#[derive(Default)]
+pub struct Samplers(Mutex<FxHashMap<Key, Arc<Sampler>>>);
+
+impl Device {
+    /// Finding it takes a lock and a hash, so keep it on hot paths.
+    pub fn sampler(&'static self, description: &SamplerDescription) -> Result<Arc<Sampler>> {
+        let key = Key::new(*description, self.capabilities());
+        let mut samplers = self.samplers.0.lock();
+        if let Some(sampler) = samplers.get(&key) {
+            return Ok(sampler.clone());
+        }
+        if samplers.len() >= KEPT_SAMPLERS {
+            samplers.retain(|_, sampler| Arc::strong_count(sampler) > 1);
+        }
+        let sampler = Arc::new(Sampler {
+            usage: Usage::default(),
+            handle: self.create_sampler(&key)?,
+            device: self,
+        });
+        samplers.insert(key, sampler.clone());
+        Ok(sampler)
+    }
+
+    fn create_sampler(&self, key: &Key) -> Result<vk::Sampler> {
+        let s = &key.0;
+        let [u, v, w] = s.address.map(|mode| vk::SamplerAddressMode::from_raw(mode as i32));
+        let (fixed_border, is_exact) = key.fixed_border();
+        let mut info = vk::SamplerCreateInfo::default()
+            .mag_filter(vk::Filter::from_raw(s.mag_filter as i32))
+            .min_filter(vk::Filter::from_raw(s.min_filter as i32))
+            .mipmap_mode(
+                vk::SamplerMipmapMode::from_raw(s.mipmap_filter.unwrap_or_default() as i32),
+            )
+            .address_mode_u(u)
+            .address_mode_v(v)
+            .address_mode_w(w)
+            .mip_lod_bias(s.lod_bias)
+            .min_lod(s.min_lod)
+            .max_lod(s.max_lod)
+            .anisotropy_enable(s.max_anisotropy > 1.0)
+            .max_anisotropy(s.max_anisotropy)
+            .compare_enable(s.compare.is_some())
+            .compare_op(vk::CompareOp::from_raw(s.compare.unwrap_or_default() as i32))
+            .border_color(fixed_border);
+        if s.non_seamless_cube {
+            info.flags = vk::SamplerCreateFlags::NON_SEAMLESS_CUBE_MAP_EXT;
+        }
+        let mut border = vk::SamplerCustomBorderColorCreateInfoEXT::default()
+            .custom_border_color(vk::ClearColorValue { uint32: s.border.0 });
+        if !is_exact && self.capabilities().custom_border_color {
+            let custom = match s.integer_border {
+                true => vk::BorderColor::INT_CUSTOM_EXT,
+                false => vk::BorderColor::FLOAT_CUSTOM_EXT,
+            };
+            info = info.border_color(custom).push_next(&mut border);
+        }
+        let mut reduction = vk::SamplerReductionModeCreateInfo::default()
+            .reduction_mode(vk::SamplerReductionMode::from_raw(s.reduction as i32));
+        if s.reduction != Reduction::Average {
+            info = info.push_next(&mut reduction);
+        }
+        self.may_allocate()?;
+        // SAFETY: a key holds only what the device accepts.
+        Ok(unsafe { self.raw.create_sampler(&info, None) }?)
+    }
+}
+
+impl Drop for Sampler {
+    fn drop(&mut self) {
+        // SAFETY: no batch holds the sampler any more.
+        unsafe { self.device.raw.destroy_sampler(self.handle, None) };
+    }
+}

@@ -1,7 +1,7 @@
 //! GL's internal formats: what they hold and how they may be used. `table` lists them.
 
 use super::table::{ES_UPLOADS, INTERNAL_FORMATS};
-use super::{ClientFormat, Format, FormatError, Numeric, PixelClass};
+use super::{Aspect, ClientFormat, Format, FormatError, Numeric, PixelClass};
 use crate::enums as gl;
 
 /// The family of specifications whose rules apply.
@@ -70,6 +70,15 @@ impl BaseFormat {
 
     pub const fn has_stencil(self) -> bool {
         matches!(self, Self::Stencil | Self::DepthStencil)
+    }
+
+    pub const fn aspects(self) -> &'static [Aspect] {
+        match self {
+            Self::Depth => &[Aspect::Depth],
+            Self::Stencil => &[Aspect::Stencil],
+            Self::DepthStencil => &[Aspect::Depth, Aspect::Stencil],
+            _ => &[Aspect::Color],
+        }
     }
 
     /// Whether core profiles removed it.

@@ -209,6 +209,13 @@ impl Layout {
         self
     }
 
+    /// A layout of depth, widened to eight bytes with stencil in the fifth.
+    pub fn with_stencil_word(mut self) -> Self {
+        self.bytes = 8;
+        self.fields.push(Field::element(Some(STENCIL as u8), 4, 1, Encoding::Index));
+        self
+    }
+
     pub fn pixel_bytes(&self) -> usize {
         self.bytes.into()
     }

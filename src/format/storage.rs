@@ -1,5 +1,7 @@
 //! The formats in which a device stores texels, named and numbered as in Vulkan.
 
+use crate::enums;
+
 /// How the bits of a channel are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Numeric {
@@ -11,6 +13,17 @@ pub enum Numeric {
 }
 
 impl Numeric {
+    /// The token by which queries name it.
+    pub const fn token(self) -> u32 {
+        match self {
+            Self::Unorm => enums::UNSIGNED_NORMALIZED,
+            Self::Snorm => enums::SIGNED_NORMALIZED,
+            Self::Uint => enums::UNSIGNED_INT,
+            Self::Sint => enums::INT,
+            Self::Float => enums::FLOAT,
+        }
+    }
+
     pub const fn is_integer(self) -> bool {
         matches!(self, Self::Uint | Self::Sint)
     }

@@ -53,7 +53,7 @@ impl PixelStore {
     };
 
     /// Addresses an image of 1, 2 or 3 `dimensions`. `None` if it overflows the address space.
-    pub fn address(&self, client: ClientFormat, size: [u32; 3], dimensions: u32) -> Option<Addressing> {
+    pub fn address(&self, client: ClientFormat, size: [u32; 3], dimensions: usize) -> Option<Addressing> {
         let pixel_bits = if client.is_bitmap() { 1 } else { client.pixel_bytes() as u64 * 8 };
         let mut store = *self;
         if dimensions < 3 {
@@ -64,10 +64,10 @@ impl PixelStore {
 
     /// Addresses the rows of blocks of a compressed image. Each mode counts only once the program
     /// has described the blocks in that dimension.
-    pub fn address_blocks(&self, format: Format, size: [u32; 3], dimensions: u32) -> Option<Addressing> {
+    pub fn address_blocks(&self, format: Format, size: [u32; 3], dimensions: usize) -> Option<Addressing> {
         let [width, height] = format.block_extent();
         let described = |axis: usize| {
-            self.block_bytes != 0 && axis < dimensions as usize && self.block_extent[axis] != 0
+            self.block_bytes != 0 && axis < dimensions && self.block_extent[axis] != 0
         };
         let mut store = Self::TIGHT;
         if described(0) {
@@ -84,8 +84,8 @@ impl PixelStore {
     }
 
     /// Whether the skips are whole numbers of the described blocks.
-    pub fn skips_whole_blocks(&self, dimensions: u32) -> bool {
-        let mut axes = self.skip.iter().zip(self.block_extent).take(dimensions as usize);
+    pub fn skips_whole_blocks(&self, dimensions: usize) -> bool {
+        let mut axes = self.skip.iter().zip(self.block_extent).take(dimensions);
         self.block_bytes == 0 || axes.all(|(skip, extent)| extent == 0 || skip % extent == 0)
     }
 

@@ -1,0 +1,254 @@
+//! Our own draws, which fill a rectangle with a constant or from an image.
+
+use bytemuck::{Pod, Zeroable};
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+use std::sync::{Arc, LazyLock};
+
+use super::{Mapping, Surface};
+use crate::format::{Aspect, Numeric};
+use crate::gl::program::{self, Executable};
+use crate::gl::{Context, Dirty, GlResult};
+use crate::gpu::{self, ColorBits, Filter, ImageKind};
+use crate::shader::Stage;
+use crate::shader::generate::{Binding, Source, VariantKey};
+
+/// An image to fill a rectangle from.
+#[derive(Clone, Copy)]
+pub struct Sampling<'a> {
+    pub surface: &'a Surface,
+    /// Colour goes to the colour outputs, depth to depth, and stencil decides what is discarded.
+    pub aspect: Aspect,
+    pub mapping: Mapping,
+    pub filter: Filter,
+}
+
+/// What the fragments of a rectangle hold.
+#[derive(Clone)]
+pub struct Paint<'a> {
+    pub sampling: Option<Sampling<'a>>,
+    /// The colour targets that are written, and their type.
+    pub outputs: Range<u8>,
+    pub numeric: Numeric,
+    /// The colour, unless it is sampled.
+    pub constant: ColorBits,
+    /// Multiplies sampled colours that are not integers.
+    pub scale: f32,
+    /// The depth, unless it is sampled.
+    pub depth: f32,
+    /// Fragments whose sampled stencil lacks this bit are discarded.
+    pub stencil_bit: u8,
+}
+
+impl Default for Paint<'_> {
+    fn default() -> Self {
+        Self { sampling: None, outputs: 0..0, numeric: Numeric::Float, constant: ColorBits::default(), scale: 1.0, depth: 0.0, stencil_bit: 0 }
+    }
+}
+
+/// The rectangle, and the per-fragment operations that it goes through.
+#[derive(Clone, Copy, Default)]
+pub struct Cover {
+    pub area: gpu::Rect,
+    pub blend: gpu::BlendState,
+    pub depth_stencil: gpu::DepthStencilState,
+    /// Whether occlusion queries count the fragments.
+    pub counted: bool,
+}
+
+impl Cover {
+    /// Replaces the colour channels of `mask` in target `slot`, and touches nothing else.
+    pub fn color(area: gpu::Rect, slot: usize, mask: u8) -> Self {
+        let mut cover = Self { area, ..Self::default() };
+        for (index, target) in cover.blend.targets.iter_mut().enumerate() {
+            target.write_mask = if index == slot { mask } else { 0 };
+        }
+        cover
+    }
+
+    pub fn depth(area: gpu::Rect) -> Self {
+        let depth_stencil = gpu::DepthStencilState { depth_test: true, depth_write: true, ..Default::default() };
+        Self { depth_stencil, ..Self::color(area, 0, 0) }
+    }
+
+    /// Replaces the stencil bits of `write_mask` with those of `reference`.
+    pub fn stencil(area: gpu::Rect, reference: u8, write_mask: u8) -> Self {
+        let face = gpu::StencilFace { pass: gpu::StencilOp::Replace, reference, write_mask, ..Default::default() };
+        let depth_stencil = gpu::DepthStencilState { stencil_test: true, front: face, back: face, ..Default::default() };
+        Self { depth_stencil, ..Self::color(area, 0, 0) }
+    }
+}
+
+/// The uniform block of `rectangle.frag`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Parameters {
+    origin: [f32; 2],
+    start: [f32; 2],
+    pitch: [f32; 2],
+    slice: f32,
+    stencil_bit: u32,
+    scale: [f32; 4],
+    constant: [u32; 4],
+    samples: [u32; 4],
+}
+
+/// The values of the macros that `rectangle.frag` reads.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct ShaderKey {
+    source: &'static str,
+    dimensions: &'static str,
+    texel_prefix: &'static str,
+    color_prefix: &'static str,
+    outputs: Range<u8>,
+    writes: &'static str,
+}
+
+fn type_prefix(numeric: Numeric) -> &'static str {
+    match numeric {
+        Numeric::Uint => "u",
+        Numeric::Sint => "i",
+        _ => "",
+    }
+}
+
+impl ShaderKey {
+    fn new(paint: &Paint, per_sample: bool) -> Self {
+        let mut key = Self {
+            source: "NO_SOURCE",
+            dimensions: "",
+            texel_prefix: "",
+            color_prefix: type_prefix(paint.numeric),
+            outputs: paint.outputs.clone(),
+            writes: "TO_COLOR",
+        };
+        if let Some(Sampling { surface, aspect, .. }) = paint.sampling {
+            (key.writes, key.texel_prefix) = match aspect {
+                Aspect::Color => ("TO_COLOR", type_prefix(surface.format.numeric())),
+                Aspect::Depth => ("TO_DEPTH", ""),
+                Aspect::Stencil => ("TO_STENCIL_BIT", "u"),
+            };
+            let averaged = aspect == Aspect::Color && key.texel_prefix.is_empty();
+            (key.source, key.dimensions) = match surface.image.description().kind {
+                ImageKind::D1 => ("IMAGE_1D", "1D"),
+                ImageKind::D3 => ("IMAGE_3D", "3D"),
+                _ if surface.samples() == 0 => ("IMAGE_2D", "2D"),
+                _ if per_sample => ("SAME_SAMPLE", "2DMS"),
+                _ if averaged => ("MEAN_OF_SAMPLES", "2DMS"),
+                _ => ("FIRST_SAMPLE", "2DMS"),
+            };
+        }
+        key
+    }
+
+    fn fragment_shader(&self) -> String {
+        let Self { source, dimensions, texel_prefix, color_prefix, outputs, writes } = self;
+        format!(
+            "#version 450\n#define SOURCE {source}\n#define SAMPLER {texel_prefix}sampler{dimensions}\n\
+             #define TEXEL {texel_prefix}vec4\n#define COLOR {color_prefix}vec4\n\
+             #define FIRST_COLOR {}\n#define COLOR_COUNT {}\n#define WRITES {writes}\n{}",
+            outputs.start,
+            outputs.len(),
+            include_str!("../../../shaders/meta/rectangle.frag"),
+        )
+    }
+}
+
+struct MetaProgram {
+    program: Arc<gpu::Program>,
+    bindings: Vec<Binding>,
+}
+
+static PROGRAMS: LazyLock<Mutex<FxHashMap<ShaderKey, Arc<MetaProgram>>>> = LazyLock::new(Mutex::default);
+
+impl Parameters {
+    fn new(paint: &Paint, area: gpu::Rect) -> Self {
+        let mut parameters = Self {
+            stencil_bit: paint.stencil_bit.into(),
+            scale: [paint.scale; 4],
+            constant: paint.constant.0,
+            ..Self::zeroed()
+        };
+        if let Some(Sampling { surface, mapping, .. }) = paint.sampling {
+            let [width, height, depth] = surface.image.description().level_size(surface.level);
+            // Multisampled images are fetched by texel, and others sampled by fraction.
+            let unit = if surface.samples() == 0 { [width, height].map(f64::from) } else { [1.0; 2] };
+            let in_units = |point: [f64; 2]| [0, 1].map(|axis| (point[axis] / unit[axis]) as f32);
+            parameters.origin = [area.x as f32, area.y as f32];
+            parameters.start = in_units(mapping.source_of([area.x.into(), area.y.into()]));
+            parameters.pitch = in_units(mapping.pitch);
+            parameters.slice = (surface.first_layer as f32 + 0.5) / depth as f32;
+            parameters.samples[0] = surface.samples();
+        }
+        parameters
+    }
+}
+
+impl Context {
+    fn meta_program(&self, key: ShaderKey) -> GlResult<Arc<MetaProgram>> {
+        let mut programs = PROGRAMS.lock();
+        if let Some(program) = programs.get(&key) {
+            return Ok(program.clone());
+        }
+        let vertex = concat!("#version 450\n", include_str!("../../../shaders/meta/cover.vert"));
+        let executable = Executable::internal(&[(Stage::Vertex, vertex), (Stage::Fragment, &key.fragment_shader())])?;
+        let mut stages = [None; 6];
+        stages[Stage::Vertex as usize] = Some(&*executable);
+        stages[Stage::Fragment as usize] = Some(&*executable);
+        let variant = VariantKey { zero_to_one_depth: true, multisample: true, ..VariantKey::default() };
+        let generated = program::generate_cached(stages, &variant, &self.shader_target())?;
+        let program = Arc::new(MetaProgram { program: gpu::Program::new(self.device, &generated)?, bindings: generated.bindings.clone() });
+        programs.insert(key, program.clone());
+        Ok(program)
+    }
+
+    /// Draws a rectangle. The next draw of the program's sends all its state again.
+    pub(in crate::gl) fn paint(&mut self, targets: &gpu::RenderTargets, cover: &Cover, paint: &Paint) -> GlResult {
+        let per_sample = targets.samples > 1 && self.capabilities().sample_shading;
+        let meta = self.meta_program(ShaderKey::new(paint, per_sample))?;
+        self.dirty = Dirty::all();
+        let recorder = &mut self.recorder;
+        recorder.set_render_targets(targets);
+        recorder.set_program(&meta.program);
+        for (index, binding) in meta.bindings.iter().enumerate() {
+            match (binding.source, paint.sampling) {
+                (Source::Sampler(_), Some(Sampling { surface, aspect, filter, .. })) => {
+                    let filters = self.device.format_support(surface.format).features.contains(gpu::FormatFeatures::LINEAR_FILTER);
+                    let filter = if filters { filter } else { Filter::Nearest };
+                    let sampler = self.device.sampler(&gpu::SamplerDescription {
+                        mag_filter: filter,
+                        min_filter: filter,
+                        address: [gpu::AddressMode::ClampToEdge; 3],
+                        ..Default::default()
+                    })?;
+                    recorder.set_texture(index, Some((&surface.sampled_view(aspect)?, &sampler)));
+                }
+                (Source::Emulation, _) => {
+                    let emulation = crate::shader::generate::Emulation::default();
+                    recorder.set_uniform_data(index, bytemuck::bytes_of(&emulation))?;
+                }
+                _ => recorder.set_uniform_data(index, bytemuck::bytes_of(&Parameters::new(paint, cover.area)))?,
+            }
+        }
+        let viewport = gpu::Viewport {
+            width: targets.width as f32,
+            height: targets.height as f32,
+            min_depth: paint.depth,
+            max_depth: 1.0,
+            ..Default::default()
+        };
+        recorder.set_viewports(&[viewport], &[cover.area]);
+        recorder.set_input_assembly(gpu::InputAssembly::default());
+        recorder.set_vertex_layout(&[]);
+        recorder.set_raster(&gpu::RasterState::default());
+        recorder.set_multisample(&gpu::MultisampleState::default());
+        recorder.set_depth_stencil(&cover.depth_stencil);
+        recorder.set_blend(&cover.blend);
+        recorder.set_feedback(None);
+        recorder.set_internal(!cover.counted);
+        let drawn = recorder.draw(gpu::Draw::new(0, 3));
+        recorder.set_internal(false);
+        Ok(drawn?)
+    }
+}

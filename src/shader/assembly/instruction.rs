@@ -115,6 +115,18 @@ pub fn is_opcode(word: &str, kind: Kind) -> bool {
     find_opcode(word, kind).is_some()
 }
 
+/// Puts the operands in the places of `A`, `B` and `C`.
+pub fn substitute(template: &str, operands: &[String]) -> String {
+    let mut glsl = String::new();
+    for letter in template.chars() {
+        match "ABC".find(letter) {
+            Some(index) => glsl += &operands[index],
+            None => glsl.push(letter),
+        }
+    }
+    glsl
+}
+
 impl Translator<'_> {
     pub(super) fn instruction(&mut self) -> Result<()> {
         let opcode = match self.lexer.token {
@@ -168,14 +180,7 @@ impl Translator<'_> {
             self.lexer.expect(b',')?;
             operands.push(self.operand(is_scalar)?.glsl);
         }
-        let mut glsl = String::new();
-        for letter in template.chars() {
-            match "ABC".find(letter) {
-                Some(index) => glsl += &operands[index],
-                None => glsl.push(letter),
-            }
-        }
-        Ok(glsl)
+        Ok(substitute(template, &operands))
     }
 
     /// The letters that may name components. One suffix keeps to one alphabet.

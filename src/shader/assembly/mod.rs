@@ -17,6 +17,8 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
+pub use instruction::substitute;
+
 use declaration::Symbol;
 use lexer::{Lexer, Token};
 
@@ -138,7 +140,7 @@ pub enum Fog {
 
 impl Fog {
     /// A GLSL statement that applies the fog to the `vec4` variable `color`.
-    fn statement(self, color: &str) -> String {
+    pub fn statement(self, color: &str) -> String {
         let factor = match self {
             Fog::Linear => "(gl_Fog.end - gl_FogFragCoord) * gl_Fog.scale",
             Fog::Exp => "exp(-gl_Fog.density * gl_FogFragCoord)",

@@ -1,0 +1,148 @@
+//! Which device format holds an internal format, and which targets may have it.
+
+use super::Target;
+use crate::enums;
+use crate::format::{BaseFormat, Dialect, Format, InternalFormat, compressed};
+use crate::gl::{Context, Feature, GlError, GlResult};
+use crate::gpu::{Aspects, FormatFeatures};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TextureFormat {
+    pub internal: &'static InternalFormat,
+    pub storage: Format,
+}
+
+impl TextureFormat {
+    pub fn base(self) -> BaseFormat {
+        self.internal.base
+    }
+
+    /// The format of the blocks that the program sees, if it is compressed.
+    pub fn blocks(self) -> Option<Format> {
+        Some(self.internal.storage[0]).filter(|format| format.is_compressed())
+    }
+
+    /// Whether the program sees blocks, and the device holds them decoded.
+    pub fn is_decoded(self) -> bool {
+        self.internal.is_compressed() && !self.storage.is_compressed()
+    }
+
+    /// The format in which the processor handles its texels.
+    pub fn plain(self) -> Format {
+        self.blocks().map_or(self.storage, compressed::decoded_format)
+    }
+
+    pub fn aspects(self) -> Aspects {
+        match self.base() {
+            BaseFormat::Depth => Aspects::DEPTH,
+            BaseFormat::Stencil => Aspects::STENCIL,
+            BaseFormat::DepthStencil => Aspects::DEPTH | Aspects::STENCIL,
+            _ => Aspects::COLOR,
+        }
+    }
+
+    /// Fails for the compressed formats that GL never encodes.
+    pub fn check_encodable(self) -> GlResult {
+        let name = enums::name(self.internal.token);
+        let can_encode = self.blocks().is_none_or(compressed::can_encode);
+        ensure!(can_encode, InvalidOperation, "{name} takes only compressed data");
+        Ok(())
+    }
+}
+
+/// Fails if no texture of the target may have the format.
+pub fn check_target(internal: &InternalFormat, target: Target) -> GlResult {
+    let blocks = internal.storage[0];
+    let is_allowed = match target {
+        Target::D1 | Target::Rectangle if internal.is_compressed() => {
+            return Err(GlError::bad_enum(internal.token, "format for this target"));
+        }
+        Target::D2 | Target::Cube => true,
+        _ if internal.token == enums::ETC1_RGB8_OES => false,
+        Target::D3 if internal.is_compressed() => {
+            (Format::Bc6hUfloat..=Format::Bc7Srgb).contains(&blocks)
+                || blocks >= Format::Astc4x4Unorm
+        }
+        Target::D3 => internal.base.is_color(),
+        Target::D2Array | Target::CubeArray => true,
+        _ => !internal.is_compressed(),
+    };
+    ensure!(
+        is_allowed,
+        InvalidOperation,
+        "a {target:?} texture cannot be {}",
+        enums::name(internal.token)
+    );
+    Ok(())
+}
+
+impl Context {
+    pub(super) fn find_internal_format(&self, token: u32) -> Option<&'static InternalFormat> {
+        InternalFormat::find(token, self.dialect())
+    }
+
+    /// The same, where an unknown format is `GL_INVALID_ENUM`.
+    pub(super) fn known_format(&self, token: u32) -> GlResult<&'static InternalFormat> {
+        self.find_internal_format(token).ok_or_else(|| GlError::bad_enum(token, "internal format"))
+    }
+
+    pub(super) fn format_features(&self, format: Format) -> FormatFeatures {
+        self.device.format_support(format).features
+    }
+
+    /// The first storage format that the device can sample and, if any can be, also render to.
+    pub(super) fn choose_format(
+        &self,
+        internal: &'static InternalFormat,
+        target: Target,
+    ) -> TextureFormat {
+        // Few devices have volumes of blocks.
+        let skipped = usize::from(internal.is_compressed() && target == Target::D3);
+        let candidates = &internal.storage[skipped..];
+        let with = |wanted| {
+            candidates.iter().find(|&&format| self.format_features(format).contains(wanted))
+        };
+        let rendered = match internal.base.is_color() {
+            _ if internal.is_compressed() => FormatFeatures::empty(),
+            true => FormatFeatures::COLOR_TARGET,
+            false => FormatFeatures::DEPTH_STENCIL_TARGET,
+        };
+        let best =
+            with(FormatFeatures::SAMPLED | rendered).or_else(|| with(FormatFeatures::SAMPLED));
+        TextureFormat { internal, storage: *best.unwrap_or(&candidates[candidates.len() - 1]) }
+    }
+
+    /// The sample counts that the format can be rendered with, from the most.
+    pub(super) fn sample_counts(&self, internal: &'static InternalFormat) -> Vec<u32> {
+        let limits = &self.capabilities().limits;
+        let storage = self.choose_format(internal, Target::D2Multisample).storage;
+        let mask = self.device.format_support(storage).sample_counts;
+        let mask = mask & limits.color_samples & limits.depth_samples;
+        (1..7).rev().map(|power| 1 << power).filter(|count| mask & count != 0).collect()
+    }
+
+    pub(super) fn max_texture_samples(&self, token: u32) -> u32 {
+        let counts = InternalFormat::get(token).map(|internal| self.sample_counts(internal));
+        counts.and_then(|counts| counts.first().copied()).unwrap_or(1)
+    }
+
+    /// `GL_COMPRESSED_TEXTURE_FORMATS`. Desktop GL lists only formats fit for general use.
+    pub(super) fn listed_compressed_formats(&self) -> Vec<u32> {
+        let is_listed = |internal: &&InternalFormat| match internal.storage[0] {
+            _ if !internal.is_compressed() || !internal.exists_in(self.dialect()) => false,
+            _ if internal.token == enums::ETC1_RGB8_OES => true,
+            Format::Bc1RgbUnorm | Format::Bc2Unorm | Format::Bc3Unorm => true,
+            blocks if blocks >= Format::Astc4x4Unorm => {
+                self.dialect() == Dialect::Es && self.has(Feature::Shaders)
+            }
+            blocks if blocks >= Format::Etc2R8G8B8Unorm => self.has(Feature::ARB_ES3_compatibility),
+            Format::Bc1RgbaUnorm => self.dialect() == Dialect::Es,
+            _ => self.has(Feature::Es30),
+        };
+        let tokens = InternalFormat::all().iter().filter(is_listed).map(|internal| internal.token);
+        let paletted = enums::PALETTE4_RGB8_OES..=enums::PALETTE8_RGB5_A1_OES;
+        tokens
+            .chain(paletted.filter(|_| self.has(Feature::OES_compressed_paletted_texture)))
+            .collect()
+    }
+}

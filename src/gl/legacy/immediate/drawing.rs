@@ -1,0 +1,72 @@
+//! Hands batches to the draw path.
+
+use super::{Batch, Part, Run, slot};
+use crate::gl::draw::{Indices, Stream, Vertices};
+use crate::gl::legacy::lighting::MaterialMask;
+use crate::gl::state::ProvokingVertex;
+use crate::gl::{Context, Dirty, GlResult};
+
+impl Context {
+    /// Whether nothing shows that blocks were broken into single primitives and joined.
+    pub(in crate::gl::legacy) fn may_simplify(&self) -> bool {
+        self.primitives.provoking_vertex == ProvokingVertex::Last
+            && !self.line.stipple
+            && !self.outlines_polygons()
+            && !self.counts_primitives()
+            && !self.diverts_draws()
+    }
+
+    /// Draws a batch for whose modes `check_draw` has passed.
+    pub(in crate::gl::legacy) fn draw_batch(&mut self, batch: &Batch) -> GlResult {
+        if self.diverts_draws() {
+            return self.divert_batch(batch);
+        }
+        self.vary_materials(MaterialMask((batch.layout() >> slot::MATERIAL) as u16));
+        let drawn = match batch.runs() {
+            [_, _, ..] if self.may_simplify() => self.draw_simplified(batch),
+            runs => runs.iter().try_for_each(|run| self.draw_run(batch, *run)),
+        };
+        self.vary_materials(MaterialMask::default());
+        drawn
+    }
+
+    fn vary_materials(&mut self, properties: MaterialMask) {
+        let varying = &mut self.legacy.immediate.varying_materials;
+        self.dirty.store(varying, properties, Dirty::FIXED_FUNCTION);
+    }
+
+    fn draw_run(&mut self, batch: &Batch, run: Run) -> GlResult {
+        self.draw_stream(&Stream {
+            mode: run.mode,
+            attributes: batch.layout(),
+            vertices: Vertices::Bytes(bytemuck::cast_slice(batch.words(run.vertices()))),
+            first: 0,
+            count: run.count,
+            indices: None,
+        })
+    }
+
+    fn draw_simplified(&mut self, batch: &Batch) -> GlResult {
+        let mut simplified = std::mem::take(&mut self.legacy.immediate.simplified);
+        simplified.rebuild(batch.runs());
+        let drawn = simplified
+            .parts
+            .iter()
+            .try_for_each(|part| self.draw_part(batch, part, &mut simplified.indices));
+        self.legacy.immediate.simplified = simplified;
+        drawn
+    }
+
+    fn draw_part(&mut self, batch: &Batch, part: &Part, indices: &mut [u32]) -> GlResult {
+        let indices = &mut indices[part.indices.start as usize..part.indices.end as usize];
+        indices.iter_mut().for_each(|index| *index -= part.vertices.start);
+        self.draw_stream(&Stream {
+            mode: part.mode,
+            attributes: batch.layout(),
+            vertices: Vertices::Bytes(bytemuck::cast_slice(batch.words(part.vertices.clone()))),
+            first: 0,
+            count: indices.len() as u32,
+            indices: Some(Indices::Slice(indices)),
+        })
+    }
+}

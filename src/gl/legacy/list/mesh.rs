@@ -1,0 +1,82 @@
+//! The geometry of a display list, resident on the device.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use crate::gl::draw::{Indices, Stream, Vertices};
+use crate::gl::legacy::immediate::{Batch, Part, Simplified, Words};
+use crate::gl::{Context, Gate, GlResult};
+use crate::gpu::{self, MemoryUse};
+
+/// Indexed points, lines and triangles in which equal vertices are stored once.
+struct Resident {
+    vertices: Arc<gpu::Buffer>,
+    indices: Arc<gpu::Buffer>,
+    parts: Vec<Part>,
+}
+
+impl Resident {
+    fn new(device: &'static gpu::Device, batch: &Batch) -> GlResult<Self> {
+        let mut distinct = FxHashMap::<&[Words], u32>::default();
+        let mut vertices = Vec::<Words>::new();
+        let number = |index| {
+            let (vertex, next) = (batch.words(index..index + 1), distinct.len() as u32);
+            *distinct.entry(vertex).or_insert_with(|| {
+                vertices.extend_from_slice(vertex);
+                next
+            })
+        };
+        let numbers: Vec<u32> = batch.vertices().map(number).collect();
+        let mut simplified = Simplified::default();
+        simplified.rebuild(batch.runs());
+        let Simplified { mut indices, parts } = simplified;
+        indices.iter_mut().for_each(|index| *index = numbers[*index as usize]);
+        let upload = |bytes| gpu::Buffer::with_data(device, bytes, MemoryUse::Static);
+        let vertices = upload(bytemuck::cast_slice(&vertices))?;
+        Ok(Self { vertices, indices: upload(bytemuck::cast_slice(&indices))?, parts })
+    }
+}
+
+pub struct Mesh {
+    /// The blocks as they were given, for the states that show where each begins and ends.
+    batch: Batch,
+    /// Made by the first call, since many lists are never drawn.
+    resident: OnceLock<Resident>,
+}
+
+impl Mesh {
+    pub fn new(batch: Batch) -> Self {
+        Self { batch, resident: OnceLock::new() }
+    }
+
+    fn resident(&self, device: &'static gpu::Device) -> GlResult<&Resident> {
+        if let Some(resident) = self.resident.get() {
+            return Ok(resident);
+        }
+        let made = Resident::new(device, &self.batch)?;
+        Ok(self.resident.get_or_init(|| made))
+    }
+}
+
+impl Context {
+    pub(super) fn draw_mesh(&mut self, mesh: &Mesh) -> GlResult {
+        self.leave_immediate_mode(Gate::IMMEDIATE)?;
+        let Some(first) = mesh.batch.runs().first() else { return Ok(()) };
+        self.check_draw(first.mode)?;
+        if !self.may_simplify() {
+            return self.draw_batch(&mesh.batch);
+        }
+        let resident = mesh.resident(self.device)?;
+        resident.parts.iter().try_for_each(|part| {
+            self.draw_stream(&Stream {
+                mode: part.mode,
+                attributes: mesh.batch.layout(),
+                vertices: Vertices::Buffer(&resident.vertices),
+                first: part.indices.start,
+                count: part.indices.len() as u32,
+                indices: Some(Indices::Buffer(&resident.indices)),
+            })
+        })
+    }
+}

@@ -3,10 +3,12 @@
 use super::immediate::slot;
 use super::{Group, MAX_TEXTURE_UNITS};
 use crate::enums::*;
+use crate::gl::buffer::BufferTarget;
 use crate::gl::get::Query;
 use crate::gl::{Context, Dirty, GlResult};
 
 const MAX_DEPTH: usize = 16;
+const PIXEL_BUFFERS: [BufferTarget; 2] = [BufferTarget::PixelPack, BufferTarget::PixelUnpack];
 
 /// Puts back what was saved.
 type Restore = Box<dyn FnOnce(&mut Context) + Send>;
@@ -63,7 +65,7 @@ static FIELDS: &[Row] = field_rows! {
     LINE_BIT, RASTER | VARIANT => line;
     LIST_BIT => legacy.listing.base;
     MULTISAMPLE_BIT, MULTISAMPLE | VARIANT | RASTER => multisample;
-    PIXEL_MODE_BIT => pixel.transfer, pixel.zoom;
+    PIXEL_MODE_BIT => pixel.transfer.modes;
     POINT_BIT, VARIANT | EMULATION => point, legacy.replaced_coordinates;
     POLYGON_BIT, RASTER | VARIANT =>
         polygon.cull, polygon.cull_face, polygon.front_face, polygon.modes, polygon.smooth,
@@ -102,8 +104,14 @@ static OTHERS: &[Row] = &[
 
 static CLIENT: &[Row] = &[
     row(CLIENT_PIXEL_STORE_BIT, |gl| {
-        let saved = gl.save_pixel_store();
-        Box::new(move |gl| gl.restore_pixel_store(saved))
+        let modes = gl.pixel.store;
+        let buffers = PIXEL_BUFFERS.map(|target| gl.bound_buffer(target).cloned());
+        Box::new(move |gl| {
+            gl.pixel.store = modes;
+            for (target, buffer) in PIXEL_BUFFERS.into_iter().zip(buffers) {
+                gl.set_bound_buffer(target, buffer.filter(|buffer| !buffer.is_deleted()));
+            }
+        })
     }),
     row(CLIENT_VERTEX_ARRAY_BIT, |gl| {
         let saved = gl.save_arrays();
@@ -216,7 +224,8 @@ impl Context {
     #[doc(alias = "glClientAttribDefaultEXT")]
     pub fn client_attrib_default(&mut self, mask: u32) {
         if mask & CLIENT_PIXEL_STORE_BIT != 0 {
-            self.restore_pixel_store(Default::default());
+            self.pixel.store = Default::default();
+            PIXEL_BUFFERS.into_iter().for_each(|target| self.set_bound_buffer(target, None));
         }
         if mask & CLIENT_VERTEX_ARRAY_BIT != 0 {
             self.reset_arrays();

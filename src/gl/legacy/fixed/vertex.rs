@@ -107,7 +107,7 @@ impl VertexKey {
     }
 
     fn write_point_size(&self, out: &mut impl Write) -> fmt::Result {
-        let size = if self.point_size_array { "point_size" } else { "gl_Point.size" };
+        let size = if self.point_size_array { "gl_TachylitePointSize" } else { "gl_Point.size" };
         if self.point_attenuation {
             writeln!(
                 out,
@@ -137,7 +137,7 @@ impl fmt::Display for VertexKey {
             )?;
         }
         if self.point_size_array {
-            writeln!(out, "layout(location = 6) in float point_size;")?;
+            writeln!(out, "layout(location = 6) in float gl_TachylitePointSize;")?;
         }
         if let Some(lighting) = &self.lighting {
             lighting.write_declarations(out)?;

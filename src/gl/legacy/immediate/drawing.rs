@@ -1,7 +1,7 @@
 //! Hands batches to the draw path.
 
 use super::{Batch, Part, Run, slot};
-use crate::gl::draw::{Indices, Stream, Vertices};
+use crate::gl::draw::{Stream, StreamIndices, StreamVertices};
 use crate::gl::legacy::lighting::MaterialMask;
 use crate::gl::state::ProvokingVertex;
 use crate::gl::{Context, Dirty, GlResult};
@@ -39,7 +39,7 @@ impl Context {
         self.draw_stream(&Stream {
             mode: run.mode,
             attributes: batch.layout(),
-            vertices: Vertices::Bytes(bytemuck::cast_slice(batch.words(run.vertices()))),
+            vertices: StreamVertices::Bytes(bytemuck::cast_slice(batch.words(run.vertices()))),
             first: 0,
             count: run.count,
             indices: None,
@@ -63,10 +63,12 @@ impl Context {
         self.draw_stream(&Stream {
             mode: part.mode,
             attributes: batch.layout(),
-            vertices: Vertices::Bytes(bytemuck::cast_slice(batch.words(part.vertices.clone()))),
+            vertices: StreamVertices::Bytes(bytemuck::cast_slice(
+                batch.words(part.vertices.clone()),
+            )),
             first: 0,
             count: indices.len() as u32,
-            indices: Some(Indices::Slice(indices)),
+            indices: Some(StreamIndices::Slice(indices)),
         })
     }
 }

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use crate::gl::draw::{Indices, Stream, Vertices};
+use crate::gl::draw::{Stream, StreamIndices, StreamVertices};
 use crate::gl::legacy::immediate::{Batch, Part, Simplified, Words};
 use crate::gl::{Context, Gate, GlResult};
 use crate::gpu::{self, MemoryUse};
@@ -72,10 +72,10 @@ impl Context {
             self.draw_stream(&Stream {
                 mode: part.mode,
                 attributes: mesh.batch.layout(),
-                vertices: Vertices::Buffer(&resident.vertices),
+                vertices: StreamVertices::Buffer(&resident.vertices, 0),
                 first: part.indices.start,
                 count: part.indices.len() as u32,
-                indices: Some(Indices::Buffer(&resident.indices)),
+                indices: Some(StreamIndices::Buffer(&resident.indices)),
             })
         })
     }

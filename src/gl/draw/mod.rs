@@ -1,19 +1,251 @@
-//! The `draw` chapter.
-#![allow(unused)]
+//! Draws and dispatches.
+//!
+//! A draw first calls [`Context::prepare`], which does nothing if no state is dirty and the draw has
+//! the [`Shape`] of the last one. Otherwise it validates, sends what changed to the recorder, and
+//! chooses a [`Route`]. On the direct route the draw then goes to the recorder as it is. The others
+//! first stream vertices, rewrite indices or outline polygons.
 
-use super::get::Tables;
-use super::{Context, GlResult, Setup};
+mod commands;
+mod compute;
+mod fixed_state;
+mod indices;
+mod indirect;
+mod input;
+mod mode;
+mod outline;
+mod pipeline;
+mod resources;
+mod stream;
+mod submit;
+mod validation;
 
-#[derive(Default)]
-pub struct State {}
+use std::sync::Arc;
 
-impl State {
-    pub fn new(setup: &Setup) -> Self {
-        Self {}
-    }
+pub use mode::Mode;
+pub use pipeline::{Pipelines, Preparer};
+pub use stream::{Stream, StreamIndices, StreamVertices};
+
+use super::program::Executable;
+use super::{Context, Dirty, GlResult};
+use crate::gpu;
+use crate::shader::Stage;
+use mode::Class;
+use outline::Polygons;
+use pipeline::Active;
+
+/// Where a draw's vertices come from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Feed {
+    #[default]
+    Arrays,
+    /// A [`Stream`] with these attributes.
+    Stream(u64),
+    /// The rectangles of `glDrawPixels` and `glBitmap`, whose caller binds the vertices.
+    Pixels,
+}
+
+/// Which part of a draw's polygons is being drawn, where one pass cannot draw them all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Pass {
+    #[default]
+    Whole,
+    /// Those that face the front (0) or the back (1).
+    Side(u8),
+    /// The triangles, lines or points that we made of them.
+    Outline,
+}
+
+/// What, beside the context's state, decides how the recorder is set up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Shape {
+    mode: Mode,
+    feed: Feed,
+    pass: Pass,
+}
+
+/// What must happen to a draw before the recorder can take it.
+#[derive(Clone, Copy, Debug, Default)]
+struct Route {
+    /// Nothing at all.
+    direct: bool,
+    /// There is no program, or conditional rendering says no.
+    skip: bool,
+    /// Vulkan lacks the mode or the provoking vertex, so new indices are needed.
+    assemble: bool,
+    polygons: Polygons,
+    assembly: gpu::InputAssembly,
 }
 
 #[derive(Default)]
-pub struct Shared {}
+pub struct State {
+    shape: Shape,
+    route: Route,
+    /// Taken out while it is being changed.
+    active: Option<Box<Active>>,
+    /// What reaches the rasteriser.
+    class: Class,
+    inputs: input::Plan,
+    numbers: resources::Numbers,
+    /// The binding that wants to hear of changes to `numbers`.
+    numbers_binding: Option<usize>,
+    /// The storage of the element buffer, once an indexed draw has checked it.
+    elements: Option<Arc<gpu::Buffer>>,
+    /// The vertex stage of a pixel draw, and the fragment stage if it replaces the program's.
+    pixel_stages: [Option<Arc<Executable>>; 2],
+    scratch: [Vec<u32>; 2],
+}
 
-pub static TABLES: Tables = Tables { queries: &[], switches: &[] };
+impl State {
+    pub(super) fn forget_elements(&mut self) {
+        self.elements = None;
+    }
+}
+
+/// What a new framebuffer changes the meaning of.
+const FOLLOWS_FRAMEBUFFER: Dirty = Dirty::all().difference(
+    Dirty::FRAMEBUFFER.union(Dirty::PROGRAM).union(Dirty::VERTEX_ARRAYS).union(Dirty::FEEDBACK),
+);
+/// What can change without changing which shaders run or whether the draw is valid.
+const ONLY_VALUES: Dirty =
+    Dirty::UNIFORMS.union(Dirty::STATE_UNIFORMS).union(Dirty::EMULATION).union(Dirty::BLOCKS);
+
+impl Context {
+    /// Makes the recorder and the route ready for a draw of this shape.
+    #[inline]
+    fn prepare(&mut self, shape: Shape) -> GlResult<Route> {
+        if !self.dirty.is_empty() || self.draw.shape != shape {
+            self.update(shape)?;
+        }
+        Ok(self.draw.route)
+    }
+
+    #[inline(never)]
+    fn update(&mut self, shape: Shape) -> GlResult {
+        let last = std::mem::replace(&mut self.draw.shape, shape);
+        if last != shape {
+            self.dirty |= match (last.feed, shape.feed) {
+                (old, new) if old == new => Dirty::VALIDATION,
+                (Feed::Pixels, _) | (_, Feed::Pixels) => Dirty::all(),
+                _ => Dirty::VALIDATION | Dirty::VERTEX_ARRAYS,
+            };
+            if last.pass != shape.pass {
+                self.dirty |= Dirty::RASTER;
+            }
+        }
+        let mut active = self.draw.active.take().unwrap_or_default();
+        let mut result = Ok(());
+        // Binding a texture may move an image that is also a target, which makes state dirty again.
+        for _ in 0..3 {
+            let dirty = std::mem::replace(&mut self.dirty, Dirty::empty());
+            result = self.send_state(&mut active, dirty);
+            if result.is_err() || self.draw.route.skip {
+                self.dirty = Dirty::all();
+            }
+            if self.dirty.is_empty() || result.is_err() || self.draw.route.skip {
+                break;
+            }
+        }
+        self.draw.active = Some(active);
+        result
+    }
+
+    fn send_state(&mut self, active: &mut Active, mut dirty: Dirty) -> GlResult {
+        if ONLY_VALUES.contains(dirty) {
+            return self.bind_resources(active, dirty);
+        }
+        if dirty.is_all() {
+            // Blits and clears may have used the recorder in between.
+            active.variant = None;
+        }
+        if dirty.contains(Dirty::FRAMEBUFFER) {
+            self.update_render_targets()?;
+            dirty |= FOLLOWS_FRAMEBUFFER;
+        }
+        dirty |= self.choose_stages(active, dirty)?;
+        if dirty.intersects(Dirty::VALIDATION | Dirty::BLEND | Dirty::FEEDBACK) {
+            self.validate(active)?;
+            self.draw.route.skip = active.pipeline.is_none() || !self.condition_passes()?;
+        }
+        if self.draw.route.skip {
+            return Ok(());
+        }
+        let class = self.rasterized_class(active);
+        dirty.store(&mut self.draw.class, class, Dirty::RASTER | Dirty::VARIANT);
+        dirty |= self.choose_variant(active, dirty)?;
+        self.bind_resources(active, dirty)?;
+        self.send_fixed_state(active, dirty);
+        if dirty.contains(Dirty::FEEDBACK) {
+            self.send_feedback();
+        }
+        self.bind_inputs(active, dirty)?;
+        self.choose_route(active);
+        Ok(())
+    }
+
+    fn choose_route(&mut self, active: &Active) {
+        let Shape { mode, feed, .. } = self.draw.shape;
+        let reorder = active.variant.as_ref().is_some_and(|v| self.must_move_provoking_vertex(v));
+        let topology = mode.topology().filter(|_| !reorder || !mode.can_reorder());
+        let polygons = self.polygon_handling(active);
+        let plain =
+            topology.is_some() && polygons == Polygons::Native && !self.draw.inputs.streams();
+        let numbered = self.draw.numbers_binding.is_some();
+        self.draw.route = Route {
+            direct: plain && !numbered && !(feed == Feed::Arrays && self.diverts_draws()),
+            skip: false,
+            assemble: topology.is_none(),
+            polygons,
+            assembly: gpu::InputAssembly {
+                topology: topology.unwrap_or(mode.assembled_topology(reorder)),
+                restart: false,
+                patch_size: self.primitives.patch_vertices as u8,
+            },
+        };
+    }
+
+    /// Sets the recorder up for triangles whose vertices the caller supplies to `vertex`, in window
+    /// coordinates, and whose fragments go through the current state. Returns whether to draw.
+    pub(super) fn prepare_pixel_draw(
+        &mut self,
+        vertex: &Arc<Executable>,
+        fragment: Option<&Arc<Executable>>,
+    ) -> GlResult<bool> {
+        let ids =
+            self.draw.pixel_stages.each_ref().map(|stage| stage.as_ref().map(|stage| stage.id));
+        if ids != [Some(vertex.id), fragment.map(|stage| stage.id)] {
+            self.draw.pixel_stages = [Some(vertex.clone()), fragment.cloned()];
+            self.dirty |= Dirty::PROGRAM;
+        }
+        let route =
+            self.prepare(Shape { mode: Mode::Triangles, feed: Feed::Pixels, pass: Pass::Whole })?;
+        self.recorder.set_input_assembly(gpu::InputAssembly::default());
+        Ok(!route.skip)
+    }
+
+    /// Raises the errors that a draw in this mode would, as `glBegin` must, and chooses the stages.
+    pub(super) fn check_draw(&mut self, mode: Mode) -> GlResult {
+        let last = self.draw.shape.feed;
+        let validated = (ONLY_VALUES | Dirty::CURRENT_ATTRIBUTES).contains(self.dirty);
+        let any_mode = self.draw.active.as_ref().is_some_and(|active| active.takes_any_mode());
+        let plain = any_mode && mode != Mode::Patches && !self.feedback_active_unpaused();
+        if validated && plain && last != Feed::Pixels {
+            return Ok(());
+        }
+        // The block is drawn later, most likely with the attributes of the one before.
+        let feed = if matches!(last, Feed::Stream(_)) { last } else { Feed::Stream(1) };
+        self.prepare(Shape { mode, feed, pass: Pass::Whole }).map(drop)
+    }
+
+    /// What serves a stage, after [`Self::check_draw`].
+    pub(super) fn drawn_stage(&self, stage: Stage) -> Option<&Arc<Executable>> {
+        self.draw.active.as_ref()?.stages[stage as usize].as_ref()
+    }
+
+    /// Whether the shaders could tell if primitives were split or draws merged, after [`Self::check_draw`].
+    pub(super) fn counts_primitives(&self) -> bool {
+        self.draw.active.as_ref().is_some_and(|active| {
+            !active.takes_any_mode()
+                || active.variant.as_ref().is_some_and(|v| v.reads_draw_numbers)
+        })
+    }
+}

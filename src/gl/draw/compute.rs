@@ -1,0 +1,84 @@
+//! Compute dispatches, and the barriers that order what shaders write.
+
+use super::pipeline::{ALL_BINDINGS, Active, Pipeline};
+use crate::enums::*;
+use crate::gl::buffer::BufferTarget;
+use crate::gl::{Context, Dirty, GlResult};
+use crate::shader::Stage;
+use crate::shader::generate::VariantKey;
+
+impl Context {
+    /// Gives the recorder the compute program and its resources. Returns whether to dispatch.
+    fn prepare_dispatch(&mut self) -> GlResult<bool> {
+        let mut active = Active::default();
+        active.stages[Stage::Compute as usize] =
+            self.stage_executables()?[Stage::Compute as usize].take();
+        let Some(pipeline) = Pipeline::find(&active.stages, self.device) else {
+            bail!(InvalidOperation, "there is no compute shader");
+        };
+        let variant = pipeline.variant(&active.stages, VariantKey::default(), self.device)?;
+        self.recorder.set_program(&variant.program);
+        active.variant = Some(variant);
+        self.dirty = Dirty::all();
+        self.bind_resources(&active, ALL_BINDINGS)?;
+        self.condition_passes()
+    }
+
+    #[doc(alias = "glDispatchCompute")]
+    pub fn dispatch(&mut self, x: u32, y: u32, z: u32) -> GlResult {
+        let (groups, most) = ([x, y, z], self.limits.max_compute_work_group_count);
+        let wanted = self.prepare_dispatch()?;
+        ensure!(
+            groups.iter().zip(most).all(|(count, most)| *count <= most),
+            InvalidValue,
+            "there are more than {most:?} groups"
+        );
+        if wanted && !groups.contains(&0) {
+            self.recorder.dispatch(groups)?;
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glDispatchComputeIndirect")]
+    pub fn dispatch_indirect(&mut self, offset: usize) -> GlResult {
+        let buffer = self.argument_buffer(BufferTarget::DispatchIndirect, offset, 12)?;
+        if self.prepare_dispatch()? {
+            self.recorder.dispatch_indirect(&buffer, offset)?;
+        }
+        Ok(())
+    }
+
+    fn barrier_among(&mut self, bits: u32, known: u32) -> GlResult {
+        ensure!(
+            bits == ALL_BARRIER_BITS || bits & !known == 0,
+            InvalidValue,
+            "the barriers {bits:#x} have an unknown bit"
+        );
+        self.recorder.barrier();
+        Ok(())
+    }
+
+    #[doc(alias = "glMemoryBarrier")]
+    pub fn memory_barrier(&mut self, bits: u32) -> GlResult {
+        // The bits run up to `GL_QUERY_BUFFER_BARRIER_BIT`, with a gap for one of NVIDIA's.
+        self.barrier_among(
+            bits,
+            (2 * QUERY_BUFFER_BARRIER_BIT - 1) & !SHADER_GLOBAL_ACCESS_BARRIER_BIT_NV,
+        )
+    }
+
+    #[doc(alias = "glMemoryBarrierByRegion")]
+    pub fn memory_barrier_by_region(&mut self, bits: u32) -> GlResult {
+        let images =
+            FRAMEBUFFER_BARRIER_BIT | SHADER_IMAGE_ACCESS_BARRIER_BIT | TEXTURE_FETCH_BARRIER_BIT;
+        self.barrier_among(
+            bits,
+            images | ATOMIC_COUNTER_BARRIER_BIT | SHADER_STORAGE_BARRIER_BIT | UNIFORM_BARRIER_BIT,
+        )
+    }
+
+    #[doc(alias = "gl{Texture,Blend}Barrier{,NV}")]
+    pub fn texture_barrier(&mut self) {
+        self.recorder.barrier();
+    }
+}

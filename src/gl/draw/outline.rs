@@ -1,0 +1,135 @@
+//! Polygon modes that Vulkan cannot draw: it has one mode for both sides, no edge flags, and only
+//! triangles, so a quad would show its diagonal.
+
+use glam::{Mat3, Mat4, Vec3, Vec4};
+
+use super::mode::{Class, RESTART, triangulate};
+use super::pipeline::{Active, Provider};
+use super::submit::Batch;
+use super::{Feed, Mode, Pass, Shape};
+use crate::gl::state::{Origin, PolygonMode, Winding};
+use crate::gl::vertex::Attribute;
+use crate::gl::{Context, GlResult};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Polygons {
+    #[default]
+    Native,
+    /// Drawn twice, with one side culled each time.
+    TwoSides,
+    /// Turned into triangles, lines and points on the CPU.
+    Outlines,
+}
+
+impl Context {
+    /// Whether a polygon's edges may be drawn, so that it must not be split into triangles first.
+    pub(in crate::gl) fn outlines_polygons(&self) -> bool {
+        self.polygon.modes != [PolygonMode::Fill; 2]
+    }
+
+    /// The mode of front and of back faces, or `None` where they are culled.
+    fn visible_modes(&self) -> [Option<PolygonMode>; 2] {
+        let culled = self.culled_sides();
+        [0, 1].map(|side| (!culled[side]).then_some(self.polygon.modes[side]))
+    }
+
+    pub(super) fn polygon_handling(&self, active: &Active) -> Polygons {
+        let Shape { mode, feed, pass } = self.draw.shape;
+        if !self.outlines_polygons() || self.draw.class != Class::Triangles || pass != Pass::Whole {
+            return Polygons::Native;
+        }
+        let [front, back] = self.visible_modes();
+        let attributes = match feed {
+            Feed::Arrays => self.enabled_arrays().into(),
+            Feed::Stream(attributes) => attributes,
+            Feed::Pixels => return Polygons::Native,
+        };
+        let flagged = attributes & Attribute::EDGE_FLAG.bit() != 0
+            || self.vertex.current[Attribute::EDGE_FLAG.index()][0] == 0;
+        let hides_edges = mode.topology().is_none() || (flagged && mode == Mode::Triangles);
+        let filled = [front, back].iter().flatten().all(|mode| *mode == PolygonMode::Fill);
+        // The CPU can tell which way a polygon faces only if it knows where the vertices go.
+        let decidable = front == back || active.providers[0] == Provider::Fixed;
+        let possible =
+            active.takes_any_mode() && mode.can_reorder() && !self.feedback_active_unpaused();
+        if !filled
+            && possible
+            && ((hides_edges && decidable) || !self.capabilities().fill_mode_non_solid)
+        {
+            Polygons::Outlines
+        } else if front.zip(back).is_some_and(|(front, back)| front != back) {
+            Polygons::TwoSides
+        } else {
+            Polygons::Native
+        }
+    }
+
+    pub(super) fn draw_outlines(&mut self, indices: &[u32], batch: Batch) -> GlResult {
+        self.slow_path("polygons are outlined on the CPU");
+        let (shape, provoking, modes) = (self.draw.shape, self.provoking(), self.visible_modes());
+        let has_flags = matches!(shape.mode, Mode::Triangles | Mode::Quads | Mode::Polygon);
+        let transform = self.model_view_projection();
+        let (mut triangles, mut lines, mut points) = (Vec::new(), Vec::new(), Vec::new());
+        let mut outline = |corners: &[u32], hub: usize| -> GlResult {
+            let back = modes[0] != modes[1] && self.faces_back(&batch, corners, transform)?;
+            let Some(mode) = modes[usize::from(back)] else { return Ok(()) };
+            if mode == PolygonMode::Fill {
+                triangulate(corners, hub, provoking.last_on_device, &mut triangles);
+                return Ok(());
+            }
+            let mut joined = false;
+            for (&from, &to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+                let shown = !has_flags
+                    || self.batch_attribute(&batch, Attribute::EDGE_FLAG, from)?[0] != 0.0;
+                match mode {
+                    PolygonMode::Point if shown => points.push(from),
+                    // A strip keeps a stipple pattern running around the corners.
+                    _ if shown && joined => lines.push(to),
+                    _ if shown => lines.extend([RESTART, from, to]),
+                    _ => {}
+                }
+                joined = shown;
+            }
+            Ok(())
+        };
+        let mut result = Ok(());
+        for run in indices.split(|index| *index == RESTART) {
+            shape.mode.polygons(run, provoking.last_in_gl, |corners, hub| {
+                result =
+                    std::mem::replace(&mut result, Ok(())).and_then(|()| outline(corners, hub));
+            });
+        }
+        result?;
+        let batch = Batch {
+            numbers: super::resources::Numbers { indexed: true, ..batch.numbers },
+            ..batch
+        };
+        for (mode, mut list) in
+            [(Mode::Triangles, triangles), (Mode::LineStrip, lines), (Mode::Points, points)]
+        {
+            if !list.is_empty() {
+                self.prepare(Shape { mode, pass: Pass::Outline, ..shape })?;
+                // The triangles already have their provoking vertex where the device looks for it.
+                self.draw.route.assemble &= mode != Mode::Triangles;
+                self.assemble_and_draw(&mut list, batch)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn faces_back(&mut self, batch: &Batch, corners: &[u32], transform: Mat4) -> GlResult<bool> {
+        let mut place = |index: u32| -> GlResult<Vec3> {
+            let clip =
+                transform * Vec4::from(self.batch_attribute(batch, Attribute::POSITION, index)?);
+            Ok(Vec3::new(clip.x, clip.y, clip.w))
+        };
+        // The sign of this determinant is the winding even for a triangle that passes behind the eye.
+        let (hub, mut area) = (place(corners[0])?, 0.0);
+        for edge in corners[1..].windows(2) {
+            area += Mat3::from_cols(hub, place(edge[0])?, place(edge[1])?).determinant();
+        }
+        let reversed = (self.polygon.front_face == Winding::Clockwise)
+            != (self.clip.origin == Origin::UpperLeft);
+        Ok((area < 0.0) != reversed)
+    }
+}

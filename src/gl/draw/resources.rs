@@ -1,0 +1,146 @@
+//! Feeding the bindings of a variant: uniforms, buffers, textures and images.
+
+use super::pipeline::{Active, LEGACY_STAGES, Provider};
+use crate::gl::buffer::IndexedBinding;
+use crate::gl::program::Executable;
+use crate::gl::{Context, Dirty, Feature, GlResult};
+use crate::gpu;
+use crate::shader::generate::{Emulation, Source};
+
+/// The parts of [`Emulation`] that differ from draw to draw.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Numbers {
+    pub draw_id: u32,
+    pub vertex_id_offset: i32,
+    pub indexed: bool,
+    pub base_instance: u32,
+}
+
+impl Context {
+    /// Binds whatever `dirty` has made stale.
+    pub(super) fn bind_resources(&mut self, active: &Active, dirty: Dirty) -> GlResult {
+        let Some(variant) = &active.variant else { return Ok(()) };
+        if active.providers.contains(&Provider::Assembly) && dirty.contains(Dirty::UNIFORMS) {
+            let stages = LEGACY_STAGES.into_iter().zip(active.providers);
+            for (stage, _) in stages.filter(|(_, provider)| *provider == Provider::Assembly) {
+                self.refresh_assembly_parameters(stage);
+            }
+        }
+        if dirty.contains(Dirty::EMULATION) {
+            self.draw.numbers_binding = None;
+        }
+        for (index, (binding, stale_after)) in variant.bindings.iter().enumerate() {
+            if !dirty.intersects(*stale_after) {
+                continue;
+            }
+            match (binding.source, &active.stages[binding.stage as usize]) {
+                (Source::Emulation, _) => {
+                    self.draw.numbers_binding = variant.reads_draw_numbers.then_some(index);
+                    self.send_emulation(index)?;
+                }
+                (Source::Framebuffer, _) => self.bind_first_target(index)?,
+                (source, Some(executable)) => {
+                    self.bind_resource(index, source, executable, dirty)?
+                }
+                (_, None) => {}
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn bind_resource(
+        &mut self,
+        index: usize,
+        source: Source,
+        executable: &Executable,
+        dirty: Dirty,
+    ) -> GlResult {
+        let layout = &executable.program.layout;
+        let mut values = executable.values.lock();
+        let (bindings, point) = match source {
+            Source::UniformBlock(block) => {
+                (&self.buffers.uniform, values.uniform_bindings[block as usize])
+            }
+            Source::StorageBlock(block) => {
+                (&self.buffers.storage, values.storage_bindings[block as usize])
+            }
+            Source::AtomicBuffer(buffer) => {
+                (&self.buffers.atomic, layout.atomic_buffers[buffer as usize].binding)
+            }
+            Source::Sampler(sampler) => {
+                let (unit, slot) =
+                    (values.sampler_units[sampler as usize], &layout.samplers[sampler as usize]);
+                return self.bind_texture_unit_for_draw(index, unit as _, slot.ty);
+            }
+            Source::Image(image) => {
+                let (unit, slot) =
+                    (values.image_units[image as usize], &layout.images[image as usize]);
+                return self.bind_image_unit_for_draw(index, unit as _, slot.ty);
+            }
+            _ => {
+                let values = &mut *values;
+                let refreshed =
+                    self.refresh_state_uniforms(&mut values.state_uniforms, &mut values.block);
+                if refreshed || dirty.contains(Dirty::UNIFORMS) {
+                    self.recorder.set_uniform_data(index, &values.block)?;
+                }
+                return Ok(());
+            }
+        };
+        let bound = bindings.get(point as usize).and_then(IndexedBinding::resolve);
+        self.recorder
+            .set_buffer(index, bound.as_ref().map(|(buffer, range)| (buffer, range.clone())));
+        Ok(())
+    }
+
+    /// Lets the fragment shader read what it blends with.
+    fn bind_first_target(&mut self, index: usize) -> GlResult {
+        let sampler = self.device.sampler(&gpu::SamplerDescription::default())?;
+        let target = self.framebuffers.targets.colors[0].as_ref();
+        self.recorder.set_texture(index, target.map(|target| (&target.view, &sampler)));
+        Ok(())
+    }
+
+    pub(super) fn set_draw_numbers(&mut self, numbers: Numbers) -> GlResult {
+        match self.draw.numbers_binding {
+            Some(index) if std::mem::replace(&mut self.draw.numbers, numbers) != numbers => {
+                self.send_emulation(index)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn send_emulation(&mut self, index: usize) -> GlResult {
+        let (point, numbers, targets) =
+            (&self.point, self.draw.numbers, &self.framebuffers.targets);
+        let [least, most] = self.point_size_range();
+        let mut emulation = Emulation {
+            alpha_reference: self.color.alpha_reference,
+            point_size: point.size.clamp(least, most),
+            point_size_range: [least, most],
+            framebuffer_height: targets.height as f32,
+            sample_count: targets.samples.max(1),
+            draw_id: numbers.draw_id,
+            vertex_id_offset: numbers.vertex_id_offset,
+            indexed: numbers.indexed.into(),
+            base_instance: numbers.base_instance,
+            tessellation_inner: self.primitives.patch_inner,
+            tessellation_outer: self.primitives.patch_outer,
+            polygon_stipple: self.polygon.stipple_pattern,
+            ..Emulation::default()
+        };
+        if self.color.clamp_fragment.applies(targets.fixed_point) {
+            emulation.alpha_reference = emulation.alpha_reference.clamp(0.0, 1.0);
+        }
+        if self.has(Feature::FixedFunction) {
+            emulation.point_size =
+                point.size.max(point.size_min).min(point.size_max).clamp(least, most);
+            if self.clip.distances != 0 {
+                emulation.eye_clip_planes = self.eye_clip_planes();
+                emulation.clip_planes = self.clip_space_planes();
+            }
+        }
+        Ok(self.recorder.set_uniform_data(index, bytemuck::bytes_of(&emulation))?)
+    }
+}

@@ -1,0 +1,257 @@
+//! A draw's way to the recorder, by each of the routes.
+
+use super::indices::Indices;
+use super::input::Elements;
+use super::mode::{Provoking, RESTART};
+use super::outline::Polygons;
+use super::resources::Numbers;
+use super::stream::Stream;
+use super::{Feed, Mode, Pass, Shape};
+use crate::gl::state::ProvokingVertex;
+use crate::gl::{Context, Gate, GlResult};
+use crate::gpu::{self, Draw, IndexType};
+
+/// One draw from the enabled arrays.
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub mode: Mode,
+    /// With these, `draw.first` counts indices from their pointer.
+    pub indices: Option<Indices>,
+    pub draw: Draw,
+    /// Its place in a multi-draw.
+    pub id: u32,
+}
+
+/// Where the vertices of decoded indices are, and how often they are drawn.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    /// `None` for the enabled arrays.
+    pub stream: Option<&'a Stream<'a>>,
+    /// Its `first` and `count` are not read.
+    pub draw: Draw,
+    pub numbers: Numbers,
+}
+
+/// The most vertices for which indices are made or client memory is copied.
+const MAX_VERTICES: usize = 1 << 27;
+
+impl Context {
+    #[inline]
+    pub(super) fn draw_call(&mut self, call: Call) -> GlResult {
+        let Call { mode, indices, draw, .. } = call;
+        if self.gate.contains(Gate::COMPILING) {
+            return self.divert_call(call);
+        }
+        let route = self.prepare(Shape { mode, feed: Feed::Arrays, pass: Pass::Whole })?;
+        match indices {
+            _ if !route.direct || route.skip => self.draw_indirectly(call),
+            None => {
+                self.recorder.set_input_assembly(route.assembly);
+                Ok(self.recorder.draw(draw)?)
+            }
+            Some(indices) if self.draw_from_element_buffer(indices, draw)? => Ok(()),
+            Some(_) => self.draw_indirectly(call),
+        }
+    }
+
+    /// Returns whether Vulkan could read the indices in place.
+    #[inline]
+    fn draw_from_element_buffer(
+        &mut self,
+        Indices { kind, pointer }: Indices,
+        draw: Draw,
+    ) -> GlResult<bool> {
+        let aligned = pointer.address().is_multiple_of(kind.size());
+        let Some(held) = self.bind_elements(kind)?.filter(|_| aligned) else { return Ok(false) };
+        let first = (pointer.address() / kind.size()).saturating_add(draw.first as usize).min(held);
+        let count = (draw.count as usize).min(held - first);
+        self.recorder.draw_indexed(Draw { first: first as u32, count: count as u32, ..draw })?;
+        Ok(true)
+    }
+
+    #[inline(never)]
+    fn draw_indirectly(&mut self, call: Call) -> GlResult {
+        let (Call { indices, draw, id, .. }, route) = (call, self.draw.route);
+        if route.skip || draw.count == 0 || draw.instances == 0 {
+            return Ok(());
+        }
+        if self.diverts_draws() {
+            return self.divert_call(call);
+        }
+        let numbers = Numbers {
+            draw_id: id,
+            vertex_id_offset: 0,
+            indexed: indices.is_some(),
+            base_instance: draw.first_instance,
+        };
+        if !route.assemble && route.polygons == Polygons::Native {
+            self.stream_instances(draw.first_instance, draw.instances)?;
+            let Some(indices) = indices else { return self.draw_in_order(draw, numbers) };
+            self.set_draw_numbers(numbers)?;
+            if !self.draw.inputs.streams_vertices()
+                && self.draw_from_element_buffer(indices, draw)?
+            {
+                return Ok(());
+            }
+        }
+        self.with_indices(call, |context, indices| {
+            let draw =
+                Draw { base_vertex: if numbers.indexed { draw.base_vertex } else { 0 }, ..draw };
+            context.draw_decoded(indices, Batch { stream: None, draw, numbers })
+        })
+    }
+
+    fn draw_in_order(&mut self, mut draw: Draw, mut numbers: Numbers) -> GlResult {
+        if self.draw.inputs.streams_vertices() {
+            ensure!(
+                draw.count as usize <= MAX_VERTICES,
+                OutOfMemory,
+                "the draw has too many vertices"
+            );
+            let first = self.stream_elements(Elements::Run(draw.first, draw.count as usize))?;
+            numbers.vertex_id_offset =
+                std::mem::replace(&mut draw.first, first).wrapping_sub(first) as i32;
+        }
+        self.set_draw_numbers(numbers)?;
+        self.recorder.set_input_assembly(self.draw.route.assembly);
+        Ok(self.recorder.draw(draw)?)
+    }
+
+    /// Calls `run` with a draw's indices, or with the numbers of its vertices if it has none.
+    fn with_indices(
+        &mut self,
+        call: Call,
+        run: impl FnOnce(&mut Self, &mut [u32]) -> GlResult,
+    ) -> GlResult {
+        let Draw { first, count, .. } = call.draw;
+        ensure!(count as usize <= MAX_VERTICES, OutOfMemory, "the draw has too many vertices");
+        let mut list = std::mem::take(&mut self.draw.scratch[0]);
+        if let Some(indices) = call.indices {
+            self.read_indices(indices, first, count, &mut list)?;
+        } else {
+            list.clear();
+            list.extend(first..first.saturating_add(count));
+        }
+        let result = run(self, &mut list);
+        self.draw.scratch[0] = list;
+        result
+    }
+
+    /// Hands a draw to the display list being compiled, or to selection or feedback.
+    #[cold]
+    fn divert_call(&mut self, call: Call) -> GlResult {
+        let Draw { base_vertex, instances, .. } = call.draw;
+        self.with_indices(call, |context, indices| {
+            indices.split_mut(|index| *index == RESTART).try_for_each(|run| {
+                run.iter_mut().for_each(|index| *index = index.wrapping_add_signed(base_vertex));
+                context.legacy_draw(call.mode, run, instances)
+            })
+        })
+    }
+
+    /// Draws decoded indices in the prepared mode.
+    pub(super) fn draw_decoded(&mut self, indices: &mut [u32], batch: Batch) -> GlResult {
+        let shape = self.draw.shape;
+        match self.draw.route.polygons {
+            Polygons::Native => self.assemble_and_draw(indices, batch),
+            Polygons::Outlines => self.draw_outlines(indices, batch),
+            Polygons::TwoSides => (0..2).try_for_each(|side| {
+                self.prepare(Shape { pass: Pass::Side(side), ..shape })?;
+                self.assemble_and_draw(&mut indices.to_vec(), batch)
+            }),
+        }
+    }
+
+    pub(super) fn provoking(&self) -> Provoking {
+        let last_in_gl = self.primitives.provoking_vertex == ProvokingVertex::Last;
+        Provoking {
+            last_in_gl,
+            last_on_device: last_in_gl && self.capabilities().provoking_vertex_last,
+        }
+    }
+
+    /// Rewrites indices that Vulkan would misread, and draws them.
+    pub(super) fn assemble_and_draw(&mut self, indices: &mut [u32], batch: Batch) -> GlResult {
+        let (mode, route) = (self.draw.shape.mode, self.draw.route);
+        let restarts = batch.numbers.indexed && indices.contains(&RESTART);
+        if !route.assemble && (!restarts || self.restarts_natively()) {
+            return self.draw_list(indices, restarts, batch);
+        }
+        let mut list = std::mem::take(&mut self.draw.scratch[1]);
+        list.clear();
+        for run in indices.split(|index| restarts && *index == RESTART) {
+            match mode.list_stride(route.assembly.patch_size).filter(|_| !route.assemble) {
+                Some(stride) => list.extend(&run[..run.len() - run.len() % stride]),
+                None => mode.assemble(run, route.assembly.topology, self.provoking(), &mut list),
+            }
+        }
+        let result = self.draw_list(
+            &mut list,
+            restarts && route.assembly.topology == gpu::Topology::LineStrip,
+            batch,
+        );
+        self.draw.scratch[1] = list;
+        result
+    }
+
+    /// Streams indices that Vulkan can take, and the vertices that they name, and draws them.
+    fn draw_list(&mut self, indices: &mut [u32], restarts: bool, batch: Batch) -> GlResult {
+        let Batch { stream, mut draw, mut numbers } = batch;
+        if indices.is_empty() {
+            return Ok(());
+        }
+        draw.count = indices.len() as u32;
+        self.recorder.set_input_assembly(gpu::InputAssembly {
+            restart: restarts,
+            ..self.draw.route.assembly
+        });
+        self.stream_instances(draw.first_instance, draw.instances)?;
+        let numbered = self.draw.numbers_binding.is_some();
+        let moved = match stream {
+            Some(stream) => self.bind_stream(stream)?,
+            None if self.draw.inputs.streams_vertices() => {
+                let [least, greatest] =
+                    bounds(indices).map(|index| index.wrapping_add_signed(draw.base_vertex));
+                let span = (greatest.wrapping_sub(least) as usize).saturating_add(1);
+                if least > greatest {
+                    return Ok(());
+                }
+                // Copying each vertex as often as it is named is cheaper than copying a wide span.
+                if span > indices.len()
+                    && self.draw.inputs.streams_all_vertices()
+                    && !restarts
+                    && !numbered
+                {
+                    indices
+                        .iter_mut()
+                        .for_each(|index| *index = index.wrapping_add_signed(draw.base_vertex));
+                    draw.first =
+                        self.stream_elements(Elements::Listed(indices, [least, greatest]))?;
+                    return Ok(self.recorder.draw(draw)?);
+                }
+                ensure!(span <= MAX_VERTICES, OutOfMemory, "the indices span too many vertices");
+                self.stream_elements(Elements::Run(least, span))?.wrapping_sub(least) as i32
+            }
+            None => 0,
+        };
+        numbers.vertex_id_offset = moved.wrapping_neg();
+        self.set_draw_numbers(numbers)?;
+        draw.base_vertex = draw.base_vertex.wrapping_add(moved);
+        // With the base vertex in the indices, neighbouring draws become one.
+        let added = if numbered || restarts { 0 } else { std::mem::take(&mut draw.base_vertex) };
+        draw.first = self.recorder.stream_indices(IndexType::U32, indices.len(), |out| {
+            for (place, index) in out.as_chunks_mut().0.iter_mut().zip(indices.iter()) {
+                *place = index.wrapping_add_signed(added).to_ne_bytes();
+            }
+        })?;
+        Ok(self.recorder.draw_indexed(draw)?)
+    }
+}
+
+/// The least and the greatest index, [`RESTART`] aside.
+fn bounds(indices: &[u32]) -> [u32; 2] {
+    let wider =
+        |[least, past]: [u32; 2], index: &u32| [least.min(*index), past.max(index.wrapping_add(1))];
+    let [least, past] = indices.iter().fold([u32::MAX, 0], wider);
+    [least, past.saturating_sub(1)]
+}

@@ -183,18 +183,23 @@ impl Context {
         Ok(copy)
     }
 
+    /// A new single-sampled image with what an area of the surface holds.
+    pub(in crate::gl) fn copy_of_area(&mut self, source: &Surface, area: Rect, aspects: &[Aspect]) -> GlResult<Surface> {
+        let copy = Surface::new(self.device, source.internal, source.format, [area.width, area.height], 1)?;
+        let mapping = Mapping::shift([area.x, area.y]);
+        for &aspect in aspects {
+            self.blit(Sampling { surface: source, aspect, mapping, filter: Filter::Nearest }, &copy, copy.bounds())?;
+        }
+        Ok(copy)
+    }
+
     /// The surface and the area in it, or a single-sampled copy of that area.
     pub(in crate::gl) fn resolved(&mut self, source: &Surface, area: Rect, aspects: &[Aspect]) -> GlResult<(Surface, Rect)> {
         if source.samples() == 0 {
             return Ok((source.clone(), area));
         }
-        let source = source.clone().with_srgb(self.color.srgb);
-        let copy = Surface::new(self.device, source.internal, source.format, [area.width, area.height], 1)?;
-        let (mapping, bounds) = (Mapping::shift([area.x, area.y]), copy.bounds());
-        for &aspect in aspects {
-            self.blit(Sampling { surface: &source, aspect, mapping, filter: Filter::Nearest }, &copy, bounds)?;
-        }
-        Ok((copy, bounds))
+        let copy = self.copy_of_area(&source.clone().with_srgb(self.color.srgb), area, aspects)?;
+        Ok((copy, Rect { x: 0, y: 0, ..area }))
     }
 }
 

@@ -53,8 +53,6 @@ pub struct Cover {
     pub area: gpu::Rect,
     pub blend: gpu::BlendState,
     pub depth_stencil: gpu::DepthStencilState,
-    /// Whether occlusion queries count the fragments.
-    pub counted: bool,
 }
 
 impl Cover {
@@ -203,13 +201,26 @@ impl Context {
         Ok(program)
     }
 
-    /// Draws a rectangle. The next draw of the program's sends all its state again.
+    /// Draws a rectangle that queries do not count.
     pub(in crate::gl) fn paint(&mut self, targets: &gpu::RenderTargets, cover: &Cover, paint: &Paint) -> GlResult {
+        self.recorder.set_render_targets(targets);
+        self.recorder.set_multisample(&gpu::MultisampleState::default());
+        self.recorder.set_depth_stencil(&cover.depth_stencil);
+        self.recorder.set_blend(&cover.blend);
+        self.recorder.set_internal(true);
         let per_sample = targets.samples > 1 && self.capabilities().sample_shading;
-        let meta = self.meta_program(ShaderKey::new(paint, per_sample))?;
+        let drawn = self.paint_with_current_operations([targets.width, targets.height], cover.area, paint, per_sample);
+        self.recorder.set_internal(false);
+        drawn
+    }
+
+    /// Draws a rectangle with the targets and per-fragment operations that the recorder has. The
+    /// program's next draw sends all its state again.
+    pub(in crate::gl) fn paint_with_current_operations(&mut self, [width, height]: [u32; 2], area: gpu::Rect, paint: &Paint, per_sample: bool) -> GlResult {
         self.dirty = Dirty::all();
+        let meta = self.meta_program(ShaderKey::new(paint, per_sample))?;
         let recorder = &mut self.recorder;
-        recorder.set_render_targets(targets);
+        
         recorder.set_program(&meta.program);
         for (index, binding) in meta.bindings.iter().enumerate() {
             match (binding.source, paint.sampling) {
@@ -228,27 +239,21 @@ impl Context {
                     let emulation = crate::shader::generate::Emulation::default();
                     recorder.set_uniform_data(index, bytemuck::bytes_of(&emulation))?;
                 }
-                _ => recorder.set_uniform_data(index, bytemuck::bytes_of(&Parameters::new(paint, cover.area)))?,
+                _ => recorder.set_uniform_data(index, bytemuck::bytes_of(&Parameters::new(paint, area)))?,
             }
         }
         let viewport = gpu::Viewport {
-            width: targets.width as f32,
-            height: targets.height as f32,
+            width: width as f32,
+            height: height as f32,
             min_depth: paint.depth,
             max_depth: 1.0,
             ..Default::default()
         };
-        recorder.set_viewports(&[viewport], &[cover.area]);
+        recorder.set_viewports(&[viewport], &[area]);
         recorder.set_input_assembly(gpu::InputAssembly::default());
         recorder.set_vertex_layout(&[]);
         recorder.set_raster(&gpu::RasterState::default());
-        recorder.set_multisample(&gpu::MultisampleState::default());
-        recorder.set_depth_stencil(&cover.depth_stencil);
-        recorder.set_blend(&cover.blend);
         recorder.set_feedback(None);
-        recorder.set_internal(!cover.counted);
-        let drawn = recorder.draw(gpu::Draw::new(0, 3));
-        recorder.set_internal(false);
-        Ok(drawn?)
+        Ok(recorder.draw(gpu::Draw::new(0, 3))?)
     }
 }

@@ -59,6 +59,13 @@ impl Mapping {
         intersect(area, between(low, high)?)
     }
 
+    /// The pixels of the source that `area` overlaps.
+    pub fn footprint(&self, area: Rect) -> Option<Rect> {
+        let [first, second] = corners(area).map(|corner| self.source_of(corner.map(|at| at as f64)));
+        let bounded = |at: f64| at.clamp(-2e9, 2e9) as i64;
+        between([0, 1].map(|axis| bounded(first[axis].min(second[axis]).floor())), [0, 1].map(|axis| bounded(first[axis].max(second[axis]).ceil())))
+    }
+
     /// The source of `area`, if the mapping only moves whole pixels.
     pub fn moved(&self, area: Rect) -> Option<Rect> {
         let whole = self.pitch == [1.0; 2] && self.offset.iter().all(|offset| offset.fract() == 0.0);

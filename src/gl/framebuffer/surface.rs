@@ -58,6 +58,12 @@ impl Surface {
         Ok(Self { image, internal, format, level: 0, first_layer: 0, layers: 1 })
     }
 
+    /// A new single-sampled image of one of GL's sized formats, for our own use.
+    pub fn scratch(device: &'static gpu::Device, token: u32, size: [u32; 2]) -> gpu::Result<Self> {
+        let internal = InternalFormat::get(token).ok_or(gpu::Error::Unsupported("an internal format"))?;
+        Self::new(device, internal, target_storage(device, internal), size, 1)
+    }
+
     pub fn size(&self) -> [u32; 2] {
         let [width, height, _] = self.image.description().level_size(self.level);
         [width, height]

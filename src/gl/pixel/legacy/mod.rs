@@ -1,6 +1,9 @@
 //! The pixel commands that core profiles removed.
 
 mod accumulation;
+mod bitmap;
+mod fragments;
+mod rectangles;
 mod stipple;
 mod transfer;
 

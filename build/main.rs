@@ -7,6 +7,7 @@ mod entry;
 mod lists;
 mod methods;
 mod registry;
+mod window_enums;
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -26,6 +27,7 @@ fn main() {
     let registry = Registry::read();
     let methods = methods::find(Path::new("src/gl"), &registry);
     write(&folder.join("enums.rs"), &enums(&registry));
+    window_enums::write(&folder);
     write(&folder.join("entry.rs"), &entry::entry_points(&registry, &methods));
 }
 

@@ -1,11 +1,14 @@
 //! The C interface. It finds the current context, vouches for the program's pointers and stops
 //! panics, and decides nothing about GL.
 
+#[macro_use]
+mod boundary;
 mod command;
 pub mod current;
 pub mod egl;
 pub mod glvnd;
 pub mod glx;
+pub mod offline;
 pub mod tachylite;
 
 use std::ffi::c_void;

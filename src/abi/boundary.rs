@@ -1,0 +1,143 @@
+//! What the GLX and EGL entry points share: their declaration, their pointers and the thread's end.
+
+use std::ffi::{CStr, c_char, c_void};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::OnceLock;
+
+use super::{current, egl, glx};
+use crate::winsys::binding;
+
+/// Declares exported functions, and `address_of` to find them by name. A body gives a `Result`, which
+/// the closure after `through` turns into what C gets; it takes the function's name and the body.
+macro_rules! entry_points {
+    (through $settle:expr; $(
+        $(#[$meta:meta])*
+        fn $name:ident($($parameter:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block
+    )+) => {
+        $(
+            $(#[$meta])*
+            /// # Safety
+            /// The arguments keep the specification's rules about pointers and native handles.
+            #[unsafe(no_mangle)]
+            #[allow(non_snake_case)]
+            pub unsafe extern "C" fn $name($($parameter: $type),*) $(-> $result)? {
+                $crate::abi::command::realign_stack();
+                $settle(stringify!($name), &mut || $body)
+            }
+        )+
+
+        pub(super) fn address_of(name: &[u8]) -> Option<*const std::ffi::c_void> {
+            let table = [$((stringify!($name), $name as *const std::ffi::c_void)),+];
+            table.into_iter().find(|(known, _)| known.as_bytes() == name).map(|(_, address)| address)
+        }
+    };
+}
+
+/// Runs `body`, or says that it panicked.
+pub fn contain<T>(function: &str, body: impl FnOnce() -> T) -> Option<T> {
+    let outcome = catch_unwind(AssertUnwindSafe(body)).ok();
+    if outcome.is_none() {
+        crate::log::error!("{function} met a fault in Tachylite itself; please report it");
+        // The binding may have changed half way.
+        publish_binding();
+    }
+    outcome
+}
+
+/// Reads an attribute list up to `end`. Null is an empty list.
+///
+/// # Safety
+/// `list` is null, or leads to pairs that end with `end`.
+pub unsafe fn attributes<T: Copy + Into<Wide>>(mut list: *const T, end: i32) -> Vec<(i32, i32)> {
+    let mut pairs = Vec::new();
+    // SAFETY: the caller vouches for the list, and a name that is not `end` has a value.
+    unsafe {
+        while let Some(name) =
+            list.as_ref().map(|name| (*name).into().0).filter(|name| *name != end)
+        {
+            pairs.push((name, list.add(1).read().into().0));
+            list = list.add(2);
+        }
+    }
+    pairs
+}
+
+/// An element of an attribute list. No attribute of ours needs more than 32 bits.
+pub struct Wide(i32);
+
+impl From<i32> for Wide {
+    fn from(value: i32) -> Self {
+        Self(value)
+    }
+}
+
+impl From<isize> for Wide {
+    fn from(value: isize) -> Self {
+        Self(value as i32)
+    }
+}
+
+/// Where the program wants a result, or null.
+#[repr(transparent)]
+#[derive(Clone, Copy)]
+pub struct Place<T>(pub *mut T);
+
+impl<T: Copy> Place<T> {
+    pub(super) fn is_null(self) -> bool {
+        self.0.is_null()
+    }
+
+    pub(super) fn store(self, value: T) {
+        self.store_all(&[value]);
+    }
+
+    pub(super) fn store_all(self, values: &[T]) {
+        if !self.is_null() {
+            // SAFETY: only entry points store, and their callers vouch for the room.
+            unsafe { self.0.copy_from_nonoverlapping(values.as_ptr(), values.len()) }
+        }
+    }
+}
+
+/// Any function of GL, GLX or EGL, or null.
+///
+/// # Safety
+/// `name` is null or a terminated string.
+pub unsafe fn find_function(name: *const c_char) -> *const c_void {
+    if name.is_null() {
+        return std::ptr::null();
+    }
+    // SAFETY: the caller vouches for it.
+    let name = unsafe { CStr::from_ptr(name) }.to_bytes();
+    let found = match name {
+        [b'g', b'l', b'X', ..] => glx::find(name),
+        [b'e', ..] => egl::find(name),
+        [b't', ..] => super::tachylite::address_of(name),
+        _ => None,
+    };
+    found.unwrap_or_else(|| super::proc_address(name))
+}
+
+/// Points GL's entry points at this thread's binding, and has it released when the thread ends.
+pub fn publish_binding() {
+    extern "C" fn on_thread_end(_: *mut c_void) {
+        contain("the end of a thread", || _ = binding::replace(None));
+        // SAFETY: null is always allowed.
+        unsafe { current::set(std::ptr::null_mut()) };
+    }
+    // Unlike a Rust thread-local's, this destructor does not run inside `exit`.
+    static KEY: OnceLock<Option<libc::pthread_key_t>> = OnceLock::new();
+    let context = binding::gl_pointer();
+    // SAFETY: the binding keeps the context for this thread, and every change of it ends here.
+    // The library is never unloaded, so the destructor stays valid.
+    unsafe {
+        current::set(context);
+        let create = || {
+            let mut key = 0;
+            (libc::pthread_key_create(&mut key, Some(on_thread_end)) == 0).then_some(key)
+        };
+        if let Some(key) = KEY.get_or_init(create) {
+            libc::pthread_setspecific(*key, context.cast());
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Displays, devices and configs.
+
+use std::ffi::{c_char, c_void};
+
+use super::{Boolean, LAST_ERROR, Place, answer, answer_list, list, settle};
+use crate::abi::boundary::find_function;
+use crate::winsys::egl::{self, Display, Error, Platform, Result, device, enums, require};
+
+fn attribute_of_display(display: usize, name: i32, value: Place<isize>) -> Result<Boolean> {
+    Display::initialized(display)?;
+    require(
+        name == enums::DEVICE_EXT,
+        enums::BAD_ATTRIBUTE,
+        "a display's only attribute is its device",
+    )?;
+    answer(value, device::HANDLE as isize)
+}
+
+entry_points! {
+    through settle;
+
+    fn eglGetError() -> i32 {
+        Ok(LAST_ERROR.get())
+    }
+
+    fn eglGetProcAddress(name: *const c_char) -> *const c_void {
+        // SAFETY: the caller vouches for the name.
+        Ok(unsafe { find_function(name) })
+    }
+
+    fn eglGetDisplay(native: *mut c_void) -> usize {
+        // SAFETY: the caller vouches for the native display.
+        Ok(unsafe { Display::get(Platform::detect(native), native, &[]) }?.handle)
+    }
+
+    fn eglGetPlatformDisplay(platform: i32, native: *mut c_void, wanted: *const isize) -> usize {
+        // SAFETY: the caller vouches for the native display.
+        Ok(unsafe { Display::get(Platform::from_enum(platform)?, native, &list(wanted)) }?.handle)
+    }
+
+    fn eglGetPlatformDisplayEXT(platform: i32, native: *mut c_void, wanted: *const i32) -> usize {
+        // SAFETY: the caller vouches for the native display.
+        Ok(unsafe { Display::get(Platform::from_enum(platform)?, native, &list(wanted)) }?.handle)
+    }
+
+    fn eglInitialize(display: usize, major: Place<i32>, minor: Place<i32>) -> Boolean {
+        Display::find(display)?.initialize()?;
+        major.store(1);
+        minor.store(5);
+        Ok(1)
+    }
+
+    fn eglTerminate(display: usize) -> Boolean {
+        Display::find(display)?.terminate();
+        Ok(1)
+    }
+
+    fn eglQueryString(display: usize, name: i32) -> *const c_char {
+        let text = match (display, name) {
+            (0, enums::EXTENSIONS) => egl::CLIENT_EXTENSIONS,
+            (0, enums::VERSION) => egl::VERSION_NAME,
+            _ => Display::initialized(display)?.string(name)?,
+        };
+        Ok(text.as_ptr())
+    }
+
+    fn eglGetConfigs(display: usize, configs: Place<usize>, capacity: i32, count: Place<i32>) -> Boolean {
+        answer_list(&Display::find(display)?.configs()?, configs, capacity, count)
+    }
+
+    fn eglChooseConfig(display: usize, wanted: *const i32, configs: Place<usize>, capacity: i32, count: Place<i32>) -> Boolean {
+        answer_list(&Display::initialized(display)?.choose_configs(&list(wanted))?, configs, capacity, count)
+    }
+
+    fn eglGetConfigAttrib(display: usize, config: usize, name: i32, value: Place<i32>) -> Boolean {
+        answer(value, Display::find(display)?.config_attribute(config, name)?)
+    }
+
+    fn eglQueryDevicesEXT(capacity: i32, devices: Place<usize>, count: Place<i32>) -> Boolean {
+        require(devices.is_null() || capacity > 0, enums::BAD_PARAMETER, "the list has no room")?;
+        answer_list(device::list(), devices, capacity, count)
+    }
+
+    fn eglQueryDeviceStringEXT(handle: usize, name: i32) -> *const c_char {
+        Ok(device::string(handle, name)?.as_ptr())
+    }
+
+    fn eglQueryDeviceAttribEXT(handle: usize, _name: i32, _value: Place<isize>) -> Boolean {
+        device::check(handle)?;
+        Err(Error::new(enums::BAD_ATTRIBUTE, "a device has no attributes"))
+    }
+
+    fn eglQueryDisplayAttribEXT(display: usize, name: i32, value: Place<isize>) -> Boolean {
+        attribute_of_display(display, name, value)
+    }
+
+    fn eglGetDisplayDriverName(display: usize) -> *const c_char {
+        Display::initialized(display).map(|_| c"tachylite".as_ptr())
+    }
+
+    /// The XML description of our `drirc` options, of which there are none. The program frees it.
+    fn eglGetDisplayDriverConfig(display: usize) -> *mut c_char {
+        Display::initialized(display)?;
+        // SAFETY: the text is terminated.
+        Ok(unsafe { libc::strdup(c"<?xml version=\"1.0\" standalone=\"yes\"?>\n<driinfo></driinfo>\n".as_ptr()) })
+    }
+}

@@ -1,0 +1,147 @@
+//! What is current in each thread.
+
+use super::{Context, Surface};
+use crate::gl;
+use crate::gl::framebuffer::Window;
+use std::cell::RefCell;
+use std::mem::ManuallyDrop;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interface {
+    Glx,
+    Egl,
+}
+
+/// A current context with its surfaces, which it keeps alive after their handles are destroyed.
+#[derive(Clone)]
+pub struct Binding {
+    pub interface: Interface,
+    pub display: usize,
+    pub context: Arc<Context>,
+    /// For drawing and for reading.
+    pub surfaces: Option<[Arc<Surface>; 2]>,
+    /// The handles that the program named the surfaces by.
+    pub surface_handles: [usize; 2],
+}
+
+/// The context is current in another thread.
+#[derive(Debug)]
+pub struct Busy;
+
+thread_local! {
+    // With a destructor, this would be gone before the program's `atexit` handlers, which call GL.
+    static BINDING: ManuallyDrop<RefCell<Option<Binding>>> = const { ManuallyDrop::new(RefCell::new(None)) };
+}
+
+impl Binding {
+    pub fn draw_surface(&self) -> Option<&Arc<Surface>> {
+        self.surfaces.as_ref().map(|[draw, _]| draw)
+    }
+
+    pub fn uses(&self, surface: &Arc<Surface>) -> bool {
+        self.surfaces.iter().flatten().any(|ours| Arc::ptr_eq(ours, surface))
+    }
+
+    fn surface_addresses(&self) -> Option<[*const Surface; 2]> {
+        self.surfaces.as_ref().map(|surfaces| surfaces.each_ref().map(Arc::as_ptr))
+    }
+}
+
+pub(super) fn any() -> Option<Binding> {
+    BINDING.with(|binding| binding.borrow().clone())
+}
+
+/// This thread's binding, if `interface` made it.
+pub fn current(interface: Interface) -> Option<Binding> {
+    any().filter(|binding| binding.interface == interface)
+}
+
+/// This thread's GL context, or null. It is valid until the next `replace`.
+pub fn gl_pointer() -> *mut gl::Context {
+    BINDING.with(|binding| {
+        binding
+            .borrow()
+            .as_ref()
+            .map_or(std::ptr::null_mut(), |binding| binding.context.gl.as_ptr())
+    })
+}
+
+/// Runs `action` on this thread's GL context, if it has one. `action` must not call this again.
+pub(super) fn with_gl<T>(action: impl FnOnce(&mut gl::Context) -> T) -> Option<T> {
+    // SAFETY: a bound context belongs to this thread, which is not inside a GL command.
+    unsafe { gl_pointer().as_mut() }.map(action)
+}
+
+/// Releases this thread's context if `interface` bound it.
+pub fn release(interface: Interface) {
+    if current(interface).is_some() {
+        _ = replace(None);
+    }
+}
+
+/// Makes `new` current in this thread. After a failure the old binding stands.
+pub fn replace(new: Option<Binding>) -> Result<(), Busy> {
+    let old = any();
+    let pair = old.as_ref().zip(new.as_ref());
+    let same_context = pair.is_some_and(|(old, new)| Arc::ptr_eq(&old.context, &new.context));
+    let unchanged = same_context
+        && pair.is_some_and(|(old, new)| old.surface_addresses() == new.surface_addresses());
+    if !same_context
+        && new.as_ref().is_some_and(|new| new.context.bound.swap(true, Ordering::Acquire))
+    {
+        return Err(Busy);
+    }
+    if let Some(old) = old.as_ref().filter(|_| !unchanged) {
+        with_gl(|gl| {
+            if old.context.description.flush_on_release {
+                _ = gl.flush();
+            }
+            gl.set_drawables(None, None);
+        });
+    }
+    BINDING.with(|binding| binding.replace(new.clone()));
+    for surface in new.iter().flat_map(|new| new.surfaces.iter().flatten()) {
+        surface.bindings.fetch_add(1, Ordering::Relaxed);
+    }
+    if let Some(old) = &old {
+        old.surfaces
+            .iter()
+            .flatten()
+            .for_each(|surface| _ = surface.bindings.fetch_sub(1, Ordering::Relaxed));
+        old.context.bound.store(same_context, Ordering::Release);
+    }
+    if let Some(new) = &new {
+        with_gl(|gl| attach(gl, new));
+    }
+    Ok(())
+}
+
+/// Gives a context its surfaces at their present size.
+pub(super) fn attach(gl: &mut gl::Context, binding: &Binding) {
+    if let Some([draw, read]) = &binding.surfaces {
+        draw.prepare(gl);
+        if !Arc::ptr_eq(draw, read) {
+            read.prepare(gl);
+        }
+        gl.set_drawables(Some(draw.drawable.clone()), Some(read.drawable.clone()));
+    } else {
+        gl.set_drawables(None, None);
+    }
+    gl.refresh_shared_objects();
+}
+
+/// `glXWaitGL` and `eglWaitClient`: later native drawing comes after all GL drawing so far.
+pub fn wait_for_gl(binding: &Binding) {
+    with_gl(|gl| _ = gl.finish());
+    binding.draw_surface().inspect(|surface| surface.wait());
+}
+
+/// `glXWaitX` and `eglWaitNative`: later GL drawing comes after all native drawing so far.
+pub fn wait_for_native(binding: &Binding) {
+    for surface in binding.surfaces.iter().flatten() {
+        surface.take_native_changes();
+    }
+    with_gl(|gl| attach(gl, binding));
+}

@@ -1,0 +1,204 @@
+//! EGL configs: their attributes, and choosing among them.
+
+use super::display::{Objects, WindowSystem};
+use super::enums::*;
+use super::{Display, Error, Result};
+use crate::gl::{self, Api, Version};
+use crate::gpu::Device;
+use crate::winsys::selection::Match::{AtLeast, Exact, Ignored, Mask};
+use crate::winsys::selection::{self, DONT_CARE, Rule};
+use crate::winsys::x11::protocol::TRUE_COLOR;
+use crate::winsys::{Attributes, Config, Surface, attribute};
+
+/// Table 3.4 of the specification.
+static RULES: &[Rule] = &[
+    Rule(BUFFER_SIZE, 0, AtLeast),
+    Rule(RED_SIZE, 0, AtLeast),
+    Rule(GREEN_SIZE, 0, AtLeast),
+    Rule(BLUE_SIZE, 0, AtLeast),
+    Rule(LUMINANCE_SIZE, 0, AtLeast),
+    Rule(ALPHA_SIZE, 0, AtLeast),
+    Rule(ALPHA_MASK_SIZE, 0, AtLeast),
+    Rule(BIND_TO_TEXTURE_RGB, DONT_CARE, Exact),
+    Rule(BIND_TO_TEXTURE_RGBA, DONT_CARE, Exact),
+    Rule(COLOR_BUFFER_TYPE, RGB_BUFFER, Exact),
+    Rule(CONFIG_CAVEAT, DONT_CARE, Exact),
+    Rule(CONFIG_ID, DONT_CARE, Exact),
+    Rule(CONFORMANT, 0, Mask),
+    Rule(DEPTH_SIZE, 0, AtLeast),
+    Rule(LEVEL, 0, Exact),
+    Rule(MATCH_NATIVE_PIXMAP, NONE, Ignored),
+    Rule(MAX_PBUFFER_WIDTH, 0, Ignored),
+    Rule(MAX_PBUFFER_HEIGHT, 0, Ignored),
+    Rule(MAX_PBUFFER_PIXELS, 0, Ignored),
+    Rule(MAX_SWAP_INTERVAL, DONT_CARE, Exact),
+    Rule(MIN_SWAP_INTERVAL, DONT_CARE, Exact),
+    Rule(NATIVE_RENDERABLE, DONT_CARE, Exact),
+    Rule(NATIVE_VISUAL_ID, 0, Ignored),
+    Rule(NATIVE_VISUAL_TYPE, DONT_CARE, Exact),
+    Rule(RENDERABLE_TYPE, OPENGL_ES_BIT, Mask),
+    Rule(SAMPLE_BUFFERS, 0, AtLeast),
+    Rule(SAMPLES, 0, AtLeast),
+    Rule(STENCIL_SIZE, 0, AtLeast),
+    Rule(SURFACE_TYPE, WINDOW_BIT, Mask),
+    Rule(TRANSPARENT_TYPE, NONE, Exact),
+    Rule(TRANSPARENT_RED_VALUE, DONT_CARE, Ignored),
+    Rule(TRANSPARENT_GREEN_VALUE, DONT_CARE, Ignored),
+    Rule(TRANSPARENT_BLUE_VALUE, DONT_CARE, Ignored),
+];
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct EglConfig {
+    pub config: Config,
+    pub surface_types: i32,
+    pub renderable_types: i32,
+    /// Zero outside X11.
+    visual: u32,
+}
+
+impl EglConfig {
+    pub fn all(device: &'static Device, system: &WindowSystem) -> Vec<Self> {
+        let versions = gl::versions(device);
+        let apis = [
+            (Api::Compatibility, 1, OPENGL_BIT),
+            (Api::Es1, 1, OPENGL_ES_BIT),
+            (Api::Es2, 2, OPENGL_ES2_BIT),
+            (Api::Es2, 3, OPENGL_ES3_BIT),
+        ];
+        let offered =
+            apis.into_iter().filter(|&(api, major, _)| versions.of(api) >= Some(Version(major, 0)));
+        let renderable_types = offered.map(|(.., bit)| bit).sum();
+        let visual = |config: &Config| match system {
+            WindowSystem::X11 { server, screen } => server.screens[*screen]
+                .visuals
+                .iter()
+                .find(|visual| visual.depth == config.visual_depth())
+                .map(|visual| visual.id),
+            // On Wayland, a window with alpha is blended.
+            WindowSystem::Wayland(_) => {
+                (config.transparent == (config.alpha_bits > 0)).then_some(0)
+            }
+            WindowSystem::None => (!config.transparent).then_some(0),
+        };
+        let describe = |config: Config| {
+            let native_types = match system {
+                WindowSystem::X11 { .. } if config.samples == 0 => WINDOW_BIT | PIXMAP_BIT,
+                WindowSystem::X11 { .. } | WindowSystem::Wayland(_) => WINDOW_BIT,
+                WindowSystem::None => 0,
+            };
+            let surface_types = native_types | PBUFFER_BIT | SWAP_BEHAVIOR_PRESERVED_BIT;
+            Self { config, surface_types, renderable_types, visual: visual(&config).unwrap_or(0) }
+        };
+        let shown = Config::all(device).into_iter().filter(|config| visual(config).is_some());
+        Config::numbered(shown).into_iter().map(describe).collect()
+    }
+
+    fn handle(&self) -> usize {
+        (self.config.id as usize) << 4
+    }
+
+    fn attribute(&self, name: i32) -> Option<i32> {
+        let (config, side) = (&self.config, Surface::largest_side() as i32);
+        Some(match name {
+            CONFIG_ID => config.id,
+            BUFFER_SIZE => config.color_bits(),
+            RED_SIZE | GREEN_SIZE | BLUE_SIZE => 8,
+            ALPHA_SIZE => config.alpha_bits.into(),
+            DEPTH_SIZE => config.depth_bits.into(),
+            STENCIL_SIZE => config.stencil_bits.into(),
+            SAMPLE_BUFFERS => (config.samples > 0).into(),
+            SAMPLES => config.samples.into(),
+            SURFACE_TYPE => self.surface_types,
+            RENDERABLE_TYPE | CONFORMANT => self.renderable_types,
+            COLOR_BUFFER_TYPE => RGB_BUFFER,
+            NATIVE_RENDERABLE => (self.surface_types & PIXMAP_BIT != 0).into(),
+            NATIVE_VISUAL_ID => self.visual as i32,
+            NATIVE_VISUAL_TYPE if self.visual != 0 => TRUE_COLOR.into(),
+            NATIVE_VISUAL_TYPE | CONFIG_CAVEAT | TRANSPARENT_TYPE => NONE,
+            MAX_PBUFFER_WIDTH | MAX_PBUFFER_HEIGHT => side,
+            MAX_PBUFFER_PIXELS => side.saturating_mul(side),
+            MAX_SWAP_INTERVAL => 1,
+            BIND_TO_TEXTURE_RGB | BIND_TO_TEXTURE_RGBA => 0,
+            LEVEL | LUMINANCE_SIZE | ALPHA_MASK_SIZE | MIN_SWAP_INTERVAL => 0,
+            TRANSPARENT_RED_VALUE | TRANSPARENT_GREEN_VALUE | TRANSPARENT_BLUE_VALUE => 0,
+            _ => return None,
+        })
+    }
+
+    /// Smaller is better, by section 3.4.1.2.
+    fn rank(&self, wanted: &Attributes) -> [i32; 6] {
+        let channels = [RED_SIZE, GREEN_SIZE, BLUE_SIZE, ALPHA_SIZE];
+        let bits = selection::wanted_bits(&channels, wanted, |name| self.attribute(name));
+        let Config { samples, depth_bits, stencil_bits, id, .. } = self.config;
+        [
+            -bits,
+            self.config.color_bits(),
+            samples.into(),
+            depth_bits.into(),
+            stencil_bits.into(),
+            id,
+        ]
+    }
+}
+
+fn is_valid(name: i32, value: i32) -> bool {
+    match name {
+        LEVEL | MATCH_NATIVE_PIXMAP => value != DONT_CARE,
+        _ if value == DONT_CARE => RULES.iter().any(|rule| rule.0 == name),
+        BIND_TO_TEXTURE_RGB | BIND_TO_TEXTURE_RGBA | NATIVE_RENDERABLE => matches!(value, 0 | 1),
+        COLOR_BUFFER_TYPE => matches!(value, RGB_BUFFER | LUMINANCE_BUFFER),
+        CONFIG_CAVEAT => matches!(value, NONE | SLOW_CONFIG | NON_CONFORMANT_CONFIG),
+        TRANSPARENT_TYPE => matches!(value, NONE | TRANSPARENT_RGB),
+        _ => RULES.iter().any(|rule| rule.0 == name && (value >= 0 || !matches!(rule.2, AtLeast))),
+    }
+}
+
+impl Objects {
+    pub fn config(&self, handle: usize) -> Result<EglConfig> {
+        let found = self.configs.iter().find(|config| config.handle() == handle);
+        found.copied().ok_or_else(|| Error::new(BAD_CONFIG, "that is not a config"))
+    }
+}
+
+impl Display {
+    pub fn configs(&self) -> Result<Vec<usize>> {
+        Ok(self.objects()?.configs.iter().map(EglConfig::handle).collect())
+    }
+
+    pub fn config_attribute(&self, handle: usize, name: i32) -> Result<i32> {
+        self.objects()?
+            .config(handle)?
+            .attribute(name)
+            .ok_or_else(|| Error::unknown_attribute(name))
+    }
+
+    /// The configs that satisfy a list, best first.
+    pub fn choose_configs(&self, wanted: &Attributes) -> Result<Vec<usize>> {
+        if let Some(&(name, value)) = wanted.iter().find(|(name, value)| !is_valid(*name, *value)) {
+            return Err(Error::bad_attribute(name, value));
+        }
+        let objects = self.objects()?;
+        let pixmap_depth = match (attribute(wanted, MATCH_NATIVE_PIXMAP), &objects.system) {
+            (None | Some(NONE), _) => None,
+            (Some(pixmap), WindowSystem::X11 { server, .. }) => {
+                Some(server.connection.geometry(pixmap as u32).map_or(0, |geometry| geometry.depth))
+            }
+            _ => Some(0),
+        };
+        let matches = |config: &&EglConfig| match attribute(wanted, CONFIG_ID)
+            .filter(|id| *id != DONT_CARE)
+        {
+            Some(id) => config.config.id == id,
+            None => {
+                let fits = |depth| {
+                    config.surface_types & PIXMAP_BIT != 0 && config.config.visual_depth() == depth
+                };
+                pixmap_depth.is_none_or(fits)
+                    && selection::satisfies(RULES, wanted, |name| config.attribute(name))
+            }
+        };
+        let mut chosen: Vec<_> = objects.configs.iter().filter(matches).collect();
+        chosen.sort_by_cached_key(|config| config.rank(wanted));
+        Ok(chosen.into_iter().map(EglConfig::handle).collect())
+    }
+}

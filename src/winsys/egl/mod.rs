@@ -1,0 +1,98 @@
+//! EGL 1.5 on X11, XCB, Wayland, a device, or no window system at all.
+
+mod config;
+mod context;
+pub mod device;
+mod display;
+mod surface;
+mod sync;
+
+pub use context::{bind_api, bound_api, release_thread};
+pub use display::{Display, Platform};
+
+use std::ffi::CStr;
+
+/// The constants of the Khronos registry, without their `EGL_` prefix.
+pub mod enums {
+    include!(concat!(env!("OUT_DIR"), "/egl_enums.rs"));
+
+    // These are newer than the registry that the build reads.
+    pub const PLATFORM_XCB_EXT: i32 = 0x31DC;
+    pub const PLATFORM_XCB_SCREEN_EXT: i32 = 0x31DE;
+    pub const RENDERER_EXT: i32 = 0x335F;
+}
+
+pub const VENDOR_NAME: &CStr = c"Tachylite";
+pub const VERSION_NAME: &CStr = c"1.5 Tachylite";
+
+macro_rules! c_string {
+    ($($part:expr),+) => {
+        match CStr::from_bytes_with_nul(concat!($($part),+, "\0").as_bytes()) {
+            Ok(text) => text,
+            Err(_) => panic!("the text holds a zero byte"),
+        }
+    };
+}
+
+macro_rules! platform_extensions {
+    () => {
+        "EGL_EXT_platform_device EGL_EXT_platform_wayland EGL_EXT_platform_x11 EGL_EXT_platform_xcb \
+        EGL_KHR_platform_wayland EGL_KHR_platform_x11 EGL_MESA_platform_surfaceless"
+    };
+}
+
+pub const PLATFORM_EXTENSIONS: &CStr = c_string!(platform_extensions!());
+pub const CLIENT_EXTENSIONS: &CStr = c_string!(
+    "EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration EGL_EXT_device_query \
+    EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses ",
+    platform_extensions!()
+);
+pub const DISPLAY_EXTENSIONS: &CStr = c"EGL_EXT_buffer_age EGL_EXT_create_context_robustness \
+    EGL_EXT_swap_buffers_with_damage EGL_KHR_config_attribs EGL_KHR_context_flush_control \
+    EGL_KHR_create_context EGL_KHR_create_context_no_error EGL_KHR_fence_sync \
+    EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace EGL_KHR_no_config_context \
+    EGL_KHR_surfaceless_context EGL_KHR_swap_buffers_with_damage EGL_KHR_wait_sync \
+    EGL_MESA_configless_context EGL_MESA_query_driver";
+
+/// An error code for `eglGetError`, with a reason for the log.
+#[derive(Debug)]
+pub struct Error {
+    pub code: i32,
+    pub reason: String,
+}
+
+pub type Result<T = ()> = std::result::Result<T, Error>;
+
+impl Error {
+    #[cold]
+    pub fn new(code: i32, reason: impl ToString) -> Self {
+        Self { code, reason: reason.to_string() }
+    }
+
+    fn bad_attribute(name: i32, value: i32) -> Self {
+        Self::new(
+            enums::BAD_ATTRIBUTE,
+            format!("the attribute {name:#x} cannot be {value:#x} here"),
+        )
+    }
+
+    fn unknown_attribute(name: i32) -> Self {
+        Self::new(enums::BAD_ATTRIBUTE, format!("there is no attribute {name:#x} here"))
+    }
+}
+
+impl From<crate::gpu::Error> for Error {
+    fn from(cause: crate::gpu::Error) -> Self {
+        let code = match cause {
+            crate::gpu::Error::DeviceLost => enums::CONTEXT_LOST,
+            crate::gpu::Error::OutOfMemory => enums::BAD_ALLOC,
+            _ => enums::BAD_NATIVE_WINDOW,
+        };
+        Self::new(code, cause)
+    }
+}
+
+/// Fails with `code` unless `condition` holds.
+pub fn require(condition: bool, code: i32, reason: &str) -> Result {
+    if condition { Ok(()) } else { Err(Error::new(code, reason)) }
+}

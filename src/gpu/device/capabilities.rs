@@ -113,6 +113,8 @@ capabilities! {
     swapchain,
     /// The GPU's own memory is as cheap for the CPU to read and write as any other.
     unified_memory,
+    /// The device is the CPU itself. Masking this takes the paths that are meant for GPUs.
+    runs_on_cpu,
     host_memory_import,
     push_descriptors,
     multi_draw,

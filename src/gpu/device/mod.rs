@@ -102,6 +102,9 @@ impl Device {
             adapter.info.name,
             adapter.info.driver
         );
+        if capabilities.runs_on_cpu {
+            keep_freed_memory();
+        }
         // SAFETY: the handler only waits and writes a file.
         unsafe { libc::atexit(settle_before_exit) };
         Ok(Self {
@@ -149,6 +152,13 @@ impl std::fmt::Debug for Device {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         formatter.write_str(&self.adapter.info.name)
     }
+}
+
+/// A driver on the CPU allocates and frees tens of megabytes in each frame. glibc gives them back
+/// to the kernel every time, until it has seen a block this large freed. The page faults were a
+/// third of the cost of a draw after a state change.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(30 << 20)));
 }
 
 /// A driver whose threads still draw while the C runtime tears it down would crash the process.

@@ -4,7 +4,7 @@ use super::build::{ALL_PARTS, build, link};
 use super::key::{InputKey, OutputKey, PipelineKey, RasterKey, SampleKey};
 use super::layout::Layout;
 use crate::gpu::resource::{Usage, resource};
-use crate::gpu::{Device, DeviceKind, LineMode, Result};
+use crate::gpu::{Device, LineMode, Result};
 use crate::shader::generate::Generated;
 use arrayvec::ArrayVec;
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, ShaderStageFlags as Stages};
@@ -98,7 +98,7 @@ impl Program {
     /// A driver that runs on the CPU compiles machine code at the draw, whatever came before, so
     /// libraries would only add to its work.
     fn uses_libraries(&self) -> bool {
-        self.device.capabilities().pipeline_libraries && self.device.info().kind != DeviceKind::Cpu
+        self.device.capabilities().pipeline_libraries && !self.device.capabilities().runs_on_cpu
     }
 
     /// The pipeline for a key, and whether it had to be made.

@@ -1,0 +1,88 @@
+use crate::scene::*;
+use tachylite::format::Format;
+use tachylite::gpu::*;
+
+#[test]
+fn every_supported_format_starts_as_zero() {
+    let mut scene = Scene::new();
+    for &format in Format::ALL {
+        if device().format_support(format).features.contains(FormatFeatures::SAMPLED) {
+            let description = ImageDescription {
+                levels: 3,
+                layers: 2,
+                ..ImageDescription::plain(format, 12, 6, 1)
+            };
+            let image = Image::new(device(), &description).unwrap();
+            for aspects in image.aspects() {
+                let region = ImageRegion { aspects, ..image.level_region(1) };
+                let is_zero = scene
+                    .recorder
+                    .read_image(&image, &region, |bytes| bytes.iter().all(|&byte| byte == 0));
+                assert_eq!(is_zero, Ok(true), "{format:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn mipmaps_average_the_level_above() {
+    let mut scene = Scene::new();
+    let description =
+        ImageDescription { levels: 3, ..ImageDescription::plain(Format::R8G8B8A8Unorm, 4, 4, 1) };
+    let image = Image::new(device(), &description).unwrap();
+    let half = ImageRegion { size: [2, 4, 1], ..image.level_region(0) };
+    scene.recorder.write_image(&image, &half, |bytes| bytes.fill(200)).unwrap();
+    scene.recorder.generate_mipmaps(&image, 0..3, 0..1).unwrap();
+    assert_eq!(scene.texels(&image, 2), [[100; 4]]);
+}
+
+#[test]
+fn a_box_is_cleared_and_copied_over_itself() {
+    let mut scene = Scene::new();
+    let image = scene.target.clone();
+    let region = ImageRegion { size: [1, 1, 1], ..image.level_region(0) };
+    scene
+        .recorder
+        .clear_image(&image, &region, ClearValue::Color(ColorBits::from_floats([1.0; 4])))
+        .unwrap();
+    scene
+        .recorder
+        .copy_image(&image, &ImageRegion { size: [2, 1, 1], ..region }, &image, 0, [1, 0, 0])
+        .unwrap();
+    assert_eq!(scene.row(), [WHITE, WHITE, BLACK]);
+}
+
+#[test]
+fn multisampled_depth_resolves() {
+    let mut scene = Scene::new();
+    let [many, one] = [4, 1].map(|samples| {
+        Image::new(device(), &ImageDescription::plain(Format::D32Sfloat, 2, 1, samples)).unwrap()
+    });
+    let whole = many.level_region(0);
+    scene.recorder.clear_image(&many, &whole, ClearValue::DepthStencil(0.25, 0)).unwrap();
+    scene
+        .recorder
+        .resolve_image(&many, &ImageRegion { size: [1; 3], ..whole }, &one, 0, [1, 0, 0])
+        .unwrap();
+    let depths = scene.recorder.read_image(&one, &whole, bytemuck::pod_read_unaligned::<[f32; 2]>);
+    assert_eq!(depths, Ok([0.0, 0.25]));
+}
+
+#[test]
+fn a_captured_frame_is_bgra_with_the_top_row_first() {
+    let mut scene = Scene::new();
+    let image = color_image(2, 1);
+    let fill = |bytes: &mut [u8]| bytes.copy_from_slice([RED, RED, GREEN, WHITE].as_flattened());
+    scene.recorder.write_image(&image, &image.level_region(0), fill).unwrap();
+    let buffer = Buffer::new(device(), 16, MemoryUse::Readback).unwrap();
+    assert!(scene.recorder.capture_frame(&image, &buffer).unwrap().wait(std::time::Duration::MAX));
+    let red = [0, 0, 255, 255];
+    assert_eq!(buffer.with_bytes(<[u8]>::to_vec).unwrap(), [GREEN, WHITE, red, red].as_flattened());
+}
+
+#[test]
+fn a_region_outside_the_image_is_refused() {
+    let mut scene = Scene::new();
+    let outside = ImageRegion { offset: [1, 0, 0], ..scene.target.level_region(0) };
+    assert!(scene.recorder.write_image(&scene.target, &outside, |_| ()).is_err());
+}

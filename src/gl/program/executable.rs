@@ -1,0 +1,119 @@
+//! A linked program with the values of its uniforms: what a draw runs.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+
+use super::compiler::{self, Compiled, digest_of};
+use super::workers::{Outcome, Task};
+use crate::gl::GlResult;
+use crate::shader::ir::{self, TextureType};
+use crate::shader::link::{BufferSlot, Interface, LinkOptions, LinkedStage, Program, TextureSlot};
+use crate::shader::{Options, Stage};
+
+pub struct Executable {
+    pub program: Program,
+    /// No other executable of this process has the same.
+    pub id: u64,
+    pub values: Mutex<Values>,
+    /// Equal for executables made from the same input, in any process.
+    pub(super) digest: u128,
+    pub(super) has_subroutines: bool,
+    /// Whether samplers of different kinds have the same unit.
+    pub(super) samplers_clash: AtomicBool,
+    pub(super) binary: OnceLock<Arc<[u8]>>,
+}
+
+/// What can change after linking. The lists are indexed like those of `program.layout`.
+#[derive(Clone, Debug)]
+pub struct Values {
+    /// The default block.
+    pub block: Vec<u8>,
+    pub sampler_units: Vec<u32>,
+    pub image_units: Vec<u32>,
+    pub uniform_bindings: Vec<u32>,
+    pub storage_bindings: Vec<u32>,
+}
+
+impl Executable {
+    pub(super) fn new(program: Program, digest: u128) -> Arc<Self> {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
+        let layout = &program.layout;
+        let units = |slots: &[TextureSlot]| slots.iter().map(|slot| slot.unit).collect();
+        let bindings = |slots: &[BufferSlot]| slots.iter().map(|slot| slot.binding).collect();
+        let values = Values {
+            block: layout.default_block.clone(),
+            sampler_units: units(&layout.samplers),
+            image_units: units(&layout.images),
+            uniform_bindings: bindings(&layout.uniform_blocks),
+            storage_bindings: bindings(&layout.storage_blocks),
+        };
+        let lacks = |stage| program.resources[Interface::SubroutineUniform(stage)].is_empty();
+        Arc::new(Self {
+            id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
+            has_subroutines: !Stage::ALL.into_iter().all(lacks),
+            samplers_clash: clashing_unit(used_samplers(&program, &values)).is_some().into(),
+            values: Mutex::new(values),
+            program,
+            digest,
+            binary: OnceLock::new(),
+        })
+    }
+
+    /// Compiles and links our own GLSL, as a separable program.
+    pub fn internal(sources: &[(Stage, &str)]) -> GlResult<Arc<Self>> {
+        let sources: Vec<_> = sources.iter().map(|&(stage, text)| (stage, text.to_owned())).collect();
+        Self::build(move || {
+            let mut shaders = Vec::new();
+            for (stage, text) in &sources {
+                let Outcome { value, log } = compiler::compile(text.as_bytes(), *stage, &Options::internal());
+                let Some(compiled) = value else { return Outcome::failure(log) };
+                shaders.push(compiled);
+            }
+            compiler::link(&shaders, &LinkOptions::internal())
+        })
+    }
+
+    /// Links one stage that did not come from GLSL, as a separable program.
+    pub fn from_shader(shader: ir::Shader) -> GlResult<Arc<Self>> {
+        let shader = Arc::new(shader);
+        Self::build(move || {
+            let digest = digest_of(postcard::to_stdvec(&*shader).ok());
+            compiler::link(&[Compiled { shader: shader.clone(), digest }], &LinkOptions::internal())
+        })
+    }
+
+    fn build(work: impl Fn() -> Outcome<Arc<Self>> + Send + Sync + 'static) -> GlResult<Arc<Self>> {
+        let Outcome { value, log } = Task::run(work);
+        value.ok_or_else(|| error!(InvalidOperation, "cannot build a shader: {}", log.trim_end()))
+    }
+
+    #[inline]
+    pub fn stage(&self, stage: Stage) -> Option<&LinkedStage> {
+        self.program.stage(stage)
+    }
+}
+
+/// The unit and type of each sampler that some stage uses.
+pub(super) fn used_samplers<'a>(
+    program: &'a Program,
+    values: &'a Values,
+) -> impl Iterator<Item = (u32, TextureType)> {
+    let samplers = program.layout.samplers.iter().zip(&values.sampler_units);
+    samplers.filter(|(slot, _)| !slot.stages.is_empty()).map(|(slot, &unit)| (unit, slot.ty))
+}
+
+/// A unit through which samplers reach different texture targets.
+pub(super) fn clashing_unit(samplers: impl Iterator<Item = (u32, TextureType)>) -> Option<u32> {
+    let mut seen = smallvec::SmallVec::<[_; 16]>::new();
+    for (unit, ty) in samplers {
+        let target = (ty.dimension, ty.array, ty.multisample);
+        match seen.iter().find(|(known, _)| *known == unit) {
+            Some((_, known)) if *known != target => return Some(unit),
+            Some(_) => {}
+            None => seen.push((unit, target)),
+        }
+    }
+    None
+}

@@ -8,6 +8,8 @@ use parking_lot::Mutex;
 use super::compiler::{self, Compiled, digest_of};
 use super::workers::{Outcome, Task};
 use crate::gl::GlResult;
+use crate::gl::draw::Pipelines;
+use crate::gl::legacy::StateUniforms;
 use crate::shader::ir::{self, TextureType};
 use crate::shader::link::{BufferSlot, Interface, LinkOptions, LinkedStage, Program, TextureSlot};
 use crate::shader::{Options, Stage};
@@ -17,6 +19,7 @@ pub struct Executable {
     /// No other executable of this process has the same.
     pub id: u64,
     pub values: Mutex<Values>,
+    pub(in crate::gl) pipelines: Pipelines,
     /// Equal for executables made from the same input, in any process.
     pub(super) digest: u128,
     pub(super) has_subroutines: bool,
@@ -26,10 +29,10 @@ pub struct Executable {
 }
 
 /// What can change after linking. The lists are indexed like those of `program.layout`.
-#[derive(Clone, Debug)]
 pub struct Values {
     /// The default block.
     pub block: Vec<u8>,
+    pub state_uniforms: StateUniforms,
     pub sampler_units: Vec<u32>,
     pub image_units: Vec<u32>,
     pub uniform_bindings: Vec<u32>,
@@ -42,7 +45,9 @@ impl Executable {
         let layout = &program.layout;
         let units = |slots: &[TextureSlot]| slots.iter().map(|slot| slot.unit).collect();
         let bindings = |slots: &[BufferSlot]| slots.iter().map(|slot| slot.binding).collect();
+        let state = layout.state_uniforms.iter().map(|(name, offset)| (&**name, *offset as usize));
         let values = Values {
+            state_uniforms: StateUniforms::new(state),
             block: layout.default_block.clone(),
             sampler_units: units(&layout.samplers),
             image_units: units(&layout.images),
@@ -55,6 +60,7 @@ impl Executable {
             has_subroutines: !Stage::ALL.into_iter().all(lacks),
             samplers_clash: clashing_unit(used_samplers(&program, &values)).is_some().into(),
             values: Mutex::new(values),
+            pipelines: Pipelines::default(),
             program,
             digest,
             binary: OnceLock::new(),
@@ -63,11 +69,13 @@ impl Executable {
 
     /// Compiles and links our own GLSL, as a separable program.
     pub fn internal(sources: &[(Stage, &str)]) -> GlResult<Arc<Self>> {
-        let sources: Vec<_> = sources.iter().map(|&(stage, text)| (stage, text.to_owned())).collect();
+        let sources: Vec<_> =
+            sources.iter().map(|&(stage, text)| (stage, text.to_owned())).collect();
         Self::build(move || {
             let mut shaders = Vec::new();
             for (stage, text) in &sources {
-                let Outcome { value, log } = compiler::compile(text.as_bytes(), *stage, &Options::internal());
+                let Outcome { value, log } =
+                    compiler::compile(text.as_bytes(), *stage, &Options::internal());
                 let Some(compiled) = value else { return Outcome::failure(log) };
                 shaders.push(compiled);
             }

@@ -38,8 +38,11 @@ impl Context {
             lenient: self.programs.options.lenient,
             requests: state.requests.clone(),
         };
-        let compiles: Vec<_> =
-            state.attached.iter().map(|shader| (shader.name, shader.state.lock().compile.clone())).collect();
+        let compiles: Vec<_> = state
+            .attached
+            .iter()
+            .map(|shader| (shader.name, shader.state.lock().compile.clone()))
+            .collect();
         drop(state);
         let may_be_empty = self.has(Feature::Compatibility);
         self.begin_link(&program, move || {
@@ -47,7 +50,9 @@ impl Context {
             for (name, compile) in &compiles {
                 match compile.as_ref().and_then(|task| task.wait().value.clone()) {
                     Some(compiled) => shaders.push(compiled),
-                    None => return Outcome::failure(format!("error: shader {name} is not compiled\n")),
+                    None => {
+                        return Outcome::failure(format!("error: shader {name} is not compiled\n"));
+                    }
                 }
             }
             if shaders.is_empty() && !may_be_empty {
@@ -60,7 +65,8 @@ impl Context {
 
     pub(super) fn check_not_recording(&self, program: &Program) -> GlResult {
         let executable = program.state.lock().executable.clone();
-        let recording = executable.is_some_and(|executable| self.feedback_uses_program(&executable));
+        let recording =
+            executable.is_some_and(|executable| self.feedback_uses_program(&executable));
         ensure!(!recording, InvalidOperation, "active transform feedback uses the program");
         Ok(())
     }
@@ -70,7 +76,12 @@ impl Context {
         program: &Arc<Program>,
         work: impl Fn() -> Outcome<Arc<Executable>> + Send + Sync + 'static,
     ) {
-        program.state.lock().pending = Some(Task::spawn(work));
+        let preparer = self.program_preparer();
+        program.state.lock().pending = Some(Task::spawn(move || {
+            let outcome = work();
+            outcome.value.iter().for_each(|executable| preparer.prepare(executable));
+            outcome
+        }));
         // The table and the caller hold the program; any other holder draws with it.
         let in_use = Arc::strong_count(program) > 2;
         if in_use || self.compiles_at_once() {
@@ -93,11 +104,12 @@ impl Context {
     }
 
     #[cold]
-    fn adopt_link(&mut self, program: &Program, task: &Arc<Task<Arc<Executable>>>) -> Option<Arc<Executable>> {
-        let (mut executable, mut log) = (task.wait().value.clone(), task.wait().log.clone());
-        if let Some(Err(error)) = executable.as_ref().map(|linked| self.prepare_program(linked)) {
-            (executable, log) = (None, format!("error: {}\n", error.message()));
-        }
+    fn adopt_link(
+        &mut self,
+        program: &Program,
+        task: &Arc<Task<Arc<Executable>>>,
+    ) -> Option<Arc<Executable>> {
+        let (executable, log) = (task.wait().value.clone(), task.wait().log.clone());
         if executable.is_none() {
             self.report_compiler_log(&log);
         }
@@ -119,7 +131,12 @@ impl Context {
     }
 
     #[doc(alias = "glCreateShaderProgramv")]
-    pub fn create_shader_program(&mut self, kind: ShaderType, count: usize, strings: In<In<u8>>) -> GlResult<u32> {
+    pub fn create_shader_program(
+        &mut self,
+        kind: ShaderType,
+        count: usize,
+        strings: In<In<u8>>,
+    ) -> GlResult<u32> {
         for_each_string(count, strings, In::NULL, |_| {})?;
         let shader = self.create_shader(kind);
         self.shader_source(shader, count, strings, In::NULL)?;
@@ -169,7 +186,13 @@ impl Context {
     }
 
     #[doc(alias = "glBindFragDataLocationIndexed")]
-    pub fn bind_indexed_fragment_output(&mut self, program: u32, color: u32, index: u32, name: In<u8>) -> GlResult {
+    pub fn bind_indexed_fragment_output(
+        &mut self,
+        program: u32,
+        color: u32,
+        index: u32,
+        name: In<u8>,
+    ) -> GlResult {
         let program = self.program_object(program)?;
         let name = bindable_name(name)?;
         let limit = match index {
@@ -183,7 +206,13 @@ impl Context {
     }
 
     #[doc(alias = "glTransformFeedbackVaryings")]
-    pub fn feedback_varyings(&mut self, program: u32, count: usize, strings: In<In<u8>>, mode: BufferMode) -> GlResult {
+    pub fn feedback_varyings(
+        &mut self,
+        program: u32,
+        count: usize,
+        strings: In<In<u8>>,
+        mode: BufferMode,
+    ) -> GlResult {
         let program = self.program_object(program)?;
         let separate = mode == BufferMode::Separate;
         let limit = self.programs.link_limits.max_transform_feedback_separate_attribs as usize;

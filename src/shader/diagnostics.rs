@@ -36,7 +36,39 @@ pub struct Diagnostics {
     pub list: Vec<Diagnostic>,
 }
 
+/// An error that ends a step of the compiler.
+pub(super) struct Failure {
+    pub position: Position,
+    pub message: String,
+    /// Whether the text is too large, so that trying again more leniently is wasted time.
+    pub oversized: bool,
+}
+
+impl Failure {
+    pub fn new(position: Position, message: impl Into<String>) -> Failure {
+        Failure { position, message: message.into(), oversized: false }
+    }
+
+    pub fn limit(position: Position, what: &str, limit: impl fmt::Display) -> Failure {
+        Failure {
+            position,
+            message: format!("the shader exceeds the limit of {limit} {what}"),
+            oversized: true,
+        }
+    }
+}
+
 impl Diagnostics {
+    pub(super) fn warn(&mut self, position: Position, message: String) {
+        if self.list.len() < super::bounds::DIAGNOSTICS {
+            self.list.push(Diagnostic { severity: Severity::Warning, position, message });
+        }
+    }
+
+    pub(super) fn error(&mut self, Failure { position, message, .. }: Failure) {
+        self.list.push(Diagnostic { severity: Severity::Error, position, message });
+    }
+
     pub fn has_errors(&self) -> bool {
         self.list.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }

@@ -202,6 +202,10 @@ impl ExtensionSet {
         self.0[extension as usize / 64] >> (extension as usize % 64) & 1 != 0
     }
 
+    pub fn intersects(self, other: ExtensionSet) -> bool {
+        self.0.iter().zip(other.0).any(|(a, b)| a & b != 0)
+    }
+
     pub fn union(self, other: ExtensionSet) -> ExtensionSet {
         ExtensionSet(std::array::from_fn(|word| self.0[word] | other.0[word]))
     }

@@ -44,7 +44,7 @@ pub enum ExpressionKind {
         postfix: bool,
         target: Box<Expression>,
     },
-    /// The comma operator; gives the last value.
+    /// The comma operator; gives the last value, unless its type is `void`.
     Sequence(Vec<Expression>),
     /// The arguments have exactly the parameters' types.
     Call(FunctionId, Vec<Expression>),

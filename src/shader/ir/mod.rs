@@ -121,6 +121,10 @@ pub struct Shader {
     /// Assignments for global initialisers that are not constant. They run before `main`.
     pub initializers: Vec<Statement>,
     pub subroutine_types: Vec<SubroutineType>,
+    /// An upper bound on the nesting of the text, for [`with_stack`](super::with_stack).
+    pub depth: u32,
+    /// Whether the shader came as SPIR-V, so that its names mean nothing.
+    pub spirv: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -156,6 +160,8 @@ impl Shader {
             functions: Vec::new(),
             initializers: Vec::new(),
             subroutine_types: Vec::new(),
+            depth: 0,
+            spirv: false,
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Name, Qualifiers};
+use super::{Name, Packing, Qualifiers};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Scalar {
@@ -217,6 +217,40 @@ impl Type {
 
     pub fn is_opaque(&self) -> bool {
         matches!(self, Type::Sampler(_) | Type::Image(_) | Type::AtomicCounter)
+    }
+
+    /// The size and the alignment in bytes within a block. An array with no size counts as empty.
+    pub fn buffer_extent(&self, packing: Packing, row_major: bool) -> (u64, u64) {
+        let least = if packing == Packing::Std430 { 1 } else { 16 };
+        let repeated = |element: &Type, count: u32| {
+            let (size, alignment) = element.buffer_extent(packing, row_major);
+            (size.next_multiple_of(alignment.max(least)) * u64::from(count), alignment.max(least))
+        };
+        match *self {
+            Type::Array(ref element, length) => repeated(element, length.unwrap_or(0)),
+            Type::Matrix { scalar, columns, rows } if row_major => {
+                repeated(&Type::Vector(scalar, columns), rows.into())
+            }
+            Type::Matrix { scalar, columns, rows } => {
+                repeated(&Type::Vector(scalar, rows), columns.into())
+            }
+            Type::Struct(ref structure) => {
+                let extents =
+                    structure.fields.iter().map(|field| field.ty.buffer_extent(packing, row_major));
+                let (end, alignment) =
+                    extents.fold((0u64, least), |(end, widest), (size, alignment)| {
+                        (end.next_multiple_of(alignment) + size, widest.max(alignment))
+                    });
+                (end.next_multiple_of(alignment), alignment)
+            }
+            _ => {
+                let (size, count) = (
+                    u64::from(self.scalar().map_or(4, Scalar::size)),
+                    u64::from(self.components().max(1)),
+                );
+                (size * count, size * count.next_power_of_two())
+            }
+        }
     }
 
     /// Whether `test` holds for this type or for any element or field within it.

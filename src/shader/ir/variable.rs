@@ -51,7 +51,7 @@ pub enum Storage {
     Parameter(Direction),
     /// A plain global.
     Global,
-    /// `const` with a constant value, at any scope. Uses are folded, so no expression names it.
+    /// A global `const`. Uses are folded, so no expression names it.
     Constant,
     Input,
     Output,
@@ -114,6 +114,15 @@ pub struct Qualifiers {
     /// Written, or inherited from the block or the current default; `None` stands for buffer 0.
     pub xfb_buffer: Option<u32>,
     pub xfb_offset: Option<u32>,
+    pub strides: Strides,
+}
+
+/// The strides that SPIR-V gives a block's member, in bytes; 0 leaves one to the packing rules.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Strides {
+    /// Outermost first.
+    pub arrays: [u32; 4],
+    pub matrix: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]

@@ -3,7 +3,9 @@
 use super::{BufferSubject, Store, overlap};
 use crate::client::{In, Out};
 use crate::enums::*;
-use crate::gl::{Context, Dirty, GlResult};
+use crate::format::{Aspect, ClientFormat, Converter, InternalFormat, Layout};
+use crate::gl::texture::texel_format;
+use crate::gl::{Context, Dirty, GlError, GlResult};
 use crate::gpu::{self, MemoryUse};
 
 gl_enum! {
@@ -197,7 +199,7 @@ impl Context {
     ) -> GlResult {
         let buffer = self.buffer(subject)?;
         let range = buffer.store().usable_range(offset, size)?;
-        let texel: Vec<u8> = todo!("{internal_format} {format} {kind} {data:?}");
+        let texel = self.buffer_texel(internal_format, format, kind, data)?;
         let aligned = offset.is_multiple_of(texel.len()) && size.is_multiple_of(texel.len());
         ensure!(
             aligned,
@@ -209,6 +211,35 @@ impl Context {
             self.recorder.fill_buffer(&buffer.storage(), range, &texel)?;
         }
         Ok(())
+    }
+
+    /// One client pixel as a buffer texture of this format would hold it. Null data is zero.
+    fn buffer_texel(
+        &self,
+        internal_format: u32,
+        format: u32,
+        kind: u32,
+        data: In<u8>,
+    ) -> GlResult<Vec<u8>> {
+        let internal = InternalFormat::find(internal_format, self.dialect());
+        let Some((internal, storage)) =
+            internal.and_then(|known| Some((known, texel_format(known)?)))
+        else {
+            return Err(GlError::bad_enum(internal_format, "buffer format"));
+        };
+        let client = ClientFormat::new(format, kind, self.dialect())
+            .ok()
+            .filter(|client| client.base().is_color());
+        let Some(client) = client else {
+            bail!(InvalidValue, "the format and type describe no colour")
+        };
+        internal.for_upload(client, self.dialect())?;
+        let mut texel = vec![0; storage.block_bytes()];
+        if let Ok(given) = data.bytes(client.pixel_bytes()) {
+            let stored = Layout::stored(storage, internal.base, Aspect::Color);
+            Converter::new(client.layout(), stored).row(given, &mut texel);
+        }
+        Ok(texel)
     }
 
     #[doc(alias = "glInvalidateBufferData")]

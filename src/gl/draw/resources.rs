@@ -5,6 +5,7 @@ use crate::gl::buffer::IndexedBinding;
 use crate::gl::program::Executable;
 use crate::gl::{Context, Dirty, Feature, GlResult};
 use crate::gpu;
+use crate::shader::Stage;
 use crate::shader::generate::{Emulation, Source};
 
 /// The parts of [`Emulation`] that differ from draw to draw.
@@ -35,13 +36,13 @@ impl Context {
             }
             match (binding.source, &active.stages[binding.stage as usize]) {
                 (Source::Emulation, _) => {
-                    self.draw.numbers_binding = variant.reads_draw_numbers.then_some(index);
+                    if variant.reads_draw_numbers && binding.stage != Stage::Fragment {
+                        self.draw.numbers_binding = Some(index);
+                    }
                     self.send_emulation(index)?;
                 }
                 (Source::Framebuffer, _) => self.bind_first_target(index)?,
-                (source, Some(executable)) => {
-                    self.bind_resource(index, source, executable, dirty)?
-                }
+                (source, Some(executable)) => self.bind_resource(index, source, executable)?,
                 (_, None) => {}
             }
         }
@@ -49,13 +50,7 @@ impl Context {
     }
 
     #[inline]
-    fn bind_resource(
-        &mut self,
-        index: usize,
-        source: Source,
-        executable: &Executable,
-        dirty: Dirty,
-    ) -> GlResult {
+    fn bind_resource(&mut self, index: usize, source: Source, executable: &Executable) -> GlResult {
         let layout = &executable.program.layout;
         let mut values = executable.values.lock();
         let (bindings, point) = match source {
@@ -80,12 +75,8 @@ impl Context {
             }
             _ => {
                 let values = &mut *values;
-                let refreshed =
-                    self.refresh_state_uniforms(&mut values.state_uniforms, &mut values.block);
-                if refreshed || dirty.contains(Dirty::UNIFORMS) {
-                    self.recorder.set_uniform_data(index, &values.block)?;
-                }
-                return Ok(());
+                self.refresh_state_uniforms(&mut values.state_uniforms, &mut values.block);
+                return Ok(self.recorder.set_uniform_data(index, &values.block)?);
             }
         };
         let bound = bindings.get(point as usize).and_then(IndexedBinding::resolve);

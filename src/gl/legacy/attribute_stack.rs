@@ -156,36 +156,37 @@ fn save_other_switches(context: &mut Context) -> Restore {
 }
 
 /// One entry of a stack.
-pub struct Saved(Vec<(Restore, Dirty)>);
+pub struct SavedAttributes(Vec<(Restore, Dirty)>);
 
 #[derive(Default)]
 pub struct Stacks {
-    server: Vec<Saved>,
-    client: Vec<Saved>,
+    server: Vec<SavedAttributes>,
+    client: Vec<SavedAttributes>,
 }
 
 impl Context {
-    fn save_rows(&mut self, rows: &mut dyn Iterator<Item = &Row>, mask: u32) -> Saved {
-        Saved(
+    fn save_rows(&mut self, rows: &mut dyn Iterator<Item = &Row>, mask: u32) -> SavedAttributes {
+        SavedAttributes(
             rows.filter(|row| row.bit & mask != 0)
                 .map(|row| ((row.save)(self), row.dirty))
                 .collect(),
         )
     }
 
-    fn restore_rows(&mut self, saved: Saved) {
+    fn restore_rows(&mut self, saved: SavedAttributes) {
         for (restore, dirty) in saved.0 {
             restore(self);
             self.dirty |= dirty;
         }
     }
 
-    pub(super) fn save_attributes(&mut self, mask: u32) -> Saved {
+    /// Saves the groups of a `glPushAttrib` mask. Another context may restore them.
+    pub fn save_attributes(&mut self, mask: u32) -> SavedAttributes {
         self.settle_materials();
         self.save_rows(&mut FIELDS.iter().chain(OTHERS), mask)
     }
 
-    pub(super) fn restore_attributes(&mut self, saved: Saved) {
+    pub fn restore_attributes(&mut self, saved: SavedAttributes) {
         self.settle_materials();
         self.restore_rows(saved);
         for group in [Group::Lights, Group::Fog, Group::Planes, Group::TextureEnvironment] {

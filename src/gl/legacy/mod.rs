@@ -54,6 +54,7 @@ mod uniforms;
 
 use parking_lot::Mutex;
 
+pub use attribute_stack::SavedAttributes;
 pub use fixed::FragmentKey;
 pub use fog::FogMode;
 pub use raster::RasterPosition;

@@ -192,8 +192,8 @@ impl Context {
             fog: read.fog.then(|| fog.distance()),
             coordinates: coordinates.collect(),
             clip_vertex: self.clip.distances != 0 || read.has_vertex_consumer,
-            point_size_array: self.enabled_arrays() & 1 << slot::POINT_SIZE != 0,
-            point_attenuation: self.point.attenuation != [1.0, 0.0, 0.0],
+            point_size_array: self.has_point_size_array(),
+            point_attenuation: self.attenuates_points(),
         };
         if key.needs_normal() && transform.normalize {
             key.normal_length = NormalLength::Normalized;
@@ -201,6 +201,19 @@ impl Context {
             key.normal_length = NormalLength::Rescaled;
         }
         key
+    }
+
+    fn has_point_size_array(&self) -> bool {
+        self.enabled_arrays() & 1 << slot::POINT_SIZE != 0
+    }
+
+    fn attenuates_points(&self) -> bool {
+        self.point.attenuation != [1.0, 0.0, 0.0]
+    }
+
+    /// Whether the fixed vertex stage writes `gl_PointSize`.
+    pub(in crate::gl) fn fixed_stage_sizes_points(&self) -> bool {
+        self.has_point_size_array() || self.attenuates_points()
     }
 
     pub(in crate::gl) fn fixed_fragment_stage(&mut self) -> GlResult<Arc<Executable>> {

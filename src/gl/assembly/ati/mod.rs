@@ -11,8 +11,9 @@ use parking_lot::Mutex;
 use super::{Bank, Loaded};
 use crate::enums;
 use crate::gl::get::Query;
-use crate::gl::legacy::{EnabledTarget, FogMode};
+use crate::gl::legacy::FogMode;
 use crate::gl::program::Executable;
+use crate::gl::texture::Target;
 use crate::gl::{Context, Dirty, GlResult};
 use crate::shader::Stage;
 use crate::shader::assembly::{Fog, PARAMETER_UNIFORM, Parameter};
@@ -26,7 +27,7 @@ const INSTRUCTIONS_PER_PASS: usize = 8;
 /// The state outside a shader that its GLSL depends on.
 #[derive(Clone, Copy, PartialEq)]
 struct Key {
-    targets: [Option<EnabledTarget>; REGISTERS],
+    targets: [Option<Target>; REGISTERS],
     fog: Option<Fog>,
 }
 
@@ -87,10 +88,10 @@ fn load(definition: &Definition, key: Key) -> GlResult<Loaded> {
         format!("#version 420 compatibility\nuniform vec4 {PARAMETER_UNIFORM}[{CONSTANTS}];\n");
     for (unit, target) in key.targets.iter().enumerate() {
         let (kind, coordinates) = match target {
-            Some(EnabledTarget::D1) => ("1D", "x"),
-            Some(EnabledTarget::D3) => ("3D", "xyz"),
-            Some(EnabledTarget::Cube) => ("Cube", "xyz"),
-            Some(EnabledTarget::Rectangle) => ("2DRect", "xy"),
+            Some(Target::D1) => ("1D", "x"),
+            Some(Target::D3) => ("3D", "xyz"),
+            Some(Target::Cube) => ("Cube", "xyz"),
+            Some(Target::Rectangle) => ("2DRect", "xy"),
             _ => ("2D", "xy"),
         };
         let texel = if target.is_some() {

@@ -19,6 +19,7 @@ pub mod link;
 mod options;
 mod parse;
 mod preprocess;
+pub mod spirv;
 
 pub use bounds::with_stack;
 pub use diagnostics::{Diagnostic, Diagnostics, Position, Severity};

@@ -3,9 +3,13 @@
 use std::sync::Arc;
 
 use super::{Binding, Descriptor, Pipeline, Source};
+use crate::shader::Stage;
 use crate::shader::link::LinkedStage;
 
-/// The binding through which `user` reaches `source`. Stages of one program share bindings.
+/// The binding through which `user` reaches `source`.
+///
+/// Stages of one program share bindings, but the fragment stage has its own for the blocks that
+/// change between draws: on lavapipe, a new fragment binding makes a draw five times as dear.
 pub fn bind(
     bindings: &mut Vec<Binding>,
     pipeline: Pipeline,
@@ -13,15 +17,25 @@ pub fn bind(
     source: Source,
     descriptor: Descriptor,
 ) -> u32 {
+    let stage = user.shader.stage;
+    let streamed = matches!(source, Source::DefaultBlock | Source::Emulation);
     let same_source = |binding: &Binding| {
         let owner = pipeline.stages[binding.stage as usize];
         let shared = matches!(source, Source::Emulation | Source::Framebuffer)
             || owner.is_some_and(|owner| Arc::ptr_eq(&owner.program, &user.program));
-        shared && (binding.source, binding.descriptor) == (source, descriptor)
+        let apart = streamed && (binding.stage == Stage::Fragment) != (stage == Stage::Fragment);
+        shared && !apart && (binding.source, binding.descriptor) == (source, descriptor)
     };
-    let stage = user.shader.stage;
     let index = bindings.iter().position(same_source).unwrap_or_else(|| {
-        bindings.push(Binding { descriptor, source, stage, visibility: 0, written: false });
+        let read_bytes = if streamed { [u32::MAX, 0] } else { [0, u32::MAX] };
+        bindings.push(Binding {
+            descriptor,
+            source,
+            stage,
+            visibility: 0,
+            written: false,
+            read_bytes,
+        });
         bindings.len() - 1
     });
     bindings[index].visibility |= 1 << stage as u8;

@@ -71,7 +71,19 @@ fn find_builtin(shader: &Shader, storage: Storage, builtin: BuiltinVariable) -> 
 
 /// Writes the SPIR-V of every stage.
 pub fn generate(stages: Stages, key: &VariantKey, target: &Target) -> Result<Generated, Error> {
-    let mut pipeline = Pipeline { stages, key, target };
+    // A function is lowered within its first caller, so calls add to the depth of the text.
+    let depth = |linked: &&LinkedStage| {
+        let defined = linked.shader.functions.iter().filter(|function| function.body.is_some());
+        linked.shader.depth.saturating_add(defined.count() as u32)
+    };
+    let depth = stages.iter().flatten().map(depth).max().unwrap_or(0);
+    let generated = super::with_stack(depth, || generate_stages(Pipeline { stages, key, target }));
+    generated.unwrap_or_else(|| Err(Error::Internal("no thread could be started".into())))
+}
+
+fn generate_stages(pipeline: Pipeline) -> Result<Generated, Error> {
+    let stages = pipeline.stages;
+    let mut pipeline = pipeline;
     let stand_ins = stand_in::missing_stages(pipeline);
     for stand_in in &stand_ins {
         pipeline.stages[stand_in.shader.stage as usize] = Some(stand_in);

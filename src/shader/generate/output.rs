@@ -33,6 +33,9 @@ pub struct Binding {
     pub visibility: u8,
     /// The shader may write through it.
     pub written: bool,
+    /// For the default block and the emulation block, the start and end of the bytes that may be
+    /// read, in whole slots of 16. For any other source, 0 and `u32::MAX`.
+    pub read_bytes: [u32; 2],
 }
 
 /// The Vulkan descriptor type of a binding.

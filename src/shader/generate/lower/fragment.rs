@@ -120,8 +120,8 @@ impl<'a> Lowering<'a> {
     fn is_stippled_out(&mut self) -> Value<'a> {
         let pixel =
             self.read(BuiltIn::FragCoord, Shape::VEC4).slice(0, 2).convert(Scalar::Uint) & 31;
-        let row =
-            self.emulation_word(offset_of!(Emulation, polygon_stipple) as u32 / 4, pixel.member(1));
+        let pattern = offset_of!(Emulation, polygon_stipple) as u32 / 4;
+        let row = self.emulation_word(pattern..pattern + 32, pixel.member(1));
         (row << pixel.member(0)).less(1 << 31)
     }
 

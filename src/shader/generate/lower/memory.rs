@@ -3,6 +3,8 @@
 //! Buffers are untyped arrays, read and written at the offsets that the linker computed. So
 //! std140, std430 and row-major matrices need no types of their own.
 
+use std::ops::Range;
+
 use rspirv::spirv::Decoration;
 
 use super::Lowering;
@@ -141,6 +143,16 @@ impl<'a> Memory<'a> {
         part
     }
 
+    /// The words of the default block that this may be.
+    fn words(&self) -> Range<u32> {
+        let size = match (self.packed_vector(), self.layout) {
+            (Some((scalar, rows)), _) => scalar.size() * u32::from(rows),
+            (None, layout) => layout.map_or(4, |layout| layout.size),
+        };
+        let reach: u32 = self.offset.terms.iter().map(|term| (term.count - 1) * term.stride).sum();
+        self.offset.constant..self.offset.constant + reach + size / 4
+    }
+
     /// The component type and size, if this is a scalar or a vector whose words are neighbours.
     fn packed_vector(&self) -> Option<(Scalar, u8)> {
         match self.ty {
@@ -270,6 +282,12 @@ impl<'a> Lowering<'a> {
         buffer
     }
 
+    fn note_read(&mut self, buffer: Buffer, words: Range<u32>) {
+        let [start, end] = &mut self.generated.bindings[buffer.binding as usize].read_bytes;
+        *start = (*start).min(words.start / 4 * 16);
+        *end = (*end).max(words.end.div_ceil(4) * 16);
+    }
+
     fn allow_stores(&mut self, buffer: Buffer) {
         self.code.allow_stores(buffer.global);
         self.generated.bindings[buffer.binding as usize].written = true;
@@ -292,6 +310,9 @@ impl<'a> Lowering<'a> {
         let buffer @ Buffer { global, slots, .. } = self.buffer(memory.source(index), element);
         if write {
             self.allow_stores(buffer);
+        }
+        if memory.space == Space::DefaultBlock {
+            self.note_read(buffer, memory.words());
         }
         if memory.access.intersects(ir::Memory::COHERENT | ir::Memory::VOLATILE) {
             self.code.decorate(global, Decoration::Coherent, None);
@@ -367,18 +388,22 @@ impl<'a> Lowering<'a> {
         length.map_or_else(|| code.int(0), |length| length.cast(Scalar::Int))
     }
 
-    fn emulation_address(&mut self, dynamic: Option<Value<'a>>) -> Address<'a> {
-        let Buffer { global, slots, .. } = self.buffer(Source::Emulation, Scalar::Uint);
+    fn emulation_address(&mut self, words: Range<u32>, dynamic: Option<Value<'a>>) -> Address<'a> {
+        let buffer @ Buffer { global, slots, .. } = self.buffer(Source::Emulation, Scalar::Uint);
+        self.note_read(buffer, words);
         Address { buffer: self.code.pointer(global), slots, dynamic, aligned: dynamic.is_none() }
     }
 
     pub(super) fn emulation(&mut self, word: u32, shape: Shape) -> Value<'a> {
-        self.emulation_address(None).load_words(word, shape.numeric().2).cast(shape.numeric().0)
+        let (scalar, _, rows) = shape.numeric();
+        self.emulation_address(word..word + u32::from(rows), None)
+            .load_words(word, rows)
+            .cast(scalar)
     }
 
-    /// The word `index` words after `word` in the emulation block.
-    pub(super) fn emulation_word(&mut self, word: u32, index: Value<'a>) -> Value<'a> {
-        self.emulation_address(Some(index)).load_words(word, 1)
+    /// An element of an array of words in the emulation block.
+    pub(super) fn emulation_word(&mut self, array: Range<u32>, index: Value<'a>) -> Value<'a> {
+        self.emulation_address(array.clone(), Some(index)).load_words(array.start, 1)
     }
 }
 

@@ -48,7 +48,9 @@ impl Context {
         let shared = &self.shared;
         let found = match kind {
             ObjectKind::Buffer => shared.buffers.names.lock().label(name).map(visit),
-            ObjectKind::Shader | ObjectKind::Program | ObjectKind::Pipeline => None,
+            ObjectKind::Shader => shared.programs.with_label(name, true, visit),
+            ObjectKind::Program => shared.programs.with_label(name, false, visit),
+            ObjectKind::Pipeline => self.programs.pipelines.label(name).map(visit),
             ObjectKind::VertexArray => self.vertex.objects.label(name).map(visit),
             ObjectKind::Query => self.queries.objects.label(name).map(visit),
             ObjectKind::Feedback => self.feedback.objects.label(name).map(visit),

@@ -11,8 +11,7 @@ impl Context {
     /// Gives the recorder the compute program and its resources. Returns whether to dispatch.
     fn prepare_dispatch(&mut self) -> GlResult<bool> {
         let mut active = Active::default();
-        active.stages[Stage::Compute as usize] =
-            self.stage_executables()?[Stage::Compute as usize].take();
+        active.stages[Stage::Compute as usize] = Some(self.compute_executable()?);
         let Some(pipeline) = Pipeline::find(&active.stages, self.device) else {
             bail!(InvalidOperation, "there is no compute shader");
         };

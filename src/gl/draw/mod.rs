@@ -21,7 +21,7 @@ mod validation;
 
 use std::sync::Arc;
 
-pub use mode::Mode;
+pub use mode::{Mode, Provoking};
 pub use pipeline::{Pipelines, Preparer};
 pub use stream::{Stream, StreamIndices, StreamVertices};
 

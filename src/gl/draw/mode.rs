@@ -103,7 +103,7 @@ impl Mode {
     }
 
     /// Whether `assemble` can move the provoking vertex.
-    pub(super) fn can_reorder(self) -> bool {
+    pub(in crate::gl) fn can_reorder(self) -> bool {
         (Self::Lines as u8..=Self::Polygon as u8).contains(&(self as u8))
     }
 
@@ -119,7 +119,12 @@ impl Mode {
     /// Calls `each` with the corners of every polygon in a run of vertices, in winding order, and
     /// with the place among them of the provoking one.
     #[inline]
-    pub(super) fn polygons(self, run: &[u32], last: bool, mut each: impl FnMut(&[u32], usize)) {
+    pub(in crate::gl) fn polygons(
+        self,
+        run: &[u32],
+        last: bool,
+        mut each: impl FnMut(&[u32], usize),
+    ) {
         let end = |corners: usize| if last { corners - 1 } else { 0 };
         let windows = |size: usize, step: usize| run.windows(size).step_by(step).enumerate();
         match self {
@@ -142,7 +147,7 @@ impl Mode {
     }
 
     /// Appends the indices that draw a run of vertices in `topology`.
-    pub(super) fn assemble(
+    pub(in crate::gl) fn assemble(
         self,
         run: &[u32],
         topology: Topology,

@@ -35,6 +35,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use parking_lot::Mutex;
 
 pub use binding::SavedTextures;
+pub use buffer::texel_format;
 pub use completeness::CompleteTexture;
 pub use external::ExportError;
 pub use object::Texture;

@@ -6,7 +6,7 @@ pub const SOURCE_BYTES: usize = 16 << 20;
 /// Tokens read from macro bodies, macro arguments, included text and the shader itself.
 pub const TOKENS: usize = 4_000_000;
 /// Bytes in one identifier or number.
-pub const TOKEN_BYTES: usize = 1024;
+pub const TOKEN_BYTES: usize = 65_536;
 /// Macro calls within macro arguments, parentheses in `#if`, and includes within includes.
 pub const PREPROCESSOR_DEPTH: usize = 64;
 /// Nested operators, brackets and statements.

@@ -45,7 +45,7 @@ pub struct Overload {
 }
 
 struct Row {
-    functions: &'static [(&'static str, Action)],
+    functions: Functions,
     components: &'static str,
     signatures: &'static [&'static str],
     gate: Gate,
@@ -53,7 +53,7 @@ struct Row {
 }
 
 const fn row(
-    functions: &'static [(&'static str, Action)],
+    functions: Functions,
     components: &'static str,
     signatures: &'static [&'static str],
     gate: Gate,
@@ -67,6 +67,8 @@ impl Row {
     }
 }
 
+/// GLSL 1.30 added these, but desktop drivers have them in every version, and shaders rely on it.
+const INTEGER_BOUNDS: Gate = Gate::new(110, 300, &[]);
 const BIT_ENCODING: Gate = Gate::new(330, 300, &[ARB_shader_bit_encoding, ARB_gpu_shader5]);
 const BIT_FUNCTIONS: Gate = Gate::new(400, 310, &[ARB_gpu_shader5, MESA_shader_integer_functions]);
 const INTEGER_MIX: Gate = Gate::new(450, 310, &[ARB_ES3_1_compatibility, EXT_shader_integer_mix]);
@@ -75,6 +77,7 @@ const PACK_UNORM: Gate = Gate::new(400, 300, &[ARB_shading_language_packing, ARB
 const PACK_2X16: Gate = Gate::new(420, 300, &[ARB_shading_language_packing]);
 const BUFFER_ATOMICS: Gate =
     Gate::new(430, 310, &[ARB_shader_storage_buffer_object, ARB_compute_shader]);
+const WIDE_ATOMICS: Gate = Gate::only(&[NV_shader_atomic_int64]);
 const MEMORY_BARRIER: Gate =
     Gate::new(420, 310, &[ARB_shader_image_load_store, ARB_compute_shader]);
 const COUNTER_OPERATIONS: Gate = Gate::only(&[ARB_shader_atomic_counter_ops]);
@@ -104,10 +107,10 @@ static ROWS: &[Row] = &[
     row(&[("truncate", Call(Trunc))], "f", &["gen gen"], Gate::only(&[EXT_gpu_shader4])),
     row(&[("mod", Widened(Mod)), ("min", Widened(Min)), ("max", Widened(Max))], "fd",
         &["gen gen gen", "vec vec one"], ALWAYS),
-    row(&[("min", Widened(Min)), ("max", Widened(Max))], "iulm", &["gen gen gen", "vec vec one"], INTEGERS),
+    row(&[("min", Widened(Min)), ("max", Widened(Max))], "iulm", &["gen gen gen", "vec vec one"], INTEGER_BOUNDS),
     row(&[("modf", Call(Modf))], "fd", &["gen gen gen"], GLSL_130),
     row(&[("clamp", Widened(Clamp))], "fd", &["gen gen gen gen", "vec vec one one"], ALWAYS),
-    row(&[("clamp", Widened(Clamp))], "iulm", &["gen gen gen gen", "vec vec one one"], INTEGERS),
+    row(&[("clamp", Widened(Clamp))], "iulm", &["gen gen gen gen", "vec vec one one"], INTEGER_BOUNDS),
     row(&[("mix", Widened(Mix))], "fd", &["gen gen gen gen", "vec vec vec one"], ALWAYS),
     row(&[("mix", Call(MixSelect))], "fdlm", &["gen gen gen bgen"], GLSL_130),
     row(&[("mix", Call(MixSelect))], "iub", &["gen gen gen bgen"], INTEGER_MIX),
@@ -219,10 +222,11 @@ static ROWS: &[Row] = &[
     row(&[("atomicCounterCompSwap", Call(AtomicCounter(Op::CompareSwap)))], "u", &["one atomic_uint one one"], GLSL_460),
     row(&[("atomicCounterCompSwapARB", Call(AtomicCounter(Op::CompareSwap)))], "u", &["one atomic_uint one one"],
         COUNTER_OPERATIONS),
-    row(&[("atomicAdd", Call(Atomic(Op::Add))), ("atomicMin", Call(Atomic(Op::Min))),
-          ("atomicMax", Call(Atomic(Op::Max))), ("atomicAnd", Call(Atomic(Op::And))), ("atomicOr", Call(Atomic(Op::Or))),
-          ("atomicXor", Call(Atomic(Op::Xor))), ("atomicExchange", Call(Atomic(Op::Exchange)))],
-        "iu", &["one one one"], BUFFER_ATOMICS),
+    row(ATOMIC_FUNCTIONS, "iu", &["one one one"], BUFFER_ATOMICS),
+    row(ATOMIC_FUNCTIONS, "lm", &["one one one"], WIDE_ATOMICS),
+    row(&[("atomicAdd", Call(Atomic(Op::Add))), ("atomicExchange", Call(Atomic(Op::Exchange)))], "f", &["one one one"],
+        Gate::only(&[NV_shader_atomic_float])),
+    row(&[("atomicCompSwap", Call(Atomic(Op::CompareSwap)))], "lm", &["one one one one"], WIDE_ATOMICS),
     row(&[("atomicCompSwap", Call(Atomic(Op::CompareSwap)))], "iu", &["one one one one"], BUFFER_ATOMICS),
 
     // Groups of invocations, and clocks.
@@ -241,15 +245,20 @@ static ROWS: &[Row] = &[
     row(&[("clockARB", Call(Clock))], "m", &["one"], Gate::only(&[ARB_shader_clock])),
 ];
 
-macro_rules! counter_functions {
-    ($suffix:literal) => { counter_functions!($suffix: Add Subtract Min Max And Or Xor Exchange) };
-    ($suffix:literal: $($name:ident)*) => {
-        &[$((concat!("atomicCounter", stringify!($name), $suffix), Call(AtomicCounter(Op::$name)))),*]
+/// The functions named with a prefix, an atomic operation and a suffix.
+macro_rules! atomics {
+    ($function:ident, $prefix:literal, $suffix:literal: $($name:ident)*) => {
+        &[$((concat!($prefix, stringify!($name), $suffix), Call($function(Op::$name)))),*]
     };
 }
 
-const COUNTER_FUNCTIONS: &[(&str, Action)] = counter_functions!("");
-const COUNTER_FUNCTIONS_ARB: &[(&str, Action)] = counter_functions!("ARB");
+type Functions = &'static [(&'static str, Action)];
+
+const ATOMIC_FUNCTIONS: Functions = atomics!(Atomic, "atomic", "": Add Min Max And Or Xor Exchange);
+const COUNTER_FUNCTIONS: Functions =
+    atomics!(AtomicCounter, "atomicCounter", "": Add Subtract Min Max And Or Xor Exchange);
+const COUNTER_FUNCTIONS_ARB: Functions =
+    atomics!(AtomicCounter, "atomicCounter", "ARB": Add Subtract Min Max And Or Xor Exchange);
 
 /// One name's use of one row for one component type.
 struct Family {

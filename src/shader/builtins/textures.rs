@@ -370,15 +370,23 @@ fn image_overload(
         Type::vector(Scalar::Int, (image.coordinates() + u8::from(image.array)).min(3));
     let address = [coordinate, Type::INT].into_iter().take(1 + usize::from(image.multisample));
     let (texel, scalar) = (Type::Vector(image.scalar, 4), Type::Scalar(image.scalar));
-    let float_exchange = Gate::new(450, 320, &[ARB_ES3_1_compatibility, OES_shader_image_atomic]);
+    let float_exchange = Gate::new(
+        450,
+        320,
+        &[ARB_ES3_1_compatibility, OES_shader_image_atomic, NV_shader_atomic_float],
+    );
+    let takes_floats = |operation| match operation {
+        AtomicOperation::Add => language.enables(NV_shader_atomic_float),
+        AtomicOperation::Exchange => language.has(&float_exchange),
+        _ => false,
+    };
     let (result, rest): (_, Vec<Type>) = match function {
         BuiltinFunction::ImageLoad => (texel, address.collect()),
         BuiltinFunction::ImageStore => (Type::Void, address.chain([texel]).collect()),
         BuiltinFunction::ImageSize => (size_type(&image), Vec::new()),
         BuiltinFunction::ImageSamples if image.multisample => (Type::INT, Vec::new()),
         BuiltinFunction::ImageAtomic(operation)
-            if image.scalar != Scalar::Float
-                || (operation == AtomicOperation::Exchange && language.has(&float_exchange)) =>
+            if image.scalar != Scalar::Float || takes_floats(operation) =>
         {
             let values = 1 + usize::from(operation == AtomicOperation::CompareSwap);
             (scalar.clone(), address.chain(std::iter::repeat_n(scalar, values)).collect())

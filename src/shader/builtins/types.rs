@@ -129,7 +129,7 @@ fn sampler_gates(sampler: &TextureType) -> (Gate, Gate) {
         }
         (Dimension::Buffer, _) => (
             Gate::new(140, 320, &[EXT_gpu_shader4, EXT_texture_buffer, OES_texture_buffer]),
-            es_300,
+            GLSL_130,
         ),
         (Dimension::Rectangle, _) if integer => (Gate::new(140, 0, &[EXT_gpu_shader4]), es_300),
         (Dimension::Rectangle, _) => (Gate::new(140, 0, &[ARB_texture_rectangle]), ALWAYS),

@@ -111,6 +111,7 @@ static OTHERS: &[Row] = &[
     input("gl_InstanceID", "int", InstanceId, VERTEX,
           Gate::new(140, 300, &[ARB_draw_instanced, EXT_draw_instanced, EXT_gpu_shader4])),
     input("gl_InstanceIDARB", "int", InstanceId, VERTEX, Gate::only(&[ARB_draw_instanced])),
+    input("gl_InstanceIDEXT", "int", InstanceId, VERTEX, Gate::only(&[EXT_draw_instanced])),
     input("gl_BaseVertex", "int", BaseVertex, VERTEX, GLSL_460),
     input("gl_BaseInstance", "int", BaseInstance, VERTEX, GLSL_460),
     input("gl_DrawID", "int", DrawId, VERTEX, GLSL_460),

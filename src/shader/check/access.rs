@@ -208,7 +208,9 @@ impl Checker<'_> {
             _ => ALWAYS,
         };
         self.require(&gate, at, "an index into this array that is not constant")?;
-        let sized_later = (variable.storage == Storage::Buffer && !blocks)
+        let last_member = variable.member_usage.len().saturating_sub(1) as u32;
+        let sized_later = (variable.storage == Storage::Buffer
+            && member_of(base) == Some(last_member))
             || (whole && variable.qualifiers.per_vertex && language.stage == Stage::TessControl);
         if length.is_some() || sized_later {
             return Ok(());

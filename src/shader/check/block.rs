@@ -82,6 +82,19 @@ impl Checker<'_> {
             "{} has no arrays of arrays of blocks",
             self.language.version
         );
+        let located = variable
+            .ty
+            .innermost()
+            .fields()
+            .iter()
+            .any(|field| field.qualifiers.location.is_some());
+        let arrayed = dimensions > usize::from(variable.qualifiers.per_vertex);
+        ensure!(
+            self,
+            !(located && arrayed),
+            place,
+            "the members of an array of blocks cannot have locations"
+        );
         let id = self.shader.add_variable(variable);
         match instance {
             Some(instance) => {
@@ -292,11 +305,8 @@ impl Checker<'_> {
         let mut end = 0u64;
         for (index, (field, &place)) in fields.iter().zip(places).enumerate() {
             if let Type::Array(element, length) = &field.ty {
-                let open = if storage == Storage::Buffer {
-                    index + 1 == fields.len()
-                } else {
-                    !self.language.is_es()
-                };
+                let open = !self.language.is_es()
+                    || (storage == Storage::Buffer && index + 1 == fields.len());
                 ensure!(
                     self,
                     (length.is_some() || open) && !is_unsized(element),

@@ -30,8 +30,10 @@ impl Checker<'_> {
         at: At,
     ) -> Outcome<Expression> {
         let ty = overload.result.clone();
+        // A call is a constant expression only from GLSL 1.20 on.
+        let make = if self.has(&Gate::new(120, 100, &[])) { folded } else { Expression::new };
         let call =
-            |function, arguments| folded(ty.clone(), ExpressionKind::Builtin(function, arguments));
+            |function, arguments| make(ty.clone(), ExpressionKind::Builtin(function, arguments));
         Ok(match &overload.action {
             &Action::Call(function) => {
                 self.check_builtin_call(function, &arguments, at)?;

@@ -92,6 +92,17 @@ impl Checker<'_> {
         Some(Variable { storage, ..row.variable(&self.options.limits) })
     }
 
+    /// The layer and the viewport may be listed in a vertex stage's block, and are kept if they are not.
+    fn optional_member(&self, name: &str, storage: Storage) -> Option<Variable> {
+        let variable = variables::find(name, &self.language)?.variable(&self.options.limits);
+        let routes = matches!(
+            variable.builtin,
+            Some(BuiltinVariable::Layer | BuiltinVariable::ViewportIndex)
+        );
+        (routes && storage == Storage::Output && self.language.stage < Stage::Geometry)
+            .then_some(variable)
+    }
+
     /// The storage of `gl_in` or `gl_out`, if `expression` is just that name.
     pub(super) fn vertex_array(&self, expression: &ast::Expr) -> Option<Storage> {
         let ast::ExprData::Variable(name) = &expression.content else { return None };
@@ -323,8 +334,10 @@ impl Checker<'_> {
             let written = self.qualifiers(&line.qualifier)?;
             for (place, ty) in self.member_types(line)? {
                 let name = self.name(place);
-                let Some(mut member) =
-                    self.block_member(name, storage).filter(|_| !names.contains(name))
+                let Some(mut member) = self
+                    .block_member(name, storage)
+                    .or_else(|| self.optional_member(name, storage))
+                    .filter(|_| !names.contains(name))
                 else {
                     fail!(
                         self,

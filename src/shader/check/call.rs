@@ -291,8 +291,9 @@ impl Checker<'_> {
                 .qualifiers_of(argument)
                 .filter(|_| argument.ty.innermost().is_opaque())
                 .map(|qualifiers| qualifiers.memory);
-            let dropped =
-                memory.unwrap_or_default() - parameter.qualifiers.memory - Memory::RESTRICT;
+            let optional =
+                if self.language.at_least(420, 310) { Memory::RESTRICT } else { Memory::empty() };
+            let dropped = memory.unwrap_or_default() - parameter.qualifiers.memory - optional;
             ensure!(
                 self,
                 dropped.is_empty(),

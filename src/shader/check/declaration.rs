@@ -196,9 +196,19 @@ impl Checker<'_> {
             .transpose()?;
         if let Some(value) = &value {
             ty = value.ty.clone();
-        } else if self.redeclare_builtin(written, &ty, storage, place)?
-            || self.size_array(&ty, storage, place)?
-        {
+        } else if self.redeclare_builtin(written, &ty, storage, place)? {
+            return Ok(());
+        }
+        if let Some(id) = self.size_array(&ty, storage, place)? {
+            let Some(value) = value else { return Ok(()) };
+            match (storage, value.as_constant()) {
+                (Storage::Global | Storage::Uniform, Some(known)) => {
+                    self.shader[id].initializer = Some(known.clone())
+                }
+                (Storage::Global | Storage::Local, _) => code
+                    .push(Statement::Expression(expression::assign(self.use_variable(id), value))),
+                _ => fail!(self, place, "`{name}` cannot have this initial value"),
+            }
             return Ok(());
         }
         let mut variable = Variable::new(name.clone(), ty, storage);
@@ -239,24 +249,23 @@ impl Checker<'_> {
         self.within_limit(at, components, bounds::VARIABLE_COMPONENTS, "components in a variable")
     }
 
-    /// Declaring an unsized array again with a size. Tells whether that is what this declaration does.
-    fn size_array(&mut self, ty: &Type, storage: Storage, at: At) -> Outcome<bool> {
+    /// If this declares an unsized array again, gives it any size and returns it.
+    fn size_array(&mut self, ty: &Type, storage: Storage, at: At) -> Outcome<Option<VariableId>> {
         let Some(&Entity::Variable(id)) = self.scopes.find_here(self.symbol(at)) else {
-            return Ok(false);
+            return Ok(None);
         };
         let old = &self.shader[id];
-        let (Type::Array(old_element, None), Type::Array(element, Some(length))) = (&old.ty, ty)
-        else {
-            return Ok(false);
+        let (Type::Array(old_element, None), Type::Array(element, length)) = (&old.ty, ty) else {
+            return Ok(None);
         };
         if old_element != element || old.storage != storage {
-            return Ok(false);
+            return Ok(None);
         }
         if old.qualifiers.per_vertex {
-            self.per_vertex_length(storage, Some(*length), at)?;
+            self.per_vertex_length(storage, *length, at)?;
         }
         self.resize(id, ty, at)?;
-        self.check_size(&self.shader[id], at).map(|()| true)
+        self.check_size(&self.shader[id], at).map(|()| Some(id))
     }
 
     pub(super) fn resize(&mut self, id: VariableId, ty: &Type, at: At) -> Outcome {

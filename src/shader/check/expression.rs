@@ -318,6 +318,7 @@ impl Checker<'_> {
     }
 
     fn sequence(&mut self, first: &ast::Expr, last: &ast::Expr) -> Outcome<Expression> {
+        self.last_sequence = Some(at(last));
         let (first, last) = (self.expression(first)?, self.value(last)?);
         // Only older versions count a sequence of constants as a constant.
         if first.as_constant().is_some()

@@ -84,6 +84,13 @@ impl Checker<'_> {
             .inspect_err(|_| self.declare_broken(at(&definition.prototype.name)))?;
         let id = self.declare_function(&signature, true)?;
         self.make_subroutine(id, &signature)?;
+        let named = signature.parameters.iter().all(|parameter| parameter.0.is_some());
+        ensure!(
+            self,
+            named || self.language.at_least(120, 100) || self.language.is_lenient(),
+            signature.at,
+            "every parameter needs a name"
+        );
         self.body =
             Some(Body { function: id, loops: 0, switches: 0, branches: 0, has_returned: false });
         let mut code = Vec::new();
@@ -118,7 +125,7 @@ impl Checker<'_> {
 
     fn signature(&mut self, prototype: &ast::FunctionPrototype) -> Outcome<Signature> {
         let place = at(&prototype.name);
-        let written = self.qualifiers(&prototype.ty.qualifier)?;
+        let mut written = self.qualifiers(&prototype.ty.qualifier)?;
         let layout =
             if written.subroutine_types.is_empty() { Words::empty() } else { Words::LAYOUT };
         let constant = if self.language.is_lenient() { Words::CONST } else { Words::empty() };
@@ -135,7 +142,7 @@ impl Checker<'_> {
             place,
             "a function cannot return the opaque type `{return_type}`"
         );
-        self.precision(written.precision, &return_type, place)?;
+        written.precision = self.precision(written.precision, &return_type, place)?;
         let mut parameters = Vec::new();
         for parameter in &prototype.parameters {
             parameters.extend(self.parameter(parameter, prototype.parameters.len() == 1)?);
@@ -299,6 +306,14 @@ impl Checker<'_> {
                 place,
                 "`{name}` was declared to return `{return_type}`"
             );
+            let same_precision = self.return_precisions[&id] == signature.written.precision
+                || self.language.is_lenient();
+            ensure!(
+                self,
+                same_precision,
+                place,
+                "`{name}` was declared to return another precision"
+            );
             ensure!(self, !(defines && body.is_some()), place, "`{name}` is already defined");
             if !defines {
                 let repeats = body.is_some()
@@ -327,6 +342,7 @@ impl Checker<'_> {
             subroutine_index: None,
         };
         let id = self.shader.add_function(function);
+        self.return_precisions.insert(id, signature.written.precision);
         self.functions.entry(symbol).or_default().push(id);
         Ok(id)
     }

@@ -198,10 +198,8 @@ impl Checker<'_> {
                 id => old.id == id,
             };
             if let Some(index) = items.iter().position(replaces) {
-                let always_repeats = matches!(
-                    item.id,
-                    Id::Packing(_) | Id::RowMajor(_) | Id::Binding | Id::Offset | Id::Stream
-                );
+                let always_repeats =
+                    matches!(item.id, Id::Packing(_) | Id::RowMajor(_) | Id::Binding | Id::Offset);
                 if items.remove(index).at > at(layout) && !always_repeats {
                     self.require(
                         &Gate::new(440, 310, &[ARB_enhanced_layouts]),
@@ -228,6 +226,12 @@ impl Checker<'_> {
         if !self.has(&gate) {
             self.require(&gate, at, &format!("`layout({name})`"))?;
         }
+        let sixteen_bits =
+            matches!(id, Id::Format(_)) && (name.ends_with("16") || name.ends_with("16_snorm"));
+        let exists = !sixteen_bits
+            || !self.language.is_es()
+            || self.options.extensions.contains(EXT_texture_norm16);
+        ensure!(self, exists, at, "`{name}` needs GL_EXT_texture_norm16");
         let Some(value) = value else {
             ensure!(self, !takes_value, at, "`{name}` needs a value");
             return Ok(Item { id, value: 0, at });

@@ -85,6 +85,9 @@ struct Checker<'a> {
     body: Option<Body>,
     /// Whether an array got its size after it was used, which leaves stale types in expressions.
     resized: bool,
+    /// Where the latest comma operator was.
+    last_sequence: Option<At>,
+    return_precisions: FxHashMap<FunctionId, Option<ir::Precision>>,
     /// Components of constant arrays and structures compared so far, against `bounds::CONSTANT_WORK`.
     constant_work: u64,
 }
@@ -112,6 +115,8 @@ pub fn check(
         defaults: Defaults::default(),
         body: None,
         resized: false,
+        last_sequence: None,
+        return_precisions: FxHashMap::default(),
         constant_work: 0,
     };
     checker.shader.extensions = text.extensions_ever_enabled();

@@ -143,7 +143,9 @@ impl Checker<'_> {
     pub(super) fn qualifier_list(&mut self, list: &ast::TypeQualifier) -> Outcome<Written> {
         let mut written =
             Written { at: list.qualifiers.first().map_or(0, at), ..Written::default() };
-        let any_order = self.has(&BINDINGS) || self.language.is_lenient();
+        let any_order = self.has(&BINDINGS)
+            || self.language.enables(EXT_gpu_shader4)
+            || self.language.is_lenient();
         for qualifier in &list.qualifiers {
             let (place, spelling) = (at(qualifier), self.name(at(qualifier)));
             let word = Words::from_name(&spelling.to_ascii_uppercase()).unwrap_or(Words::PRECISION);
@@ -238,7 +240,7 @@ impl Checker<'_> {
             (Words::ATTRIBUTE, Stage::Vertex)
             | (Words::VARYING, Stage::Fragment)
             | (Words::IN, _) => Storage::Input,
-            (Words::VARYING, Stage::Vertex) | (Words::OUT, _) => Storage::Output,
+            (Words::VARYING, Stage::Vertex | Stage::Geometry) | (Words::OUT, _) => Storage::Output,
             (Words::INOUT, Stage::Fragment) if self.has(&FRAMEBUFFER_FETCH) => Storage::Output,
             (Words::UNIFORM, _) => Storage::Uniform,
             (Words::BUFFER, _) => Storage::Buffer,

@@ -1,6 +1,7 @@
 //! Nested scopes: what each name means, and the default precisions.
 
 use super::*;
+use crate::shader::Extension::EXT_demote_to_helper_invocation;
 use crate::shader::Stage;
 use crate::shader::ir::{Dimension, Expression, Precision, Scalar, TextureType, Type};
 use crate::shader::language::PRECISION;
@@ -106,6 +107,14 @@ impl Checker<'_> {
             ours || !name.starts_with("gl_"),
             at,
             "`{name}` starts with the reserved prefix `gl_`"
+        );
+        let keyword = &**name == "demote" && self.language.enables(EXT_demote_to_helper_invocation);
+        ensure!(self, !keyword || self.language.is_lenient(), at, "`{name}` is a keyword");
+        ensure!(
+            self,
+            name.len() <= 1024 || !self.language.at_least(0, 300),
+            at,
+            "a name can have at most 1024 characters"
         );
         if name.contains("__") {
             self.warn(at, format!("names that contain `__`, like `{name}`, are reserved"));

@@ -223,18 +223,17 @@ impl Checker<'_> {
         let condition =
             condition.map(|condition| self.loop_condition(condition, code)).transpose()?;
         let step = step.map(|step| self.expression(step)).transpose()?;
-        let body = self.branching(1, 0, |this| match &body.content {
+        let mut inner = Vec::new();
+        self.branching(1, 0, |this| match &body.content {
             // The braces of a loop's body open no scope of their own.
             ast::StatementData::Compound(block)
                 if this.language.at_least(130, 100) && !this.language.is_lenient() =>
             {
-                let mut code = Vec::new();
-                this.statements(&block.statement_list, &mut code);
-                code
+                this.statements(&block.statement_list, &mut inner)
             }
-            _ => this.substatement(body),
+            _ => this.statements(std::slice::from_ref(body), &mut inner),
         });
-        code.push(Statement::Loop { condition, test_first: true, body, step });
+        code.push(Statement::Loop { condition, test_first: true, body: inner, step });
         Ok(())
     }
 

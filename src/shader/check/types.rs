@@ -124,7 +124,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn array_length(&mut self, size: &ast::Expr) -> Outcome<u32> {
-        let Some(length) = self.value(size)?.as_integer() else {
+        let value = self.value(size)?;
+        let has_sequence = self.last_sequence >= Some(at(size)) && !self.language.is_es();
+        let Some(length) = value.as_integer().filter(|_| !has_sequence) else {
             fail!(self, at(size), "an array's size must be a constant integer")
         };
         ensure!(self, length > 0, at(size), "an array's size must be greater than zero");

@@ -60,6 +60,11 @@ fn componentwise(
         GreaterThanEqual => scalar_binary(BinaryOperator::GreaterEqual, a, b),
         Equal => scalar_binary(BinaryOperator::Equal, a, b),
         NotEqual => scalar_binary(BinaryOperator::NotEqual, a, b),
+        // GLSL lets results below the normal range become zero, and devices do that.
+        Ldexp if result == Scalar::Float => {
+            let value = float(function, a.float(), b.float(), 0.0)? as f32;
+            Literal::Float(if value.is_subnormal() { value * 0.0 } else { value })
+        }
         _ if result.is_float() => {
             Literal::from_float(result, float(function, a.float(), b.float(), c.float())?)
         }

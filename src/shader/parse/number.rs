@@ -1,7 +1,10 @@
 //! Numeric literals.
 
 use crate::shader::ir::{Literal, Scalar};
-use crate::shader::language::{DOUBLES, GLSL_120, Gate, INT64, INTEGERS, Language};
+use crate::shader::language::{DOUBLES, Gate, INT64, INTEGERS, Language};
+
+/// GLSL 1.20 added `1.0f`, but desktop drivers accept it in 1.10 too.
+const FLOAT_SUFFIX: Gate = Gate::new(110, 300, &[]);
 
 /// The value of decimal, octal or hexadecimal digits with no suffix.
 pub fn integer_digits(text: &str) -> Option<u64> {
@@ -28,7 +31,7 @@ pub fn literal(text: &str, language: &Language) -> Result<Literal, String> {
     if !hexadecimal && (digits.contains(['.', 'e', 'E']) || whole_float) {
         return match suffix {
             "" => digits.parse().map(Literal::Float),
-            "f" | "F" => require(&GLSL_120).map(|()| digits.parse().map(Literal::Float))?,
+            "f" | "F" => require(&FLOAT_SUFFIX).map(|()| digits.parse().map(Literal::Float))?,
             "lf" | "LF" => require(&DOUBLES).map(|()| digits.parse().map(Literal::Double))?,
             _ => return Err(malformed()),
         }

@@ -169,7 +169,14 @@ impl Preprocessor<'_> {
     }
 
     fn pragma(&mut self, line: &[Token], position: Position) -> Outcome {
-        if self.join(line, "") != "STDGLinvariant(all)" || !self.language.at_least(120, 100) {
+        let text = self.join(line, "");
+        if self.braces > 0
+            && (text.starts_with("debug(") || text.starts_with("optimize("))
+            && !self.language.is_lenient()
+        {
+            return Err(Failure::new(position, "this `#pragma` must be outside functions"));
+        }
+        if text != "STDGLinvariant(all)" || !self.language.at_least(120, 100) {
             return Ok(());
         }
         if self.language.stage == Stage::Fragment && self.language.at_least(0, 300) {

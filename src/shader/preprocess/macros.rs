@@ -117,6 +117,12 @@ impl Preprocessor<'_> {
         if [body.first(), body.last()].into_iter().flatten().any(|token| token.kind == PASTE) {
             return Err(Failure::new(position, "`##` cannot start or end a macro"));
         }
+        if parameters.is_some()
+            && body.iter().any(|token| token.kind.is(b'#'))
+            && !self.language.is_lenient()
+        {
+            return Err(Failure::new(position, "GLSL has no strings, and so no `#` operator"));
+        }
         let new = Rc::new(Macro { parameters, body: body.to_vec() });
         match self.slot(name).definition.replace(Definition::User(new.clone())) {
             Some(Definition::User(old)) if !old.same_as(&new) && !self.language.is_lenient() => {

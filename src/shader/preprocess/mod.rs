@@ -67,6 +67,8 @@ struct Preprocessor<'a> {
     /// The work done so far, against `bounds::TOKENS`.
     tokens_read: usize,
     depth: usize,
+    /// How many braces are open in the output.
+    braces: i32,
 }
 
 pub fn preprocess(
@@ -106,9 +108,11 @@ pub fn preprocess(
         pending: Vec::new(),
         tokens_read: 0,
         depth: 0,
+        braces: 0,
     };
     loop {
         let token = preprocessor.expanded_token()?;
+        preprocessor.braces += i32::from(token.kind.is(b'{')) - i32::from(token.kind.is(b'}'));
         preprocessor.text.tokens.push(token);
         if token.kind == Kind::End {
             return Ok(preprocessor.text);

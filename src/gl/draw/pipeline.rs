@@ -369,8 +369,10 @@ impl Context {
         key.patch_vertices = self.primitives.patch_vertices as u8;
         if class == Class::Points || polygon_mode == Some(PolygonMode::Point) {
             key.points = true;
-            key.program_point_size =
-                self.point.program_size || vertex == Provider::Fixed || self.features.is_es();
+            key.program_point_size = match vertex {
+                Provider::Fixed => self.fixed_stage_sizes_points(),
+                _ => self.point.program_size || self.features.is_es(),
+            };
             key.coord_replace = if self.point.sprite { self.coord_replace_mask() } else { 0 };
             key.point_origin_lower_left = self.point.sprite_origin == Origin::LowerLeft;
             key.smooth_points = self.point.smooth && !self.point.sprite && !multisample;

@@ -1,0 +1,163 @@
+//! Completeness, parameters and sampler objects, as a shader sees them.
+
+use super::*;
+
+#[test]
+fn an_incomplete_texture_samples_as_opaque_black() {
+    let _gl = Gl::compatibility();
+    new_texture(TEXTURE_2D);
+    define_square(0, 2, [9, 99, 199, 9]);
+    draw_texture();
+    expect_all([0, 0, 0, 255]);
+    set(TEXTURE_MIN_FILTER, LINEAR);
+    draw_texture();
+    expect_all([9, 99, 199, 9]);
+}
+
+#[test]
+fn legacy_base_formats_spread_their_channels() {
+    let _gl = Gl::compatibility();
+    unfiltered_texture();
+    for (internal, expected) in [
+        (ALPHA, [0, 0, 0, 40]),
+        (LUMINANCE, [10, 10, 10, 255]),
+        (LUMINANCE_ALPHA, [10, 10, 10, 40]),
+        (INTENSITY, [10; 4]),
+        (RGB, [10, 20, 30, 255]),
+    ] {
+        define(0, internal, 1, &[[10, 20, 30, 40]]);
+        draw_texture();
+        expect_all(expected);
+    }
+}
+
+#[test]
+fn a_packed_word_is_read_from_its_highest_byte() {
+    let _gl = Gl::compatibility();
+    unfiltered_texture();
+    let word = [0x1122_3344u32];
+    unsafe {
+        glTexImage2D(
+            TEXTURE_2D,
+            0,
+            RGBA8 as i32,
+            1,
+            1,
+            0,
+            BGRA,
+            UNSIGNED_INT_8_8_8_8,
+            word.as_ptr().cast(),
+        )
+    };
+    draw_texture();
+    expect_all([0x33, 0x22, 0x11]);
+}
+
+#[test]
+fn the_swizzle_applies_after_the_base_format() {
+    let _gl = Gl::compatibility();
+    unfiltered_texture();
+    define(0, LUMINANCE_ALPHA, 1, &[[10, 20, 30, 40]]);
+    set(TEXTURE_SWIZZLE_R, ALPHA);
+    set(TEXTURE_SWIZZLE_B, ONE);
+    draw_texture();
+    expect_all([40, 10, 255, 40]);
+}
+
+#[test]
+fn legacy_clamping_blends_half_of_the_border() {
+    let _gl = Gl::compatibility();
+    new_texture(TEXTURE_2D);
+    define_square(0, 4, [255; 4]);
+    set(TEXTURE_MIN_FILTER, LINEAR);
+    set(TEXTURE_WRAP_S, CLAMP);
+    draw_lookup(120, "sampler2D", "texture2D(image, vec2(3.0, 0.5))");
+    expect_all([128; 3]);
+}
+
+#[test]
+fn the_depth_mode_places_the_result_of_a_comparison() {
+    let _gl = Gl::compatibility();
+    unfiltered_texture();
+    let depth = [0.5f32];
+    unsafe {
+        glTexImage2D(
+            TEXTURE_2D,
+            0,
+            DEPTH_COMPONENT as i32,
+            1,
+            1,
+            0,
+            DEPTH_COMPONENT,
+            FLOAT,
+            depth.as_ptr().cast(),
+        )
+    };
+    set(TEXTURE_COMPARE_MODE, COMPARE_REF_TO_TEXTURE);
+    set(DEPTH_TEXTURE_MODE, INTENSITY);
+    draw_lookup(120, "sampler2DShadow", "shadow2D(image, vec3(at, at.x))");
+    expect_pixel(2, 0, [255; 4]);
+    expect_pixel(13, 0, [0; 4]);
+}
+
+#[test]
+fn a_sampler_object_overrides_the_texture_until_it_is_deleted() {
+    let _gl = Gl::compatibility();
+    unfiltered_texture();
+    define(0, SRGB8_ALPHA8, 1, &[[188, 0, 0, 255]]);
+    let sampler = generate(glGenSamplers);
+    unsafe { glBindSampler(0, sampler) };
+    draw_texture();
+    expect_all([128, 0, 0]);
+    unsafe { glSamplerParameteri(sampler, TEXTURE_SRGB_DECODE_EXT, SKIP_DECODE_EXT as i32) };
+    draw_texture();
+    expect_all([188, 0, 0]);
+    unsafe { glDeleteSamplers(1, &sampler) };
+    draw_texture();
+    expect_all([128, 0, 0]);
+}
+
+#[test]
+fn deleting_a_texture_binds_the_default_one() {
+    let _gl = Gl::compatibility();
+    define_square(0, 1, GREEN_TEXEL);
+    let name = new_texture(TEXTURE_2D);
+    define_square(0, 1, RED_TEXEL);
+    draw_texture();
+    unsafe { glDeleteTextures(1, &name) };
+    draw_quad();
+    expect_all(GREEN_PIXEL);
+    assert_eq!(integer(TEXTURE_BINDING_2D), 0);
+}
+
+#[test]
+fn a_refused_parameter_changes_nothing() {
+    let _gl = Gl::compatibility();
+    let name = new_texture(TEXTURE_RECTANGLE);
+    let mut wrap = 0;
+    unsafe {
+        glTexParameteri(TEXTURE_RECTANGLE, TEXTURE_WRAP_S, REPEAT as i32);
+        expect_error(INVALID_ENUM);
+        glGetTexParameteriv(TEXTURE_RECTANGLE, TEXTURE_WRAP_S, &mut wrap);
+        glTexParameteri(TEXTURE_RECTANGLE, TEXTURE_BASE_LEVEL, 1);
+        expect_error(INVALID_OPERATION);
+        glBindTexture(TEXTURE_2D, name);
+        expect_error(INVALID_OPERATION);
+    }
+    assert_eq!(wrap as u32, CLAMP_TO_EDGE);
+}
+
+#[test]
+fn uploads_to_new_textures_leave_the_render_pass_open() {
+    let _gl = Gl::compatibility();
+    define_square(0, 1, RED_TEXEL);
+    draw_texture();
+    let before = counters().passes;
+    for _ in 0..4 {
+        unfiltered_texture();
+        define_square(0, 8, GREEN_TEXEL);
+        draw_quad();
+    }
+    assert_eq!(counters().passes, before);
+    expect_all(GREEN_PIXEL);
+}

@@ -8,7 +8,7 @@ use super::executable::{clashing_unit, used_samplers};
 use super::linking::not_linked;
 use super::{Executable, State};
 use crate::gl::get::Query;
-use crate::gl::{Context, Dirty, GlResult};
+use crate::gl::{Context, Dirty, Feature, GlResult};
 use crate::shader::Stage;
 
 /// Indexed by [`Stage`].
@@ -44,7 +44,9 @@ impl State {
                 self.sampler_fault(&[active])
             }
             (Some(_), _) => None,
-            (None, _) => self.pipelines.get(self.bound_pipeline).and_then(|bound| bound.fault(self, es)),
+            (None, _) => {
+                self.pipelines.get(self.bound_pipeline).and_then(|bound| bound.fault(self, es))
+            }
         };
         fault.map_or(Ok(()), |fault| Err(error!(InvalidOperation, "{fault}")))
     }
@@ -62,7 +64,8 @@ impl Context {
         }
         let program = self.program_object(name)?;
         let executable = self.finish_link(&program).ok_or_else(|| not_linked(name))?;
-        let is_active = self.programs.active.as_ref().is_some_and(|active| active.id == executable.id);
+        let is_active =
+            self.programs.active.as_ref().is_some_and(|active| active.id == executable.id);
         if !is_active || self.programs.current.is_none() || self.shares_objects() {
             self.dirty |= Dirty::PROGRAM | Dirty::UNIFORMS;
         }
@@ -98,9 +101,11 @@ impl Context {
     pub(in crate::gl) fn stage_executables(&self) -> GlResult<Executables> {
         let es = self.features.is_es();
         self.programs.validate(es)?;
-        let graphics = |stage| if stage == Stage::Compute { None } else { self.programs.executable(stage) };
+        let graphics =
+            |stage| if stage == Stage::Compute { None } else { self.programs.executable(stage) };
         let stages = Stage::ALL.map(graphics);
-        let [vertex, control, evaluation, geometry, fragment, _] = stages.each_ref().map(Option::is_some);
+        let [vertex, control, evaluation, geometry, fragment, _] =
+            stages.each_ref().map(Option::is_some);
         let complete = if es { control == evaluation } else { evaluation || !control };
         ensure!(complete, InvalidOperation, "one of the two tessellation stages has no shader");
         ensure!(
@@ -108,7 +113,11 @@ impl Context {
             InvalidOperation,
             "tessellation and geometry shaders need a vertex shader"
         );
-        ensure!(!es || vertex == fragment, InvalidOperation, "a draw needs a vertex and a fragment shader");
+        ensure!(
+            !es || vertex == fragment,
+            InvalidOperation,
+            "a draw needs a vertex and a fragment shader"
+        );
         Ok(stages)
     }
 
@@ -133,12 +142,20 @@ impl Context {
     }
 }
 
+fn shader_binary_formats(context: &Context) -> &'static [u32] {
+    if context.has(Feature::ARB_gl_spirv) {
+        &[crate::enums::SHADER_BINARY_FORMAT_SPIR_V]
+    } else {
+        &[]
+    }
+}
+
 pub static QUERIES: &[Query] = queries! {
     CURRENT_PROGRAM if Shaders => |c| c.programs.current_name(),
     PROGRAM_PIPELINE_BINDING if ARB_separate_shader_objects => |c| c.programs.bound_pipeline,
     SHADER_COMPILER if ARB_ES2_compatibility => |_| true,
-    NUM_SHADER_BINARY_FORMATS if ARB_ES2_compatibility => |_| 0,
-    SHADER_BINARY_FORMATS if ARB_ES2_compatibility => |_| [0u32; 0],
+    NUM_SHADER_BINARY_FORMATS if ARB_ES2_compatibility => |c| shader_binary_formats(c).len(),
+    SHADER_BINARY_FORMATS if ARB_ES2_compatibility => |c| shader_binary_formats(c),
     NUM_PROGRAM_BINARY_FORMATS if ARB_get_program_binary => |_| 1,
     PROGRAM_BINARY_FORMATS if ARB_get_program_binary => |_| BINARY_FORMAT,
     MAX_SHADER_COMPILER_THREADS_KHR if KHR_parallel_shader_compile => |c| c.programs.compiler_threads,

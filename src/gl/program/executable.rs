@@ -11,7 +11,9 @@ use crate::gl::GlResult;
 use crate::gl::draw::Pipelines;
 use crate::gl::legacy::StateUniforms;
 use crate::shader::ir::{self, TextureType};
-use crate::shader::link::{BufferSlot, Interface, LinkOptions, LinkedStage, Program, TextureSlot};
+use crate::shader::link::{
+    BufferSlot, Feedback, Interface, LinkOptions, LinkedStage, Program, TextureSlot,
+};
 use crate::shader::{Options, Stage};
 
 pub struct Executable {
@@ -29,6 +31,7 @@ pub struct Executable {
 }
 
 /// What can change after linking. The lists are indexed like those of `program.layout`.
+#[derive(Clone)]
 pub struct Values {
     /// The default block.
     pub block: Vec<u8>,
@@ -95,6 +98,16 @@ impl Executable {
     fn build(work: impl Fn() -> Outcome<Arc<Self>> + Send + Sync + 'static) -> GlResult<Arc<Self>> {
         let Outcome { value, log } = Task::run(work);
         value.ok_or_else(|| error!(InvalidOperation, "cannot build a shader: {}", log.trim_end()))
+    }
+
+    /// A copy, with initial values, whose `stage` records `feedback` and whose others record nothing.
+    pub fn with_feedback(&self, stage: Stage, feedback: Feedback) -> Arc<Self> {
+        let digest = digest_of((self.digest, stage, postcard::to_stdvec(&feedback).ok()));
+        let mut program = self.program.clone();
+        for linked in program.stages.iter_mut().flatten().map(Arc::make_mut) {
+            linked.feedback = (linked.shader.stage == stage).then(|| feedback.clone());
+        }
+        Self::new(program, digest)
     }
 
     #[inline]

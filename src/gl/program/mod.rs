@@ -15,6 +15,7 @@ mod objects;
 mod pipeline;
 mod query;
 mod shader;
+mod spirv;
 mod subroutine;
 mod types;
 mod uniform;

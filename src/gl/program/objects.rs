@@ -48,7 +48,8 @@ pub(super) struct Shader {
 #[derive(Default)]
 pub(super) struct ShaderState {
     pub source: Option<Arc<[u8]>>,
-    /// The last compile.
+    pub spirv: Option<super::spirv::Binary>,
+    /// The last compile or specialisation.
     pub compile: Option<Arc<Task<Compiled>>>,
 }
 
@@ -126,7 +127,12 @@ impl Shared {
     }
 
     /// Runs `access` on the label of a shader, or else of a program; `None` if there is none such.
-    pub fn with_label<R>(&self, name: u32, shader: bool, access: impl FnOnce(&mut Vec<u8>) -> R) -> Option<R> {
+    pub fn with_label<R>(
+        &self,
+        name: u32,
+        shader: bool,
+        access: impl FnOnce(&mut Vec<u8>) -> R,
+    ) -> Option<R> {
         let names = &mut self.lock_for(name).names;
         let is_shader = matches!(names.get(name)?, Object::Shader(_));
         names.label(name).filter(|_| is_shader == shader).map(access)
@@ -241,17 +247,26 @@ impl Context {
         self.shader_object(shader)?;
         let mut state = program.state.lock();
         let at = state.attached.iter().position(|attached| attached.name == shader);
-        state.attached.remove(at.ok_or_else(|| error!(InvalidOperation, "{shader} is not attached"))?);
+        state
+            .attached
+            .remove(at.ok_or_else(|| error!(InvalidOperation, "{shader} is not attached"))?);
         drop(state);
         self.shared.programs.objects.lock().collect(shader);
         Ok(())
     }
 
     #[doc(alias = "glGetAttached{Shaders,ObjectsARB}")]
-    pub fn attached_shaders(&self, program: u32, capacity: usize, count: Out<i32>, shaders: Out<u32>) -> GlResult {
+    pub fn attached_shaders(
+        &self,
+        program: u32,
+        capacity: usize,
+        count: Out<i32>,
+        shaders: Out<u32>,
+    ) -> GlResult {
         let program = self.program_object(program)?;
         let state = program.state.lock();
-        let names: Vec<u32> = state.attached.iter().take(capacity).map(|shader| shader.name).collect();
+        let names: Vec<u32> =
+            state.attached.iter().take(capacity).map(|shader| shader.name).collect();
         shaders.write_slice(&names);
         count.write(names.len() as i32);
         Ok(())

@@ -45,7 +45,9 @@ static LAYOUT_QUERIES: &[LayoutQuery] = &[
             Spacing::FractionalOdd => FRACTIONAL_ODD,
         }))
     }),
-    (TESS_GEN_VERTEX_ORDER, Stage::TessEvaluation, |of| Some(if of.clockwise? { CW } else { CCW }.into())),
+    (TESS_GEN_VERTEX_ORDER, Stage::TessEvaluation, |of| {
+        Some(if of.clockwise? { CW } else { CCW }.into())
+    }),
     (TESS_GEN_POINT_MODE, Stage::TessEvaluation, |of| Some(of.point_mode.into())),
     (COMPUTE_WORK_GROUP_SIZE, Stage::Compute, |of| Some(of.local_size?.into())),
 ];
@@ -64,7 +66,11 @@ static LIST_QUERIES: [([u32; 2], Interface, Feature); 5] = [
         Interface::FeedbackVarying,
         Feature::EXT_transform_feedback,
     ),
-    ([ACTIVE_ATOMIC_COUNTER_BUFFERS; 2], Interface::AtomicCounterBuffer, Feature::ARB_shader_atomic_counters),
+    (
+        [ACTIVE_ATOMIC_COUNTER_BUFFERS; 2],
+        Interface::AtomicCounterBuffer,
+        Feature::ARB_shader_atomic_counters,
+    ),
 ];
 
 impl Context {
@@ -73,11 +79,18 @@ impl Context {
         let shader = self.shader_object(shader)?;
         result.write(match name {
             SHADER_TYPE => ShaderType::of(shader.stage).to_gl(),
+            SPIR_V_BINARY if self.has(Feature::ARB_gl_spirv) => {
+                shader.state.lock().spirv.is_some().into()
+            }
             DELETE_STATUS => Object::Shader(shader).is_doomed().into(),
             COMPILE_STATUS => shader.status().0.into(),
             INFO_LOG_LENGTH => length_with_zero(&shader.status().1),
-            SHADER_SOURCE_LENGTH => shader.state.lock().source.as_ref().map_or(0, |source| source.len() as u32 + 1),
-            COMPLETION_STATUS_KHR => shader.state.lock().compile.as_ref().is_none_or(|task| task.is_finished()).into(),
+            SHADER_SOURCE_LENGTH => {
+                shader.state.lock().source.as_ref().map_or(0, |source| source.len() as u32 + 1)
+            }
+            COMPLETION_STATUS_KHR => {
+                shader.state.lock().compile.as_ref().is_none_or(|task| task.is_finished()).into()
+            }
             _ => return Err(GlError::bad_enum(name, "shader parameter")),
         })
     }
@@ -89,11 +102,18 @@ impl Context {
         let value = match name {
             DELETE_STATUS => Object::Program(program.clone()).is_doomed().into(),
             ATTACHED_SHADERS => state.attached.len().into(),
-            COMPLETION_STATUS_KHR => state.pending.as_ref().is_none_or(|task| task.is_finished()).into(),
+            COMPLETION_STATUS_KHR => {
+                state.pending.as_ref().is_none_or(|task| task.is_finished()).into()
+            }
             PROGRAM_SEPARABLE => state.requests.separable.into(),
             PROGRAM_BINARY_RETRIEVABLE_HINT => state.binary_retrievable.into(),
             TRANSFORM_FEEDBACK_BUFFER_MODE if self.has(Feature::EXT_transform_feedback) => {
-                if state.requests.feedback_separate { SEPARATE_ATTRIBS } else { INTERLEAVED_ATTRIBS }.into()
+                if state.requests.feedback_separate {
+                    SEPARATE_ATTRIBS
+                } else {
+                    INTERLEAVED_ATTRIBS
+                }
+                .into()
             }
             _ => {
                 drop(state);
@@ -114,16 +134,21 @@ impl Context {
             };
             return Ok(if name == count { list.count() } else { list.longest_name() }.into());
         }
-        let mut layouts = LAYOUT_QUERIES.iter().filter(|row| ShaderType::of(row.1).is_allowed(&self.features));
+        let mut layouts =
+            LAYOUT_QUERIES.iter().filter(|row| ShaderType::of(row.1).is_allowed(&self.features));
         if let Some(&(_, stage, read)) = layouts.find(|row| row.0 == name) {
             let value = executable.and_then(|linked| read(&linked.stage(stage)?.shader.layout));
-            return value.ok_or_else(|| error!(InvalidOperation, "the program has no linked {stage} shader"));
+            return value.ok_or_else(|| {
+                error!(InvalidOperation, "the program has no linked {stage} shader")
+            });
         }
         Ok(match name {
             LINK_STATUS => executable.is_some().into(),
             VALIDATE_STATUS => program.state.lock().validated.into(),
             INFO_LOG_LENGTH => length_with_zero(&program.state.lock().log).into(),
-            PROGRAM_BINARY_LENGTH => executable.map_or(0, |linked| self.binary_of(&linked).len()).into(),
+            PROGRAM_BINARY_LENGTH => {
+                executable.map_or(0, |linked| self.binary_of(&linked).len()).into()
+            }
             _ => return Err(GlError::bad_enum(name, "program parameter")),
         })
     }
@@ -145,19 +170,37 @@ impl Context {
     }
 
     #[doc(alias = "glGetShaderInfoLog")]
-    pub fn shader_log(&mut self, shader: u32, capacity: usize, length: Out<i32>, text: Out<u8>) -> GlResult {
+    pub fn shader_log(
+        &mut self,
+        shader: u32,
+        capacity: usize,
+        length: Out<i32>,
+        text: Out<u8>,
+    ) -> GlResult {
         self.shader_object(shader)?;
         self.info_log(shader, capacity, length, text)
     }
 
     #[doc(alias = "glGetProgramInfoLog")]
-    pub fn program_log(&mut self, program: u32, capacity: usize, length: Out<i32>, text: Out<u8>) -> GlResult {
+    pub fn program_log(
+        &mut self,
+        program: u32,
+        capacity: usize,
+        length: Out<i32>,
+        text: Out<u8>,
+    ) -> GlResult {
         self.program_object(program)?;
         self.info_log(program, capacity, length, text)
     }
 
     #[doc(alias = "glGetInfoLogARB")]
-    pub fn info_log(&mut self, object: u32, capacity: usize, length: Out<i32>, text: Out<u8>) -> GlResult {
+    pub fn info_log(
+        &mut self,
+        object: u32,
+        capacity: usize,
+        length: Out<i32>,
+        text: Out<u8>,
+    ) -> GlResult {
         let log = match self.shader_or_program(object)? {
             Object::Shader(shader) => shader.status().1,
             Object::Program(program) => {

@@ -36,22 +36,39 @@ impl Shader {
     pub(super) fn status(&self) -> (bool, String) {
         let compile = self.state.lock().compile.clone();
         let outcome = compile.as_ref().map(|task| task.wait());
-        outcome.map_or_else(Default::default, |outcome| (outcome.value.is_some(), outcome.log.clone()))
+        outcome
+            .map_or_else(Default::default, |outcome| (outcome.value.is_some(), outcome.log.clone()))
     }
 }
 
 impl Context {
     #[doc(alias = "glShaderSource")]
-    pub fn shader_source(&mut self, shader: u32, count: usize, strings: In<In<u8>>, lengths: In<i32>) -> GlResult {
+    pub fn shader_source(
+        &mut self,
+        shader: u32,
+        count: usize,
+        strings: In<In<u8>>,
+        lengths: In<i32>,
+    ) -> GlResult {
         let shader = self.shader_object(shader)?;
         let mut source = Vec::new();
         for_each_string(count, strings, lengths, |string| source.extend_from_slice(string))?;
-        shader.state.lock().source = Some(source.into());
+        let mut state = shader.state.lock();
+        state.source = Some(source.into());
+        if state.spirv.take().is_some() {
+            state.compile = None;
+        }
         Ok(())
     }
 
     #[doc(alias = "glGetShaderSource")]
-    pub fn get_shader_source(&self, shader: u32, capacity: usize, length: Out<i32>, text: Out<u8>) -> GlResult {
+    pub fn get_shader_source(
+        &self,
+        shader: u32,
+        capacity: usize,
+        length: Out<i32>,
+        text: Out<u8>,
+    ) -> GlResult {
         let source = self.shader_object(shader)?.state.lock().source.clone();
         text.write_string(capacity, length, source.as_deref().unwrap_or_default());
         Ok(())
@@ -62,8 +79,13 @@ impl Context {
         self.compile_with_paths(shader, Vec::new())
     }
 
-    pub(super) fn compile_with_paths(&mut self, shader: u32, search_paths: Vec<String>) -> GlResult {
+    pub(super) fn compile_with_paths(
+        &mut self,
+        shader: u32,
+        search_paths: Vec<String>,
+    ) -> GlResult {
         let shader = self.shader_object(shader)?;
+        ensure!(shader.state.lock().spirv.is_none(), InvalidOperation, "the shader holds SPIR-V");
         let mut options = self.programs.options.clone();
         let strings = self.shared.programs.named_strings.lock().clone();
         if !strings.is_empty() {
@@ -101,7 +123,13 @@ impl Context {
 
     /// Every precision is that of a 32-bit number.
     #[doc(alias = "glGetShaderPrecisionFormat")]
-    pub fn shader_precision_format(&self, kind: ShaderType, precision_type: u32, range: Out<i32>, precision: Out<i32>) -> GlResult {
+    pub fn shader_precision_format(
+        &self,
+        kind: ShaderType,
+        precision_type: u32,
+        range: Out<i32>,
+        precision: Out<i32>,
+    ) -> GlResult {
         let known = matches!(kind, ShaderType::Vertex | ShaderType::Fragment);
         ensure!(known, InvalidEnum, "only vertex and fragment shaders have precision formats");
         let (limits, bits) = match precision_type {
@@ -112,10 +140,5 @@ impl Context {
         range.write_slice(&limits);
         precision.write(bits);
         Ok(())
-    }
-
-    #[doc(alias = "glShaderBinary")]
-    pub fn shader_binary(&mut self, _count: usize, _shaders: In<u32>, format: u32, _binary: In<u8>, _length: usize) -> GlResult {
-        Err(GlError::bad_enum(format, "shader binary format"))
     }
 }

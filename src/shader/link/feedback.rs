@@ -50,7 +50,7 @@ pub(super) fn assign(
         return Ok(());
     };
     let mut recorder = Recorder::new(options);
-    if unit.shader.layout.declares_xfb {
+    if unit.shader.layout.declares_xfb || unit.shader.spirv {
         recorder.record_declared(unit)?;
     } else if !names.is_empty() {
         declare_builtins(unit, names);

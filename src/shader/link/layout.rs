@@ -4,7 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::shader::ir::{Packing, Scalar, Type};
+use crate::shader::ir::{Packing, Scalar, Strides, Type};
 
 /// How a value of some type lies in a buffer.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -74,14 +74,33 @@ impl Layout {
         let mut fields = Vec::new();
         for field in ty.fields() {
             let qualifiers = &field.qualifiers;
-            let layout = Layout::new(&field.ty, packing, row_major || qualifiers.row_major);
-            let wanted = layout.alignment.max(qualifiers.align.unwrap_or(1));
+            let mut layout = Layout::new(&field.ty, packing, row_major || qualifiers.row_major);
+            layout.restride(&qualifiers.strides.arrays, &qualifiers.strides);
+            // The compiler has checked GLSL's offsets, and those of SPIR-V stand as they are.
+            let natural = if qualifiers.offset.is_some() { 1 } else { layout.alignment };
+            let wanted = natural.max(qualifiers.align.unwrap_or(1));
             let offset = align(qualifiers.offset.unwrap_or(end), wanted);
             end = end.max(offset.saturating_add(layout.size));
             alignment = alignment.max(layout.alignment);
             fields.push((offset, layout));
         }
         Layout { size: align(end, alignment), alignment, shape: Shape::Struct(fields) }
+    }
+
+    /// Takes the strides that SPIR-V gives; `arrays` has those of this dimension and the inner ones.
+    fn restride(&mut self, arrays: &[u32], strides: &Strides) {
+        let (stride, wanted) = match &mut self.shape {
+            Shape::Matrix { stride, .. } => (stride, strides.matrix),
+            Shape::Array { stride, element } => {
+                element.restride(arrays.get(1..).unwrap_or_default(), strides);
+                (stride, arrays.first().copied().unwrap_or(0))
+            }
+            Shape::Plain | Shape::Struct(_) => return,
+        };
+        if wanted != 0 && *stride != 0 {
+            self.size = (self.size / *stride).saturating_mul(wanted);
+            *stride = wanted;
+        }
     }
 
     /// The offset and layout of an array's element or a structure's field.

@@ -19,6 +19,7 @@ pub(super) fn merge(shaders: &[&Shader], options: &LinkOptions) -> LinkResult<Sh
         return Ok(first.clone());
     }
     require!(!options.es, "OpenGL ES takes only one {} shader in a program", first.stage);
+    require!(!first.spirv, "a program takes only one {} shader in SPIR-V", first.stage);
     let mut merger = Merger {
         merged: Shader::new(first.stage, first.version),
         globals: FxHashMap::default(),
@@ -65,6 +66,7 @@ impl Merger {
             self.merged.version = shader.version;
         }
         self.merged.extensions = self.merged.extensions.union(shader.extensions);
+        self.merged.depth = self.merged.depth.max(shader.depth);
         for ty in &shader.subroutine_types {
             match self.merged.subroutine_types.iter().find(|known| known.name == ty.name) {
                 Some(known) => require!(known == ty, "subroutine type `{}` is redefined", ty.name),

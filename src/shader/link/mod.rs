@@ -106,6 +106,19 @@ struct Tables {
 
 /// Links compiled shaders, of any stages and in any order, into a program.
 pub fn link(shaders: &[Arc<Shader>], options: &LinkOptions) -> Result<Program, LinkError> {
+    attempt(shaders, options).map_err(|LinkError(message)| {
+        let lenient = LinkOptions { lenient: true, ..options.clone() };
+        let helps = !options.lenient && attempt(shaders, &lenient).is_ok();
+        LinkError(if helps { message + " (--lenient accepts this)" } else { message })
+    })
+}
+
+fn attempt(shaders: &[Arc<Shader>], options: &LinkOptions) -> LinkResult<Program> {
+    let spirv = shaders.iter().any(|shader| shader.spirv);
+    require!(
+        shaders.iter().all(|shader| shader.spirv == spirv),
+        "SPIR-V cannot be linked with GLSL"
+    );
     let version = common_version(shaders, options)?;
     check_stages(shaders, options)?;
     let mut merged = Vec::new();
@@ -146,7 +159,10 @@ pub fn link(shaders: &[Arc<Shader>], options: &LinkOptions) -> Result<Program, L
     }
     limits::check_resources(&units, &tables, options)?;
 
-    let Tables { mut layout, resources } = tables;
+    let Tables { mut layout, mut resources } = tables;
+    if spirv {
+        resources.forget_names();
+    }
     layout.default_block.resize(layout.default_block.len().next_multiple_of(16), 0);
     let layout = Arc::new(layout);
     let mut stages: [_; 6] = Default::default();

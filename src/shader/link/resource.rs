@@ -84,7 +84,7 @@ impl Resource {
     /// something else.
     pub fn element_named(&self, name: &str) -> Option<u32> {
         if name == self.name {
-            return Some(0);
+            return (!name.is_empty()).then_some(0);
         }
         let length = self.array_size?;
         let subscript = name.strip_prefix(self.name.strip_suffix("[0]")?)?;
@@ -149,6 +149,11 @@ impl IndexMut<Interface> for Resources {
 }
 
 impl Resources {
+    /// For SPIR-V, whose resources are known by their locations and bindings alone.
+    pub(super) fn forget_names(&mut self) {
+        self.0.iter_mut().flatten().for_each(|resource| resource.name.clear());
+    }
+
     /// The index of the resource called `name`, with or without a final `[0]`.
     pub fn index_of(&self, interface: Interface, name: &str) -> Option<u32> {
         let names = || self[interface].iter().map(|resource| &*resource.name);

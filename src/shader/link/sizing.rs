@@ -14,6 +14,9 @@ pub(super) fn size_arrays(shader: &mut Shader, options: &LinkOptions) -> LinkRes
     };
     let output_vertices = shader.layout.patch_vertices;
     for variable in &mut shader.variables {
+        if variable.storage == Storage::Buffer {
+            check_buffer_members(variable)?;
+        }
         if variable.qualifiers.per_vertex {
             let is_input = variable.storage == Storage::Input;
             count_vertices(variable, if is_input { input_vertices } else { output_vertices })?;
@@ -29,6 +32,19 @@ pub(super) fn size_arrays(shader: &mut Shader, options: &LinkOptions) -> LinkRes
     }
     // Merging may have sized an array too.
     shader.refresh_types();
+    Ok(())
+}
+
+/// Only the last member of a storage block can do without a length or a constant index.
+fn check_buffer_members(block: &Variable) -> LinkResult {
+    let members = block.ty.innermost().fields().iter().zip(&block.member_usage);
+    for (member, usage) in members.rev().skip(1) {
+        require!(
+            !matches!(member.ty, Type::Array(_, None)) || usage.highest_index.is_some(),
+            "`{}` has no length, and is not the last member of its block",
+            member.name
+        );
+    }
     Ok(())
 }
 

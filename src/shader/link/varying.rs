@@ -151,7 +151,7 @@ pub(super) fn check_match(
         limits.max_tess_patch_components
     );
     match to.stage {
-        _ if options.lenient => Ok(()),
+        _ if options.lenient || to.spirv => Ok(()),
         Stage::Fragment => check_fragment_builtins(from, to, version),
         _ => check_per_vertex(from, to, version, options.requests.separable),
     }

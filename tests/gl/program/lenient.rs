@@ -1,0 +1,119 @@
+//! The rule-breaking that `--lenient` accepts. Each test runs without the setting and then with it.
+
+use super::*;
+
+fn in_both_modes(test: impl Fn(bool)) {
+    device();
+    let lenient = tachylite::config::settings().lenient;
+    test(lenient);
+    if !lenient {
+        run_again_with(&[("TACHYLITE_LENIENT", "1".as_ref())]);
+    }
+}
+
+/// The fragment shader is refused with a hint, and draws green once the hint is followed.
+fn needs_lenience(source: &str) {
+    in_both_modes(|lenient| {
+        let _gl = Gl::compatibility();
+        let shader = compile(FRAGMENT_SHADER, source);
+        if lenient {
+            draw_with(shader);
+            expect_all(GREEN_PIXEL);
+        } else {
+            assert!(!compiles(shader) && log(shader).contains("--lenient"), "{}", log(shader));
+        }
+    });
+}
+
+#[test]
+fn implicit_conversions_without_a_version() {
+    needs_lenience("void main() { float g = .5; g *= 2; gl_FragColor = vec4(0, g, 0, 1); }");
+}
+
+#[test]
+fn features_of_120_in_110() {
+    needs_lenience(
+        "void main() { float g[2] = float[](0.0, 1.0); gl_FragColor = vec4(0, g[1], 0, 1); }",
+    );
+}
+
+#[test]
+fn an_extension_directive_after_a_declaration() {
+    needs_lenience(&format!(
+        "uniform float u;\n#extension GL_ARB_texture_rectangle : enable\n{GREEN_FRAGMENT}"
+    ));
+}
+
+#[test]
+fn a_redeclared_built_in_variable() {
+    needs_lenience(&format!("#version 130\nin bool gl_FrontFacing;\n{GREEN_FRAGMENT}"));
+}
+
+#[test]
+fn an_extension_used_without_its_directive() {
+    needs_lenience(
+        "#version 130\nvoid main() { gl_FragColor = vec4(0, intBitsToFloat(0x3F800000), 0, 1); }",
+    );
+}
+
+#[test]
+fn extra_tokens_after_a_directive() {
+    needs_lenience(&format!("#ifdef NOTHING\n#endif NOTHING\n{GREEN_FRAGMENT}"));
+}
+
+#[test]
+fn a_backslash_that_ends_a_comment() {
+    in_both_modes(|lenient| {
+        let _gl = Gl::compatibility();
+        let source = "void main() { gl_FragColor = vec4(0); // c:\\\ngl_FragColor.g = 1.0;\n}";
+        draw_with(compile(FRAGMENT_SHADER, format!("#version 420 compatibility\n{source}")));
+        expect_all(if lenient { GREEN_PIXEL } else { BLACK });
+    });
+}
+
+#[test]
+fn interpolation_that_differs_between_stages() {
+    in_both_modes(|lenient| {
+        let _gl = Gl::compatibility();
+        let vertex = "#version 130\nout vec4 v; void main() { v = gl_Position = gl_Vertex; }";
+        let fragment = "#version 130\nflat in vec4 v; void main() { gl_FragColor = v; }";
+        let program = link(&[compile(VERTEX_SHADER, vertex), compile(FRAGMENT_SHADER, fragment)]);
+        assert_eq!((links(program), log(program).contains("--lenient")), (lenient, !lenient));
+    });
+}
+
+#[test]
+fn legacy_calls_and_built_ins_in_a_core_context() {
+    in_both_modes(|lenient| {
+        let Some(_gl) = Gl::core(3, 3) else { return };
+        unsafe { glLoadIdentity() };
+        expect_error(if lenient { NO_ERROR } else { INVALID_OPERATION });
+        let source = "#version 330\nvoid main() { gl_Position = gl_ModelViewMatrix * gl_Vertex; }";
+        assert_eq!(compiles(compile(VERTEX_SHADER, source)), lenient);
+    });
+}
+
+#[test]
+fn a_linear_filter_on_an_integer_texture() {
+    in_both_modes(|lenient| {
+        let _gl = Gl::compatibility();
+        unsafe {
+            let texel = [0u8, 1, 0, 1];
+            glTexImage2D(
+                TEXTURE_2D,
+                0,
+                RGBA8UI as i32,
+                1,
+                1,
+                0,
+                RGBA_INTEGER,
+                UNSIGNED_BYTE,
+                texel.as_ptr().cast(),
+            );
+            glTexParameteri(TEXTURE_2D, TEXTURE_MIN_FILTER, LINEAR as i32);
+        }
+        let source = "#version 130\nuniform usampler2D s; void main() { gl_FragColor = vec4(texture(s, vec2(0))); }";
+        draw_with(compile(FRAGMENT_SHADER, source));
+        expect_all(if lenient { GREEN_PIXEL } else { BLACK });
+    });
+}

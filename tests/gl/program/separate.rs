@@ -1,0 +1,80 @@
+//! Separable programs and pipelines.
+
+use std::ffi::CString;
+
+use super::*;
+
+fn stage_program(stage: u32, source: &str) -> u32 {
+    let source = CString::new(source).unwrap();
+    let program = unsafe { glCreateShaderProgramv(stage, 1, &source.as_ptr()) };
+    assert!(links(program), "{}", log(program));
+    program
+}
+
+fn bound_pipeline(vertex: u32, fragment: u32) -> u32 {
+    let pipeline = generate(glGenProgramPipelines);
+    unsafe {
+        glUseProgramStages(pipeline, VERTEX_SHADER_BIT, vertex);
+        glUseProgramStages(pipeline, FRAGMENT_SHADER_BIT, fragment);
+        glBindProgramPipeline(pipeline);
+    }
+    pipeline
+}
+
+#[test]
+fn stages_meet_by_location_and_keep_their_own_uniforms() {
+    let Some(_gl) = Gl::core(4, 1) else { return };
+    let vertex = stage_program(
+        VERTEX_SHADER,
+        "#version 410\nin vec4 position; uniform float u; layout(location = 3) out float a;
+        out gl_PerVertex { vec4 gl_Position; }; void main() { gl_Position = position; a = u; }",
+    );
+    let fragment = stage_program(
+        FRAGMENT_SHADER,
+        "#version 410\nuniform float u; layout(location = 3) in float b; out vec4 color;
+        void main() { color = vec4(b, u, 0, 1); }",
+    );
+    let pipeline = bound_pipeline(vertex, fragment);
+    unsafe {
+        glProgramUniform1f(vertex, location(vertex, c"u"), 0.2);
+        glActiveShaderProgram(pipeline, fragment);
+        glUniform1f(location(fragment, c"u"), 0.8);
+    }
+    draw_quad();
+    expect_all([51, 204, 0]);
+}
+
+#[test]
+fn a_pipeline_must_use_every_stage_of_a_program() {
+    let _gl = Gl::compatibility();
+    let both = unlinked_program(&[(VERTEX_SHADER, VERTEX), (FRAGMENT_SHADER, GREEN_FRAGMENT)]);
+    unsafe {
+        glProgramParameteri(both, PROGRAM_SEPARABLE, 1);
+        glLinkProgram(both);
+    }
+    let pipeline = bound_pipeline(both, stage_program(FRAGMENT_SHADER, GREEN_FRAGMENT));
+    unsafe { glValidateProgramPipeline(pipeline) };
+    assert_eq!(parameter(glGetProgramPipelineiv, pipeline, VALIDATE_STATUS), 0);
+    draw_quad();
+    expect_error(INVALID_OPERATION);
+    unsafe { glUseProgramStages(pipeline, ALL_SHADER_BITS, both) };
+    draw_quad();
+    expect_all(GREEN_PIXEL);
+}
+
+#[test]
+fn opengl_es_wants_interfaces_to_match_exactly() {
+    let Some(_gl) = Gl::es(3, 1) else { return };
+    let vertex = stage_program(
+        VERTEX_SHADER,
+        "#version 310 es\nout highp vec4 v; void main() { v = vec4(1); }",
+    );
+    for (precision, valid) in [("highp", 1), ("mediump", 0)] {
+        let source = format!(
+            "#version 310 es\nin {precision} vec4 v; out lowp vec4 c; void main() {{ c = v; }}"
+        );
+        let pipeline = bound_pipeline(vertex, stage_program(FRAGMENT_SHADER, &source));
+        unsafe { glValidateProgramPipeline(pipeline) };
+        assert_eq!(parameter(glGetProgramPipelineiv, pipeline, VALIDATE_STATUS), valid);
+    }
+}

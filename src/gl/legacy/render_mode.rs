@@ -8,7 +8,7 @@ use super::lighting::Side;
 use super::software::ProcessedVertex;
 use crate::gl::draw::Mode;
 use crate::gl::get::Query;
-use crate::gl::state::{ClipDepth, Origin, PolygonMode, ShadeModel, Winding};
+use crate::gl::state::{ClipDepth, Origin, PolygonMode, ProvokingVertex, ShadeModel, Winding};
 use crate::gl::{Context, Dirty, GlResult};
 
 gl_enum! {
@@ -63,41 +63,46 @@ impl Context {
     /// Hands the primitives of a batch to selection or feedback.
     pub(super) fn divert_batch(&mut self, batch: &Batch) -> GlResult {
         let vertices = self.process_vertices(batch)?;
-        batch.runs().iter().for_each(|run| self.divert_run(run, &vertices));
+        let numbers: Vec<u32> = batch.vertices().collect();
+        batch.runs().iter().for_each(|run| self.divert_run(run, &numbers, &vertices));
         Ok(())
     }
 
-    fn divert_run(&mut self, run: &Run, vertices: &[ProcessedVertex]) {
+    fn divert_run(&mut self, run: &Run, numbers: &[u32], vertices: &[ProcessedVertex]) {
         let volume = self.clip_volume();
         let flat = self.primitives.shade_model == ShadeModel::Flat;
+        let last = self.primitives.provoking_vertex == ProvokingVertex::Last;
         let has_edge_flags = matches!(run.mode, Mode::Triangles | Mode::Quads | Mode::Polygon);
-        let mut resets_stipple = true;
-        let mut divert = |indices: &[u32], provoking: u32| {
-            let shaded = indices.iter().map(|&index| {
-                let vertex = vertices[index as usize];
-                let colors = vertices[if flat { provoking } else { index } as usize].colors;
-                ProcessedVertex { colors, edge_flag: vertex.edge_flag || !has_edge_flags, ..vertex }
-            });
-            let primitive: Vec<_> = shaded.collect();
-            match primitive[..] {
-                [point] if volume.contains(&point) => {
-                    self.divert(Token::Point, &primitive, Side::Front)
-                }
-                [_] => {}
-                [from, to] => {
-                    if let Some(ends) = volume.clip_line([from, to]) {
-                        let token = if resets_stipple { Token::LineReset } else { Token::Line };
-                        resets_stipple = run.mode == Mode::Lines;
-                        self.divert(token, &ends, Side::Front);
-                    }
-                }
-                _ => self.divert_polygon(&volume.clip_polygon(primitive)),
-            }
+        let shaded = |index: u32, provoking: u32| {
+            let vertex = vertices[index as usize];
+            let colors = vertices[if flat { provoking } else { index } as usize].colors;
+            ProcessedVertex { colors, edge_flag: vertex.edge_flag || !has_edge_flags, ..vertex }
         };
-        if run.mode == Mode::Polygon && run.count >= 3 {
-            divert(&run.vertices().collect::<Vec<_>>(), run.first);
-        } else {
-            run.for_each_primitive(|indices| divert(indices, indices[indices.len() - 1]));
+        let own = run.first as usize..run.vertices().end as usize;
+        match run.simple_mode() {
+            Some(Mode::Points) => {
+                for point in vertices[own].iter().filter(|point| volume.contains(point)) {
+                    self.divert(Token::Point, &[*point], Side::Front);
+                }
+            }
+            Some(Mode::Lines) => {
+                let mut indices = Vec::new();
+                run.assemble(numbers, &mut indices);
+                let lines = indices.as_chunks::<2>().0.iter();
+                let lines = lines.map(|ends| ends.map(|end| shaded(end, ends[usize::from(last)])));
+                for (number, ends) in lines.filter_map(|ends| volume.clip_line(ends)).enumerate() {
+                    let resets = number == 0 || run.mode == Mode::Lines;
+                    self.divert(
+                        if resets { Token::LineReset } else { Token::Line },
+                        &ends,
+                        Side::Front,
+                    );
+                }
+            }
+            _ => run.mode.polygons(&numbers[own], last, |corners, provoking| {
+                let polygon = corners.iter().map(|corner| shaded(*corner, corners[provoking]));
+                self.divert_polygon(&volume.clip_polygon(polygon.collect()));
+            }),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Hands batches to the draw path.
 
-use super::{Batch, Part, Run, slot};
+use super::{Batch, Part, Run, Simplified, slot};
 use crate::gl::draw::{Stream, StreamIndices, StreamVertices};
 use crate::gl::legacy::lighting::MaterialMask;
 use crate::gl::state::ProvokingVertex;
@@ -22,10 +22,14 @@ impl Context {
             return self.divert_batch(batch);
         }
         self.vary_materials(MaterialMask((batch.layout() >> slot::MATERIAL) as u16));
-        let drawn = match batch.runs() {
-            [_, _, ..] if self.may_simplify() => self.draw_simplified(batch),
-            runs => runs.iter().try_for_each(|run| self.draw_run(batch, *run)),
+        let mut simplified = std::mem::take(&mut self.legacy.immediate.simplified);
+        let drawn = if batch.runs().len() > 1 && self.may_simplify() && simplified.rebuild(batch) {
+            let Simplified { parts, indices, .. } = &mut simplified;
+            parts.iter().try_for_each(|part| self.draw_part(batch, part, indices))
+        } else {
+            batch.runs().iter().try_for_each(|run| self.draw_run_of(batch, *run))
         };
+        self.legacy.immediate.simplified = simplified;
         self.vary_materials(MaterialMask::default());
         drawn
     }
@@ -35,7 +39,7 @@ impl Context {
         self.dirty.store(varying, properties, Dirty::FIXED_FUNCTION);
     }
 
-    fn draw_run(&mut self, batch: &Batch, run: Run) -> GlResult {
+    pub(in crate::gl::legacy) fn draw_run_of(&mut self, batch: &Batch, run: Run) -> GlResult {
         self.draw_stream(&Stream {
             mode: run.mode,
             attributes: batch.layout(),
@@ -44,17 +48,6 @@ impl Context {
             count: run.count,
             indices: None,
         })
-    }
-
-    fn draw_simplified(&mut self, batch: &Batch) -> GlResult {
-        let mut simplified = std::mem::take(&mut self.legacy.immediate.simplified);
-        simplified.rebuild(batch.runs());
-        let drawn = simplified
-            .parts
-            .iter()
-            .try_for_each(|part| self.draw_part(batch, part, &mut simplified.indices));
-        self.legacy.immediate.simplified = simplified;
-        drawn
     }
 
     fn draw_part(&mut self, batch: &Batch, part: &Part, indices: &mut [u32]) -> GlResult {

@@ -2,92 +2,71 @@
 
 use std::ops::Range;
 
-use super::Run;
-use crate::gl::draw::Mode;
+use super::{Batch, Run};
+use crate::gl::draw::{Mode, Provoking};
+use crate::gpu::Topology;
 
 impl Run {
-    /// Calls `each` with the vertices of every point, line, triangle or quad. The last vertex is the
-    /// one that provokes by GL's initial convention. A polygon comes as triangles.
-    pub fn for_each_primitive(&self, mut each: impl FnMut(&[u32])) {
-        let Range { start: first, end } = self.vertices();
-        // The first vertex of every `size` in a row, `step` apart.
-        let starts = |size: u32, step: usize| (first..(end + 1).saturating_sub(size)).step_by(step);
+    /// The mode that draws this run's primitives one by one, if there is one.
+    pub fn simple_mode(&self) -> Option<Mode> {
         match self.mode {
-            Mode::Points => starts(1, 1).for_each(|i| each(&[i])),
-            Mode::Lines => starts(2, 2).for_each(|i| each(&[i, i + 1])),
-            Mode::LineStrip | Mode::LineLoop => {
-                starts(2, 1).for_each(|i| each(&[i, i + 1]));
-                if self.mode == Mode::LineLoop && self.count > 1 {
-                    each(&[end - 1, first]);
-                }
-            }
-            Mode::Triangles => starts(3, 3).for_each(|i| each(&[i, i + 1, i + 2])),
-            Mode::TriangleStrip => starts(3, 1).for_each(|i| {
-                let odd = (i - first) % 2;
-                each(&[i + odd, i + 1 - odd, i + 2]);
-            }),
-            Mode::TriangleFan => starts(3, 1).for_each(|i| each(&[first, i + 1, i + 2])),
-            Mode::Polygon => starts(3, 1).for_each(|i| each(&[i + 1, i + 2, first])),
-            Mode::Quads => starts(4, 4).for_each(|i| each(&[i, i + 1, i + 2, i + 3])),
-            Mode::QuadStrip => starts(4, 2).for_each(|i| each(&[i + 2, i, i + 1, i + 3])),
-            Mode::LinesAdjacency => starts(4, 4).for_each(|i| each(&[i + 1, i + 2])),
-            Mode::LineStripAdjacency => starts(4, 1).for_each(|i| each(&[i + 1, i + 2])),
-            Mode::TrianglesAdjacency => starts(6, 6).for_each(|i| each(&[i, i + 2, i + 4])),
-            Mode::TriangleStripAdjacency => starts(6, 2).for_each(|i| {
-                let odd = (i - first) % 4;
-                each(&[i + odd, i + 2 - odd, i + 4]);
-            }),
-            Mode::Patches => {}
+            Mode::Points => Some(Mode::Points),
+            Mode::Lines | Mode::LineLoop | Mode::LineStrip => Some(Mode::Lines),
+            mode => mode.can_reorder().then_some(Mode::Triangles),
+        }
+    }
+
+    /// Appends the indices for [`Self::simple_mode`], in which each primitive's last vertex provokes.
+    /// `numbers` holds the index of each vertex of the batch.
+    pub fn assemble(&self, numbers: &[u32], out: &mut Vec<u32>) {
+        let run = &numbers[self.first as usize..][..self.count as usize];
+        let last = Provoking { last_in_gl: true, last_on_device: true };
+        match self.simple_mode().and_then(Mode::topology) {
+            Some(Topology::Points) => out.extend_from_slice(run),
+            Some(topology) => self.mode.assemble(run, topology, last, out),
+            None => {}
         }
     }
 }
 
 /// Neighbouring primitives of one kind.
-#[derive(Clone)]
 pub struct Part {
     /// Points, lines or triangles.
     pub mode: Mode,
     pub indices: Range<u32>,
-    /// The vertices that the indices refer to.
+    /// The vertices of the batch that it is made of.
     pub vertices: Range<u32>,
 }
 
-/// Runs as indexed lists of points, lines and triangles.
+/// A batch as indexed lists of points, lines and triangles.
 #[derive(Default)]
 pub struct Simplified {
+    /// The index that stands for each vertex of the batch.
+    pub numbers: Vec<u32>,
     pub indices: Vec<u32>,
     pub parts: Vec<Part>,
 }
 
 impl Simplified {
-    pub fn rebuild(&mut self, runs: &[Run]) {
+    /// Vertices beyond those in `numbers` stand for themselves. Returns whether every run had a
+    /// simple form.
+    pub fn rebuild(&mut self, batch: &Batch) -> bool {
         self.indices.clear();
         self.parts.clear();
-        for run in runs {
+        self.numbers.extend(self.numbers.len() as u32..batch.vertices().end);
+        for run in batch.runs() {
+            let Some(mode) = run.simple_mode() else { return false };
             let start = self.indices.len() as u32;
-            let mut mode = None;
-            run.for_each_primitive(|vertices| {
-                mode = Some(match *vertices {
-                    [_] => Mode::Points,
-                    [_, _] => Mode::Lines,
-                    _ => Mode::Triangles,
-                });
-                match *vertices {
-                    [a, b, c, d] => self.indices.extend_from_slice(&[a, b, d, b, c, d]),
-                    _ => self.indices.extend_from_slice(vertices),
+            run.assemble(&self.numbers, &mut self.indices);
+            let (end, vertices) = (self.indices.len() as u32, run.vertices());
+            match self.parts.last_mut() {
+                Some(last) if last.mode == mode => {
+                    (last.indices.end, last.vertices.end) = (end, vertices.end)
                 }
-            });
-            let end = self.indices.len() as u32;
-            match (mode, self.parts.last_mut()) {
-                (Some(mode), Some(last)) if last.mode == mode => {
-                    (last.indices.end, last.vertices.end) = (end, run.vertices().end);
-                }
-                (Some(mode), _) => {
-                    self.parts.push(Part { mode, indices: start..end, vertices: run.vertices() })
-                }
-                (None, _) => {}
+                _ => self.parts.push(Part { mode, indices: start..end, vertices }),
             }
         }
+        true
     }
 }
 
@@ -97,12 +76,13 @@ mod tests {
 
     #[test]
     fn a_strip_and_a_polygon_share_a_part_and_drop_spare_vertices() {
+        let mut batch = Batch::default();
+        for (mode, count) in [(Mode::TriangleStrip, 4), (Mode::Quads, 1), (Mode::Polygon, 3)] {
+            (0..count).for_each(|_| batch.push(&[[0; 4]]));
+            batch.finish_run(mode);
+        }
         let mut simplified = Simplified::default();
-        simplified.rebuild(&[
-            Run { mode: Mode::TriangleStrip, first: 0, count: 4 },
-            Run { mode: Mode::Lines, first: 4, count: 1 },
-            Run { mode: Mode::Polygon, first: 5, count: 3 },
-        ]);
+        assert!(simplified.rebuild(&batch));
         assert_eq!(simplified.indices, [0, 1, 2, 2, 1, 3, 6, 7, 5]);
         assert_eq!(simplified.parts.len(), 1);
     }

@@ -17,7 +17,8 @@ struct Resident {
 }
 
 impl Resident {
-    fn new(device: &'static gpu::Device, batch: &Batch) -> GlResult<Self> {
+    /// `None` if the batch has modes that only a geometry or tessellation shader understands.
+    fn new(device: &'static gpu::Device, batch: &Batch) -> GlResult<Option<Self>> {
         let mut distinct = FxHashMap::<&[Words], u32>::default();
         let mut vertices = Vec::<Words>::new();
         let number = |index| {
@@ -27,14 +28,15 @@ impl Resident {
                 next
             })
         };
-        let numbers: Vec<u32> = batch.vertices().map(number).collect();
-        let mut simplified = Simplified::default();
-        simplified.rebuild(batch.runs());
-        let Simplified { mut indices, parts } = simplified;
-        indices.iter_mut().for_each(|index| *index = numbers[*index as usize]);
+        let numbers = batch.vertices().map(number).collect();
+        let mut simplified = Simplified { numbers, ..Simplified::default() };
+        if !simplified.rebuild(batch) {
+            return Ok(None);
+        }
+        let Simplified { indices, parts, .. } = simplified;
         let upload = |bytes| gpu::Buffer::with_data(device, bytes, MemoryUse::Static);
         let vertices = upload(bytemuck::cast_slice(&vertices))?;
-        Ok(Self { vertices, indices: upload(bytemuck::cast_slice(&indices))?, parts })
+        Ok(Some(Self { vertices, indices: upload(bytemuck::cast_slice(&indices))?, parts }))
     }
 }
 
@@ -42,7 +44,7 @@ pub struct Mesh {
     /// The blocks as they were given, for the states that show where each begins and ends.
     batch: Batch,
     /// Made by the first call, since many lists are never drawn.
-    resident: OnceLock<Resident>,
+    resident: OnceLock<Option<Resident>>,
 }
 
 impl Mesh {
@@ -50,12 +52,12 @@ impl Mesh {
         Self { batch, resident: OnceLock::new() }
     }
 
-    fn resident(&self, device: &'static gpu::Device) -> GlResult<&Resident> {
+    fn resident(&self, device: &'static gpu::Device) -> GlResult<Option<&Resident>> {
         if let Some(resident) = self.resident.get() {
-            return Ok(resident);
+            return Ok(resident.as_ref());
         }
         let made = Resident::new(device, &self.batch)?;
-        Ok(self.resident.get_or_init(|| made))
+        Ok(self.resident.get_or_init(|| made).as_ref())
     }
 }
 
@@ -64,10 +66,8 @@ impl Context {
         self.leave_immediate_mode(Gate::IMMEDIATE)?;
         let Some(first) = mesh.batch.runs().first() else { return Ok(()) };
         self.check_draw(first.mode)?;
-        if !self.may_simplify() {
-            return self.draw_batch(&mesh.batch);
-        }
-        let resident = mesh.resident(self.device)?;
+        let resident = if self.may_simplify() { mesh.resident(self.device)? } else { None };
+        let Some(resident) = resident else { return self.draw_batch(&mesh.batch) };
         resident.parts.iter().try_for_each(|part| {
             self.draw_stream(&Stream {
                 mode: part.mode,

@@ -3,6 +3,7 @@
 mod compile;
 mod mesh;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use compile::Compiler;
@@ -36,21 +37,36 @@ pub struct List(Option<Arc<[Node]>>);
 #[derive(Default)]
 pub struct Lists {
     pub names: Names<List>,
-    /// No name up to this one is worth trying for a new range.
-    searched: u32,
+    /// The same names in order, since GL makes and deletes lists by range.
+    used: BTreeSet<u32>,
 }
 
 impl Lists {
+    fn insert(&mut self, name: u32, list: List) {
+        self.names.insert(name, list);
+        self.used.insert(name);
+    }
+
+    /// Makes `count` empty lists in a row: after the last name, or failing that in the first gap.
     fn reserve(&mut self, count: u32) -> Option<u32> {
-        let mut first = self.searched.checked_add(1)?;
-        while let Some(used) =
-            (first..first.checked_add(count)?).rfind(|name| self.names.is_used(*name))
-        {
-            first = used + 1;
-        }
-        (first..first + count).for_each(|name| self.names.insert(name, List::default()));
-        self.searched = first + count - 1;
+        let is_free = |first: &u32| {
+            first
+                .checked_add(count)
+                .is_some_and(|end| self.used.range(*first..end).next().is_none())
+        };
+        let before = self.used.last().into_iter().chain(&[0]).chain(&self.used);
+        let first = before.filter_map(|name| name.checked_add(1)).find(is_free)?;
+        (first..first + count).for_each(|name| self.insert(name, List::default()));
         Some(first)
+    }
+
+    fn remove(&mut self, first: u32, count: u32) {
+        let Some(last) = count.checked_sub(1).map(|more| first.saturating_add(more)) else {
+            return;
+        };
+        for name in self.used.extract_if(first..=last, |_| true) {
+            self.names.remove(name);
+        }
     }
 }
 
@@ -152,7 +168,7 @@ impl Context {
         };
         self.gate.remove(Gate::COMPILING);
         let (name, list) = (compiler.name, List(Some(compiler.finish().into())));
-        self.shared.legacy.lists.lock().names.insert(name, list);
+        self.shared.legacy.lists.lock().insert(name, list);
         Ok(())
     }
 
@@ -165,11 +181,7 @@ impl Context {
 
     #[doc(alias = "glDeleteLists")]
     pub fn delete_lists(&mut self, first: u32, count: u32) {
-        let mut lists = self.shared.legacy.lists.lock();
-        for name in first.max(1)..first.saturating_add(count) {
-            lists.names.remove(name);
-        }
-        lists.searched = lists.searched.min(first.saturating_sub(1));
+        self.shared.legacy.lists.lock().remove(first, count);
     }
 
     #[doc(alias = "glIsList")]

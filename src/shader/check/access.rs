@@ -76,6 +76,11 @@ impl Checker<'_> {
         variable.member_usage.get_mut(member_of(place).filter(|_| variable.block)? as usize)
     }
 
+    /// Whether `place` is a whole block or an array of blocks, and not a member.
+    pub(super) fn is_block(&self, place: &Expression) -> bool {
+        place.root_variable().is_some_and(|id| self.shader[id].block) && member_of(place).is_none()
+    }
+
     /// The qualifiers that govern a place: its block member's, or else its variable's.
     pub(super) fn qualifiers_of(&self, place: &Expression) -> Option<&ir::Qualifiers> {
         let variable = &self.shader[place.root_variable()?];
@@ -191,7 +196,7 @@ impl Checker<'_> {
         };
         let (variable, language) = (&self.shader[id], &self.language);
         let whole = matches!(base.kind, ExpressionKind::Variable(_));
-        let blocks = variable.block && member_of(base).is_none();
+        let blocks = self.is_block(base);
         let gate = match (base.ty.innermost(), variable.storage) {
             _ if language.is_lenient() => ALWAYS,
             (Type::Sampler(_), _) if language.at_least(130, 300) => GPU_SHADER5,
@@ -266,13 +271,7 @@ impl Checker<'_> {
             return Ok(());
         };
         ensure!(self, !is_unsized(&value.ty), at, "an array with no size cannot be used whole");
-        ensure!(
-            self,
-            !variable.block || member_of(value).is_some(),
-            at,
-            "the block `{}` is not a value",
-            variable.name
-        );
+        ensure!(self, !self.is_block(value), at, "the block `{}` is not a value", variable.name);
         if variable.storage == Storage::Buffer {
             let write_only = self
                 .qualifiers_of(value)
@@ -302,12 +301,7 @@ impl Checker<'_> {
             "a value of the opaque type `{}` cannot be written",
             target.ty
         );
-        ensure!(
-            self,
-            !variable.block || member_of(target).is_some(),
-            at,
-            "the block `{name}` cannot be written whole"
-        );
+        ensure!(self, !self.is_block(target), at, "the block `{name}` cannot be written whole");
         let mut vertex = None;
         for link in std::iter::successors(Some(target), |link| link.base()) {
             match &link.kind {
@@ -325,7 +319,7 @@ impl Checker<'_> {
                 _ => {}
             }
         }
-        if variable.qualifiers.per_vertex {
+        if variable.qualifiers.per_vertex && !self.language.is_lenient() {
             let is_own = |index: &Expression| matches!(index.kind, ExpressionKind::Variable(id) if self.shader[id].builtin == Some(BuiltinVariable::InvocationId));
             ensure!(
                 self,

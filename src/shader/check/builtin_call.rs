@@ -98,9 +98,11 @@ impl Checker<'_> {
             InterpolateAtCentroid | InterpolateAtSample | InterpolateAtOffset => {
                 let swizzle = matches!(arguments[0].kind, ExpressionKind::Swizzle(..))
                     && !self.language.at_least(440, 0);
+                let field = matches!(&arguments[0].kind, ExpressionKind::Field(base, _) if !self.is_block(base))
+                    && self.language.is_es();
                 ensure!(
                     self,
-                    storage == Some(Storage::Input) && !swizzle,
+                    storage == Some(Storage::Input) && !swizzle && !field,
                     at,
                     "`{name}` needs an input of the shader"
                 );

@@ -1,0 +1,192 @@
+//! The compile-time rules of the specifications: each case is valid as it stands, and invalid after one change.
+
+use super::*;
+
+/// Each case is a version, a text with `@` in it, a right and a wrong thing to put there, and words of the error.
+#[track_caller]
+fn check(stage: Stage, cases: &[(&str, &str, &str, &str, &str)]) {
+    for (version, text, right, wrong, words) in cases {
+        accepts(stage, &format!("#version {version}\n{}", text.replace('@', right)));
+        refuses(stage, &format!("#version {version}\n{}", text.replace('@', wrong)), words);
+    }
+}
+
+#[test]
+fn features_come_with_their_version_or_extension() {
+    check(
+        Stage::Fragment,
+        &[
+            (
+                "150",
+                "@\ndouble a;",
+                "#extension GL_ARB_gpu_shader_fp64 : enable",
+                "",
+                "GLSL 4.00 or GL_ARB_gpu_shader_fp64",
+            ),
+            (
+                "100",
+                "@\nvoid main() { dFdx(1.0); }",
+                "#extension GL_OES_standard_derivatives : enable",
+                "",
+                "`dFdx` needs",
+            ),
+            ("130", "void main() { @(ivec2(0)); }", "abs", "bitCount", "GLSL 4.00"),
+            ("300 es", "@ lowp vec4 a;", "in", "varying", "in place of"),
+        ],
+    );
+    accepts(Stage::Fragment, "#version 120\nfloat a = 1;");
+    refuses(Stage::Fragment, "#version 110\nfloat a = 1;", "cannot convert `int` to `float`");
+}
+
+#[test]
+fn names_follow_their_scopes() {
+    check(
+        Stage::Vertex,
+        &[
+            (
+                "120",
+                "struct S { int x; }; void main() { S @ = S(1); S(2); }",
+                "s",
+                "S",
+                "is a variable here",
+            ),
+            ("120", "void main() { int a = 1; @ }", "{ int a = a; }", "int a;", "already declared"),
+            ("130", "void main() { for (int i;;) { int @; } }", "j", "i", "already declared"),
+            ("120", "int @;", "gl", "gl_mine", "reserved prefix"),
+            ("300 es", "float @(int a) { return 1.0; }", "sine", "sin", "built-in `sin`"),
+            (
+                "120",
+                "struct S { int x; }; void f(S, S[2]); S[2] a = S[](S(1), @);",
+                "S(2)",
+                "2",
+                "cannot convert",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn expressions_are_typed() {
+    check(
+        Stage::Vertex,
+        &[
+            ("120", "vec3 a = mat2x3(0) * @(0);", "vec2", "vec3", "`*` cannot be applied"),
+            ("120", "void main() { vec4 v; v.@ = vec2(0); }", "zx", "xx", "repeats a component"),
+            ("120", "vec2 v; float a = v.@;", "y", "z", "not a swizzle"),
+            ("120", "float a[2]; float b = a[@];", "1", "2", "outside `float[2]`"),
+            ("120", "vec3 a = vec3(@);", "vec2(0), vec2(0)", "vec3(0), 0", "too many arguments"),
+            ("120", "@ float u; void main() { u = 1; }", "", "uniform", "read-only"),
+            ("130", "uint a = 1u + @;", "1u", "1", "`+` cannot be applied"),
+            ("130", "void main() { switch (1) { case 1: case @: break; } }", "2", "1", "repeats"),
+            (
+                "400",
+                "void f(float a, int b); void f(int a, float b); void main() { f(1, @); }",
+                "1.0",
+                "1",
+                "more than one",
+            ),
+            (
+                "130",
+                "uniform sampler2D s; ivec2 o; vec4 a = textureOffset(s, vec2(0), @);",
+                "ivec2(1)",
+                "o",
+                "must be constant",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn interfaces_and_layouts_are_checked() {
+    check(
+        Stage::Fragment,
+        &[
+            ("130", "@ in int a;", "flat", "", "must be `flat`"),
+            ("100", "@ float a;", "mediump", "", "needs a precision"),
+            (
+                "120",
+                "void main() { gl_FragData[0] = @ = vec4(0); }",
+                "gl_FragData[1]",
+                "gl_FragColor",
+                "cannot write both",
+            ),
+            (
+                "440",
+                "layout(std140) uniform B { vec3 a; layout(offset = @) float b; };",
+                "12",
+                "8",
+                "before the end",
+            ),
+            ("440", "layout(location = 0, component = @) in vec3 a;", "1", "2", "does not fit"),
+            ("420", "layout(@) uniform iimage2D a;", "r32i", "r32f", "does not suit"),
+            (
+                "430",
+                "@ buffer B { int a; }; void main() { a = 1; }",
+                "writeonly",
+                "readonly",
+                "read-only",
+            ),
+            (
+                "420",
+                "layout(binding = 0, offset = @) uniform atomic_uint a;",
+                "4",
+                "2",
+                "multiple of 4",
+            ),
+            (
+                "150",
+                "@ layout(origin_upper_left) in vec4 gl_FragCoord;",
+                "",
+                "vec4 a = gl_FragCoord;",
+                "after it is used",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn per_vertex_arrays_agree_with_the_stage() {
+    check(
+        Stage::Geometry,
+        &[
+            ("150", "in vec4 a[@]; layout(triangles) in;", "3", "2", "earlier array has 2"),
+            (
+                "150",
+                "vec4 a = gl_in[@].gl_Position; layout(lines) in;",
+                "1",
+                "2",
+                "already indexed",
+            ),
+            (
+                "150",
+                "out gl_PerVertex { vec4 gl_Position; }; void main() { @; }",
+                "gl_Position",
+                "gl_PointSize",
+                "left out",
+            ),
+        ],
+    );
+    check(
+        Stage::TessControl,
+        &[
+            (
+                "400",
+                "out float a[]; void main() { a[@] = 1; }",
+                "gl_InvocationID",
+                "0",
+                "only be written at",
+            ),
+            ("400", "void main() { @ barrier(); }", "", "if (true)", "outside control flow"),
+        ],
+    );
+    check(
+        Stage::Compute,
+        &[(
+            "430",
+            "@ uvec3 a = gl_WorkGroupSize;",
+            "layout(local_size_x = 2) in;",
+            "",
+            "`local_size`",
+        )],
+    );
+}

@@ -7,3 +7,17 @@ mod draws;
 mod images;
 mod queries;
 mod scene;
+
+/// Runs every other test again on the floor, and on the paths that a GPU would take.
+#[test]
+fn the_same_holds_with_features_masked() {
+    for mask in ["all", "runs_on_cpu,unified_memory"] {
+        let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+        let output = command
+            .args(["--skip", "features_masked"])
+            .env("TACHYLITE_MASK_VULKAN", mask)
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{mask}: {}", String::from_utf8_lossy(&output.stdout));
+    }
+}

@@ -273,7 +273,7 @@ unsafe extern "system" fn report_validation_error(
 ) -> vk::Bool32 {
     // SAFETY: the layer passes a valid structure, whose message is null or a C string.
     let message = unsafe { (*data).message_as_c_str() }.unwrap_or_default().to_string_lossy();
-    crate::log::error!("{message}");
+    crate::log::error!("Vulkan validation: {message}");
     let mut errors = VALIDATION_ERRORS.lock();
     if errors.len() < KEPT_VALIDATION_ERRORS {
         errors.push(message.into());

@@ -22,6 +22,8 @@ pub struct Program {
     pub(in crate::gpu) color_outputs: u8,
     /// Merging its draws would change what it computes.
     pub(in crate::gpu) reads_draw_numbers: bool,
+    /// For each binding, the bytes of a uniform block that the shaders can read.
+    pub(in crate::gpu) read_bytes: Box<[[u32; 2]]>,
     modules: ArrayVec<(Stages, vk::ShaderModule), 6>,
     pipelines: Mutex<Pipelines>,
     device: &'static Device,
@@ -47,6 +49,7 @@ impl Program {
             layout: Layout::of(device, generated)?,
             color_outputs: generated.color_outputs,
             reads_draw_numbers: generated.reads_draw_numbers,
+            read_bytes: generated.bindings.iter().map(|binding| binding.read_bytes).collect(),
             modules: ArrayVec::new(),
             pipelines: Mutex::default(),
             device,

@@ -17,9 +17,30 @@ use std::sync::Arc;
 #[derive(Clone, Copy)]
 enum Slot {
     Empty,
-    Buffer { buffer: Held<Buffer>, offset: usize, size: usize },
-    Image { image: Held<Image>, view: vk::ImageView, sampler: Option<Held<Sampler>> },
+    Buffer {
+        buffer: Held<Buffer>,
+        offset: usize,
+        size: usize,
+    },
+    Image {
+        image: Held<Image>,
+        view: vk::ImageView,
+        sampler: Option<Held<Sampler>>,
+    },
     Texels(Held<BufferView>),
+    /// A block in the ring, of which the bytes from `start` to `end` are filled in.
+    Data {
+        buffer: Held<Buffer>,
+        offset: usize,
+        start: u32,
+        end: u32,
+    },
+}
+
+/// Drivers read whole vectors, and robust ones give zero for one that is partly outside the range.
+#[inline]
+fn padded(size: usize) -> usize {
+    size.max(1).next_multiple_of(16)
 }
 
 /// What Vulkan reads for one descriptor. Only the field for its type matters.
@@ -79,7 +100,7 @@ impl Descriptors {
         for &slot in &self.slots {
             match slot {
                 Slot::Empty => {}
-                Slot::Buffer { buffer, .. } => batch.carry_over(buffer),
+                Slot::Buffer { buffer, .. } | Slot::Data { buffer, .. } => batch.carry_over(buffer),
                 Slot::Texels(view) => batch.carry_over(view),
                 Slot::Image { image, sampler, .. } => {
                     batch.carry_over(image);
@@ -134,18 +155,38 @@ impl Recorder {
         }
     }
 
-    /// Streams a uniform block. It stays bound until it is replaced or the program changes.
+    /// Streams the part of a uniform block that the binding's stages read, if that part has changed.
+    /// It stays bound until it is replaced or the program changes.
     #[inline]
     pub fn set_uniform_data(&mut self, index: usize, data: &[u8]) -> Result {
-        let limits = &self.device.capabilities().limits;
+        let has = self.device.capabilities();
+        let [start, end] = self.state.program.map_or([0; 2], |program| program.read_bytes[index]);
+        let end = data.len().min(end as usize);
+        let read = end.min(start as usize)..end;
+        let data = &data[read.clone()];
+        // Other memory is too slow to read back.
+        if let Slot::Data { buffer, offset, start, end } = self.descriptors.slots[index]
+            && has.unified_memory
+            && (start as usize..end as usize) == read
+            // SAFETY: these bytes of the ring were written by an earlier call, and stay as they are.
+            && data == unsafe { std::slice::from_raw_parts(buffer.address().add(offset + read.start), read.len()) }
+        {
+            return Ok(());
+        }
         let alignment =
-            limits.uniform_buffer_alignment.max(limits.storage_buffer_alignment) as usize;
-        // Drivers read whole vectors, and robust ones give zero for one that is partly outside.
-        let size = data.len().max(1).next_multiple_of(16);
-        let fill = |bytes: &mut [u8]| bytes[..data.len()].copy_from_slice(data);
-        let (buffer, offset) =
-            self.rings.uniforms.push(self.device, &mut self.batch, size, alignment, fill)?;
-        self.set_slot(index, Slot::Buffer { buffer, offset, size });
+            has.limits.uniform_buffer_alignment.max(has.limits.storage_buffer_alignment);
+        let fill = |bytes: &mut [u8]| bytes[read.clone()].copy_from_slice(data);
+        let (buffer, offset) = self.rings.uniforms.push(
+            self.device,
+            &mut self.batch,
+            padded(end),
+            alignment as usize,
+            fill,
+        )?;
+        self.set_slot(
+            index,
+            Slot::Data { buffer, offset, start: read.start as u32, end: end as u32 },
+        );
         Ok(())
     }
 
@@ -285,6 +326,12 @@ impl Recorder {
                 let (buffer, offset) = buffer.locate(offset);
                 self.descriptors.infos[index].buffer =
                     vk::DescriptorBufferInfo { buffer, offset, range: size as u64 };
+            }
+            Slot::Data { buffer, offset, end, .. } => {
+                let ((buffer, offset), range) =
+                    (buffer.locate(offset), padded(end as usize) as u64);
+                self.descriptors.infos[index].buffer =
+                    vk::DescriptorBufferInfo { buffer, offset, range };
             }
             Slot::Image { image, view, sampler } => {
                 self.batch.note_image_use(image, Reach::Main);

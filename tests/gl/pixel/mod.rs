@@ -1,1 +1,4 @@
-//! Tests of `pixel`.
+//! Pixels on their way to and from the program's memory.
+
+mod legacy;
+mod read;

@@ -1,0 +1,97 @@
+//! Attachment, completeness, and the choice of buffers.
+
+use super::*;
+
+#[track_caller]
+fn expect_status(expected: u32) {
+    assert_eq!(name(unsafe { glCheckFramebufferStatus(FRAMEBUFFER) }), name(expected));
+}
+
+fn attachment_parameter(attachment: u32, parameter: u32) -> u32 {
+    let mut value = -1;
+    unsafe { glGetFramebufferAttachmentParameteriv(FRAMEBUFFER, attachment, parameter, &mut value) };
+    value as u32
+}
+
+#[test]
+fn each_kind_of_incompleteness_has_its_status() {
+    let _gl = Gl::compatibility();
+    bind_new_framebuffer();
+    expect_status(FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT);
+    attach_renderbuffer(COLOR_ATTACHMENT0, DEPTH_COMPONENT16, 0);
+    expect_status(FRAMEBUFFER_INCOMPLETE_ATTACHMENT);
+    attach_renderbuffer(COLOR_ATTACHMENT0, RGBA8, 0);
+    expect_status(FRAMEBUFFER_COMPLETE);
+    attach_renderbuffer(DEPTH_ATTACHMENT, DEPTH_COMPONENT16, 4);
+    expect_status(FRAMEBUFFER_INCOMPLETE_MULTISAMPLE);
+    clear_to([1.0; 4]);
+    expect_error(INVALID_FRAMEBUFFER_OPERATION);
+}
+
+#[test]
+fn a_texture_that_is_redefined_stays_attached() {
+    let _gl = Gl::compatibility();
+    let texture = generate(glGenTextures);
+    let define = |side| unsafe { glTexImage2D(TEXTURE_2D, 0, RGBA8 as i32, side, side, 0, RGBA, UNSIGNED_BYTE, null()) };
+    unsafe {
+        glBindTexture(TEXTURE_2D, texture);
+        define(4);
+        bind_new_framebuffer();
+        glFramebufferTexture2D(FRAMEBUFFER, COLOR_ATTACHMENT0, TEXTURE_2D, texture, 0);
+    }
+    clear_to([1.0, 0.0, 0.0, 1.0]);
+    define(SIZE);
+    clear_to([0.0, 1.0, 0.0, 1.0]);
+    expect_all(GREEN_PIXEL);
+}
+
+#[test]
+fn deleting_detaches_only_from_the_bound_framebuffer() {
+    let _gl = Gl::compatibility();
+    let other = bind_new_framebuffer();
+    let renderbuffer = attach_renderbuffer(COLOR_ATTACHMENT0, RGBA8, 0);
+    clear_to([0.0, 1.0, 0.0, 1.0]);
+    bind_new_framebuffer();
+    unsafe {
+        glFramebufferRenderbuffer(FRAMEBUFFER, COLOR_ATTACHMENT0, RENDERBUFFER, renderbuffer);
+        glDeleteRenderbuffers(1, &renderbuffer);
+        assert_eq!(attachment_parameter(COLOR_ATTACHMENT0, FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE), NONE);
+        glBindFramebuffer(FRAMEBUFFER, other);
+    }
+    expect_all(GREEN_PIXEL);
+}
+
+#[test]
+fn queries_describe_the_attached_format() {
+    let _gl = Gl::compatibility();
+    color_framebuffer(RGB8, 0);
+    assert_eq!([RED_BITS, ALPHA_BITS, DEPTH_BITS].map(integer), [8, 0, 0]);
+    attach_renderbuffer(COLOR_ATTACHMENT1, SRGB8_ALPHA8, 0);
+    assert_eq!(attachment_parameter(COLOR_ATTACHMENT1, FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING), SRGB);
+    attachment_parameter(COLOR_ATTACHMENT2, FRAMEBUFFER_ATTACHMENT_RED_SIZE);
+    expect_error(INVALID_OPERATION);
+}
+
+#[test]
+fn a_refused_list_of_draw_buffers_changes_nothing() {
+    let _gl = Gl::compatibility();
+    bind_new_framebuffer();
+    for (buffers, error) in [
+        ([COLOR_ATTACHMENT1, COLOR_ATTACHMENT1], INVALID_OPERATION),
+        ([COLOR_ATTACHMENT1, BACK_LEFT], INVALID_OPERATION),
+        ([COLOR_ATTACHMENT1, FRONT_AND_BACK], INVALID_ENUM),
+    ] {
+        unsafe { glDrawBuffers(2, buffers.as_ptr()) };
+        expect_error(error);
+        assert_eq!(integer(DRAW_BUFFER0) as u32, COLOR_ATTACHMENT0);
+    }
+}
+
+#[test]
+fn an_oversized_renderbuffer_is_refused() {
+    let _gl = Gl::compatibility();
+    color_framebuffer(RGBA8, 0);
+    unsafe { glRenderbufferStorage(RENDERBUFFER, RGBA8, 1 << 30, 1) };
+    expect_error(INVALID_VALUE);
+    expect_status(FRAMEBUFFER_COMPLETE);
+}

@@ -1,6 +1,6 @@
 //! Conversion of rows of pixels from one layout to another.
 //!
-//! Most conversions only move bits. Those become a copy, a shuffle of one word that the compiler
+//! Most conversions only move bits or widen small fields. Those become a copy, a shuffle of one word that the compiler
 //! vectorises, or a gather of whole elements. The rest go through [`Texel`]s.
 
 use super::layout::{ABSENT, Encoding, Field};
@@ -12,26 +12,63 @@ pub type TexelOperation<'a> = &'a dyn Fn(&mut [Texel]);
 /// Texels converted at a time: few enough to stay in the first-level cache.
 const BATCH: usize = 64;
 
+/// Normalised fields of up to this many bits are rescaled exactly by a factor with this many
+/// bits after the point, and the product fits in a word.
+const RESCALED_BITS: u8 = 10;
+const FACTOR_POINT: u32 = 21;
+
 /// Moves up to four bit fields within a word, and sets constant bits.
 #[derive(Clone, Copy, Debug, Default)]
 struct Shuffle {
     from: [u32; 4],
     mask: [u32; 4],
+    factor: [u32; 4],
     to: [u32; 4],
     constant: u32,
 }
 
 impl Shuffle {
-    fn run<const FROM: usize, const TO: usize>(self, source: &[u8], destination: &mut [u8]) {
+    fn run<const FROM: usize, const TO: usize, const RESCALE: bool>(
+        self,
+        source: &[u8],
+        destination: &mut [u8],
+    ) {
         let pixels = source.as_chunks::<FROM>().0.iter().zip(destination.as_chunks_mut::<TO>().0);
         for (from, to) in pixels {
             let mut word = [0; 4];
             word[..FROM].copy_from_slice(from);
             let word = u32::from_le_bytes(word);
-            let field = |index: usize| ((word >> self.from[index]) & self.mask[index]) << self.to[index];
+            let field = |index: usize| {
+                let mut bits = (word >> self.from[index]) & self.mask[index];
+                if RESCALE {
+                    bits = (bits * self.factor[index] + (1 << (FACTOR_POINT - 1))) >> FACTOR_POINT;
+                }
+                bits << self.to[index]
+            };
             let word = self.constant | field(0) | field(1) | field(2) | field(3);
             to.copy_from_slice(&word.to_le_bytes()[..TO]);
         }
+    }
+
+    /// The loop for pixels of these sizes, where the pair is common enough to have one.
+    fn find_loop(from_bytes: u8, to_bytes: u8, rescale: bool) -> Option<ShuffleLoop> {
+        Some(match (from_bytes, to_bytes, rescale) {
+            (1, 4, false) => Self::run::<1, 4, false>,
+            (2, 1, false) => Self::run::<2, 1, false>,
+            (2, 2, false) => Self::run::<2, 2, false>,
+            (2, 4, false) => Self::run::<2, 4, false>,
+            (3, 1, false) => Self::run::<3, 1, false>,
+            (3, 4, false) => Self::run::<3, 4, false>,
+            (4, 1, false) => Self::run::<4, 1, false>,
+            (4, 2, false) => Self::run::<4, 2, false>,
+            (4, 3, false) => Self::run::<4, 3, false>,
+            (4, 4, false) => Self::run::<4, 4, false>,
+            (2, 4, true) => Self::run::<2, 4, true>,
+            (3, 2, true) => Self::run::<3, 2, true>,
+            (4, 2, true) => Self::run::<4, 2, true>,
+            (4, 4, true) => Self::run::<4, 4, true>,
+            _ => return None,
+        })
     }
 }
 
@@ -42,9 +79,14 @@ enum Method {
     Copy,
     Shuffle(Shuffle, ShuffleLoop),
     /// Three bytes become four, in the same order.
-    Widen { padding: u8 },
+    Widen {
+        padding: u8,
+    },
     /// Copies the start of each pixel and fills the rest from a constant one.
-    Resize { kept: usize, constant: [u8; 16] },
+    Resize {
+        kept: usize,
+        constant: [u8; 16],
+    },
     General,
 }
 
@@ -63,8 +105,8 @@ impl<'a> Converter<'a> {
     }
 
     pub fn with_operation(from: Layout, to: Layout, operation: Option<TexelOperation<'a>>) -> Self {
-        let moved = if operation.is_none() { method_that_moves_bits(&from, &to) } else { None };
-        Self { from, to, method: moved.unwrap_or(Method::General), operation }
+        let quick = if operation.is_none() { quick_method(&from, &to) } else { None };
+        Self { from, to, method: quick.unwrap_or(Method::General), operation }
     }
 
     /// Whether the source's bytes serve as they are.
@@ -80,7 +122,9 @@ impl<'a> Converter<'a> {
             Method::Shuffle(shuffle, run) => run(shuffle, source, destination),
             Method::Widen { padding } => widen(source, destination, padding),
             Method::Resize { kept, constant } => {
-                for (from, to) in source.chunks_exact(from_bytes).zip(destination.chunks_exact_mut(to_bytes)) {
+                for (from, to) in
+                    source.chunks_exact(from_bytes).zip(destination.chunks_exact_mut(to_bytes))
+                {
                     to[..kept].copy_from_slice(&from[..kept]);
                     to[kept..].copy_from_slice(&constant[kept..to_bytes]);
                 }
@@ -88,7 +132,9 @@ impl<'a> Converter<'a> {
             Method::General => {
                 let mut batch = [ABSENT; BATCH];
                 let mut encoded = [0; BATCH * 16];
-                for (from, to) in source.chunks(BATCH * from_bytes).zip(destination.chunks_mut(BATCH * to_bytes)) {
+                for (from, to) in
+                    source.chunks(BATCH * from_bytes).zip(destination.chunks_mut(BATCH * to_bytes))
+                {
                     let texels = &mut batch[..from.len() / from_bytes];
                     self.from.decode(from, texels);
                     if let Some(operation) = self.operation {
@@ -125,7 +171,7 @@ fn same_bits(from: Field, to: Field) -> bool {
     from.bits == to.bits && (from.encoding == to.encoding || widens_range)
 }
 
-fn method_that_moves_bits(from: &Layout, to: &Layout) -> Option<Method> {
+fn quick_method(from: &Layout, to: &Layout) -> Option<Method> {
     if from.swap_bytes || to.swap_bytes {
         return None;
     }
@@ -134,15 +180,24 @@ fn method_that_moves_bits(from: &Layout, to: &Layout) -> Option<Method> {
     // The end of the moved fields, and the start of the others.
     let (mut moved_end, mut constant_start) = (0, u32::from(to.bytes) * 8);
     let (mut in_place, mut complete) = (true, true);
+    let (mut rescale, mut all_rescalable) = (false, true);
     for (index, &field) in to.fields.iter().enumerate() {
         if let Some(source) = field.channel.and_then(|channel| from.source_of(channel)) {
-            if !same_bits(source, field) {
+            let rescalable = [source, field]
+                .iter()
+                .all(|side| side.encoding == Encoding::Unorm && side.bits <= RESCALED_BITS);
+            if rescalable {
+                shuffle.factor[index] =
+                    ((field.mask() << FACTOR_POINT) + source.mask() / 2) / source.mask();
+            } else if !same_bits(source, field) {
                 return None;
             }
+            rescale |= source.bits != field.bits;
+            all_rescalable &= rescalable;
             shuffle.from[index] = source.position();
-            shuffle.mask[index] = field.mask();
+            shuffle.mask[index] = source.mask();
             shuffle.to[index] = field.position();
-            in_place &= source.position() == field.position();
+            in_place &= (source.position(), source.bits) == (field.position(), field.bits);
             moved_end = moved_end.max(field.position() + u32::from(field.bits));
         } else {
             let value = field.channel.map_or(1.0, |channel| ABSENT[usize::from(channel)]);
@@ -159,21 +214,11 @@ fn method_that_moves_bits(from: &Layout, to: &Layout) -> Option<Method> {
         return Some(Method::Widen { padding: (constant >> 24) as u8 });
     }
     shuffle.constant = constant as u32;
-    let run: ShuffleLoop = match (from.bytes, to.bytes) {
-        (1, 4) => Shuffle::run::<1, 4>,
-        (2, 1) => Shuffle::run::<2, 1>,
-        (2, 2) => Shuffle::run::<2, 2>,
-        (2, 4) => Shuffle::run::<2, 4>,
-        (3, 1) => Shuffle::run::<3, 1>,
-        (3, 4) => Shuffle::run::<3, 4>,
-        (4, 1) => Shuffle::run::<4, 1>,
-        (4, 2) => Shuffle::run::<4, 2>,
-        (4, 3) => Shuffle::run::<4, 3>,
-        (4, 4) => Shuffle::run::<4, 4>,
-        _ => {
-            let kept = moved_end as usize / 8;
-            return keeps_prefix.then_some(Method::Resize { kept, constant: constant.to_le_bytes() });
-        }
-    };
-    Some(Method::Shuffle(shuffle, run))
+    if let Some(run) = Shuffle::find_loop(from.bytes, to.bytes, rescale) {
+        return (!rescale || all_rescalable).then_some(Method::Shuffle(shuffle, run));
+    }
+    keeps_prefix.then_some(Method::Resize {
+        kept: moved_end as usize / 8,
+        constant: constant.to_le_bytes(),
+    })
 }

@@ -8,7 +8,9 @@ const WHOLE: [i32; 4] = [0, 0, SIZE, SIZE];
 fn blit_to_default(from: [i32; 4], to: [i32; 4], mask: u32) {
     unsafe {
         glBindFramebuffer(DRAW_FRAMEBUFFER, 0);
-        glBlitFramebuffer(from[0], from[1], from[2], from[3], to[0], to[1], to[2], to[3], mask, NEAREST);
+        glBlitFramebuffer(
+            from[0], from[1], from[2], from[3], to[0], to[1], to[2], to[3], mask, NEAREST,
+        );
         glBindFramebuffer(READ_FRAMEBUFFER, 0);
     }
 }

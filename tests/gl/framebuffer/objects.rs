@@ -9,7 +9,9 @@ fn expect_status(expected: u32) {
 
 fn attachment_parameter(attachment: u32, parameter: u32) -> u32 {
     let mut value = -1;
-    unsafe { glGetFramebufferAttachmentParameteriv(FRAMEBUFFER, attachment, parameter, &mut value) };
+    unsafe {
+        glGetFramebufferAttachmentParameteriv(FRAMEBUFFER, attachment, parameter, &mut value)
+    };
     value as u32
 }
 
@@ -32,7 +34,9 @@ fn each_kind_of_incompleteness_has_its_status() {
 fn a_texture_that_is_redefined_stays_attached() {
     let _gl = Gl::compatibility();
     let texture = generate(glGenTextures);
-    let define = |side| unsafe { glTexImage2D(TEXTURE_2D, 0, RGBA8 as i32, side, side, 0, RGBA, UNSIGNED_BYTE, null()) };
+    let define = |side| unsafe {
+        glTexImage2D(TEXTURE_2D, 0, RGBA8 as i32, side, side, 0, RGBA, UNSIGNED_BYTE, null())
+    };
     unsafe {
         glBindTexture(TEXTURE_2D, texture);
         define(4);
@@ -55,7 +59,10 @@ fn deleting_detaches_only_from_the_bound_framebuffer() {
     unsafe {
         glFramebufferRenderbuffer(FRAMEBUFFER, COLOR_ATTACHMENT0, RENDERBUFFER, renderbuffer);
         glDeleteRenderbuffers(1, &renderbuffer);
-        assert_eq!(attachment_parameter(COLOR_ATTACHMENT0, FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE), NONE);
+        assert_eq!(
+            attachment_parameter(COLOR_ATTACHMENT0, FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE),
+            NONE
+        );
         glBindFramebuffer(FRAMEBUFFER, other);
     }
     expect_all(GREEN_PIXEL);
@@ -67,7 +74,10 @@ fn queries_describe_the_attached_format() {
     color_framebuffer(RGB8, 0);
     assert_eq!([RED_BITS, ALPHA_BITS, DEPTH_BITS].map(integer), [8, 0, 0]);
     attach_renderbuffer(COLOR_ATTACHMENT1, SRGB8_ALPHA8, 0);
-    assert_eq!(attachment_parameter(COLOR_ATTACHMENT1, FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING), SRGB);
+    assert_eq!(
+        attachment_parameter(COLOR_ATTACHMENT1, FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING),
+        SRGB
+    );
     attachment_parameter(COLOR_ATTACHMENT2, FRAMEBUFFER_ATTACHMENT_RED_SIZE);
     expect_error(INVALID_OPERATION);
 }

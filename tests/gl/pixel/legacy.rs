@@ -65,7 +65,10 @@ fn drawn_depths_take_the_raster_colour() {
 #[test]
 fn a_fragment_shader_sees_drawn_pixels_as_its_colour() {
     let _gl = Gl::compatibility();
-    link_and_use(unlinked_program(&[(FRAGMENT_SHADER, "void main() { gl_FragColor = gl_Color.grba; }")]));
+    link_and_use(unlinked_program(&[(
+        FRAGMENT_SHADER,
+        "void main() { gl_FragColor = gl_Color.grba; }",
+    )]));
     draw_row(0, 0, &[RED_PIXEL]);
     expect_pixel(0, 0, GREEN_PIXEL);
 }

@@ -86,7 +86,8 @@ fn es_reads_only_the_pairs_that_it_promises() {
     let Some(_gl) = Gl::es(3, 0) else { return };
     color_framebuffer(RGB565, 0);
     clear_to([1.0, 0.0, 0.0, 1.0]);
-    let [format, kind] = [IMPLEMENTATION_COLOR_READ_FORMAT, IMPLEMENTATION_COLOR_READ_TYPE].map(|name| integer(name) as u32);
+    let [format, kind] = [IMPLEMENTATION_COLOR_READ_FORMAT, IMPLEMENTATION_COLOR_READ_TYPE]
+        .map(|name| integer(name) as u32);
     assert_ne!(read::<u32>(0, 0, format, kind), 0);
     read::<[f32; 4]>(0, 0, RGBA, FLOAT);
     expect_error(INVALID_OPERATION);

@@ -8,7 +8,7 @@ pub mod current;
 pub mod egl;
 pub mod glvnd;
 pub mod glx;
-pub mod offline;
+pub mod probe;
 pub mod tachylite;
 
 use std::ffi::c_void;

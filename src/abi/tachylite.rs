@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::boundary::{Place, contain};
 use super::current;
-use super::offline::{self, Output};
+use crate::shader::offline::{self, Output};
 use crate::client::{In, Out};
 use crate::gpu::Counters;
 use crate::log;

@@ -4,7 +4,7 @@ use crate::Result;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use tachylite::abi::offline::{self, Output};
+use tachylite::shader::offline::{self, Output};
 use tachylite::config::{paths, settings};
 use tachylite::log::printable;
 use tachylite::shader::{Diagnostic, Stage};

@@ -10,8 +10,11 @@ macro_rules! say {
 }
 
 mod compile;
+mod conform;
+mod doctor;
 mod info;
 mod launch;
+mod loader;
 mod manual;
 mod settings;
 
@@ -20,7 +23,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 /// A failure, in words for the user.
-type Result<T = ExitCode> = std::result::Result<T, Box<dyn std::error::Error>>;
+type Result<T = ExitCode> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 /// OpenGL and OpenGL ES on Vulkan
 #[derive(Parser)]
@@ -38,6 +41,10 @@ enum Command {
     Info(info::Info),
     /// Check and link shaders, and write their SPIR-V and reflection
     Compile(compile::Compile),
+    /// Say which GL a program would load, what holds back each GL version, and whether drawing works
+    Doctor(doctor::Doctor),
+    /// Test a Vulkan driver with GL test suites, and say whose fault each failure is
+    Conform(Box<conform::Conform>),
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the man page
@@ -56,6 +63,8 @@ fn main() -> ExitCode {
         Command::Run(run) => run.execute(),
         Command::Info(info) => info.execute(),
         Command::Compile(compile) => compile.execute(),
+        Command::Doctor(doctor) => doctor.execute(),
+        Command::Conform(conform) => conform.execute(),
         Command::Completions { shell } => print(|text| {
             clap_complete::generate(shell, &mut Arguments::command(), "tachylite", text);
             Ok(())

@@ -49,6 +49,7 @@ mod context;
 pub mod debug;
 mod dirty;
 pub mod draw;
+pub mod egl_image;
 mod error;
 pub mod features;
 pub mod feedback;

@@ -16,6 +16,7 @@ pub mod generate;
 pub mod ir;
 mod language;
 pub mod link;
+pub mod offline;
 mod options;
 mod parse;
 mod preprocess;

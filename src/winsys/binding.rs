@@ -74,6 +74,18 @@ pub(super) fn with_gl<T>(action: impl FnOnce(&mut gl::Context) -> T) -> Option<T
     unsafe { gl_pointer().as_mut() }.map(action)
 }
 
+/// Runs `action` on a context that is current in this thread or in none.
+pub(super) fn borrow_gl<T>(context: &Context, action: impl FnOnce(&mut gl::Context) -> T) -> Result<T, Busy> {
+    let is_ours = gl_pointer() == context.gl.as_ptr();
+    if !is_ours && context.bound.swap(true, Ordering::Acquire) {
+        return Err(Busy);
+    }
+    // SAFETY: this thread holds the context, and is not inside a GL command.
+    let result = action(unsafe { &mut *context.gl.as_ptr() });
+    context.bound.store(is_ours, Ordering::Release);
+    Ok(result)
+}
+
 /// Releases this thread's context if `interface` bound it.
 pub fn release(interface: Interface) {
     if current(interface).is_some() {

@@ -15,6 +15,7 @@ mod library;
 mod selection;
 mod stats;
 mod surface;
+mod texturing;
 pub mod wayland;
 pub mod x11;
 
@@ -22,6 +23,7 @@ pub use binding::{Binding, Interface};
 pub use config::Config;
 pub use context::{Context, ContextError, ContextRequest};
 pub use surface::{Native, Surface, SurfaceKind};
+pub use texturing::{TextureError, TextureUse};
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 

@@ -1,13 +1,13 @@
 //! A default framebuffer, and the window or pixmap that shows it.
 
-use super::{Config, binding, stats};
+use super::{Config, TextureUse, binding, stats};
 use crate::format::Format;
 use crate::gl;
 use crate::gl::framebuffer::{Drawable, Window};
 use crate::gpu::{self, Device, Image, Recorder};
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, Ordering};
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
 /// A window or a pixmap.
 pub trait Native: Send {
@@ -42,6 +42,8 @@ pub struct Surface {
     pub kind: SurfaceKind,
     pub(super) drawable: Arc<Drawable>,
     pub swap_interval: AtomicI32,
+    /// Set, if at all, as the surface is made.
+    pub(super) texture_use: OnceLock<TextureUse>,
     /// How many times bindings hold it.
     pub(super) bindings: AtomicUsize,
     native: Mutex<Option<Box<dyn Native>>>,
@@ -94,6 +96,7 @@ impl Surface {
                 kind,
                 drawable: Drawable::new(device, config.drawable_config(), width, height, window),
                 swap_interval: AtomicI32::new(1),
+texture_use: OnceLock::new(),
                 bindings: AtomicUsize::new(0),
                 native: Mutex::new(native),
                 has_last_frame: AtomicBool::new(false),

@@ -2,12 +2,14 @@
 
 mod context;
 mod display;
+mod image;
 mod surface;
 mod sync;
 
 pub use super::boundary::Place;
 pub use context::*;
 pub use display::*;
+pub use image::*;
 pub use surface::*;
 pub use sync::*;
 
@@ -60,7 +62,7 @@ fn answer_list(
 }
 
 pub(super) fn find(name: &[u8]) -> Option<*const c_void> {
-    [context::address_of, display::address_of, surface::address_of, sync::address_of]
+    [context::address_of, display::address_of, image::address_of, surface::address_of, sync::address_of]
         .iter()
         .find_map(|find| find(name))
 }

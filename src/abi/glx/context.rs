@@ -1,6 +1,6 @@
 //! Making contexts, and making them current.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_ulong};
 
 use super::config::config_of;
 use super::{Bool, RawDisplay, Xid, open, settle};
@@ -49,6 +49,10 @@ entry_points! {
 
     fn glXDestroyContext(display: RawDisplay, context: usize) {
         open(display)?.destroy_context(context)
+    }
+
+    fn glXCopyContext(display: RawDisplay, source: usize, destination: usize, mask: c_ulong) {
+        open(display)?.copy_context(source, destination, mask as u32)
     }
 
     fn glXIsDirect(display: RawDisplay, context: usize) -> Bool {

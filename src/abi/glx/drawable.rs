@@ -118,6 +118,14 @@ entry_points! {
         open(display)?.swap_buffers(drawable as u32)
     }
 
+    fn glXBindTexImageEXT(display: RawDisplay, pixmap: Xid, buffer: c_int, _wanted: *const c_int) {
+        open(display)?.texture_surface(pixmap as u32, buffer)?.bind_to_texture().map_err(|error| ErrorCode::BadMatch.because(error))
+    }
+
+    fn glXReleaseTexImageEXT(display: RawDisplay, pixmap: Xid, buffer: c_int) {
+        open(display)?.texture_surface(pixmap as u32, buffer).map(|surface| surface.release_from_texture())
+    }
+
     fn glXSwapIntervalEXT(display: RawDisplay, drawable: Xid, interval: c_int) {
         open(display)?.set_swap_interval(drawable as u32, interval)
     }

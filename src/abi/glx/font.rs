@@ -2,6 +2,7 @@
 
 use std::ffi::c_int;
 
+use crate::abi::entry::{glBindBuffer, glBitmap, glEndList, glNewList, glPixelStorei, glPopClientAttrib, glPushClientAttrib};
 use crate::enums::*;
 use crate::winsys::glx::{Display, ErrorCode, Result};
 use crate::winsys::x11::font::Font;
@@ -17,22 +18,6 @@ pub fn make_lists(
     let server = display.server();
     let font = Font::new(&server.connection, server.screens[screen].root, font)
         .ok_or_else(|| ErrorCode::BadFont.about(font, "is not a font"))?;
-    macro_rules! find {
-        ($($name:ident($($type:ty),*)),+) => {$(
-            #[allow(non_snake_case)]
-            // SAFETY: this is the command's signature.
-            let $name = unsafe { std::mem::transmute::<*const (), unsafe extern "C" fn($($type),*)>(crate::abi::entry::$name as *const ()) };
-        )+};
-    }
-    find!(
-        glBitmap(i32, i32, f32, f32, f32, f32, *const u8),
-        glEndList(),
-        glNewList(u32, u32),
-        glPixelStorei(u32, i32),
-        glPopClientAttrib(),
-        glPushClientAttrib(u32),
-        glBindBuffer(u32, u32)
-    );
     // SAFETY: each bitmap has the size that is given for it, in the layout that is set here.
     unsafe {
         glPushClientAttrib(CLIENT_PIXEL_STORE_BIT);

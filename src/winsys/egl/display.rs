@@ -4,6 +4,7 @@ use super::config::EglConfig;
 use super::enums::*;
 use super::surface::EglSurface;
 use super::{Error, Result, require};
+use crate::gl::egl_image::EglImage;
 use crate::gpu::{Device, Fence};
 use crate::winsys::x11::connection::Connection;
 use crate::winsys::x11::{Server, xlib};
@@ -74,6 +75,7 @@ pub(super) struct Objects {
     pub contexts: FxHashMap<usize, Arc<Context>>,
     pub surfaces: FxHashMap<usize, EglSurface>,
     pub syncs: FxHashMap<usize, Fence>,
+    pub images: FxHashMap<usize, EglImage>,
 }
 
 pub struct Display {
@@ -153,14 +155,12 @@ impl Display {
             let system = self
                 .connect()
                 .ok_or_else(|| Error::new(NOT_INITIALIZED, "cannot reach the window system"))?;
-            let (contexts, surfaces, syncs) = Default::default();
+            let (contexts, surfaces, syncs, images) = Default::default();
             *objects = Some(Objects {
                 configs: EglConfig::all(device, &system),
                 system,
                 contexts,
-                surfaces,
-                syncs,
-            });
+                surfaces, syncs, images });
         }
         Ok(())
     }

@@ -4,12 +4,14 @@ mod config;
 mod context;
 pub mod device;
 mod display;
+mod image;
 mod surface;
 mod sync;
 
 pub use context::{bind_api, bound_api, release_thread};
 pub use display::{Display, Platform};
 
+use super::TextureError;
 use std::ffi::CStr;
 
 /// The constants of the Khronos registry, without their `EGL_` prefix.
@@ -50,9 +52,11 @@ pub const CLIENT_EXTENSIONS: &CStr = c_string!(
 pub const DISPLAY_EXTENSIONS: &CStr = c"EGL_EXT_buffer_age EGL_EXT_create_context_robustness \
     EGL_EXT_swap_buffers_with_damage EGL_KHR_config_attribs EGL_KHR_context_flush_control \
     EGL_KHR_create_context EGL_KHR_create_context_no_error EGL_KHR_fence_sync \
-    EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace EGL_KHR_no_config_context \
+    EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace EGL_KHR_gl_renderbuffer_image \
+    EGL_KHR_gl_texture_2D_image EGL_KHR_gl_texture_3D_image EGL_KHR_gl_texture_cubemap_image \
+    EGL_KHR_image_base EGL_KHR_no_config_context \
     EGL_KHR_surfaceless_context EGL_KHR_swap_buffers_with_damage EGL_KHR_wait_sync \
-    EGL_MESA_configless_context EGL_MESA_query_driver";
+    EGL_MESA_configless_context EGL_MESA_query_driver EGL_NOK_texture_from_pixmap";
 
 /// An error code for `eglGetError`, with a reason for the log.
 #[derive(Debug)]
@@ -89,6 +93,15 @@ impl From<crate::gpu::Error> for Error {
             _ => enums::BAD_NATIVE_WINDOW,
         };
         Self::new(code, cause)
+    }
+}
+
+impl From<TextureError> for Error {
+    fn from(cause: TextureError) -> Self {
+        match cause {
+            TextureError::Gpu(cause) => cause.into(),
+            _ => Self::new(enums::BAD_MATCH, cause),
+        }
     }
 }
 

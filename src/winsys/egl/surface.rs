@@ -5,7 +5,7 @@ use super::display::{Objects, WindowSystem};
 use super::enums::*;
 use super::{Display, Error, Result, require};
 use crate::winsys::{
-    Attributes, Config, Native, Surface, SurfaceKind, binding, new_handle, wayland, x11,
+    Attributes, Config, Native, Surface, SurfaceKind, TextureError, TextureUse, binding, new_handle, wayland, x11,
 };
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -21,14 +21,14 @@ pub(super) struct Options {
     color_space: i32,
     render_buffer: i32,
     swap_behavior: i32,
-    pub texture_format: i32,
+    texture_format: i32,
     texture_target: i32,
     mipmap_texture: bool,
     mipmap_level: i32,
 }
 
 impl Options {
-    fn parse(kind: SurfaceKind, attributes: &Attributes) -> Result<Self> {
+    fn parse(kind: SurfaceKind, config: EglConfig, attributes: &Attributes) -> Result<Self> {
         use SurfaceKind::{Pbuffer, Pixmap, Window};
         let mut options = Self {
             size: [0; 2],
@@ -61,19 +61,21 @@ impl Options {
                 }
                 (Pbuffer, WIDTH | HEIGHT, _) => options.size[usize::from(name == HEIGHT)] = value,
                 (Pbuffer, LARGEST_PBUFFER, _) => options.largest = value != 0,
-                (Pbuffer, TEXTURE_FORMAT, NO_TEXTURE | TEXTURE_RGB | TEXTURE_RGBA) => {
+                (Pbuffer | Pixmap, TEXTURE_FORMAT, NO_TEXTURE | TEXTURE_RGB | TEXTURE_RGBA) => {
                     options.texture_format = value
                 }
-                (Pbuffer, TEXTURE_TARGET, NO_TEXTURE | TEXTURE_2D) => {
+                (Pbuffer | Pixmap, TEXTURE_TARGET, NO_TEXTURE | TEXTURE_2D) => {
                     options.texture_target = value
                 }
-                (Pbuffer, MIPMAP_TEXTURE, _) => options.mipmap_texture = value != 0,
+                (Pbuffer | Pixmap, MIPMAP_TEXTURE, _) => options.mipmap_texture = value != 0,
                 _ => return Err(Error::bad_attribute(name, value)),
             }
         }
         let agree =
             (options.texture_format == NO_TEXTURE) == (options.texture_target == NO_TEXTURE);
         require(agree, BAD_MATCH, "a texture format and a texture target go together")?;
+        let can_bind = options.texture_format == NO_TEXTURE || config.config.samples == 0;
+        require(can_bind, BAD_ATTRIBUTE, "a multisampled surface cannot be a texture")?;
         Ok(options)
     }
 
@@ -98,6 +100,9 @@ impl Objects {
     fn add_surface(&mut self, surface: Arc<Surface>, options: Options, native: usize) -> usize {
         if let WindowSystem::X11 { server, .. } = &self.system {
             server.adopt(&surface);
+        }
+        if options.texture_format != NO_TEXTURE {
+            _ = surface.texture_use.set(TextureUse { has_alpha: options.texture_format == TEXTURE_RGBA, is_rectangle: false });
         }
         let handle = new_handle();
         self.surfaces.insert(handle, EglSurface { surface, options, native });
@@ -150,7 +155,7 @@ impl Display {
             BAD_MATCH,
             "the config lacks this type of surface",
         )?;
-        let options = Options::parse(kind, attributes)?;
+        let options = Options::parse(kind, config, attributes)?;
         require(
             objects.surfaces.values().all(|other| other.native != native),
             BAD_ALLOC,
@@ -179,7 +184,7 @@ impl Display {
     pub fn create_pbuffer(&self, config: usize, attributes: &Attributes) -> Result<usize> {
         let mut objects = self.objects()?;
         let config = objects.config(config)?;
-        let options = Options::parse(SurfaceKind::Pbuffer, attributes)?;
+        let options = Options::parse(SurfaceKind::Pbuffer, config, attributes)?;
         let largest = if options.largest { Surface::largest_side() } else { u32::MAX };
         let surface = Surface::pbuffer(
             options.apply(config),
@@ -250,6 +255,15 @@ impl Display {
             BAD_SURFACE,
             "the surface is not current",
         )?;
+        Ok(surface)
+    }
+
+    /// A surface for `eglBindTexImage` or `eglReleaseTexImage`.
+    pub fn texture_surface(&self, handle: usize, buffer: i32) -> Result<Arc<Surface>> {
+        let surface = self.objects()?.surface(handle)?.surface.clone();
+        require(surface.kind != SurfaceKind::Window, BAD_SURFACE, "a window cannot be a texture")?;
+        require(buffer == BACK_BUFFER, BAD_PARAMETER, "only EGL_BACK_BUFFER can be a texture")?;
+        surface.texture_use.get().ok_or(TextureError::NotATexture)?;
         Ok(surface)
     }
 

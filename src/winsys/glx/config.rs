@@ -43,6 +43,11 @@ static RULES: &[Rule] = &[
     Rule(X_VISUAL_TYPE, DONT_CARE, Exact),
     Rule(CONFIG_CAVEAT, DONT_CARE, Exact),
     Rule(TRANSPARENT_TYPE, NONE, Exact),
+    Rule(BIND_TO_TEXTURE_RGB_EXT, DONT_CARE, AtLeast),
+    Rule(BIND_TO_TEXTURE_RGBA_EXT, DONT_CARE, AtLeast),
+    Rule(BIND_TO_MIPMAP_TEXTURE_EXT, DONT_CARE, Exact),
+    Rule(BIND_TO_TEXTURE_TARGETS_EXT, DONT_CARE, Mask),
+    Rule(Y_INVERTED_EXT, DONT_CARE, Exact),
     Rule(FRAMEBUFFER_SRGB_CAPABLE_ARB, DONT_CARE, Exact),
 ];
 
@@ -83,6 +88,10 @@ impl FbConfig {
             DRAWABLE_TYPE if config.samples > 0 => WINDOW_BIT | PBUFFER_BIT,
             DRAWABLE_TYPE => WINDOW_BIT | PIXMAP_BIT | PBUFFER_BIT,
             X_VISUAL_TYPE => TRUE_COLOR,
+            BIND_TO_TEXTURE_RGB_EXT => (config.samples == 0).into(),
+            BIND_TO_TEXTURE_RGBA_EXT => (config.samples == 0 && config.alpha_bits > 0).into(),
+            BIND_TO_TEXTURE_TARGETS_EXT => TEXTURE_2D_BIT_EXT | TEXTURE_RECTANGLE_BIT_EXT,
+            BIND_TO_MIPMAP_TEXTURE_EXT | Y_INVERTED_EXT => 0,
             CONFIG_CAVEAT | TRANSPARENT_TYPE => NONE,
             MAX_PBUFFER_WIDTH | MAX_PBUFFER_HEIGHT => side,
             MAX_PBUFFER_PIXELS => side.saturating_mul(side),

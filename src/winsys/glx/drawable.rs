@@ -3,7 +3,7 @@
 use super::ErrorCode::*;
 use super::enums::*;
 use super::{Display, DrawableEntry, FbConfig, REGISTRY, Result};
-use crate::winsys::{Attributes, Config, Surface, SurfaceKind, attribute, x11};
+use crate::winsys::{Attributes, Config, Surface, SurfaceKind, TextureUse, attribute, x11};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -108,7 +108,7 @@ impl Display {
         &self,
         config: FbConfig,
         pixmap: u32,
-        _attributes: &Attributes,
+        attributes: &Attributes,
     ) -> Result<u32> {
         if config.config.samples > 0 {
             return Err(BadMatch.because("a pixmap cannot be multisampled"));
@@ -118,6 +118,10 @@ impl Display {
             native.ok_or_else(|| BadPixmap.about(pixmap, "is not a pixmap of depth 24 or 32"))?;
         let surface = Surface::native(config.config, SurfaceKind::Pixmap, Box::new(native));
         let surface = surface.map_err(|error| BadAlloc.because(error))?;
+        if let Some(format @ (TEXTURE_FORMAT_RGB_EXT | TEXTURE_FORMAT_RGBA_EXT)) = attribute(attributes, TEXTURE_FORMAT_EXT) {
+            let is_rectangle = attribute(attributes, TEXTURE_TARGET_EXT) == Some(TEXTURE_RECTANGLE_EXT);
+            _ = surface.texture_use.set(TextureUse { has_alpha: format == TEXTURE_FORMAT_RGBA_EXT, is_rectangle });
+        }
         self.server().adopt(&surface);
         Ok(self.register(self.server().connection.new_id(), pixmap, config.screen, &surface))
     }
@@ -165,6 +169,13 @@ impl Display {
             EVENT_MASK => event_mask,
             SWAP_INTERVAL_EXT => interval.unsigned_abs(),
             LATE_SWAPS_TEAR_EXT => (interval < 0).into(),
+            TEXTURE_FORMAT_EXT => match surface.texture_use.get() {
+                Some(texture) if texture.has_alpha => TEXTURE_FORMAT_RGBA_EXT as u32,
+                Some(_) => TEXTURE_FORMAT_RGB_EXT as u32,
+                None => TEXTURE_FORMAT_NONE_EXT as u32,
+            },
+            TEXTURE_TARGET_EXT if surface.texture_use.get().is_some_and(|texture| texture.is_rectangle) => TEXTURE_RECTANGLE_EXT as u32,
+            TEXTURE_TARGET_EXT => TEXTURE_2D_EXT as u32,
             BACK_BUFFER_AGE_EXT => surface.buffer_age() as u32,
             _ => return Ok(initial_value(name)),
         }))
@@ -200,6 +211,13 @@ impl Display {
         Ok(())
     }
 
+    /// A pixmap for `glXBindTexImageEXT` or `glXReleaseTexImageEXT`.
+    pub fn texture_surface(&self, id: u32, buffer: i32) -> Result<Arc<Surface>> {
+        let surface = self.known_surface(id).filter(|surface| surface.kind == SurfaceKind::Pixmap);
+        let surface = surface.ok_or_else(|| GlxBadPixmap.about(id, "is not a GLX pixmap"))?;
+        if buffer == FRONT_LEFT_EXT { Ok(surface) } else { Err(BadValue.because("a pixmap has only a front buffer")) }
+    }
+
     pub fn swap_buffers(&self, id: u32) -> Result {
         let Some(surface) = self.known_surface(id) else {
             return self.query_plain_window(id, WIDTH).map(drop);
@@ -212,6 +230,7 @@ impl Display {
 
 fn initial_value(name: i32) -> Option<u32> {
     match name {
+        MIPMAP_TEXTURE_EXT | Y_INVERTED_EXT => Some(0),
         PRESERVED_CONTENTS | SWAP_INTERVAL_EXT => Some(1),
         MAX_SWAP_INTERVAL_EXT => Some(LONGEST_SWAP_INTERVAL as u32),
         LARGEST_PBUFFER | EVENT_MASK | LATE_SWAPS_TEAR_EXT | BACK_BUFFER_AGE_EXT => Some(0),

@@ -3,9 +3,9 @@
 
 use std::sync::Arc;
 
-use crate::shader::generate::{Target, VariantKey, generate};
-use crate::shader::link::{LinkOptions, Requests, link};
-use crate::shader::{Diagnostics, Options, Profile, Stage, compile};
+use super::generate::{Target, VariantKey, generate};
+use super::link::{LinkOptions, Requests, link};
+use super::{Diagnostics, Options, Profile, Stage, compile, with_stack};
 
 /// A desktop device that needs nothing emulated.
 const TARGET: Target = Target {
@@ -63,7 +63,7 @@ pub fn build(sources: &[(Stage, &[u8])], lenient: bool) -> Build {
         reflection["descriptor_bindings"] = serde_json::json!(generated.bindings);
         Ok(Output { spirv: generated.spirv, reflection })
     };
-    match finish() {
+    match with_stack(u32::MAX, finish).unwrap_or_else(|| Err("error: cannot start a thread".to_owned())) {
         Ok(output) => Build { diagnostics, link_error: None, output: Some(output) },
         Err(error) => Build { diagnostics, link_error: Some(error), output: None },
     }

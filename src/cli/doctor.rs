@@ -1,0 +1,115 @@
+//! `tachylite doctor`: why a program gets the GL that it gets, and whether ours draws.
+
+use crate::conform::builtin;
+use crate::info::Survey;
+use crate::settings::Flags;
+use crate::{Result, launch, loader};
+use serde::Serialize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use tachylite::config::{TABLE, paths, profile};
+use tachylite::gl::features::{self, VERSIONS};
+use tachylite::gl::{self, Api};
+use tachylite::gpu::Device;
+
+#[derive(clap::Args)]
+pub struct Doctor {
+    /// Print JSON, for a bug report
+    #[arg(long)]
+    json: bool,
+    /// Save the test picture as a PNG file
+    #[arg(long, value_name = "FILE")]
+    picture: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Flags,
+}
+
+/// A version that the device does not reach.
+#[derive(Serialize)]
+struct Unreached {
+    version: String,
+    /// The Vulkan features that this version adds to the needs, and the device lacks.
+    missing: Vec<&'static str>,
+}
+
+#[derive(Serialize)]
+struct Findings {
+    format_version: u32,
+    #[serde(flatten)]
+    survey: Survey,
+    loaded: Vec<loader::Loaded>,
+    /// The libraries that `tachylite run` offers, or why there are none.
+    run_offers: std::result::Result<Vec<String>, String>,
+    profiles: Vec<String>,
+    variables: Vec<String>,
+    unreached: Vec<Unreached>,
+    /// What was wrong with the test picture, if anything.
+    picture_problem: Option<String>,
+}
+
+fn unreached(device: &'static Device) -> Vec<Unreached> {
+    let reached = |es| gl::versions(device).of(if es { Api::Es2 } else { Api::Compatibility });
+    let rows = VERSIONS.iter().filter(|row| reached(row.es) < Some(row.version));
+    rows.map(|row| Unreached {
+        version: format!("{} {}", if row.es { "OpenGL ES" } else { "OpenGL" }, row.version),
+        missing: features::missing(row.needs, device.capabilities()),
+    })
+    .collect()
+}
+
+impl Doctor {
+    pub fn execute(self) -> Result {
+        self.settings.install();
+        let shown = |paths: Vec<PathBuf>| paths.iter().map(|path| path.display().to_string()).collect();
+        let variable = |name: String| Some(format!("{name}={}", paths::variable(&name)?.display()));
+        let findings = Findings {
+            format_version: 1,
+            survey: Survey::take(),
+            loaded: loader::survey(),
+            run_offers: launch::libraries().map(shown).map_err(|error| error.to_string()),
+            profiles: shown(profile::files().into_iter().filter(|path| path.exists()).collect()),
+            variables: TABLE.iter().filter_map(|setting| variable(setting.variable())).collect(),
+            unreached: Device::get().map(unreached).unwrap_or_default(),
+            picture_problem: self.draw().err().map(|error| error.to_string()),
+        };
+        if self.json {
+            say!("{}", serde_json::to_string_pretty(&findings)?);
+        } else {
+            findings.print();
+        }
+        Ok(if findings.picture_problem.is_none() && findings.run_offers.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    }
+
+    fn draw(&self) -> Result<()> {
+        Device::get()?;
+        let comparison = builtin::test_picture()?;
+        if let Some(path) = &self.picture {
+            comparison.save_actual(path)?;
+        }
+        Ok(comparison.check()?)
+    }
+}
+
+impl Findings {
+    fn print(&self) {
+        self.survey.print(false);
+        if !self.unreached.is_empty() {
+            say!("\nVersions that this device does not reach:");
+        }
+        for Unreached { version, missing } in &self.unreached {
+            match &missing[..] {
+                [] => say!("  {version}: held back by an earlier version, or by --max-version"),
+                missing => say!("  {version}: the Vulkan driver lacks {}", missing.join(", ")),
+            }
+        }
+        say!("\nA program started from this environment loads:");
+        self.loaded.iter().for_each(|loaded| say!("  {loaded}"));
+        match &self.run_offers {
+            Ok(libraries) => say!("Under `tachylite run` it loads {}", libraries.join(" or ")),
+            Err(error) => say!("`tachylite run` cannot work: {error}"),
+        }
+        let sources = [&self.variables[..], &self.profiles[..]].concat();
+        say!("\nSettings come from: {}", if sources.is_empty() { "the defaults".to_owned() } else { sources.join(", ") });
+        say!("Test picture: {}", self.picture_problem.as_deref().unwrap_or("right"));
+    }
+}

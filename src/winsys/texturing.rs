@@ -1,0 +1,48 @@
+//! A surface's colour buffer as a texture: `eglBindTexImage` and `glXBindTexImageEXT`.
+
+use super::{Surface, binding};
+use crate::format::InternalFormat;
+use crate::gl::framebuffer;
+use crate::gl::texture::Target;
+use crate::{enums, gpu};
+
+/// What a surface was made to be bound as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TextureUse {
+    pub has_alpha: bool,
+    pub is_rectangle: bool,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum TextureError {
+    #[error("the surface was not made to be a texture")]
+    NotATexture,
+    #[error("the bound texture cannot take the surface's image")]
+    Refused,
+    #[error(transparent)]
+    Gpu(#[from] gpu::Error),
+}
+
+impl Surface {
+    /// Gives the bound texture the colour buffer as its image. With no context it does nothing.
+    pub fn bind_to_texture(&self) -> Result<(), TextureError> {
+        let TextureUse { has_alpha, is_rectangle } = *self.texture_use.get().ok_or(TextureError::NotATexture)?;
+        let bind = |gl: &mut crate::gl::Context| {
+            self.take_native_changes();
+            self.prepare(gl);
+            let image = self.drawable.color_image(!self.config.double_buffered)?;
+            let internal = InternalFormat::get(if has_alpha && self.config.alpha_bits > 0 { enums::RGBA8 } else { enums::RGB8 });
+            let (internal, format) = (internal.ok_or(TextureError::Refused)?, image.description().format);
+            let surface = framebuffer::Surface { image, internal, format, level: 0, first_layer: 0, layers: 1 };
+            let target = if is_rectangle { Target::Rectangle } else { Target::D2 };
+            gl.bind_external_image(target, Some(surface)).map_err(|_| TextureError::Refused)
+        };
+        binding::with_gl(bind).unwrap_or(Ok(()))
+    }
+
+    /// The texture keeps the image, which is allowed: what it holds after a release is undefined.
+    /// Draws that read it must only come before whatever another context does to the surface next.
+    pub fn release_from_texture(&self) {
+        binding::with_gl(|gl| gl.recorder().flush());
+    }
+}

@@ -3,6 +3,7 @@
 //! `methods` finds the methods of `Context` that are marked with GL command names, and `entry`
 //! writes an exported function for every command of the registry. `src/gl/mod.rs` explains the marks.
 
+mod embed;
 mod entry;
 mod lists;
 mod methods;
@@ -28,6 +29,7 @@ fn main() {
     let methods = methods::find(Path::new("src/gl"), &registry);
     write(&folder.join("enums.rs"), &enums(&registry));
     window_enums::write(&folder);
+    embed::build_library(&folder);
     write(&folder.join("entry.rs"), &entry::entry_points(&registry, &methods));
 }
 

@@ -67,9 +67,8 @@ pub fn libraries() -> Result<Vec<PathBuf>> {
     // `cargo test` leaves its library only in `deps`.
     let native =
         first_in(&["deps", ".", &format!("../lib/{architecture}-linux-gnu"), "../lib64", "../lib"]);
-    let native = native.ok_or_else(|| {
-        format!("{LIBRARY} is missing beside {}; use `make install`, or `cargo install` with `--features embed`", command.display())
-    })?;
+    // A command that carries its library must not pick up another release's.
+    let native = native.filter(|_| !cfg!(feature = "embed")).map_or_else(|| embedded_library(&command), Ok)?;
     let profile = here.file_name().unwrap_or_default().display();
     let narrow = first_in(&[
         &format!("../i686-unknown-linux-gnu/{profile}"),
@@ -78,6 +77,26 @@ pub fn libraries() -> Result<Vec<PathBuf>> {
     ]);
     let narrow = narrow.filter(|narrow| *narrow != native);
     Ok([native].into_iter().chain(narrow).collect())
+}
+
+/// Writes out the library that the command carries, once for each build.
+#[cfg(feature = "embed")]
+fn embedded_library(_command: &Path) -> Result<PathBuf> {
+    static BYTES: &[u8] = include_bytes!(env!("EMBEDDED_LIBRARY"));
+    let folder = paths::data_folder().ok_or("there is no folder for the library; set XDG_DATA_HOME")?;
+    let folder = folder.join(format!("library-{:016x}", xxh3_64(BYTES)));
+    let library = folder.join(LIBRARY);
+    if !fs::metadata(&library).is_ok_and(|found| found.len() == BYTES.len() as u64) {
+        let written = fs::create_dir_all(&folder).and_then(|()| paths::write_atomically(&library, &[BYTES]));
+        written.map_err(|error| format!("cannot write {}: {error}", library.display()))?;
+    }
+    Ok(library)
+}
+
+#[cfg(not(feature = "embed"))]
+fn embedded_library(command: &Path) -> Result<PathBuf> {
+    let advice = "use `make install`, or `cargo install` with `--features embed`";
+    Err(format!("{LIBRARY} is missing beside {}; {advice}", command.display()).into())
 }
 
 /// A lasting folder in which each of GL's names leads to `library`.

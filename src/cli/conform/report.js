@@ -5,7 +5,7 @@ const filter = /** @type {HTMLInputElement} */ (document.getElementById("filter"
 const kind = /** @type {HTMLSelectElement} */ (document.getElementById("kind"));
 const count = /** @type {HTMLOutputElement} */ (document.getElementById("count"));
 const rows = [.../** @type {HTMLTableElement} */ (document.getElementById("tests")).tBodies[0].rows];
-const names = rows.map((row) => (row.cells[0].textContent ?? "").toLowerCase());
+const names = rows.map((row) => (row.cells[0].textContent || "").toLowerCase());
 
 function update() {
   const text = filter.value.toLowerCase();
@@ -19,7 +19,7 @@ filter.addEventListener("input", update);
 kind.addEventListener("change", update);
 for (const button of document.querySelectorAll("#features button")) {
   button.addEventListener("click", () => {
-    filter.value = button.textContent ?? "";
+    filter.value = button.textContent || "";
     update();
     filter.focus();
   });

@@ -1,0 +1,52 @@
+# `make run`, `make test` and `make bench` install the Debian packages that they lack.
+# docs/install.md describes the other targets.
+
+PREFIX ?= /usr/local
+CARGO ?= cargo
+TARGET_DIR ?= $(or $(CARGO_TARGET_DIR),target)
+export PREFIX DESTDIR SYSTEM_GL FORCE TARGET_DIR
+
+.PHONY: build run test lint bench lib32 lib-aarch64 install uninstall deb
+
+build:
+	packaging/dependencies.sh build
+	$(CARGO) build --release --locked
+
+run: build
+	packaging/dependencies.sh run
+	packaging/demo.sh "$(TARGET_DIR)/release/tachylite" "$(TARGET_DIR)/glxgears.png"
+
+test:
+	packaging/dependencies.sh test
+	$(CARGO) test --locked
+
+lint:
+	packaging/dependencies.sh lint
+	$(CARGO) fmt --check
+	$(CARGO) clippy --locked --all-targets -- -D warnings
+	shellcheck .ci/run packaging/*.sh
+	cppcheck --quiet --error-exitcode=1 --enable=warning,portability -I include examples tests
+	eslint --no-eslintrc --config .ci/eslint.json src/cli/conform/report.js
+	tsc --noEmit --allowJs --checkJs --strict --target es2019 --lib es2019,dom,dom.iterable \
+		--typeRoots .ci src/cli/conform/report.js
+
+bench: build
+	packaging/dependencies.sh bench
+	$(CARGO) bench --locked
+
+lib32:
+	packaging/cross.sh i386
+
+lib-aarch64:
+	packaging/cross.sh arm64
+
+# Under sudo there is often no cargo, so this builds only what is not built yet.
+install:
+	test -x "$(TARGET_DIR)/release/tachylite" || $(MAKE) build
+	packaging/install.sh install
+
+uninstall:
+	packaging/install.sh uninstall
+
+deb: build
+	packaging/deb.sh

@@ -47,7 +47,11 @@ impl Probe {
         let wanted = [egl_enums::CONTEXT_MAJOR_VERSION, major, egl_enums::NONE];
         // SAFETY: the list is terminated, and null is allowed for every other pointer.
         unsafe {
-            let display = egl::eglGetPlatformDisplay(egl_enums::PLATFORM_SURFACELESS_MESA, null_mut(), null());
+            let display = egl::eglGetPlatformDisplay(
+                egl_enums::PLATFORM_SURFACELESS_MESA,
+                null_mut(),
+                null(),
+            );
             egl::eglInitialize(display, Place(null_mut()), Place(null_mut()));
             let context = egl::eglCreateContext(display, 0, 0, wanted.as_ptr());
             let probe = Self { display, context, bound_to_thread: PhantomData };
@@ -108,8 +112,14 @@ impl Probe {
         unsafe {
             let program = entry::glCreateProgram();
             for (stage, source) in [(VERTEX_SHADER, vertex), (FRAGMENT_SHADER, fragment)] {
-                let (shader, text, size) = (entry::glCreateShader(stage), source.as_ptr(), source.len() as i32);
-                entry::glShaderSource(shader, 1, (&raw const text).cast(), (&raw const size).cast());
+                let (shader, text, size) =
+                    (entry::glCreateShader(stage), source.as_ptr(), source.len() as i32);
+                entry::glShaderSource(
+                    shader,
+                    1,
+                    (&raw const text).cast(),
+                    (&raw const size).cast(),
+                );
                 entry::glCompileShader(shader);
                 entry::glAttachShader(program, shader);
             }
@@ -121,15 +131,31 @@ impl Probe {
                 entry::glUseProgram(program);
                 return Ok(program);
             }
-            entry::glGetProgramInfoLog(program, log.len() as i32, (&raw mut length).cast(), log.as_mut_ptr().cast());
+            entry::glGetProgramInfoLog(
+                program,
+                log.len() as i32,
+                (&raw mut length).cast(),
+                log.as_mut_ptr().cast(),
+            );
         }
-        Err(format!("the program does not link: {}", String::from_utf8_lossy(&log[..length as usize])))
+        Err(format!(
+            "the program does not link: {}",
+            String::from_utf8_lossy(&log[..length as usize])
+        ))
     }
 
     pub fn uniform(&self, program: u32, name: &str, [x, y, z, w]: [f32; 4]) {
         let name = CString::new(name).unwrap_or_default();
         // SAFETY: the name is terminated.
-        unsafe { entry::glUniform4f(entry::glGetUniformLocation(program, name.as_ptr().cast()), x, y, z, w) }
+        unsafe {
+            entry::glUniform4f(
+                entry::glGetUniformLocation(program, name.as_ptr().cast()),
+                x,
+                y,
+                z,
+                w,
+            )
+        }
     }
 
     /// Feeds an attribute from a new buffer, which stays bound, and gives the buffer's name.
@@ -146,40 +172,93 @@ impl Probe {
 
     pub fn buffer_data(&self, target: u32, bytes: &[u8]) {
         // SAFETY: the size is that of the slice.
-        unsafe { entry::glBufferData(target, bytes.len() as _, bytes.as_ptr().cast(), DYNAMIC_DRAW) }
+        unsafe {
+            entry::glBufferData(target, bytes.len() as _, bytes.as_ptr().cast(), DYNAMIC_DRAW)
+        }
     }
 
     pub fn update_buffer(&self, target: u32, offset: usize, bytes: &[u8]) {
         // SAFETY: the size is that of the slice.
-        unsafe { entry::glBufferSubData(target, offset as _, bytes.len() as _, bytes.as_ptr().cast()) }
+        unsafe {
+            entry::glBufferSubData(target, offset as _, bytes.len() as _, bytes.as_ptr().cast())
+        }
     }
 
     /// Gives a level of the bound 2D texture its format, client format, type, size and texels.
-    pub fn texture_image(&self, level: i32, [internal, format, kind]: [u32; 3], [width, height]: [u16; 2], texels: &[u8]) {
+    pub fn texture_image(
+        &self,
+        level: i32,
+        [internal, format, kind]: [u32; 3],
+        [width, height]: [u16; 2],
+        texels: &[u8],
+    ) {
         let texels = padded(texels, [width, height]);
         // SAFETY: the texels are padded for the widest format, and rows have no padding.
         unsafe {
             entry::glPixelStorei(UNPACK_ALIGNMENT, 1);
-            entry::glTexImage2D(TEXTURE_2D, level, internal as _, width.into(), height.into(), 0, format, kind, texels.as_ptr().cast());
+            entry::glTexImage2D(
+                TEXTURE_2D,
+                level,
+                internal as _,
+                width.into(),
+                height.into(),
+                0,
+                format,
+                kind,
+                texels.as_ptr().cast(),
+            );
         }
     }
 
     /// Replaces one texel of the bound 2D texture.
     pub fn update_texel(&self, [x, y]: [i32; 2], texel: [u8; 4]) {
         // SAFETY: this is one texel of that format.
-        unsafe { entry::glTexSubImage2D(TEXTURE_2D, 0, x, y, 1, 1, RGBA, UNSIGNED_BYTE, texel.as_ptr().cast()) }
+        unsafe {
+            entry::glTexSubImage2D(
+                TEXTURE_2D,
+                0,
+                x,
+                y,
+                1,
+                1,
+                RGBA,
+                UNSIGNED_BYTE,
+                texel.as_ptr().cast(),
+            )
+        }
     }
 
     /// The pixels at the origin of the read buffer, in a client format of four channels of `T`.
-    pub fn read_pixels<T: bytemuck::Pod>(&self, [width, height]: [u16; 2], format: u32, kind: u32) -> Vec<[T; 4]> {
+    pub fn read_pixels<T: bytemuck::Pod>(
+        &self,
+        [width, height]: [u16; 2],
+        format: u32,
+        kind: u32,
+    ) -> Vec<[T; 4]> {
         let mut bytes = padded(&[], [width, height]);
         // SAFETY: there is room for the widest format.
-        unsafe { entry::glReadPixels(0, 0, width.into(), height.into(), format, kind, bytes.as_mut_ptr().cast()) };
-        bytemuck::pod_collect_to_vec(&bytes[..usize::from(width) * usize::from(height) * size_of::<[T; 4]>()])
+        unsafe {
+            entry::glReadPixels(
+                0,
+                0,
+                width.into(),
+                height.into(),
+                format,
+                kind,
+                bytes.as_mut_ptr().cast(),
+            )
+        };
+        bytemuck::pod_collect_to_vec(
+            &bytes[..usize::from(width) * usize::from(height) * size_of::<[T; 4]>()],
+        )
     }
 
     /// Reads pixels into a buffer, runs `meanwhile`, waits on a fence, and maps the buffer.
-    pub fn read_pixels_later(&self, [width, height]: [u16; 2], meanwhile: impl FnOnce()) -> Option<Vec<[u8; 4]>> {
+    pub fn read_pixels_later(
+        &self,
+        [width, height]: [u16; 2],
+        meanwhile: impl FnOnce(),
+    ) -> Option<Vec<[u8; 4]>> {
         let count = usize::from(width) * usize::from(height);
         let buffer = self.new_buffer(PIXEL_PACK_BUFFER);
         self.buffer_data(PIXEL_PACK_BUFFER, &vec![0; count * 4]);
@@ -190,8 +269,11 @@ impl Probe {
             meanwhile();
             entry::glClientWaitSync(fence, SYNC_FLUSH_COMMANDS_BIT, u64::MAX);
             self.bind_buffer(PIXEL_PACK_BUFFER, buffer);
-            let mapping = entry::glMapBufferRange(PIXEL_PACK_BUFFER, 0, (count * 4) as _, MAP_READ_BIT) as *const [u8; 4];
-            let pixels = (!mapping.is_null()).then(|| std::slice::from_raw_parts(mapping, count).to_vec());
+            let mapping =
+                entry::glMapBufferRange(PIXEL_PACK_BUFFER, 0, (count * 4) as _, MAP_READ_BIT)
+                    as *const [u8; 4];
+            let pixels =
+                (!mapping.is_null()).then(|| std::slice::from_raw_parts(mapping, count).to_vec());
             entry::glUnmapBuffer(PIXEL_PACK_BUFFER);
             self.bind_buffer(PIXEL_PACK_BUFFER, 0);
             pixels

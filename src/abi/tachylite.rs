@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use super::boundary::{Place, contain};
 use super::current;
-use crate::shader::offline::{self, Output};
 use crate::client::{In, Out};
 use crate::gpu::Counters;
 use crate::log;
 use crate::shader::Stage;
+use crate::shader::offline::{self, Output};
 
 const COMPILE_LENIENT: u32 = 1;
 

@@ -4,9 +4,9 @@ use crate::Result;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use tachylite::shader::offline::{self, Output};
 use tachylite::config::{paths, settings};
 use tachylite::log::printable;
+use tachylite::shader::offline::{self, Output};
 use tachylite::shader::{Diagnostic, Stage};
 
 /// The extensions that mark each stage's files. Outputs get the first.

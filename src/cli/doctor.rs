@@ -60,7 +60,8 @@ fn unreached(device: &'static Device) -> Vec<Unreached> {
 impl Doctor {
     pub fn execute(self) -> Result {
         self.settings.install();
-        let shown = |paths: Vec<PathBuf>| paths.iter().map(|path| path.display().to_string()).collect();
+        let shown =
+            |paths: Vec<PathBuf>| paths.iter().map(|path| path.display().to_string()).collect();
         let variable = |name: String| Some(format!("{name}={}", paths::variable(&name)?.display()));
         let findings = Findings {
             format_version: 1,
@@ -77,7 +78,11 @@ impl Doctor {
         } else {
             findings.print();
         }
-        Ok(if findings.picture_problem.is_none() && findings.run_offers.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+        Ok(if findings.picture_problem.is_none() && findings.run_offers.is_ok() {
+            ExitCode::SUCCESS
+        } else {
+            ExitCode::FAILURE
+        })
     }
 
     fn draw(&self) -> Result<()> {
@@ -109,7 +114,10 @@ impl Findings {
             Err(error) => say!("`tachylite run` cannot work: {error}"),
         }
         let sources = [&self.variables[..], &self.profiles[..]].concat();
-        say!("\nSettings come from: {}", if sources.is_empty() { "the defaults".to_owned() } else { sources.join(", ") });
+        say!(
+            "\nSettings come from: {}",
+            if sources.is_empty() { "the defaults".to_owned() } else { sources.join(", ") }
+        );
         say!("Test picture: {}", self.picture_problem.as_deref().unwrap_or("right"));
     }
 }

@@ -68,7 +68,9 @@ pub fn libraries() -> Result<Vec<PathBuf>> {
     let native =
         first_in(&["deps", ".", &format!("../lib/{architecture}-linux-gnu"), "../lib64", "../lib"]);
     // A command that carries its library must not pick up another release's.
-    let native = native.filter(|_| !cfg!(feature = "embed")).map_or_else(|| embedded_library(&command), Ok)?;
+    let native = native
+        .filter(|_| !cfg!(feature = "embed"))
+        .map_or_else(|| embedded_library(&command), Ok)?;
     let profile = here.file_name().unwrap_or_default().display();
     let narrow = first_in(&[
         &format!("../i686-unknown-linux-gnu/{profile}"),
@@ -83,11 +85,13 @@ pub fn libraries() -> Result<Vec<PathBuf>> {
 #[cfg(feature = "embed")]
 fn embedded_library(_command: &Path) -> Result<PathBuf> {
     static BYTES: &[u8] = include_bytes!(env!("EMBEDDED_LIBRARY"));
-    let folder = paths::data_folder().ok_or("there is no folder for the library; set XDG_DATA_HOME")?;
+    let folder =
+        paths::data_folder().ok_or("there is no folder for the library; set XDG_DATA_HOME")?;
     let folder = folder.join(format!("library-{:016x}", xxh3_64(BYTES)));
     let library = folder.join(LIBRARY);
     if !fs::metadata(&library).is_ok_and(|found| found.len() == BYTES.len() as u64) {
-        let written = fs::create_dir_all(&folder).and_then(|()| paths::write_atomically(&library, &[BYTES]));
+        let written =
+            fs::create_dir_all(&folder).and_then(|()| paths::write_atomically(&library, &[BYTES]));
         written.map_err(|error| format!("cannot write {}: {error}", library.display()))?;
     }
     Ok(library)

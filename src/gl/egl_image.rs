@@ -31,7 +31,11 @@ impl Drop for EglImage {
 }
 
 fn find(image: usize) -> GlResult<Surface> {
-    IMAGES.lock().get(&image).cloned().ok_or_else(|| error!(InvalidValue, "{image:#x} is not an EGLImage"))
+    IMAGES
+        .lock()
+        .get(&image)
+        .cloned()
+        .ok_or_else(|| error!(InvalidValue, "{image:#x} is not an EGLImage"))
 }
 
 impl Context {
@@ -52,7 +56,12 @@ impl Context {
     }
 
     #[doc(alias = "glEGLImageTarget{Tex,Texture}StorageEXT")]
-    pub fn egl_image_target_storage(&mut self, texture: Subject, image: usize, attributes: In<i32>) -> GlResult {
+    pub fn egl_image_target_storage(
+        &mut self,
+        texture: Subject,
+        image: usize,
+        attributes: In<i32>,
+    ) -> GlResult {
         ensure!(attributes.read().unwrap_or(0) == 0, InvalidValue, "no attributes are defined");
         let is_flat = !matches!(texture, Subject::Bound { target } if target != enums::TEXTURE_2D);
         ensure!(is_flat, InvalidOperation, "every EGLImage here is two-dimensional");

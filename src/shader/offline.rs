@@ -63,7 +63,9 @@ pub fn build(sources: &[(Stage, &[u8])], lenient: bool) -> Build {
         reflection["descriptor_bindings"] = serde_json::json!(generated.bindings);
         Ok(Output { spirv: generated.spirv, reflection })
     };
-    match with_stack(u32::MAX, finish).unwrap_or_else(|| Err("error: cannot start a thread".to_owned())) {
+    match with_stack(u32::MAX, finish)
+        .unwrap_or_else(|| Err("error: cannot start a thread".to_owned()))
+    {
         Ok(output) => Build { diagnostics, link_error: None, output: Some(output) },
         Err(error) => Build { diagnostics, link_error: Some(error), output: None },
     }

@@ -75,7 +75,10 @@ pub(super) fn with_gl<T>(action: impl FnOnce(&mut gl::Context) -> T) -> Option<T
 }
 
 /// Runs `action` on a context that is current in this thread or in none.
-pub(super) fn borrow_gl<T>(context: &Context, action: impl FnOnce(&mut gl::Context) -> T) -> Result<T, Busy> {
+pub(super) fn borrow_gl<T>(
+    context: &Context,
+    action: impl FnOnce(&mut gl::Context) -> T,
+) -> Result<T, Busy> {
     let is_ours = gl_pointer() == context.gl.as_ptr();
     if !is_ours && context.bound.swap(true, Ordering::Acquire) {
         return Err(Busy);

@@ -96,7 +96,7 @@ impl Surface {
                 kind,
                 drawable: Drawable::new(device, config.drawable_config(), width, height, window),
                 swap_interval: AtomicI32::new(1),
-texture_use: OnceLock::new(),
+                texture_use: OnceLock::new(),
                 bindings: AtomicUsize::new(0),
                 native: Mutex::new(native),
                 has_last_frame: AtomicBool::new(false),

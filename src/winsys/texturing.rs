@@ -26,14 +26,27 @@ pub enum TextureError {
 impl Surface {
     /// Gives the bound texture the colour buffer as its image. With no context it does nothing.
     pub fn bind_to_texture(&self) -> Result<(), TextureError> {
-        let TextureUse { has_alpha, is_rectangle } = *self.texture_use.get().ok_or(TextureError::NotATexture)?;
+        let TextureUse { has_alpha, is_rectangle } =
+            *self.texture_use.get().ok_or(TextureError::NotATexture)?;
         let bind = |gl: &mut crate::gl::Context| {
             self.take_native_changes();
             self.prepare(gl);
             let image = self.drawable.color_image(!self.config.double_buffered)?;
-            let internal = InternalFormat::get(if has_alpha && self.config.alpha_bits > 0 { enums::RGBA8 } else { enums::RGB8 });
-            let (internal, format) = (internal.ok_or(TextureError::Refused)?, image.description().format);
-            let surface = framebuffer::Surface { image, internal, format, level: 0, first_layer: 0, layers: 1 };
+            let internal = InternalFormat::get(if has_alpha && self.config.alpha_bits > 0 {
+                enums::RGBA8
+            } else {
+                enums::RGB8
+            });
+            let (internal, format) =
+                (internal.ok_or(TextureError::Refused)?, image.description().format);
+            let surface = framebuffer::Surface {
+                image,
+                internal,
+                format,
+                level: 0,
+                first_layer: 0,
+                layers: 1,
+            };
             let target = if is_rectangle { Target::Rectangle } else { Target::D2 };
             gl.bind_external_image(target, Some(surface)).map_err(|_| TextureError::Refused)
         };

@@ -62,7 +62,13 @@ fn answer_list(
 }
 
 pub(super) fn find(name: &[u8]) -> Option<*const c_void> {
-    [context::address_of, display::address_of, image::address_of, surface::address_of, sync::address_of]
-        .iter()
-        .find_map(|find| find(name))
+    [
+        context::address_of,
+        display::address_of,
+        image::address_of,
+        surface::address_of,
+        sync::address_of,
+    ]
+    .iter()
+    .find_map(|find| find(name))
 }

@@ -2,7 +2,10 @@
 
 use std::ffi::c_int;
 
-use crate::abi::entry::{glBindBuffer, glBitmap, glEndList, glNewList, glPixelStorei, glPopClientAttrib, glPushClientAttrib};
+use crate::abi::entry::{
+    glBindBuffer, glBitmap, glEndList, glNewList, glPixelStorei, glPopClientAttrib,
+    glPushClientAttrib,
+};
 use crate::enums::*;
 use crate::winsys::glx::{Display, ErrorCode, Result};
 use crate::winsys::x11::font::Font;

@@ -45,8 +45,12 @@ fn parse(text: &str) -> std::result::Result<Baseline, (usize, &'static str)> {
             let mut fields = line.split(',');
             let name = fields.next().unwrap_or_default().to_owned();
             let status = fields.next().and_then(|field| Status::parse(field.trim()));
-            let status = status.ok_or((number, "expected a name, a comma, and a status such as Fail"))?;
-            let seconds = fields.next().and_then(|field| field.trim().parse().ok()).filter(|seconds: &f32| seconds.is_finite());
+            let status =
+                status.ok_or((number, "expected a name, a comma, and a status such as Fail"))?;
+            let seconds = fields
+                .next()
+                .and_then(|field| field.trim().parse().ok())
+                .filter(|seconds: &f32| seconds.is_finite());
             let reason = Some(reason.join(" ")).filter(|reason| !reason.is_empty());
             baseline.insert(name, Entry { status, seconds: seconds.unwrap_or(0.0), reason });
         }
@@ -74,9 +78,21 @@ mod tests {
 
     #[test]
     fn a_comment_is_the_reason_until_a_blank_line() {
-        let baseline = parse("# baseline format 1\n# two\n# lines\na,Fail\nb c,Crash,1.5\n\nd,ExpectedFail\n").unwrap();
-        let rows: Vec<_> = baseline.iter().map(|(name, entry)| (&name[..], entry.status, entry.reason.as_deref())).collect();
-        assert_eq!(rows, [("a", Status::Fail, Some("two lines")), ("b c", Status::Crash, Some("two lines")), ("d", Status::Fail, None)]);
+        let baseline =
+            parse("# baseline format 1\n# two\n# lines\na,Fail\nb c,Crash,1.5\n\nd,ExpectedFail\n")
+                .unwrap();
+        let rows: Vec<_> = baseline
+            .iter()
+            .map(|(name, entry)| (&name[..], entry.status, entry.reason.as_deref()))
+            .collect();
+        assert_eq!(
+            rows,
+            [
+                ("a", Status::Fail, Some("two lines")),
+                ("b c", Status::Crash, Some("two lines")),
+                ("d", Status::Fail, None)
+            ]
+        );
     }
 
     #[test]

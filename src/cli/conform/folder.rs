@@ -54,7 +54,8 @@ fn read_plan(folder: &Path) -> Result<Stored> {
     let path = folder.join(PLAN);
     let stored = serde_json::from_slice::<Stored>(&about(&path, fs::read(&path))?).ok();
     let stored = stored.filter(|stored| stored.plan.format_version == FORMAT_VERSION);
-    Ok(stored.ok_or_else(|| format!("{} is damaged, or is from another release", path.display()))?)
+    Ok(stored
+        .ok_or_else(|| format!("{} is damaged, or is from another release", path.display()))?)
 }
 
 /// The records of the journal's whole lines, and how many bytes those take.
@@ -62,7 +63,10 @@ fn read_journal(folder: &Path) -> Result<(Records, u64)> {
     let path = folder.join(JOURNAL);
     let (mut records, mut length) = (Records::new(), 0);
     for line in about(&path, fs::read(&path))?.split_inclusive(|byte| *byte == b'\n') {
-        let Some(Ok(batch)) = line.strip_suffix(b"\n").map(serde_json::from_slice::<Vec<Record>>) else { break };
+        let Some(Ok(batch)) = line.strip_suffix(b"\n").map(serde_json::from_slice::<Vec<Record>>)
+        else {
+            break;
+        };
         records.extend(batch.into_iter().map(|record| (record.name.clone(), record)));
         length += line.len() as u64;
     }
@@ -73,7 +77,11 @@ fn read_journal(folder: &Path) -> Result<(Records, u64)> {
 pub fn read_finished(folder: &Path) -> Result<(Plan, Records)> {
     match read_plan(folder)? {
         Stored { plan, finished: true } => Ok((plan, read_journal(folder)?.0)),
-        _ => Err(format!("the run in {} has not finished; give its command again to resume it", folder.display()).into()),
+        _ => Err(format!(
+            "the run in {} has not finished; give its command again to resume it",
+            folder.display()
+        )
+        .into()),
     }
 }
 
@@ -84,18 +92,28 @@ impl Folder {
         let path = about(path, path.canonicalize())?;
         let is_ours = path.join(JOURNAL).exists();
         if !is_ours && about(&path, fs::read_dir(&path))?.next().is_some() {
-            return Err(format!("{} holds other files; name a new or an empty folder", path.display()).into());
+            return Err(format!(
+                "{} holds other files; name a new or an empty folder",
+                path.display()
+            )
+            .into());
         }
-        let journal = about(&path, File::options().append(true).create(true).open(path.join(JOURNAL)))?;
+        let journal =
+            about(&path, File::options().append(true).create(true).open(path.join(JOURNAL)))?;
         if let Err(fs::TryLockError::WouldBlock) = journal.try_lock() {
             return Err(format!("another run is using {}", path.display()).into());
         }
-        let earlier = (path.join(PLAN).exists() && !restart).then(|| read_plan(&path)).transpose()?;
+        let earlier =
+            (path.join(PLAN).exists() && !restart).then(|| read_plan(&path)).transpose()?;
         let (records, length) = match earlier.filter(|earlier| !earlier.finished) {
             Some(earlier) if earlier.plan == plan => read_journal(&path)?,
             Some(_) => {
                 let advice = "give its own command to resume it, or --restart to discard it";
-                return Err(format!("{} holds an unfinished run of something else; {advice}", path.display()).into());
+                return Err(format!(
+                    "{} holds an unfinished run of something else; {advice}",
+                    path.display()
+                )
+                .into());
             }
             None => {
                 _ = fs::remove_file(path.join(PLAN));
@@ -109,7 +127,10 @@ impl Folder {
     }
 
     fn write_plan(&self, finished: bool) -> Result<()> {
-        self.write(PLAN, &serde_json::to_string_pretty(&Stored { plan: self.plan.clone(), finished })?)
+        self.write(
+            PLAN,
+            &serde_json::to_string_pretty(&Stored { plan: self.plan.clone(), finished })?,
+        )
     }
 
     pub fn write(&self, name: &str, text: &str) -> Result<()> {
@@ -119,7 +140,10 @@ impl Folder {
 
     pub fn add(&mut self, batch: Vec<Record>) -> Result<()> {
         let line = serde_json::to_string(&batch)? + "\n";
-        about(&self.path, self.journal.write_all(line.as_bytes()).and_then(|()| self.journal.sync_data()))?;
+        about(
+            &self.path,
+            self.journal.write_all(line.as_bytes()).and_then(|()| self.journal.sync_data()),
+        )?;
         self.records.extend(batch.into_iter().map(|record| (record.name.clone(), record)));
         Ok(())
     }
@@ -143,7 +167,8 @@ pub fn renew(path: &Path) -> Result<()> {
 
 /// The files of a folder that have this extension, by name.
 pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
-    let mut files: Vec<_> = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let mut files: Vec<_> =
+        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     files.retain(|path| path.extension().is_some_and(|found| found == extension));
     files.sort();
     files

@@ -73,7 +73,11 @@ fn about<T>(path: &std::path::Path, outcome: std::io::Result<T>) -> Result<T> {
 }
 
 /// Applies `work` to every item, on up to `jobs` threads.
-fn in_parallel<T: Sync>(items: &[T], jobs: usize, work: impl Fn(usize, &T) -> Result<()> + Sync) -> Result<()> {
+fn in_parallel<T: Sync>(
+    items: &[T],
+    jobs: usize,
+    work: impl Fn(usize, &T) -> Result<()> + Sync,
+) -> Result<()> {
     let queue = parking_lot::Mutex::new(items.iter().enumerate());
     let next = || queue.lock().next();
     let drain = || std::iter::from_fn(next).try_for_each(|(index, item)| work(index, item));

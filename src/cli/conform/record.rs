@@ -19,7 +19,8 @@ pub enum Status {
 impl Status {
     /// Reads a status of deqp-runner's, which may be relative to a baseline.
     pub fn parse(text: &str) -> Option<Self> {
-        let improved = text.strip_prefix("UnexpectedImprovement(").and_then(|text| text.strip_suffix(')'));
+        let improved =
+            text.strip_prefix("UnexpectedImprovement(").and_then(|text| text.strip_suffix(')'));
         match improved.unwrap_or(text) {
             "ExpectedFail" => Some(Self::Fail),
             "KnownFlake" => Some(Self::Flake),
@@ -90,7 +91,15 @@ pub struct Record {
 
 impl Record {
     pub fn new(name: &str, case: &str, status: Status, seconds: f32) -> Self {
-        Self { name: name.to_owned(), case: case.to_owned(), status, seconds, baseline: None, excuse: None, verdict: None }
+        Self {
+            name: name.to_owned(),
+            case: case.to_owned(),
+            status,
+            seconds,
+            baseline: None,
+            excuse: None,
+            verdict: None,
+        }
     }
 
     pub fn is_regression(&self) -> bool {
@@ -104,6 +113,10 @@ impl Record {
             case if case.contains('@') => ('@', 1),
             _ => ('.', 3),
         };
-        self.case.match_indices(separator).take(depth).last().map_or(&self.case, |(end, _)| &self.case[..end])
+        self.case
+            .match_indices(separator)
+            .take(depth)
+            .last()
+            .map_or(&self.case, |(end, _)| &self.case[..end])
     }
 }

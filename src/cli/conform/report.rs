@@ -34,7 +34,11 @@ pub fn conclude(folder: &Folder) -> Result {
     if regressions.len() > SUMMARY_LIMIT {
         say!("and {} more", regressions.len() - SUMMARY_LIMIT);
     }
-    let fixed = records().filter(|record| record.baseline.is_some_and(Status::is_failure) && record.status == Status::Pass).count();
+    let fixed = records()
+        .filter(|record| {
+            record.baseline.is_some_and(Status::is_failure) && record.status == Status::Pass
+        })
+        .count();
     if fixed > 0 {
         say!("{fixed} expected failures now pass; failures.csv is the new baseline");
     }
@@ -49,7 +53,9 @@ fn totals<'a>(records: impl Iterator<Item = &'a Record>) -> BTreeMap<Status, usi
 }
 
 fn summary(folder: &Folder) -> String {
-    let counts = totals(folder.records.values()).into_iter().map(|(status, count)| format!("{status} {count}"));
+    let counts = totals(folder.records.values())
+        .into_iter()
+        .map(|(status, count)| format!("{status} {count}"));
     let regressions = folder.records.values().filter(|record| record.is_regression()).count();
     format!("{}; regressions {regressions}", counts.collect::<Vec<_>>().join(", "))
 }
@@ -58,14 +64,19 @@ fn explanation(record: &Record) -> String {
     match (&record.verdict, record.baseline) {
         (Some(verdict), _) => verdict.to_string(),
         (None, Some(before)) if record.is_regression() => format!("the baseline has {before}"),
-        (None, Some(_)) if record.status.is_failure() => format!("expected: {}", record.excuse.as_deref().unwrap_or("it is in the baseline")),
+        (None, Some(_)) if record.status.is_failure() => {
+            format!("expected: {}", record.excuse.as_deref().unwrap_or("it is in the baseline"))
+        }
         _ => String::new(),
     }
 }
 
 fn by_feature(folder: &Folder) -> BTreeMap<&str, Vec<&Record>> {
     let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    folder.records.values().for_each(|record| groups.entry(record.feature()).or_default().push(record));
+    folder
+        .records
+        .values()
+        .for_each(|record| groups.entry(record.feature()).or_default().push(record));
     groups
 }
 
@@ -78,7 +89,10 @@ fn log_excerpt(evidence: &Path) -> String {
     let log: Vec<char> = folder::logs(evidence).chars().collect();
     match log.len().checked_sub(2 * LOG_END_CHARACTERS) {
         Some(cut @ 1..) => {
-            let (start, end) = (String::from_iter(&log[..LOG_END_CHARACTERS]), String::from_iter(&log[LOG_END_CHARACTERS + cut..]));
+            let (start, end) = (
+                String::from_iter(&log[..LOG_END_CHARACTERS]),
+                String::from_iter(&log[LOG_END_CHARACTERS + cut..]),
+            );
             format!("{start}\n[{cut} characters are left out]\n{end}")
         }
         _ => String::from_iter(log),
@@ -99,19 +113,36 @@ fn escaped(text: &str) -> String {
 }
 
 fn junit(folder: &Folder) -> String {
-    let mut text = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"{}\">\n", escaped(&folder.plan.suite));
+    let mut text = format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"{}\">\n",
+        escaped(&folder.plan.suite)
+    );
     for (feature, records) in by_feature(folder) {
         let is_skipped = |record: &Record| !record.is_regression() && record.status >= Status::Skip;
         let (feature, tests) = (escaped(feature), records.len());
         let failures = records.iter().filter(|record| record.is_regression()).count();
         let skipped = records.iter().filter(|record| is_skipped(record)).count();
-        _ = writeln!(text, r#"  <testsuite name="{feature}" tests="{tests}" failures="{failures}" skipped="{skipped}">"#);
+        _ = writeln!(
+            text,
+            r#"  <testsuite name="{feature}" tests="{tests}" failures="{failures}" skipped="{skipped}">"#
+        );
         for record in records {
             let message = escaped(&explanation(record));
-            _ = write!(text, r#"    <testcase classname="{feature}" name="{}" time="{}">"#, escaped(&record.name), record.seconds);
+            _ = write!(
+                text,
+                r#"    <testcase classname="{feature}" name="{}" time="{}">"#,
+                escaped(&record.name),
+                record.seconds
+            );
             if record.is_regression() {
-                let log = escaped(&evidence(folder, record).map(|path| log_excerpt(&path)).unwrap_or_default());
-                _ = write!(text, r#"<failure type="{}" message="{message}">{log}</failure>"#, record.status);
+                let log = escaped(
+                    &evidence(folder, record).map(|path| log_excerpt(&path)).unwrap_or_default(),
+                );
+                _ = write!(
+                    text,
+                    r#"<failure type="{}" message="{message}">{log}</failure>"#,
+                    record.status
+                );
             } else if is_skipped(record) {
                 _ = write!(text, r#"<skipped message="{message}"/>"#);
             }
@@ -125,13 +156,25 @@ fn junit(folder: &Folder) -> String {
 fn page(folder: &Folder) -> String {
     let mut features = String::new();
     for (feature, records) in by_feature(folder) {
-        let count = |test: fn(&Record) -> bool| records.iter().filter(|record| test(record)).count();
-        let counts = [count(|record| record.status < Status::Skip), count(|record| record.status == Status::Skip), count(|record| record.status.is_failure()), count(Record::is_regression)];
+        let count =
+            |test: fn(&Record) -> bool| records.iter().filter(|record| test(record)).count();
+        let counts = [
+            count(|record| record.status < Status::Skip),
+            count(|record| record.status == Status::Skip),
+            count(|record| record.status.is_failure()),
+            count(Record::is_regression),
+        ];
         let cells = counts.map(|count| format!("<td>{count}</td>")).concat();
-        _ = writeln!(features, r#"<tr><td><button type="button">{}</button></td>{cells}</tr>"#, escaped(feature));
+        _ = writeln!(
+            features,
+            r#"<tr><td><button type="button">{}</button></td>{cells}</tr>"#,
+            escaped(feature)
+        );
     }
     let mut records: Vec<_> = folder.records.values().collect();
-    records.sort_by_key(|record| (!record.is_regression(), std::cmp::Reverse(record.status.is_failure())));
+    records.sort_by_key(|record| {
+        (!record.is_regression(), std::cmp::Reverse(record.status.is_failure()))
+    });
     let tests: String = records.into_iter().map(|record| test_row(folder, record)).collect();
     let title = escaped(&format!("{} on {}", folder.plan.suite, folder.plan.device));
     // The odd pieces of the template are the names of its slots.
@@ -159,24 +202,54 @@ fn test_row(folder: &Folder, record: &Record) -> String {
         _ = write!(details, r#" (<a href="{FAILURES}/{name}/">files</a>)<div class="pictures">"#);
         for (label, data) in pictures(&path) {
             let label = escaped(&label);
-            _ = write!(details, r#"<figure><img alt="{label}" src="data:image/png;base64,{data}"><figcaption>{label}</figcaption></figure>"#);
+            _ = write!(
+                details,
+                r#"<figure><img alt="{label}" src="data:image/png;base64,{data}"><figcaption>{label}</figcaption></figure>"#
+            );
         }
-        _ = write!(details, "</div><details><summary>Log</summary><pre>{}</pre></details>", escaped(&log_excerpt(&path)));
+        _ = write!(
+            details,
+            "</div><details><summary>Log</summary><pre>{}</pre></details>",
+            escaped(&log_excerpt(&path))
+        );
     }
-    format!("<tr class=\"{class}\"><td>{}</td><td>{}</td><td>{details}</td></tr>\n", escaped(&record.name), record.status)
+    format!(
+        "<tr class=\"{class}\"><td>{}</td><td>{}</td><td>{details}</td></tr>\n",
+        escaped(&record.name),
+        record.status
+    )
 }
 
 /// The labels and Base64 PNG data of a failure's pictures: our own files, and those in a dEQP log.
 fn pictures(evidence: &Path) -> Vec<(String, String)> {
-    let own = |label: &str| Some((label.to_owned(), base64(&std::fs::read(evidence.join(format!("{label}.png"))).ok()?)));
-    let mut pictures: Vec<_> = ["expected", "actual", "difference"].into_iter().filter_map(own).collect();
-    for log in folder::files(evidence, "qpa").into_iter().filter_map(|path| std::fs::read(path).ok()) {
+    let own = |label: &str| {
+        Some((
+            label.to_owned(),
+            base64(&std::fs::read(evidence.join(format!("{label}.png"))).ok()?),
+        ))
+    };
+    let mut pictures: Vec<_> =
+        ["expected", "actual", "difference"].into_iter().filter_map(own).collect();
+    for log in
+        folder::files(evidence, "qpa").into_iter().filter_map(|path| std::fs::read(path).ok())
+    {
         let picture = |element: &str| {
-            let (attributes, data) = element.split_once("</Image>")?.0.split_once('>').filter(|parts| parts.0.contains("\"PNG\""))?;
-            let data = data.chars().filter(|character| character.is_ascii_alphanumeric() || "+/=".contains(*character));
-            Some((attributes.split_once("Name=\"")?.1.split('"').next()?.to_owned(), data.collect()))
+            let (attributes, data) = element
+                .split_once("</Image>")?
+                .0
+                .split_once('>')
+                .filter(|parts| parts.0.contains("\"PNG\""))?;
+            let data = data.chars().filter(|character| {
+                character.is_ascii_alphanumeric() || "+/=".contains(*character)
+            });
+            Some((
+                attributes.split_once("Name=\"")?.1.split('"').next()?.to_owned(),
+                data.collect(),
+            ))
         };
-        pictures.extend(String::from_utf8_lossy(&log).split("<Image ").skip(1).filter_map(picture).take(6));
+        pictures.extend(
+            String::from_utf8_lossy(&log).split("<Image ").skip(1).filter_map(picture).take(6),
+        );
     }
     pictures
 }
@@ -184,8 +257,11 @@ fn pictures(evidence: &Path) -> Vec<(String, String)> {
 fn base64(bytes: &[u8]) -> String {
     const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     let encode = |chunk: &[u8]| {
-        let bits = (0..3).fold(0, |bits, index| bits << 8 | usize::from(chunk.get(index).copied().unwrap_or(0)));
-        [0, 1, 2, 3].map(|place| if place <= chunk.len() { DIGITS[bits >> (18 - 6 * place) & 63].into() } else { '=' })
+        let bits = (0..3)
+            .fold(0, |bits, index| bits << 8 | usize::from(chunk.get(index).copied().unwrap_or(0)));
+        [0, 1, 2, 3].map(|place| {
+            if place <= chunk.len() { DIGITS[bits >> (18 - 6 * place) & 63].into() } else { '=' }
+        })
     };
     bytes.chunks(3).flat_map(encode).collect()
 }

@@ -2,12 +2,12 @@
 
 use super::baseline::{self, Baseline};
 use super::folder::{self, Folder, Plan};
+use super::report;
 use super::runner::{Deqp, Piglit};
 use super::suite::{Conditions, Suite};
 use super::triage::Triage;
 use super::worker::Builtin;
 use super::x_server::XServer;
-use super::report;
 use crate::settings::Flags;
 use crate::{Result, launch};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -79,18 +79,26 @@ pub struct Options {
 }
 
 fn parse_shard(text: &str) -> std::result::Result<[usize; 2], &'static str> {
-    let numbers = text.split_once('/').and_then(|(index, count)| Some([index.parse().ok()?, count.parse().ok()?]));
-    numbers.filter(|[index, count]| (1..=*count).contains(index)).ok_or("expected I/N, with I from 1 to N")
+    let numbers = text
+        .split_once('/')
+        .and_then(|(index, count)| Some([index.parse().ok()?, count.parse().ok()?]));
+    numbers
+        .filter(|[index, count]| (1..=*count).contains(index))
+        .ok_or("expected I/N, with I from 1 to N")
 }
 
 fn parse_variable(text: &str) -> std::result::Result<(String, OsString), &'static str> {
-    let (name, value) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("expected NAME=VALUE")?;
+    let (name, value) =
+        text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("expected NAME=VALUE")?;
     Ok((name.to_owned(), value.into()))
 }
 
 /// Whether `name` holds the parts of `pattern` between its stars, in order.
 fn matches(pattern: &str, name: &str) -> bool {
-    pattern.split('*').try_fold(name, |rest, part| Some(&rest[rest.find(part)? + part.len()..])).is_some()
+    pattern
+        .split('*')
+        .try_fold(name, |rest, part| Some(&rest[rest.find(part)? + part.len()..]))
+        .is_some()
 }
 
 fn digest(text: &str) -> String {
@@ -99,20 +107,24 @@ fn digest(text: &str) -> String {
 
 pub fn progress_bar(label: &'static str, length: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len} {msg} ({eta} left)");
-    ProgressBar::new(length as u64).with_prefix(label).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+    ProgressBar::new(length as u64)
+        .with_prefix(label)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }
 
 impl Options {
     pub fn execute(self) -> Result {
         let suite = self.suite()?;
         let all = self.select(&*suite)?;
-        let cases: Vec<String> = all.iter().skip(self.shard[0] - 1).step_by(self.shard[1]).cloned().collect();
+        let cases: Vec<String> =
+            all.iter().skip(self.shard[0] - 1).step_by(self.shard[1]).cloned().collect();
         if self.list {
             cases.iter().for_each(|case| say!("{case}"));
             return Ok(ExitCode::SUCCESS);
         }
         self.settings.install();
-        let baseline = self.baseline.as_deref().map(baseline::read).transpose()?.unwrap_or_default();
+        let baseline =
+            self.baseline.as_deref().map(baseline::read).transpose()?.unwrap_or_default();
         let mut folder = Folder::open(&self.output, self.plan(&*suite, &all)?, self.restart)?;
         say!("Running {} {} cases on {}", cases.len(), folder.plan.suite, folder.plan.device);
 
@@ -121,11 +133,18 @@ impl Options {
         let server = needs_server.then(|| XServer::start(&folder.scratch())).transpose()?;
         let mut variables = launch::environment(&self.settings)?;
         variables.extend(server.iter().flat_map(|server| server.variables.clone()));
-        let jobs = self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+        let jobs =
+            self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
         let conditions = Conditions { variables, jobs, timeout_seconds: self.timeout.get() };
 
         run_batches(&*suite, cases, &conditions, &baseline, &mut folder)?;
-        Triage { suite: &*suite, conditions: &conditions, flags: &self.settings, reference: &self.reference_variables() }.run(&mut folder)?;
+        Triage {
+            suite: &*suite,
+            conditions: &conditions,
+            flags: &self.settings,
+            reference: &self.reference_variables(),
+        }
+        .run(&mut folder)?;
         drop(server);
         report::conclude(&folder)
     }
@@ -133,7 +152,9 @@ impl Options {
     fn suite(&self) -> Result<Box<dyn Suite>> {
         Ok(match (&self.piglit, &self.deqp) {
             (Some(profile), _) => Box::new(Piglit::open(self.piglit_folder.as_deref(), profile)?),
-            (_, Some(binary)) => Box::new(Deqp::open(binary, &self.caselist, &self.deqp_arguments)?),
+            (_, Some(binary)) => {
+                Box::new(Deqp::open(binary, &self.caselist, &self.deqp_arguments)?)
+            }
             _ => Box::new(Builtin { command: std::env::current_exe()? }),
         })
     }
@@ -142,22 +163,40 @@ impl Options {
     fn select(&self, suite: &dyn Suite) -> Result<Vec<String>> {
         let mut cases = suite.cases();
         cases.retain(|name| {
-            let named_in = |patterns: &[String]| patterns.iter().any(|pattern| matches(pattern, name));
-            (self.filter.is_empty() || named_in(&self.filter)) && !named_in(&self.exclude) && xxh3_64(name.as_bytes()) % self.sample == 0
+            let named_in =
+                |patterns: &[String]| patterns.iter().any(|pattern| matches(pattern, name));
+            (self.filter.is_empty() || named_in(&self.filter))
+                && !named_in(&self.exclude)
+                && xxh3_64(name.as_bytes()) % self.sample == 0
         });
-        if cases.is_empty() { Err("no case is left to run; --list without a filter shows their names".into()) } else { Ok(cases) }
+        if cases.is_empty() {
+            Err("no case is left to run; --list without a filter shows their names".into())
+        } else {
+            Ok(cases)
+        }
     }
 
     fn reference_variables(&self) -> Vec<(String, OsString)> {
         // With another driver named, the choice of device under test must not carry over.
-        let device = self.reference.clone().or_else(|| (!self.reference_env.is_empty()).then(OsString::new));
-        device.map(|device| ("TACHYLITE_DEVICE".to_owned(), device)).into_iter().chain(self.reference_env.clone()).collect()
+        let device =
+            self.reference.clone().or_else(|| (!self.reference_env.is_empty()).then(OsString::new));
+        device
+            .map(|device| ("TACHYLITE_DEVICE".to_owned(), device))
+            .into_iter()
+            .chain(self.reference_env.clone())
+            .collect()
     }
 
     fn plan(&self, suite: &dyn Suite, all: &[String]) -> Result<Plan> {
         let info = Device::get().map_err(|_| "there is no Vulkan device to test")?.info();
         let baseline = self.baseline.as_ref().map(std::fs::read).transpose()?;
-        let conditions = (cache::build_id(), settings(), baseline, self.reference_variables(), &self.deqp_arguments);
+        let conditions = (
+            cache::build_id(),
+            settings(),
+            baseline,
+            self.reference_variables(),
+            &self.deqp_arguments,
+        );
         Ok(Plan {
             format_version: folder::FORMAT_VERSION,
             tachylite: env!("CARGO_PKG_VERSION").to_owned(),
@@ -170,7 +209,13 @@ impl Options {
     }
 }
 
-fn run_batches(suite: &dyn Suite, mut cases: Vec<String>, conditions: &Conditions, baseline: &Baseline, folder: &mut Folder) -> Result<()> {
+fn run_batches(
+    suite: &dyn Suite,
+    mut cases: Vec<String>,
+    conditions: &Conditions,
+    baseline: &Baseline,
+    folder: &mut Folder,
+) -> Result<()> {
     let total = cases.len();
     cases.retain(|case| !folder.records.contains_key(case));
     if cases.len() < total {
@@ -183,7 +228,8 @@ fn run_batches(suite: &dyn Suite, mut cases: Vec<String>, conditions: &Condition
         let mut records = suite.run(batch, conditions, &batch_folder)?;
         for record in &mut records {
             let entry = baseline.get(&record.name);
-            (record.baseline, record.excuse) = (entry.map(|entry| entry.status), entry.and_then(|entry| entry.reason.clone()));
+            (record.baseline, record.excuse) =
+                (entry.map(|entry| entry.status), entry.and_then(|entry| entry.reason.clone()));
         }
         regressions += records.iter().filter(|record| record.is_regression()).count();
         folder.add(records)?;

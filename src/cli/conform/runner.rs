@@ -14,28 +14,53 @@ use std::path::{Path, PathBuf};
 use tachylite::config::profile::decode;
 
 /// Runs `runner` with `arguments` after the common ones, and reads what it found.
-fn invoke(runner: &str, arguments: &[OsString], cases: &[String], conditions: &Conditions, folder: &Path) -> Result<Vec<Record>> {
+fn invoke(
+    runner: &str,
+    arguments: &[OsString],
+    cases: &[String],
+    conditions: &Conditions,
+    folder: &Path,
+) -> Result<Vec<Record>> {
     let mut command = conditions.command(runner);
-    command.args(["run", "--jobs", &conditions.jobs.to_string(), "--timeout", &conditions.timeout_seconds.to_string()]);
-    let output = command.arg("--output").arg(folder).args(arguments).output().map_err(|error| match error.kind() {
-        ErrorKind::NotFound => format!("{runner} is not on the PATH; `cargo install deqp-runner --locked` installs it"),
-        _ => format!("cannot run {runner}: {error}"),
-    })?;
+    command.args([
+        "run",
+        "--jobs",
+        &conditions.jobs.to_string(),
+        "--timeout",
+        &conditions.timeout_seconds.to_string(),
+    ]);
+    let output =
+        command.arg("--output").arg(folder).args(arguments).output().map_err(
+            |error| match error.kind() {
+                ErrorKind::NotFound => format!(
+                    "{runner} is not on the PATH; `cargo install deqp-runner --locked` installs it"
+                ),
+                _ => format!("cannot run {runner}: {error}"),
+            },
+        )?;
     let results = folder.join("results.csv");
     if !results.exists() {
-        return Err(format!("{runner} stopped ({}): {}", output.status, String::from_utf8_lossy(&output.stderr)).into());
+        return Err(format!(
+            "{runner} stopped ({}): {}",
+            output.status,
+            String::from_utf8_lossy(&output.stderr)
+        )
+        .into());
     }
     let mut unreported: BTreeSet<&str> = cases.iter().map(String::as_str).collect();
     let known = unreported.clone();
     let mut records = Vec::new();
     for (name, entry) in baseline::read(&results)? {
         let parents = name.rmatch_indices('@').map(|(end, _)| &name[..end]);
-        if let Some(case) = std::iter::once(&name[..]).chain(parents).find_map(|case| known.get(case)) {
+        if let Some(case) =
+            std::iter::once(&name[..]).chain(parents).find_map(|case| known.get(case))
+        {
             unreported.remove(&name[..]);
             records.push(Record::new(&name, case, entry.status, entry.seconds));
         }
     }
-    records.extend(unreported.into_iter().map(|case| Record::new(case, case, Status::Missing, 0.0)));
+    records
+        .extend(unreported.into_iter().map(|case| Record::new(case, case, Status::Missing, 0.0)));
     Ok(records)
 }
 
@@ -48,10 +73,21 @@ pub struct Piglit {
 
 impl Piglit {
     pub fn open(folder: Option<&Path>, profile: &str) -> Result<Self> {
-        let usual = [format!("/usr/lib/{}-linux-gnu/piglit", std::env::consts::ARCH), "/usr/lib64/piglit".into(), "/usr/lib/piglit".into()];
-        let folder = folder.map(PathBuf::from).or_else(|| usual.into_iter().map(PathBuf::from).find(|folder| folder.exists()));
-        let folder = folder.ok_or("piglit is not installed; install its package, or give --piglit-folder")?;
-        let mut piglit = Self { folder: about(&folder, folder.canonicalize())?, profile: profile.to_owned(), tests: BTreeMap::new() };
+        let usual = [
+            format!("/usr/lib/{}-linux-gnu/piglit", std::env::consts::ARCH),
+            "/usr/lib64/piglit".into(),
+            "/usr/lib/piglit".into(),
+        ];
+        let folder = folder
+            .map(PathBuf::from)
+            .or_else(|| usual.into_iter().map(PathBuf::from).find(|folder| folder.exists()));
+        let folder = folder
+            .ok_or("piglit is not installed; install its package, or give --piglit-folder")?;
+        let mut piglit = Self {
+            folder: about(&folder, folder.canonicalize())?,
+            profile: profile.to_owned(),
+            tests: BTreeMap::new(),
+        };
         piglit.read_profile(profile, &mut BTreeSet::new()).map(|()| piglit)
     }
 
@@ -59,18 +95,31 @@ impl Piglit {
         if !seen.insert(profile.to_owned()) {
             return Ok(());
         }
-        let paths = ["meta.xml", "xml.gz", "xml"].map(|extension| self.folder.join(format!("tests/{profile}.{extension}")));
+        let paths = ["meta.xml", "xml.gz", "xml"]
+            .map(|extension| self.folder.join(format!("tests/{profile}.{extension}")));
         let path = paths.iter().find(|path| path.exists());
-        let path = path.ok_or_else(|| format!("there is no profile `{profile}` in {}/tests", self.folder.display()))?;
+        let path = path.ok_or_else(|| {
+            format!("there is no profile `{profile}` in {}/tests", self.folder.display())
+        })?;
         let (mut file, mut text) = (about(path, fs::File::open(path))?, String::new());
         let zipped = path.extension().is_some_and(|extension| extension == "gz");
-        about(path, if zipped { flate2::read::GzDecoder::new(file).read_to_string(&mut text) } else { file.read_to_string(&mut text) })?;
-        let document = roxmltree::Document::parse(&text).map_err(|error| format!("{}: {error}", path.display()))?;
+        about(
+            path,
+            if zipped {
+                flate2::read::GzDecoder::new(file).read_to_string(&mut text)
+            } else {
+                file.read_to_string(&mut text)
+            },
+        )?;
+        let document = roxmltree::Document::parse(&text)
+            .map_err(|error| format!("{}: {error}", path.display()))?;
         for node in document.root_element().children() {
             match (node.tag_name().name(), node.attribute("name")) {
                 ("Profile", _) => self.read_profile(node.text().unwrap_or_default(), seen)?,
                 // The runner writes a comma as a dash, for the sake of its CSV.
-                ("Test", Some(name)) => _ = self.tests.insert(name.replace(',', "-"), text[node.range()].to_owned()),
+                ("Test", Some(name)) => {
+                    _ = self.tests.insert(name.replace(',', "-"), text[node.range()].to_owned())
+                }
                 _ => {}
             }
         }
@@ -81,15 +130,35 @@ impl Piglit {
     fn words(&self, case: &str) -> Option<Vec<String>> {
         let document = roxmltree::Document::parse(self.tests.get(case)?).ok()?;
         let test = document.root_element();
-        let option = |name| test.children().find(|option| option.attribute("name") == Some(name))?.attribute("value");
-        let strings = |value: &str| value.split('\'').skip(1).step_by(2).map(str::to_owned).collect::<Vec<_>>();
+        let option = |name| {
+            test.children()
+                .find(|option| option.attribute("name") == Some(name))?
+                .attribute("value")
+        };
+        let strings = |value: &str| {
+            value.split('\'').skip(1).step_by(2).map(str::to_owned).collect::<Vec<_>>()
+        };
         let flags: &[&str] = match (test.attribute("type")?, option("run_concurrent")) {
-            ("asm_parser", _) => return Some([vec!["asmparsertest".to_owned()], strings(option("type_")?), strings(option("filename")?)].concat()),
+            ("asm_parser", _) => {
+                return Some(
+                    [
+                        vec!["asmparsertest".to_owned()],
+                        strings(option("type_")?),
+                        strings(option("filename")?),
+                    ]
+                    .concat(),
+                );
+            }
             ("glsl_parser", _) => &[],
             (_, Some("True")) => &["-auto", "-fbo"],
             _ => &["-auto"],
         };
-        Some(strings(option("command")?).into_iter().chain(flags.iter().map(|flag| flag.to_string())).collect())
+        Some(
+            strings(option("command")?)
+                .into_iter()
+                .chain(flags.iter().map(|flag| flag.to_string()))
+                .collect(),
+        )
     }
 }
 
@@ -113,14 +182,32 @@ impl Suite for Piglit {
     fn command_line(&self, case: &str) -> Vec<OsString> {
         let mut words = self.words(case).unwrap_or_default().into_iter();
         let program = self.folder.join("bin").join(words.next().unwrap_or_default());
-        let start = ["env".into(), "-C".into(), self.folder.clone().into(), "PIGLIT_SOURCE_DIR=.".into(), program.into()];
+        let start = [
+            "env".into(),
+            "-C".into(),
+            self.folder.clone().into(),
+            "PIGLIT_SOURCE_DIR=.".into(),
+            program.into(),
+        ];
         start.into_iter().chain(words.map(OsString::from)).collect()
     }
 
     fn run(&self, cases: &[String], conditions: &Conditions, folder: &Path) -> Result<Vec<Record>> {
-        let elements: String = cases.iter().filter_map(|case| self.tests.get(case).map(String::as_str)).collect();
-        about(folder, fs::write(folder.join("batch.xml"), format!("<PiglitTestList>{elements}</PiglitTestList>")))?;
-        let arguments = ["--piglit-folder".into(), self.folder.clone().into(), "--profile".into(), folder.join("batch").into()];
+        let elements: String =
+            cases.iter().filter_map(|case| self.tests.get(case).map(String::as_str)).collect();
+        about(
+            folder,
+            fs::write(
+                folder.join("batch.xml"),
+                format!("<PiglitTestList>{elements}</PiglitTestList>"),
+            ),
+        )?;
+        let arguments = [
+            "--piglit-folder".into(),
+            self.folder.clone().into(),
+            "--profile".into(),
+            folder.join("batch").into(),
+        ];
         invoke("piglit-runner", &arguments, cases, conditions, folder)
     }
 }
@@ -136,10 +223,16 @@ impl Deqp {
         let mut cases = BTreeSet::new();
         for list in lists {
             let text = decode(&about(list, fs::read(list))?);
-            let names = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#') && !line.starts_with("GROUP: "));
+            let names = text.lines().map(str::trim).filter(|line| {
+                !line.is_empty() && !line.starts_with('#') && !line.starts_with("GROUP: ")
+            });
             cases.extend(names.map(|line| line.trim_start_matches("TEST: ").to_owned()));
         }
-        Ok(Self { binary: about(binary, binary.canonicalize())?, arguments: arguments.to_vec(), cases: cases.into_iter().collect() })
+        Ok(Self {
+            binary: about(binary, binary.canonicalize())?,
+            arguments: arguments.to_vec(),
+            cases: cases.into_iter().collect(),
+        })
     }
 }
 
@@ -161,14 +254,29 @@ impl Suite for Deqp {
     }
 
     fn command_line(&self, case: &str) -> Vec<OsString> {
-        let start = ["env".into(), "-C".into(), self.binary.with_file_name("").into(), self.binary.clone().into()];
-        start.into_iter().chain(self.arguments.clone()).chain([format!("--deqp-case={case}").into()]).collect()
+        let start = [
+            "env".into(),
+            "-C".into(),
+            self.binary.with_file_name("").into(),
+            self.binary.clone().into(),
+        ];
+        start
+            .into_iter()
+            .chain(self.arguments.clone())
+            .chain([format!("--deqp-case={case}").into()])
+            .collect()
     }
 
     fn run(&self, cases: &[String], conditions: &Conditions, folder: &Path) -> Result<Vec<Record>> {
         let list = folder.join("batch.txt");
         about(&list, fs::write(&list, cases.join("\n") + "\n"))?;
-        let ours = ["--deqp".into(), self.binary.clone().into(), "--caselist".into(), list.into(), "--".into()];
+        let ours = [
+            "--deqp".into(),
+            self.binary.clone().into(),
+            "--caselist".into(),
+            list.into(),
+            "--".into(),
+        ];
         invoke("deqp-runner", &[&ours[..], &self.arguments].concat(), cases, conditions, folder)
     }
 }

@@ -22,7 +22,9 @@ impl Conditions {
 
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
-        command.envs(self.variables.iter().map(|(name, value)| (name, value))).stdin(std::process::Stdio::null());
+        command
+            .envs(self.variables.iter().map(|(name, value)| (name, value)))
+            .stdin(std::process::Stdio::null());
         command
     }
 }

@@ -41,12 +41,18 @@ impl Rerun {
 impl Triage<'_> {
     pub fn run(&self, folder: &mut Folder) -> Result<()> {
         let mut by_case: BTreeMap<String, Vec<Record>> = BTreeMap::new();
-        let unjudged = |record: &&Record| record.is_regression() && record.status.is_failure() && record.verdict.is_none();
+        let unjudged = |record: &&Record| {
+            record.is_regression() && record.status.is_failure() && record.verdict.is_none()
+        };
         for record in folder.records.values().filter(unjudged) {
             by_case.entry(record.case.clone()).or_default().push(record.clone());
         }
         let failures: Vec<_> = by_case.into_iter().collect();
-        let (bar, evidence, folder) = (progress_bar("finding faults", failures.len()), folder.path.join(FAILURES), Mutex::new(folder));
+        let (bar, evidence, folder) = (
+            progress_bar("finding faults", failures.len()),
+            folder.path.join(FAILURES),
+            Mutex::new(folder),
+        );
         in_parallel(&failures, self.conditions.jobs, |_, (case, records)| {
             let judged = self.examine(case, records.clone(), &evidence)?;
             bar.inc(1);
@@ -56,41 +62,69 @@ impl Triage<'_> {
         Ok(())
     }
 
-    fn examine(&self, case: &str, mut records: Vec<Record>, evidence: &Path) -> Result<Vec<Record>> {
+    fn examine(
+        &self,
+        case: &str,
+        mut records: Vec<Record>,
+        evidence: &Path,
+    ) -> Result<Vec<Record>> {
         let name = folder_name(case);
         let path = evidence.join(&name);
         let switch = |name: &str, value: &OsStr| (format!("TACHYLITE_{name}"), value.to_owned());
-        let watched = [("VALIDATE", "1"), ("LOG", "1"), ("CACHE", "0")].map(|(name, value)| switch(name, value.as_ref()));
-        let validated = self.rerun(case, watched.into_iter().chain([switch("DUMP_SHADERS", path.join("shaders").as_ref())]), &path)?;
+        let watched = [("VALIDATE", "1"), ("LOG", "1"), ("CACHE", "0")]
+            .map(|(name, value)| switch(name, value.as_ref()));
+        let validated = self.rerun(
+            case,
+            watched.into_iter().chain([switch("DUMP_SHADERS", path.join("shaders").as_ref())]),
+            &path,
+        )?;
         about(&path, std::fs::write(path.join("command.sh"), self.script(case)?))?;
         // A failure that the layer hides is a flake only if it is gone without the layer too.
         let hidden = records.iter().any(|record| !validated.status(record).is_failure());
         let plain = hidden.then(|| self.rerun(case, [], &path.join("plain"))).transpose()?;
-        let reference = (!self.reference.is_empty()).then(|| self.rerun(case, self.reference.to_vec(), &path.join("reference"))).transpose()?;
+        let reference = (!self.reference.is_empty())
+            .then(|| self.rerun(case, self.reference.to_vec(), &path.join("reference")))
+            .transpose()?;
         for record in &mut records {
-            let passed_twice = plain.as_ref().is_some_and(|plain| plain.status(record).max(validated.status(record)) < Status::Skip);
+            let passed_twice = plain.as_ref().is_some_and(|plain| {
+                plain.status(record).max(validated.status(record)) < Status::Skip
+            });
             let (fault, reason) = if passed_twice {
                 record.status = Status::Flake;
                 (Fault::Undecided, "it passed when it was run again")
             } else {
                 judge(&validated.log, reference.as_ref().map(|reference| reference.status(record)))
             };
-            record.verdict = Some(Verdict { fault, reason: reason.to_owned(), folder: name.clone() });
+            record.verdict =
+                Some(Verdict { fault, reason: reason.to_owned(), folder: name.clone() });
         }
         Ok(records)
     }
 
-    fn rerun(&self, case: &str, variables: impl IntoIterator<Item = (String, OsString)>, path: &Path) -> Result<Rerun> {
+    fn rerun(
+        &self,
+        case: &str,
+        variables: impl IntoIterator<Item = (String, OsString)>,
+        path: &Path,
+    ) -> Result<Rerun> {
         folder::renew(path)?;
         let conditions = Conditions { jobs: 1, ..self.conditions.with(variables) };
         let records = self.suite.run(&[case.to_owned()], &conditions, path)?;
-        Ok(Rerun { statuses: records.into_iter().map(|record| (record.name, record.status)).collect(), log: folder::logs(path) })
+        Ok(Rerun {
+            statuses: records.into_iter().map(|record| (record.name, record.status)).collect(),
+            log: folder::logs(path),
+        })
     }
 
     /// A shell script that runs the case as the run did.
     fn script(&self, case: &str) -> Result<String> {
-        let assignments = self.flags.variables().map(|(name, value)| format!("export {name}={}\n", quoted(value)));
-        let words = [std::env::current_exe()?.into(), "run".into(), "--".into()].into_iter().chain(self.suite.command_line(case));
+        let assignments = self
+            .flags
+            .variables()
+            .map(|(name, value)| format!("export {name}={}\n", quoted(value)));
+        let words = [std::env::current_exe()?.into(), "run".into(), "--".into()]
+            .into_iter()
+            .chain(self.suite.command_line(case));
         let words: Vec<String> = words.map(|word| quoted(&word)).collect();
         Ok(format!("#!/bin/sh\n{}exec {}\n", assignments.collect::<String>(), words.join(" ")))
     }
@@ -98,25 +132,46 @@ impl Triage<'_> {
 
 fn judge(log: &str, on_reference: Option<Status>) -> (Fault, &'static str) {
     match on_reference {
-        _ if log.contains(VALIDATION_ERROR) => (Fault::Tachylite, "the validation layer found invalid Vulkan usage"),
-        _ if log.contains(INTERNAL_FAULT) => (Fault::Tachylite, "the library met an internal error"),
-        _ if log.contains(NO_VALIDATION_LAYER) => (Fault::Undecided, "the Vulkan validation layer is not installed"),
-        None => (Fault::Undecided, "the Vulkan usage is valid; name a --reference device to tell more"),
-        Some(Status::Skip) => (Fault::Undecided, "the Vulkan usage is valid, but the reference cannot run the test"),
-        Some(status) if status.is_failure() => (Fault::Tachylite, "it fails on the reference too, unless the test itself is wrong"),
-        Some(_) => (Fault::Driver, "the Vulkan usage is valid, and the test passes on the reference"),
+        _ if log.contains(VALIDATION_ERROR) => {
+            (Fault::Tachylite, "the validation layer found invalid Vulkan usage")
+        }
+        _ if log.contains(INTERNAL_FAULT) => {
+            (Fault::Tachylite, "the library met an internal error")
+        }
+        _ if log.contains(NO_VALIDATION_LAYER) => {
+            (Fault::Undecided, "the Vulkan validation layer is not installed")
+        }
+        None => {
+            (Fault::Undecided, "the Vulkan usage is valid; name a --reference device to tell more")
+        }
+        Some(Status::Skip) => {
+            (Fault::Undecided, "the Vulkan usage is valid, but the reference cannot run the test")
+        }
+        Some(status) if status.is_failure() => {
+            (Fault::Tachylite, "it fails on the reference too, unless the test itself is wrong")
+        }
+        Some(_) => {
+            (Fault::Driver, "the Vulkan usage is valid, and the test passes on the reference")
+        }
     }
 }
 
 /// A safe file name that is the case's alone.
 fn folder_name(case: &str) -> String {
     let safe = |character: char| if character.is_ascii_alphanumeric() { character } else { '_' };
-    format!("{}-{:08x}", case.chars().take(120).map(safe).collect::<String>(), xxh3_64(case.as_bytes()) as u32)
+    format!(
+        "{}-{:08x}",
+        case.chars().take(120).map(safe).collect::<String>(),
+        xxh3_64(case.as_bytes()) as u32
+    )
 }
 
 fn quoted(word: &OsStr) -> String {
     let word = word.to_string_lossy();
-    let is_plain = !word.is_empty() && word.chars().all(|character| character.is_ascii_alphanumeric() || "_-./@=".contains(character));
+    let is_plain = !word.is_empty()
+        && word
+            .chars()
+            .all(|character| character.is_ascii_alphanumeric() || "_-./@=".contains(character));
     if is_plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 

@@ -18,7 +18,10 @@ use std::time::{Duration, Instant};
 pub fn serve(names: &[String], pictures: Option<&Path>) -> Result {
     let (cases, mut code) = (builtin::cases(), ExitCode::SUCCESS);
     for name in names {
-        let case = cases.iter().find(|case| case.name == *name).ok_or_else(|| format!("there is no case named {name}"))?;
+        let case = cases
+            .iter()
+            .find(|case| case.name == *name)
+            .ok_or_else(|| format!("there is no case named {name}"))?;
         let status = match case.run(pictures) {
             None => Status::Skip,
             Some(Ok(())) => Status::Pass,
@@ -39,22 +42,37 @@ pub struct Builtin {
 
 impl Builtin {
     /// Runs one worker, and gives the outcomes up to and including the case that stopped it.
-    fn run_worker(&self, cases: &[String], conditions: &Conditions, folder: &Path, log: &File) -> Result<Vec<Record>> {
+    fn run_worker(
+        &self,
+        cases: &[String],
+        conditions: &Conditions,
+        folder: &Path,
+        log: &File,
+    ) -> Result<Vec<Record>> {
         let mut command = conditions.command(&self.command);
         command.args(["conform", "case", "--pictures"]).arg(folder).args(cases);
-        let mut child = about(&self.command, command.stdout(Stdio::piped()).stderr(log.try_clone()?).spawn())?;
+        let mut child =
+            about(&self.command, command.stdout(Stdio::piped()).stderr(log.try_clone()?).spawn())?;
         let output = BufReader::new(child.stdout.take().ok_or("a worker has no output")?);
         let (sender, statuses) = mpsc::channel();
         std::thread::spawn(move || {
             // Drivers and layers print here too.
-            let status = |line: Vec<u8>| Status::parse(String::from_utf8_lossy(&line).rsplit_once(',')?.1);
-            output.split(b'\n').map_while(|line| line.ok()).filter_map(status).try_for_each(|status| sender.send(status))
+            let status =
+                |line: Vec<u8>| Status::parse(String::from_utf8_lossy(&line).rsplit_once(',')?.1);
+            output
+                .split(b'\n')
+                .map_while(|line| line.ok())
+                .filter_map(status)
+                .try_for_each(|status| sender.send(status))
         });
         let mut records = Vec::new();
         for case in cases {
             let start = Instant::now();
-            let outcome = statuses.recv_timeout(Duration::from_secs(conditions.timeout_seconds.into()));
-            let status = outcome.unwrap_or_else(|cause| if cause == RecvTimeoutError::Timeout { Status::Timeout } else { Status::Crash });
+            let outcome =
+                statuses.recv_timeout(Duration::from_secs(conditions.timeout_seconds.into()));
+            let status = outcome.unwrap_or_else(|cause| {
+                if cause == RecvTimeoutError::Timeout { Status::Timeout } else { Status::Crash }
+            });
             records.push(Record::new(case, case, status, start.elapsed().as_secs_f32()));
             if outcome.is_err() {
                 break;

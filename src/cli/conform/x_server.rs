@@ -28,24 +28,51 @@ impl XServer {
         let authority = folder.join("Xauthority");
         let counted = |bytes: &[u8]| [&(bytes.len() as u16).to_be_bytes(), bytes].concat();
         let any_host = [0xFF, 0xFF].to_vec();
-        let entry = [any_host, counted(b""), counted(b""), counted(AUTHORIZATION), counted(&cookie)].concat();
-        about(&authority, File::options().write(true).create_new(true).mode(0o600).open(&authority))?.write_all(&entry)?;
+        let entry =
+            [any_host, counted(b""), counted(b""), counted(AUTHORIZATION), counted(&cookie)]
+                .concat();
+        about(
+            &authority,
+            File::options().write(true).create_new(true).mode(0o600).open(&authority),
+        )?
+        .write_all(&entry)?;
 
         let mut command = Command::new("Xvfb");
-        command.args(["-displayfd", "1", "-screen", "0", "1280x1024x24", "-nolisten", "tcp", "-terminate", "-auth"]).arg(&authority);
-        let process = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
-        let process = process.map_err(|error| format!("there is no DISPLAY, and Xvfb (package xvfb) does not start: {error}"))?;
+        command
+            .args([
+                "-displayfd",
+                "1",
+                "-screen",
+                "0",
+                "1280x1024x24",
+                "-nolisten",
+                "tcp",
+                "-terminate",
+                "-auth",
+            ])
+            .arg(&authority);
+        let process =
+            command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+        let process = process.map_err(|error| {
+            format!("there is no DISPLAY, and Xvfb (package xvfb) does not start: {error}")
+        })?;
         let mut server = Self { process, first_client: None, variables: Vec::new() };
         let mut number = String::new();
-        BufReader::new(server.process.stdout.take().ok_or("Xvfb has no output")?).read_line(&mut number)?;
-        let number: u32 = number.trim().parse().map_err(|_| "Xvfb ended before it had a display")?;
+        BufReader::new(server.process.stdout.take().ok_or("Xvfb has no output")?)
+            .read_line(&mut number)?;
+        let number: u32 =
+            number.trim().parse().map_err(|_| "Xvfb ended before it had a display")?;
 
         let mut client = UnixStream::connect(format!("/tmp/.X11-unix/X{number}"))?;
-        let greeting = [b'l', 0, 11, 0, 0, 0, AUTHORIZATION.len() as u8, 0, cookie.len() as u8, 0, 0, 0];
+        let greeting =
+            [b'l', 0, 11, 0, 0, 0, AUTHORIZATION.len() as u8, 0, cookie.len() as u8, 0, 0, 0];
         client.write_all(&[&greeting[..], AUTHORIZATION, &[0, 0], &cookie].concat())?;
         client.read_exact(&mut [0])?;
         server.first_client = Some(client);
-        server.variables = vec![("DISPLAY".to_owned(), format!(":{number}").into()), ("XAUTHORITY".to_owned(), authority.into())];
+        server.variables = vec![
+            ("DISPLAY".to_owned(), format!(":{number}").into()),
+            ("XAUTHORITY".to_owned(), authority.into()),
+        ];
         Ok(server)
     }
 }

@@ -120,7 +120,7 @@ impl EglConfig {
             MAX_PBUFFER_PIXELS => side.saturating_mul(side),
             MAX_SWAP_INTERVAL => 1,
             BIND_TO_TEXTURE_RGB | BIND_TO_TEXTURE_RGBA => (config.samples == 0).into(),
-Y_INVERTED_NOK => 0,
+            Y_INVERTED_NOK => 0,
             LEVEL | LUMINANCE_SIZE | ALPHA_MASK_SIZE | MIN_SWAP_INTERVAL => 0,
             TRANSPARENT_RED_VALUE | TRANSPARENT_GREEN_VALUE | TRANSPARENT_BLUE_VALUE => 0,
             _ => return None,

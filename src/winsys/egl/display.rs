@@ -160,7 +160,10 @@ impl Display {
                 configs: EglConfig::all(device, &system),
                 system,
                 contexts,
-                surfaces, syncs, images });
+                surfaces,
+                syncs,
+                images,
+            });
         }
         Ok(())
     }

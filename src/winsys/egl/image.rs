@@ -17,12 +17,23 @@ fn export(gl: &mut Context, target: i32, name: u32, attributes: &Attributes) -> 
             gl_enums::TEXTURE_CUBE_MAP_POSITIVE_X + (target - GL_TEXTURE_CUBE_MAP_POSITIVE_X) as u32
         }
         GL_RENDERBUFFER => {
-            let surface = gl.renderbuffer(name).and_then(|buffer| buffer.surface()).filter(|surface| surface.samples() == 0);
-            return surface.ok_or_else(|| Error::new(BAD_PARAMETER, "that is not a single-sampled renderbuffer"));
+            let surface = gl
+                .renderbuffer(name)
+                .and_then(|buffer| buffer.surface())
+                .filter(|surface| surface.samples() == 0);
+            return surface.ok_or_else(|| {
+                Error::new(BAD_PARAMETER, "that is not a single-sampled renderbuffer")
+            });
         }
-        _ => return Err(Error::new(BAD_PARAMETER, "images come only from textures and renderbuffers")),
+        _ => {
+            return Err(Error::new(
+                BAD_PARAMETER,
+                "images come only from textures and renderbuffers",
+            ));
+        }
     };
-    let [level, slice] = [GL_TEXTURE_LEVEL, GL_TEXTURE_ZOFFSET].map(|name| attribute(attributes, name).unwrap_or(0) as u32);
+    let [level, slice] = [GL_TEXTURE_LEVEL, GL_TEXTURE_ZOFFSET]
+        .map(|name| attribute(attributes, name).unwrap_or(0) as u32);
     gl.export_texture_image(name, texture_target, level, slice).map_err(|error| match error {
         ExportError::BadLevel => Error::new(BAD_MATCH, error),
         ExportError::BadTexture => Error::new(BAD_PARAMETER, error),
@@ -30,10 +41,22 @@ fn export(gl: &mut Context, target: i32, name: u32, attributes: &Attributes) -> 
 }
 
 impl Display {
-    pub fn create_image(&self, context: usize, target: i32, name: usize, attributes: &Attributes) -> Result<usize> {
-        let known = |(name, _): &(i32, i32)| matches!(*name, GL_TEXTURE_LEVEL | GL_TEXTURE_ZOFFSET | IMAGE_PRESERVED);
+    pub fn create_image(
+        &self,
+        context: usize,
+        target: i32,
+        name: usize,
+        attributes: &Attributes,
+    ) -> Result<usize> {
+        let known = |(name, _): &(i32, i32)| {
+            matches!(*name, GL_TEXTURE_LEVEL | GL_TEXTURE_ZOFFSET | IMAGE_PRESERVED)
+        };
         let from_gl = matches!(target, GL_TEXTURE_2D..=GL_RENDERBUFFER);
-        require(from_gl && attributes.iter().all(known), BAD_PARAMETER, "the target or an attribute is unknown")?;
+        require(
+            from_gl && attributes.iter().all(known),
+            BAD_PARAMETER,
+            "the target or an attribute is unknown",
+        )?;
         let context = self.objects()?.context(context)?;
         require(name != 0, BAD_PARAMETER, "a default object cannot be shared")?;
         let surface = binding::borrow_gl(&context, |gl| {
@@ -41,14 +64,20 @@ impl Display {
             gl.recorder().flush()?;
             Ok::<_, Error>(surface)
         });
-        let surface = surface.map_err(|_| Error::new(BAD_ACCESS, "the context is current in another thread"))??;
+        let surface = surface
+            .map_err(|_| Error::new(BAD_ACCESS, "the context is current in another thread"))??;
         let handle = new_handle();
-        let image = EglImage::new(handle, surface).ok_or_else(|| Error::new(BAD_ACCESS, "it is already part of an image"))?;
+        let image = EglImage::new(handle, surface)
+            .ok_or_else(|| Error::new(BAD_ACCESS, "it is already part of an image"))?;
         self.objects()?.images.insert(handle, image);
         Ok(handle)
     }
 
     pub fn destroy_image(&self, handle: usize) -> Result {
-        require(self.objects()?.images.remove(&handle).is_some(), BAD_PARAMETER, "that is not an image")
+        require(
+            self.objects()?.images.remove(&handle).is_some(),
+            BAD_PARAMETER,
+            "that is not an image",
+        )
     }
 }

@@ -5,7 +5,8 @@ use super::display::{Objects, WindowSystem};
 use super::enums::*;
 use super::{Display, Error, Result, require};
 use crate::winsys::{
-    Attributes, Config, Native, Surface, SurfaceKind, TextureError, TextureUse, binding, new_handle, wayland, x11,
+    Attributes, Config, Native, Surface, SurfaceKind, TextureError, TextureUse, binding,
+    new_handle, wayland, x11,
 };
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -102,7 +103,10 @@ impl Objects {
             server.adopt(&surface);
         }
         if options.texture_format != NO_TEXTURE {
-            _ = surface.texture_use.set(TextureUse { has_alpha: options.texture_format == TEXTURE_RGBA, is_rectangle: false });
+            _ = surface.texture_use.set(TextureUse {
+                has_alpha: options.texture_format == TEXTURE_RGBA,
+                is_rectangle: false,
+            });
         }
         let handle = new_handle();
         self.surfaces.insert(handle, EglSurface { surface, options, native });

@@ -118,9 +118,14 @@ impl Display {
             native.ok_or_else(|| BadPixmap.about(pixmap, "is not a pixmap of depth 24 or 32"))?;
         let surface = Surface::native(config.config, SurfaceKind::Pixmap, Box::new(native));
         let surface = surface.map_err(|error| BadAlloc.because(error))?;
-        if let Some(format @ (TEXTURE_FORMAT_RGB_EXT | TEXTURE_FORMAT_RGBA_EXT)) = attribute(attributes, TEXTURE_FORMAT_EXT) {
-            let is_rectangle = attribute(attributes, TEXTURE_TARGET_EXT) == Some(TEXTURE_RECTANGLE_EXT);
-            _ = surface.texture_use.set(TextureUse { has_alpha: format == TEXTURE_FORMAT_RGBA_EXT, is_rectangle });
+        if let Some(format @ (TEXTURE_FORMAT_RGB_EXT | TEXTURE_FORMAT_RGBA_EXT)) =
+            attribute(attributes, TEXTURE_FORMAT_EXT)
+        {
+            let is_rectangle =
+                attribute(attributes, TEXTURE_TARGET_EXT) == Some(TEXTURE_RECTANGLE_EXT);
+            _ = surface
+                .texture_use
+                .set(TextureUse { has_alpha: format == TEXTURE_FORMAT_RGBA_EXT, is_rectangle });
         }
         self.server().adopt(&surface);
         Ok(self.register(self.server().connection.new_id(), pixmap, config.screen, &surface))
@@ -174,7 +179,11 @@ impl Display {
                 Some(_) => TEXTURE_FORMAT_RGB_EXT as u32,
                 None => TEXTURE_FORMAT_NONE_EXT as u32,
             },
-            TEXTURE_TARGET_EXT if surface.texture_use.get().is_some_and(|texture| texture.is_rectangle) => TEXTURE_RECTANGLE_EXT as u32,
+            TEXTURE_TARGET_EXT
+                if surface.texture_use.get().is_some_and(|texture| texture.is_rectangle) =>
+            {
+                TEXTURE_RECTANGLE_EXT as u32
+            }
             TEXTURE_TARGET_EXT => TEXTURE_2D_EXT as u32,
             BACK_BUFFER_AGE_EXT => surface.buffer_age() as u32,
             _ => return Ok(initial_value(name)),
@@ -215,7 +224,11 @@ impl Display {
     pub fn texture_surface(&self, id: u32, buffer: i32) -> Result<Arc<Surface>> {
         let surface = self.known_surface(id).filter(|surface| surface.kind == SurfaceKind::Pixmap);
         let surface = surface.ok_or_else(|| GlxBadPixmap.about(id, "is not a GLX pixmap"))?;
-        if buffer == FRONT_LEFT_EXT { Ok(surface) } else { Err(BadValue.because("a pixmap has only a front buffer")) }
+        if buffer == FRONT_LEFT_EXT {
+            Ok(surface)
+        } else {
+            Err(BadValue.because("a pixmap has only a front buffer"))
+        }
     }
 
     pub fn swap_buffers(&self, id: u32) -> Result {

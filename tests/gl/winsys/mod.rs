@@ -1,1 +1,148 @@
-//! Tests of `winsys`.
+//! GLX and EGL, through C programs that run under `tachylite run` as a user's would.
+
+pub mod programs;
+
+use programs::*;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+/// Makes a test of each case of a program.
+macro_rules! cases {
+    ($program:ident: $($case:ident,)+) => {$(
+        #[test]
+        fn $case() {
+            run_case(&$program(), stringify!($case), &[]);
+        }
+    )+};
+}
+
+cases! { glx_program:
+    a_swap_shows_the_picture_and_keeps_the_back_buffer,
+    a_flush_shows_the_front_buffer,
+    the_front_buffer_holds_the_last_swap,
+    the_buffers_follow_a_resize,
+    a_window_may_be_hidden_or_destroyed_mid_frame,
+    a_multisampled_srgb_window_is_shown,
+    gl_and_x_both_draw_to_a_pixmap,
+    a_pixmap_is_a_texture,
+    a_font_draws_as_x_draws_it,
+    state_is_copied_between_contexts,
+    errors_reach_the_x_handler_and_change_nothing,
+    calls_before_any_display_or_context_do_nothing,
+    every_name_opens_the_one_library,
+    a_context_moves_between_threads,
+    drawing_goes_on_after_a_fork,
+    a_program_exits_while_another_thread_draws,
+    closing_a_display_frees_its_files_and_threads,
+}
+
+cases! { egl_program:
+    an_xlib_window_shows_a_swap,
+    an_xcb_window_shows_a_swap,
+    a_device_draws_with_no_display,
+    a_pbuffer_is_a_texture,
+    an_image_joins_contexts_that_share_nothing,
+    stale_handles_are_errors_but_what_is_current_lives_on,
+}
+
+const SWAP: &str = "a_swap_shows_the_picture_and_keeps_the_back_buffer";
+
+#[test]
+fn the_strings_suit_naive_parsers() {
+    run_case(
+        &glx_program(),
+        "the_strings_suit_naive_parsers",
+        &["--max-extension-year=2002", "--max-version=1.5"],
+    );
+}
+
+#[test]
+fn frames_arrive_without_shared_memory_or_present_events() {
+    let (_server, display) = x_server(&["GLX", "MIT-SHM", "Present"]);
+    for case in [SWAP, "the_buffers_follow_a_resize"] {
+        output_of(
+            tachylite(&["run", "--validate", "--"])
+                .arg(glx_program())
+                .arg(case)
+                .env("DISPLAY", &display),
+            0,
+        );
+    }
+}
+
+#[test]
+fn frames_arrive_from_a_device_with_no_optional_feature() {
+    run_case(&glx_program(), SWAP, &["--mask-vulkan=all"]);
+}
+
+#[test]
+fn no_driver_gives_one_message_that_says_what_to_install() {
+    let mut command = tachylite(&["run", "--"]);
+    command.arg(egl_program()).arg("no_driver_fails_to_initialise");
+    let text = output_of(
+        command.env("VK_ICD_FILENAMES", "/nonexistent.json").env_remove("VK_DRIVER_FILES"),
+        0,
+    );
+    assert!(text.lines().count() == 1 && text.contains("mesa-vulkan-drivers"), "{text}");
+}
+
+#[test]
+fn the_library_survives_being_closed() {
+    output_of(
+        tachylite(&["run", "--"]).arg(build("tests/programs/unload.c", &["-ldl", "-lpthread"])),
+        0,
+    );
+}
+
+fn first_triangle() -> std::path::PathBuf {
+    build("tests/programs/first_triangle.c", &["-lglfw", "-lSDL2", "-lGL"])
+}
+
+#[test]
+fn glfw_draws_a_first_triangle() {
+    run_case(&first_triangle(), "glfw", &[]);
+}
+
+#[test]
+fn sdl_draws_a_first_triangle() {
+    run_case(&first_triangle(), "sdl", &[]);
+}
+
+#[test]
+fn sdl_draws_and_resizes_on_wayland() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut weston = Command::new("weston");
+    weston
+        .args(["--backend=headless-backend.so", "--no-config", "--socket=test"])
+        .env("XDG_RUNTIME_DIR", folder.path());
+    let _server = Server(weston.stderr(Stdio::null()).spawn().expect("weston"));
+    (0..600)
+        .take_while(|_| !folder.path().join("test").exists())
+        .for_each(|_| std::thread::sleep(Duration::from_millis(50)));
+    let mut command = tachylite(&["run", "--validate", "--"]);
+    command.arg(first_triangle()).arg("sdl").env("XDG_RUNTIME_DIR", folder.path());
+    output_of(command.env("WAYLAND_DISPLAY", "test").env("SDL_VIDEODRIVER", "wayland"), 0);
+}
+
+#[test]
+fn libglvnd_loads_the_library_as_a_vendor() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["libGLX_tachylite.so.0", "libEGL_tachylite.so.0"] {
+        std::os::unix::fs::symlink(library(), folder.path().join(name)).unwrap();
+    }
+    let (_server, display) = x_server(&[]);
+    let glx = [SWAP, "a_pixmap_is_a_texture", "a_multisampled_srgb_window_is_shown"]
+        .map(|case| (glx_program(), case));
+    let egl = ["an_xlib_window_shows_a_swap", "a_device_draws_with_no_display"]
+        .map(|case| (egl_program(), case));
+    for (program, case) in glx.into_iter().chain(egl) {
+        let mut command = isolated(program);
+        command.arg(case).env("DISPLAY", &display).env("LD_LIBRARY_PATH", folder.path());
+        command.env("__GLX_VENDOR_LIBRARY_NAME", "tachylite");
+        output_of(
+            command
+                .env("__EGL_VENDOR_LIBRARY_FILENAMES", format!("{ROOT}/packaging/egl-vendor.json")),
+            0,
+        );
+    }
+}

@@ -84,11 +84,18 @@ impl Row {
     /// A random texel's bytes and colour.
     fn texel(&self, x: usize, y: usize) -> (Vec<u8>, Color) {
         let random: [u32; 4] = bytemuck::cast(noise(y * SIDE + x));
-        let red_is_highest = matches!(self.format[2], UNSIGNED_SHORT_5_6_5 | UNSIGNED_SHORT_4_4_4_4 | UNSIGNED_SHORT_5_5_5_1);
+        let red_is_highest = matches!(
+            self.format[2],
+            UNSIGNED_SHORT_5_6_5 | UNSIGNED_SHORT_4_4_4_4 | UNSIGNED_SHORT_5_5_5_1
+        );
         let (mut packed, mut used, mut color) = (0u128, 0, [0.0, 0.0, 0.0, 1.0]);
         for (channel, width) in self.bits.iter().enumerate() {
             let (bits, value) = self.channel(channel, random[channel]);
-            packed = if red_is_highest { packed << width | u128::from(bits) } else { packed | u128::from(bits) << used };
+            packed = if red_is_highest {
+                packed << width | u128::from(bits)
+            } else {
+                packed | u128::from(bits) << used
+            };
             (used, color[channel]) = (used + width, value);
         }
         (packed.to_le_bytes()[..used as usize / 8].to_vec(), color)
@@ -103,7 +110,11 @@ impl Row {
             // A narrow format may be stored with 8 bits.
             Unorm | Snorm => ("", if self.bits[0] < 8 { 1.0 / 255.0 } else { 0.25 / 1023.0 }),
         };
-        let mut texture = gl.texture(self.format, SIZE, &pixels().flat_map(|(x, y)| self.texel(x, y).0).collect::<Vec<_>>());
+        let mut texture = gl.texture(
+            self.format,
+            SIZE,
+            &pixels().flat_map(|(x, y)| self.texel(x, y).0).collect::<Vec<_>>(),
+        );
         if through_a_draw {
             let source = std::mem::replace(&mut texture, gl.target(self.format));
             gl.bind_texture(TEXTURE_2D, source);
@@ -114,7 +125,8 @@ impl Row {
             ))?;
             gl.cover();
         }
-        let actual = gl.evaluate(texture, &format!("{prefix}sampler2D"), "texelFetch(source, pixel, 0)")?;
+        let actual =
+            gl.evaluate(texture, &format!("{prefix}sampler2D"), "texelFetch(source, pixel, 0)")?;
         Ok(Comparison::new(actual, tolerance, |x, y| self.texel(x, y).1))
     }
 }
@@ -126,14 +138,24 @@ fn float(width: u32, random: u32) -> (u32, f32) {
         16 => (10, 15),
         _ => (width - 5, 15),
     };
-    let (mantissa, power, negative) = (random % (1 << mantissa_bits), (random >> 28 & 7) as i32 - 3, width >= 16 && random >> 31 == 1);
+    let (mantissa, power, negative) = (
+        random % (1 << mantissa_bits),
+        (random >> 28 & 7) as i32 - 3,
+        width >= 16 && random >> 31 == 1,
+    );
     let size = (1.0 + mantissa as f32 / (1 << mantissa_bits) as f32) * 2f32.powi(power);
-    let bits = u32::from(negative) << (width - 1) | ((bias + power) as u32) << mantissa_bits | mantissa;
+    let bits =
+        u32::from(negative) << (width - 1) | ((bias + power) as u32) << mantissa_bits | mantissa;
     (bits, if negative { -size } else { size })
 }
 
 pub fn cases() -> Vec<Case> {
-    let sampled = ROWS.iter().map(|row| Case::new("sampled-formats", row.name, move |gl| row.check(gl, false)));
-    let rendered = ROWS.iter().filter(|row| row.renderable).map(|row| Case::new("rendered-formats", row.name, move |gl| row.check(gl, true)));
+    let sampled = ROWS
+        .iter()
+        .map(|row| Case::new("sampled-formats", row.name, move |gl| row.check(gl, false)));
+    let rendered = ROWS
+        .iter()
+        .filter(|row| row.renderable)
+        .map(|row| Case::new("rendered-formats", row.name, move |gl| row.check(gl, true)));
     sampled.chain(rendered).collect()
 }

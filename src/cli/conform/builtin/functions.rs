@@ -70,12 +70,17 @@ static FUNCTIONS: &[Function] = &[
 /// Multiples of 1/256, but for `a`, which lies between two: no input falls on a step of a function.
 fn inputs([least, most]: [f32; 2], x: usize, y: usize) -> [f32; 4] {
     let steps = ((most - least) * 256.0) as u32;
-    let [a, b, c, _] = bytemuck::cast::<u128, [u32; 4]>(noise(y * SIDE + x)).map(|bits| least + (bits % steps) as f32 / 256.0);
+    let [a, b, c, _] = bytemuck::cast::<u128, [u32; 4]>(noise(y * SIDE + x))
+        .map(|bits| least + (bits % steps) as f32 / 256.0);
     [a + 1.0 / 512.0, b, c, 0.0]
 }
 
 /// Draws one point for each pixel, whose `value` holds the inputs.
-fn check(gl: &Probe, &Function(_, expression, range, tolerance, truth): &Function, in_vertex_stage: bool) -> Outcome {
+fn check(
+    gl: &Probe,
+    &Function(_, expression, range, tolerance, truth): &Function,
+    in_vertex_stage: bool,
+) -> Outcome {
     let function = format!(
         "int whole(float x) {{ return int(x * 512.0); }}
         vec4 compute(vec4 v) {{ float a = v.x, b = v.y, c = v.z; return vec4({expression}); }}"
@@ -99,7 +104,9 @@ fn check(gl: &Probe, &Function(_, expression, range, tolerance, truth): &Functio
 
 pub fn cases() -> Vec<Case> {
     let stage = |feature, in_vertex_stage| {
-        FUNCTIONS.iter().map(move |function| Case::new(feature, function.0, move |gl| check(gl, function, in_vertex_stage)))
+        FUNCTIONS.iter().map(move |function| {
+            Case::new(feature, function.0, move |gl| check(gl, function, in_vertex_stage))
+        })
     };
     stage("vertex-functions", true).chain(stage("fragment-functions", false)).collect()
 }

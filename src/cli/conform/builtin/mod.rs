@@ -24,7 +24,17 @@ pub struct Case {
 }
 
 pub fn cases() -> Vec<Case> {
-    [functions::cases, formats::cases, sampling::cases, raster::cases, fragments::cases, synchronization::cases].into_iter().flat_map(|cases| cases()).collect()
+    [
+        functions::cases,
+        formats::cases,
+        sampling::cases,
+        raster::cases,
+        fragments::cases,
+        synchronization::cases,
+    ]
+    .into_iter()
+    .flat_map(|cases| cases())
+    .collect()
 }
 
 /// A shaded triangle in perspective, which needs only ES 2.0.
@@ -45,7 +55,9 @@ impl Case {
         let check = || {
             let comparison = (self.draw)(&gl)?;
             match gl.error() {
-                enums::NO_ERROR => comparison.check().inspect_err(|_| pictures.into_iter().for_each(|folder| comparison.save_all(folder))),
+                enums::NO_ERROR => comparison.check().inspect_err(|_| {
+                    pictures.into_iter().for_each(|folder| comparison.save_all(folder))
+                }),
                 error => Err(format!("GL gave {}", enums::name(error))),
             }
         };

@@ -11,7 +11,9 @@ const TRIANGLE: [[f32; 2]; 3] = [[2.25, 3.5], [29.75, 6.125], [12.5, 30.25]];
 
 /// The weights of the triangle's corners at a pixel's centre.
 fn weights(x: usize, y: usize) -> [f32; 3] {
-    let area = |[ax, ay]: [f32; 2], [bx, by]: [f32; 2], [cx, cy]: [f32; 2]| (bx - ax) * (cy - ay) - (by - ay) * (cx - ax);
+    let area = |[ax, ay]: [f32; 2], [bx, by]: [f32; 2], [cx, cy]: [f32; 2]| {
+        (bx - ax) * (cy - ay) - (by - ay) * (cx - ax)
+    };
     let ([a, b, c], centre) = (TRIANGLE, [x as f32 + 0.5, y as f32 + 0.5]);
     [area(centre, b, c), area(a, centre, c), area(a, b, centre)].map(|part| part / area(a, b, c))
 }
@@ -45,7 +47,9 @@ fn culling(gl: &Probe, winding: u32, culled: u32) -> Outcome {
     gl.cull_face(culled);
     gl.draw(TRIANGLES, &corners());
     let survives = (winding == CCW) == (culled == BACK);
-    Ok(Comparison::of_colors(gl.read(), |x, y| if survives { in_triangle(x, y, |_| GREEN) } else { BLACK }))
+    Ok(Comparison::of_colors(gl.read(), |x, y| {
+        if survives { in_triangle(x, y, |_| GREEN) } else { BLACK }
+    }))
 }
 
 /// A fan whose edges run through pixel centres covers each pixel once.
@@ -55,7 +59,8 @@ fn shared_edges(gl: &Probe) -> Outcome {
     gl.enable(BLEND);
     gl.blend_function(ONE, ONE);
     let ring = [(0, 0), (1, 0), (2, 0), (2, 1), (2, 2), (1, 2), (0, 2), (0, 1), (0, 0)];
-    let place = |(column, row): (u8, u8)| at(f32::from(column) * 20.0 - 3.5, f32::from(row) * 20.0 - 3.5);
+    let place =
+        |(column, row): (u8, u8)| at(f32::from(column) * 20.0 - 3.5, f32::from(row) * 20.0 - 3.5);
     gl.draw(TRIANGLE_FAN, &[(1, 1)].into_iter().chain(ring).map(place).collect::<Vec<_>>());
     Ok(Comparison::of_colors(gl.read(), |_, _| [0.4; 4]))
 }
@@ -68,7 +73,10 @@ pub fn interpolation(gl: &Probe) -> Outcome {
         "precision highp float; varying vec4 color; void main() { gl_FragColor = color; }",
     )?;
     gl.attribute(1, &[[1.0, 0.0, 0.0, 1.0], GREEN, [0.0, 0.0, 1.0, 1.0]]);
-    gl.draw(TRIANGLES, &[0, 1, 2].map(|corner| corners()[corner].map(|coordinate| coordinate * W[corner])));
+    gl.draw(
+        TRIANGLES,
+        &[0, 1, 2].map(|corner| corners()[corner].map(|coordinate| coordinate * W[corner])),
+    );
     let corrected = |weights: [f32; 3]| {
         let [red, green, blue] = [0, 1, 2].map(|corner| weights[corner] / W[corner]);
         [red, green, blue, red + green + blue].map(|part| part / (red + green + blue))
@@ -88,7 +96,11 @@ fn provoking_vertex(gl: &Probe) -> Outcome {
 }
 
 fn fragment_position(gl: &Probe) -> Outcome {
-    let actual = gl.evaluate(0, "sampler2D", "gl_FragCoord.xyz, dFdy(gl_FragCoord.y) + float(gl_FrontFacing)")?;
+    let actual = gl.evaluate(
+        0,
+        "sampler2D",
+        "gl_FragCoord.xyz, dFdy(gl_FragCoord.y) + float(gl_FrontFacing)",
+    )?;
     Ok(Comparison::new(actual, 1e-5, |x, y| [x as f32 + 0.5, y as f32 + 0.5, 0.5, 2.0]))
 }
 
@@ -115,7 +127,10 @@ fn points(gl: &Probe) -> Outcome {
         "out vec4 result; void main() { result = vec4(0, 1, 0, 1); }",
     )?;
     let row = |x| noise(x) as usize % SIDE;
-    gl.draw(POINTS, &(0..SIDE).map(|x| at(x as f32 + 0.25, row(x) as f32 + 0.75)).collect::<Vec<_>>());
+    gl.draw(
+        POINTS,
+        &(0..SIDE).map(|x| at(x as f32 + 0.25, row(x) as f32 + 0.75)).collect::<Vec<_>>(),
+    );
     green_where(gl, |x, y| y == row(x))
 }
 

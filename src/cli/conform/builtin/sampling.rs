@@ -21,7 +21,8 @@ fn wrap(gl: &Probe, mode: u32, wrapped: fn(i32) -> i32) -> Outcome {
     let texture = gl.noise_texture(0);
     gl.texture_parameter(TEXTURE_2D, TEXTURE_WRAP_S, mode);
     gl.texture_parameter(TEXTURE_2D, TEXTURE_WRAP_T, mode);
-    let actual = gl.evaluate(texture, "sampler2D", "texture(source, gl_FragCoord.xy * 3.0 / 32.0 - 1.0)")?;
+    let actual =
+        gl.evaluate(texture, "sampler2D", "texture(source, gl_FragCoord.xy * 3.0 / 32.0 - 1.0)")?;
     let index = |pixel: usize| wrapped(pixel as i32 * 3 + 1 - SIDE as i32) as usize;
     Ok(Comparison::of_colors(actual, |x, y| texel(index(x), index(y))))
 }
@@ -29,7 +30,11 @@ fn wrap(gl: &Probe, mode: u32, wrapped: fn(i32) -> i32) -> Outcome {
 fn bilinear(gl: &Probe) -> Outcome {
     let texture = gl.noise_texture(0);
     gl.texture_parameter(TEXTURE_2D, TEXTURE_MAG_FILTER, LINEAR);
-    let actual = gl.evaluate(texture, "sampler2D", "textureLod(source, (gl_FragCoord.xy + vec2(0.25, 0.5)) / 32.0, -1.0)")?;
+    let actual = gl.evaluate(
+        texture,
+        "sampler2D",
+        "textureLod(source, (gl_FragCoord.xy + vec2(0.25, 0.5)) / 32.0, -1.0)",
+    )?;
     let row = |x, y| blend([texel(x, y % SIDE), texel((x + 1) % SIDE, y % SIDE)], 0.25);
     Ok(Comparison::new(actual, FILTER_TOLERANCE, |x, y| blend([row(x, y), row(x, y + 1)], 0.5)))
 }
@@ -38,7 +43,12 @@ fn bilinear(gl: &Probe) -> Outcome {
 fn plain_levels(gl: &Probe, filter: u32) -> u32 {
     let texture = gl.new_texture(TEXTURE_2D);
     for level in 0..=SIDE.ilog2() as usize {
-        gl.texture_image(level as i32, BYTES, SIZE.map(|side| side >> level), &noise_texel(level, 0, 0).repeat(SIDE * SIDE));
+        gl.texture_image(
+            level as i32,
+            BYTES,
+            SIZE.map(|side| side >> level),
+            &noise_texel(level, 0, 0).repeat(SIDE * SIDE),
+        );
     }
     gl.texture_parameter(TEXTURE_2D, TEXTURE_MIN_FILTER, filter);
     texture
@@ -46,14 +56,24 @@ fn plain_levels(gl: &Probe, filter: u32) -> u32 {
 
 fn level_from_derivatives(gl: &Probe) -> Outcome {
     let texture = plain_levels(gl, NEAREST_MIPMAP_NEAREST);
-    let actual = gl.evaluate(texture, "sampler2D", "texture(source, gl_FragCoord.xy / 32.0 * float(1 << (pixel.x / 8)))")?;
+    let actual = gl.evaluate(
+        texture,
+        "sampler2D",
+        "texture(source, gl_FragCoord.xy / 32.0 * float(1 << (pixel.x / 8)))",
+    )?;
     Ok(Comparison::of_colors(actual, |x, _| texel(x / 8, 0)))
 }
 
 fn between_levels(gl: &Probe) -> Outcome {
     let texture = plain_levels(gl, LINEAR_MIPMAP_LINEAR);
-    let actual = gl.evaluate(texture, "sampler2D", "textureLod(source, vec2(0.5), float(pixel.x / 2) * 0.25)")?;
-    Ok(Comparison::new(actual, FILTER_TOLERANCE, |x, _| blend([texel(x / 8, 0), texel(x / 8 + 1, 0)], (x / 2 % 4) as f32 / 4.0)))
+    let actual = gl.evaluate(
+        texture,
+        "sampler2D",
+        "textureLod(source, vec2(0.5), float(pixel.x / 2) * 0.25)",
+    )?;
+    Ok(Comparison::new(actual, FILTER_TOLERANCE, |x, _| {
+        blend([texel(x / 8, 0), texel(x / 8 + 1, 0)], (x / 2 % 4) as f32 / 4.0)
+    }))
 }
 
 /// The specification only recommends a box filter, but every filter keeps a ramp a ramp.
@@ -71,7 +91,8 @@ fn shadow(gl: &Probe) -> Outcome {
     let depths: Vec<u8> = pixels().flat_map(|(x, _)| (x as u16 * 2048).to_ne_bytes()).collect();
     let texture = gl.texture([DEPTH_COMPONENT16, DEPTH_COMPONENT, UNSIGNED_SHORT], SIZE, &depths);
     gl.texture_parameter(TEXTURE_2D, TEXTURE_COMPARE_MODE, COMPARE_REF_TO_TEXTURE);
-    let actual = gl.evaluate(texture, "sampler2DShadow", "texture(source, gl_FragCoord.xyy / 32.0)")?;
+    let actual =
+        gl.evaluate(texture, "sampler2DShadow", "texture(source, gl_FragCoord.xyy / 32.0)")?;
     Ok(Comparison::of_colors(actual, |x, y| [f32::from(y < x); 4]))
 }
 
@@ -93,7 +114,11 @@ pub fn cases() -> Vec<Case> {
     vec![
         case("repeat", |gl| wrap(gl, REPEAT, |index| index & LAST)),
         case("clamp-to-edge", |gl| wrap(gl, CLAMP_TO_EDGE, |index| index.clamp(0, LAST))),
-        case("mirrored-repeat", |gl| wrap(gl, MIRRORED_REPEAT, |index| if (0..=LAST).contains(&index) { index } else { !index & LAST })),
+        case("mirrored-repeat", |gl| {
+            wrap(gl, MIRRORED_REPEAT, |index| {
+                if (0..=LAST).contains(&index) { index } else { !index & LAST }
+            })
+        }),
         case("bilinear", bilinear),
         case("level-from-derivatives", level_from_derivatives),
         case("between-levels", between_levels),

@@ -89,7 +89,11 @@ impl Scene for Probe {
     }
 
     fn noise_texture(&self, layer: usize) -> u32 {
-        self.texture(BYTES, SIZE, &pixels().flat_map(|(x, y)| noise_texel(x, y, layer)).collect::<Vec<_>>())
+        self.texture(
+            BYTES,
+            SIZE,
+            &pixels().flat_map(|(x, y)| noise_texel(x, y, layer)).collect::<Vec<_>>(),
+        )
     }
 
     fn draw_to(&self, texture: u32) {
@@ -119,7 +123,9 @@ impl Scene for Probe {
     }
 
     fn paint(&self, color: Color) -> Outcome<u32> {
-        let program = self.fragment_shader("uniform vec4 color; out vec4 result; void main() { result = color; }")?;
+        let program = self.fragment_shader(
+            "uniform vec4 color; out vec4 result; void main() { result = color; }",
+        )?;
         self.uniform(program, "color", color);
         Ok(program)
     }

@@ -1,6 +1,8 @@
 //! Work that depends on earlier work: each case goes wrong if a barrier or a wait is not kept.
 
-use super::scene::{BLACK, BYTES, Color, GREEN, SIDE, SIZE, Scene, WHITE, color_of, columns, noise_texel};
+use super::scene::{
+    BLACK, BYTES, Color, GREEN, SIDE, SIZE, Scene, WHITE, color_of, columns, noise_texel,
+};
 use super::{Case, Comparison, Outcome};
 use tachylite::abi::probe::Probe;
 use tachylite::enums::*;
@@ -72,7 +74,10 @@ fn block_between_draws(gl: &Probe, fill: impl Fn(usize)) -> Outcome {
 
 fn buffer_copy_between_draws(gl: &Probe) -> Outcome {
     gl.new_buffer(COPY_READ_BUFFER);
-    gl.buffer_data(COPY_READ_BUFFER, bytemuck::cast_slice(&(0..SIDE).map(column_color).collect::<Vec<_>>()));
+    gl.buffer_data(
+        COPY_READ_BUFFER,
+        bytemuck::cast_slice(&(0..SIDE).map(column_color).collect::<Vec<_>>()),
+    );
     block_between_draws(gl, |x| gl.copy_buffer(COPY_READ_BUFFER, UNIFORM_BUFFER, 16 * x, 0, 16))
 }
 
@@ -96,14 +101,17 @@ fn read_back_behind_a_fence(gl: &Probe) -> Outcome {
         gl.uniform(program, "color", WHITE);
         gl.cover();
     };
-    let pixels = gl.read_pixels_later(SIZE, paint_over).ok_or("the pixel buffer cannot be mapped")?;
+    let pixels =
+        gl.read_pixels_later(SIZE, paint_over).ok_or("the pixel buffer cannot be mapped")?;
     Ok(Comparison::of_colors(pixels.into_iter().map(color_of).collect(), |_, _| GREEN))
 }
 
 fn occlusion_query(gl: &Probe) -> Outcome {
     gl.target(BYTES);
     gl.paint(GREEN)?;
-    let seen = [0.0, 2.0].map(|depth| gl.query(ANY_SAMPLES_PASSED, || gl.draw(TRIANGLE_STRIP, &columns(0, SIDE, depth))));
+    let seen = [0.0, 2.0].map(|depth| {
+        gl.query(ANY_SAMPLES_PASSED, || gl.draw(TRIANGLE_STRIP, &columns(0, SIDE, depth)))
+    });
     if seen != [1, 0] {
         return Err(format!("queries around a visible and a clipped draw gave {seen:?}"));
     }
@@ -127,7 +135,11 @@ pub fn cases() -> Vec<Case> {
         case("render-then-copy", render_then_copy),
         case("uniform-between-draws", uniform_between_draws),
         case("texture-between-draws", texture_between_draws),
-        case("buffer-between-draws", |gl| block_between_draws(gl, |x| gl.update_buffer(UNIFORM_BUFFER, 0, bytemuck::bytes_of(&column_color(x))))),
+        case("buffer-between-draws", |gl| {
+            block_between_draws(gl, |x| {
+                gl.update_buffer(UNIFORM_BUFFER, 0, bytemuck::bytes_of(&column_color(x)))
+            })
+        }),
         case("buffer-copy-between-draws", buffer_copy_between_draws),
         case("vertices-between-submissions", vertices_between_submissions),
         case("read-back-behind-a-fence", read_back_behind_a_fence),

@@ -1,0 +1,141 @@
+/* EGL on X11, XCB and the device platform. */
+#include "scene.h"
+#include <EGL/egl.h>
+#include <EGL/eglext.h>
+#include <xcb/xcb.h>
+
+static EGLDisplay display;
+static EGLConfig config;
+static EGLContext context;
+
+static void start(EGLenum platform, void *native, EGLint surface_type) {
+    const EGLint wanted[] = {EGL_SURFACE_TYPE, surface_type, EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT, EGL_NONE};
+    EGLint count = 0;
+    display = eglGetPlatformDisplay(platform, native, NULL);
+    CHECK(eglInitialize(display, NULL, NULL) && eglBindAPI(EGL_OPENGL_API));
+    CHECK(eglChooseConfig(display, wanted, &config, 1, &count) && count == 1);
+    CHECK(context = eglCreateContext(display, config, NULL, NULL));
+}
+
+static Window open_config_window(Display *x) {
+    EGLint id;
+    int count;
+    CHECK(eglGetConfigAttrib(display, config, EGL_NATIVE_VISUAL_ID, &id));
+    XVisualInfo wanted = {.visualid = id};
+    return open_window(x, XGetVisualInfo(x, VisualIDMask, &wanted, &count));
+}
+
+static EGLSurface make_pbuffer_current(EGLint texture_format) {
+    const EGLint target = texture_format == EGL_NO_TEXTURE ? EGL_NO_TEXTURE : EGL_TEXTURE_2D;
+    const EGLint wanted[] = {EGL_WIDTH, SIDE, EGL_HEIGHT, SIDE, EGL_TEXTURE_FORMAT, texture_format, EGL_TEXTURE_TARGET, target, EGL_NONE};
+    EGLSurface surface = eglCreatePbufferSurface(display, config, wanted);
+    CHECK(eglMakeCurrent(display, surface, surface, context));
+    return surface;
+}
+
+static void show_flag(EGLSurface surface) {
+    EGLint age = -1;
+    CHECK(eglMakeCurrent(display, surface, surface, context));
+    CHECK(eglQuerySurface(display, surface, EGL_BUFFER_AGE_EXT, &age) && age == 0);
+    draw_flag();
+    CHECK(eglSwapBuffers(display, surface) && eglWaitClient());
+    CHECK(eglQuerySurface(display, surface, EGL_BUFFER_AGE_EXT, &age) && age == 1);
+}
+
+static void an_xlib_window_shows_a_swap(void) {
+    Display *x = XOpenDisplay(NULL);
+    start(EGL_PLATFORM_X11_KHR, x, EGL_WINDOW_BIT);
+    Window window = open_config_window(x);
+    show_flag(eglCreateWindowSurface(display, config, window, NULL));
+    CHECK(shows_flag(x, window));
+    CHECK(!eglCreateWindowSurface(display, config, window, NULL) && eglGetError() == EGL_BAD_ALLOC);
+    CHECK(!eglCreateWindowSurface(display, config, window + 1000, NULL) && eglGetError() == EGL_BAD_NATIVE_WINDOW);
+    XCloseDisplay(x);
+    CHECK(eglTerminate(display) && eglReleaseThread());
+}
+
+static void an_xcb_window_shows_a_swap(void) {
+    Display *x = XOpenDisplay(NULL);
+    start(EGL_PLATFORM_XCB_EXT, xcb_connect(NULL, NULL), EGL_WINDOW_BIT);
+    xcb_window_t window = open_config_window(x);
+    show_flag(eglCreatePlatformWindowSurface(display, config, &window, NULL));
+    CHECK(shows_flag(x, window));
+}
+
+static void a_device_draws_with_no_display(void) {
+    PFNEGLQUERYDEVICESEXTPROC query_devices = (PFNEGLQUERYDEVICESEXTPROC)eglGetProcAddress("eglQueryDevicesEXT");
+    EGLDeviceEXT device;
+    EGLint count = 0;
+    unsetenv("DISPLAY");
+    CHECK(query_devices(1, &device, &count) && count == 1);
+    start(EGL_PLATFORM_DEVICE_EXT, device, EGL_PBUFFER_BIT);
+    make_pbuffer_current(EGL_NO_TEXTURE);
+    CHECK(strstr((const char *)glGetString(GL_RENDERER), "Tachylite"));
+    draw_flag();
+    PFNEGLCREATESYNCKHRPROC create_sync = (PFNEGLCREATESYNCKHRPROC)eglGetProcAddress("eglCreateSyncKHR");
+    CHECK(eglClientWaitSync(display, create_sync(display, EGL_SYNC_FENCE, NULL), 0, EGL_FOREVER) == EGL_CONDITION_SATISFIED);
+    CHECK(gl_pixel(1, 1) == RED);
+}
+
+static void draw_with_texture(void) {
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
+    glEnable(GL_TEXTURE_2D);
+    glTexCoord2f(0.25f, 0.25f);
+    glRecti(-1, -1, 1, 1);
+}
+
+static void a_pbuffer_is_a_texture(void) {
+    start(EGL_PLATFORM_SURFACELESS_MESA, NULL, EGL_PBUFFER_BIT);
+    EGLSurface source = make_pbuffer_current(EGL_TEXTURE_RGB);
+    draw_flag();
+    EGLSurface plain = make_pbuffer_current(EGL_NO_TEXTURE);
+    CHECK(!eglBindTexImage(display, plain, EGL_BACK_BUFFER) && eglGetError() == EGL_BAD_MATCH);
+    CHECK(eglBindTexImage(display, source, EGL_BACK_BUFFER));
+    draw_with_texture();
+    CHECK(gl_pixel(1, SIDE - 1) == RED);
+}
+
+static void an_image_joins_contexts_that_share_nothing(void) {
+    const GLubyte blue[] = {0, 0, 255, 255};
+    start(EGL_PLATFORM_SURFACELESS_MESA, NULL, EGL_PBUFFER_BIT);
+    make_pbuffer_current(EGL_NO_TEXTURE);
+    glBindTexture(GL_TEXTURE_2D, 7);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, blue);
+    EGLImage image = eglCreateImage(display, context, EGL_GL_TEXTURE_2D, (EGLClientBuffer)7, NULL);
+    CHECK(!eglCreateImage(display, context, EGL_GL_TEXTURE_2D, (EGLClientBuffer)7, NULL) && eglGetError() == EGL_BAD_ACCESS);
+    CHECK(eglDestroyContext(display, context) && (context = eglCreateContext(display, config, NULL, NULL)));
+    make_pbuffer_current(EGL_NO_TEXTURE);
+    ((void (*)(GLenum, EGLImage))eglGetProcAddress("glEGLImageTargetTexture2DOES"))(GL_TEXTURE_2D, image);
+    CHECK(eglDestroyImage(display, image));
+    draw_with_texture();
+    CHECK(gl_pixel(1, 1) == BLUE);
+}
+
+static void stale_handles_are_errors_but_what_is_current_lives_on(void) {
+    start(EGL_PLATFORM_SURFACELESS_MESA, NULL, EGL_PBUFFER_BIT);
+    EGLSurface surface = make_pbuffer_current(EGL_NO_TEXTURE);
+    CHECK(eglTerminate(display));
+    CHECK(!eglSwapBuffers(display, surface) && eglGetError() == EGL_NOT_INITIALIZED);
+    CHECK(eglInitialize(display, NULL, NULL));
+    CHECK(!eglDestroySurface(display, surface) && eglGetError() == EGL_BAD_SURFACE);
+    CHECK(!eglDestroyContext(display, context) && eglGetError() == EGL_BAD_CONTEXT);
+    CHECK(!eglInitialize(context, NULL, NULL) && eglGetError() == EGL_BAD_DISPLAY);
+    clear(GREEN);
+    CHECK(gl_pixel(1, 1) == GREEN && eglMakeCurrent(display, NULL, NULL, NULL));
+}
+
+/* Run with no Vulkan driver. */
+static void no_driver_fails_to_initialise(void) {
+    CHECK(!eglInitialize(eglGetDisplay(EGL_DEFAULT_DISPLAY), NULL, NULL) && eglGetError() == EGL_NOT_INITIALIZED);
+}
+
+int main(int argc, char **argv) {
+    CASE(an_xlib_window_shows_a_swap)
+    CASE(an_xcb_window_shows_a_swap)
+    CASE(a_device_draws_with_no_display)
+    CASE(a_pbuffer_is_a_texture)
+    CASE(an_image_joins_contexts_that_share_nothing)
+    CASE(stale_handles_are_errors_but_what_is_current_lives_on)
+    CASE(no_driver_fails_to_initialise)
+    return 2;
+}

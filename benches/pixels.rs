@@ -25,13 +25,17 @@ fn conversion(criterion: &mut Criterion) {
     let mut destination = vec![0; PIXELS * 16];
     let stored = Layout::stored(Format::R8G8B8A8Unorm, BaseFormat::Rgba, Aspect::Color);
     for (format, kind) in CLIENTS {
-        let client = ClientFormat::new(format, kind, Dialect::Compatibility).expect("a legal pair").layout();
+        let client =
+            ClientFormat::new(format, kind, Dialect::Compatibility).expect("a legal pair").layout();
         for (direction, from, to) in [("upload", &client, &stored), ("read", &stored, &client)] {
             let converter = Converter::new(from.clone(), to.clone());
             let pixels = &source[..PIXELS * from.pixel_bytes()];
-            group.bench_function(format!("{direction} {} {}", name(format), name(kind)), |bencher| {
-                bencher.iter(|| converter.row(black_box(pixels), &mut destination));
-            });
+            group.bench_function(
+                format!("{direction} {} {}", name(format), name(kind)),
+                |bencher| {
+                    bencher.iter(|| converter.row(black_box(pixels), &mut destination));
+                },
+            );
         }
     }
     group.finish();

@@ -2,13 +2,29 @@
 
 use proptest::prelude::*;
 use tachylite::enums::*;
-use tachylite::format::{self, Aspect, BaseFormat, ClientFormat, Converter, Dialect, Format, FormatError, InternalFormat, Layout, PixelStore, Texel};
+use tachylite::format::{
+    self, Aspect, BaseFormat, ClientFormat, Converter, Dialect, Format, FormatError,
+    InternalFormat, Layout, PixelStore, Texel,
+};
 
-const COLOR_FORMATS: [u32; 10] = [RED, GREEN, ALPHA, RG, RGB, BGR, RGBA, BGRA, ABGR_EXT, LUMINANCE_ALPHA];
+const COLOR_FORMATS: [u32; 10] =
+    [RED, GREEN, ALPHA, RG, RGB, BGR, RGBA, BGRA, ABGR_EXT, LUMINANCE_ALPHA];
 const UNSIGNED_TYPES: [u32; 15] = [
-    UNSIGNED_BYTE, UNSIGNED_SHORT, UNSIGNED_INT, UNSIGNED_BYTE_3_3_2, UNSIGNED_BYTE_2_3_3_REV, UNSIGNED_SHORT_5_6_5,
-    UNSIGNED_SHORT_5_6_5_REV, UNSIGNED_SHORT_4_4_4_4, UNSIGNED_SHORT_4_4_4_4_REV, UNSIGNED_SHORT_5_5_5_1,
-    UNSIGNED_SHORT_1_5_5_5_REV, UNSIGNED_INT_8_8_8_8, UNSIGNED_INT_8_8_8_8_REV, UNSIGNED_INT_10_10_10_2, UNSIGNED_INT_2_10_10_10_REV,
+    UNSIGNED_BYTE,
+    UNSIGNED_SHORT,
+    UNSIGNED_INT,
+    UNSIGNED_BYTE_3_3_2,
+    UNSIGNED_BYTE_2_3_3_REV,
+    UNSIGNED_SHORT_5_6_5,
+    UNSIGNED_SHORT_5_6_5_REV,
+    UNSIGNED_SHORT_4_4_4_4,
+    UNSIGNED_SHORT_4_4_4_4_REV,
+    UNSIGNED_SHORT_5_5_5_1,
+    UNSIGNED_SHORT_1_5_5_5_REV,
+    UNSIGNED_INT_8_8_8_8,
+    UNSIGNED_INT_8_8_8_8_REV,
+    UNSIGNED_INT_10_10_10_2,
+    UNSIGNED_INT_2_10_10_10_REV,
 ];
 /// Not a multiple of any loop's step, so that every tail is run.
 const PIXELS: usize = 71;
@@ -18,15 +34,25 @@ fn client(format: u32, kind: u32) -> ClientFormat {
 }
 
 fn client_layouts(kinds: &[u32]) -> Vec<Layout> {
-    let pairs = COLOR_FORMATS.iter().flat_map(|&format| kinds.iter().map(move |&kind| (format, kind)));
-    pairs.filter_map(|(format, kind)| ClientFormat::new(format, kind, Dialect::Compatibility).ok()).map(ClientFormat::layout).collect()
+    let pairs =
+        COLOR_FORMATS.iter().flat_map(|&format| kinds.iter().map(move |&kind| (format, kind)));
+    pairs
+        .filter_map(|(format, kind)| ClientFormat::new(format, kind, Dialect::Compatibility).ok())
+        .map(ClientFormat::layout)
+        .collect()
 }
 
 fn stored_layouts() -> Vec<Layout> {
     let mut layouts = Vec::new();
     for internal in InternalFormat::all() {
         for &storage in internal.storage.iter().filter(|storage| !storage.is_compressed()) {
-            layouts.extend(internal.base.aspects().iter().map(|&aspect| Layout::stored(storage, internal.base, aspect)));
+            layouts.extend(
+                internal
+                    .base
+                    .aspects()
+                    .iter()
+                    .map(|&aspect| Layout::stored(storage, internal.base, aspect)),
+            );
         }
     }
     layouts.dedup();
@@ -93,22 +119,35 @@ proptest! {
 #[test]
 fn packed_words_put_the_first_component_highest() {
     let rgba8 = Layout::stored(Format::R8G8B8A8Unorm, BaseFormat::Rgba, Aspect::Color);
-    let pixel = convert(&client(BGRA, UNSIGNED_INT_8_8_8_8).layout(), &rgba8, &0x1122_3344_u32.to_le_bytes());
+    let pixel = convert(
+        &client(BGRA, UNSIGNED_INT_8_8_8_8).layout(),
+        &rgba8,
+        &0x1122_3344_u32.to_le_bytes(),
+    );
     assert_eq!(pixel, [0x33, 0x22, 0x11, 0x44]);
 }
 
 #[test]
 fn small_floats_have_the_bits_of_the_specification() {
-    let word = |kind, texel| u32::from_le_bytes(encode(&client(RGB, kind).layout(), &[texel]).try_into().unwrap());
+    let word = |kind, texel| {
+        u32::from_le_bytes(encode(&client(RGB, kind).layout(), &[texel]).try_into().unwrap())
+    };
     // One has a biased exponent of 15; negative numbers become zero, and large ones the largest finite.
-    assert_eq!(word(UNSIGNED_INT_10F_11F_11F_REV, [1.0, -1.0, 1e9, 0.0]), 15 << 6 | (30 << 5 | 31) << 22);
+    assert_eq!(
+        word(UNSIGNED_INT_10F_11F_11F_REV, [1.0, -1.0, 1e9, 0.0]),
+        15 << 6 | (30 << 5 | 31) << 22
+    );
     assert_eq!(word(UNSIGNED_INT_5_9_9_9_REV, [1.0, 0.5, 0.0, 0.0]), 256 | 128 << 9 | 16 << 27);
 }
 
 #[test]
 fn depth_widens_by_repeating_its_bits() {
     let stored = Layout::stored(Format::D24UnormS8Uint, BaseFormat::Depth, Aspect::Depth);
-    let pixel = convert(&stored, &client(DEPTH_COMPONENT, UNSIGNED_INT).layout(), &0x55FF_FFFF_u32.to_le_bytes());
+    let pixel = convert(
+        &stored,
+        &client(DEPTH_COMPONENT, UNSIGNED_INT).layout(),
+        &0x55FF_FFFF_u32.to_le_bytes(),
+    );
     assert_eq!(pixel, [0xFF; 4]);
 }
 
@@ -136,7 +175,10 @@ fn illegal_pairs_get_the_error_of_the_specification() {
 fn es_sizes_an_unsized_format_by_the_type() {
     let upload = |internal, kind| {
         let client = ClientFormat::new(RGBA, kind, Dialect::Es).unwrap();
-        InternalFormat::get(internal).unwrap().for_upload(client, Dialect::Es).map(|format| format.token)
+        InternalFormat::get(internal)
+            .unwrap()
+            .for_upload(client, Dialect::Es)
+            .map(|format| format.token)
     };
     assert_eq!(upload(RGBA, HALF_FLOAT_OES), Ok(RGBA16F));
     assert!(upload(RGBA8, FLOAT).is_err());
@@ -146,8 +188,16 @@ fn es_sizes_an_unsized_format_by_the_type() {
 fn every_internal_format_takes_its_natural_pixels() {
     for internal in InternalFormat::all() {
         let (format, kind) = internal.natural_client_tokens();
-        assert!(internal.for_upload(client(format, kind), Dialect::Compatibility).is_ok(), "{}", name(internal.token));
-        assert!(std::ptr::eq(InternalFormat::get(internal.token).unwrap(), internal), "{} is listed twice", name(internal.token));
+        assert!(
+            internal.for_upload(client(format, kind), Dialect::Compatibility).is_ok(),
+            "{}",
+            name(internal.token)
+        );
+        assert!(
+            std::ptr::eq(InternalFormat::get(internal.token).unwrap(), internal),
+            "{} is listed twice",
+            name(internal.token)
+        );
     }
 }
 

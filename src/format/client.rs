@@ -164,9 +164,15 @@ impl ClientFormat {
 
         let es = dialect == Dialect::Es;
         let suits = match kind.shape {
-            Shape::Bitmap if matches!(format.class, PixelClass::ColorIndex | PixelClass::Stencil) => true,
+            Shape::Bitmap
+                if matches!(format.class, PixelClass::ColorIndex | PixelClass::Stencil) =>
+            {
+                true
+            }
             Shape::Bitmap => return Err(InvalidEnum("GL_BITMAP needs a format of indices")),
-            Shape::Depth24Stencil8 | Shape::DepthFloatStencil8 => format.class == PixelClass::DepthStencil,
+            Shape::Depth24Stencil8 | Shape::DepthFloatStencil8 => {
+                format.class == PixelClass::DepthStencil
+            }
             _ if format.class == PixelClass::DepthStencil && !es => {
                 return Err(InvalidEnum("GL_DEPTH_STENCIL needs a type that packs both"));
             }
@@ -178,9 +184,15 @@ impl ClientFormat {
             Shape::Packed(_) | Shape::Reversed(_) => format.channels.len() == 4,
             Shape::PackedFloat | Shape::SharedExponent => format.token == gl::RGB,
             Shape::Float if format.class == PixelClass::Integer => false,
-            Shape::Unsigned | Shape::Signed | Shape::Float => format.class != PixelClass::DepthStencil,
+            Shape::Unsigned | Shape::Signed | Shape::Float => {
+                format.class != PixelClass::DepthStencil
+            }
         };
-        if suits { Ok(Self { format, kind }) } else { Err(InvalidOperation("the type does not suit the format")) }
+        if suits {
+            Ok(Self { format, kind })
+        } else {
+            Err(InvalidOperation("the type does not suit the format"))
+        }
     }
 
     /// The `format` and `type` tokens.
@@ -224,7 +236,9 @@ impl ClientFormat {
     pub fn layout(self) -> Layout {
         let (unsigned, signed) = match self.class() {
             PixelClass::Integer => (Encoding::Uint, Encoding::Sint),
-            PixelClass::ColorIndex | PixelClass::Stencil => (Encoding::Index, Encoding::SignedIndex),
+            PixelClass::ColorIndex | PixelClass::Stencil => {
+                (Encoding::Index, Encoding::SignedIndex)
+            }
             _ => (Encoding::Unorm, Encoding::Snorm),
         };
         let (bytes, channels) = (self.kind.bytes, self.format.channels);
@@ -249,10 +263,13 @@ impl ClientFormat {
             Shape::Reversed(widths) => packed(widths, true, unsigned),
             Shape::PackedFloat => packed(&[11, 11, 10], true, Encoding::Float),
             Shape::SharedExponent => packed(&[9, 9, 9], true, Encoding::SharedExponent),
-            Shape::Depth24Stencil8 => Layout::new(4, [Field::packed(Some(D), 4, 8, 24, Encoding::Unorm), stencil]),
-            Shape::DepthFloatStencil8 => {
-                Layout::new(8, [Field::element(Some(D), 0, 4, Encoding::Float), Field { offset: 4, ..stencil }])
+            Shape::Depth24Stencil8 => {
+                Layout::new(4, [Field::packed(Some(D), 4, 8, 24, Encoding::Unorm), stencil])
             }
+            Shape::DepthFloatStencil8 => Layout::new(
+                8,
+                [Field::element(Some(D), 0, 4, Encoding::Float), Field { offset: 4, ..stencil }],
+            ),
         };
         Layout { luminance: self.is_luminance(), ..layout }
     }

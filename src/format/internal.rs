@@ -226,7 +226,12 @@ impl InternalFormat {
         match dialect {
             Dialect::Es => self.traits.contains(Traits::ES_RENDERABLE),
             Dialect::Core if self.base.is_legacy() => false,
-            _ => !self.is_compressed() && !self.traits.intersects(Traits::NEVER_RENDERABLE | Traits::GENERIC_COMPRESSED),
+            _ => {
+                !self.is_compressed()
+                    && !self
+                        .traits
+                        .intersects(Traits::NEVER_RENDERABLE | Traits::GENERIC_COMPRESSED)
+            }
         }
     }
 
@@ -243,13 +248,17 @@ impl InternalFormat {
     /// The size of each channel when the format is held in `storage`.
     pub fn bits(&self, storage: Format) -> ChannelBits {
         // A fallback for compressed or depth data adds no precision that a program could use.
-        let storage = if self.is_compressed() || !self.base.is_color() { self.storage[0] } else { storage };
+        let storage =
+            if self.is_compressed() || !self.base.is_color() { self.storage[0] } else { storage };
         let info = storage.info();
-        let [red, green, blue, alpha] =
-            self.swizzle(storage).map(|channel| info.color_bits.get(channel as usize).copied().unwrap_or(0));
+        let [red, green, blue, alpha] = self
+            .swizzle(storage)
+            .map(|channel| info.color_bits.get(channel as usize).copied().unwrap_or(0));
         let none = ChannelBits::default();
         match self.base {
-            BaseFormat::Luminance | BaseFormat::LuminanceAlpha => ChannelBits { luminance: red, alpha, ..none },
+            BaseFormat::Luminance | BaseFormat::LuminanceAlpha => {
+                ChannelBits { luminance: red, alpha, ..none }
+            }
             BaseFormat::Intensity => ChannelBits { intensity: red, ..none },
             BaseFormat::Depth => ChannelBits { depth: info.depth_bits, ..none },
             BaseFormat::Stencil => ChannelBits { stencil: 8, ..none },
@@ -263,14 +272,28 @@ impl InternalFormat {
 
     /// Checks that pixels of `client` may define or update a texture of this format, and returns
     /// the effective format: in ES, the sized one that an unsized format and the type select.
-    pub fn for_upload(&'static self, client: ClientFormat, dialect: Dialect) -> Result<&'static Self, FormatError> {
-        let mismatch = FormatError::InvalidOperation("the format and type do not suit the internal format");
+    pub fn for_upload(
+        &'static self,
+        client: ClientFormat,
+        dialect: Dialect,
+    ) -> Result<&'static Self, FormatError> {
+        let mismatch =
+            FormatError::InvalidOperation("the format and type do not suit the internal format");
         if dialect == Dialect::Es {
             let (format, kind) = client.tokens();
             let kind = if kind == gl::HALF_FLOAT_OES { gl::HALF_FLOAT } else { kind };
-            let &(_, _, sized) = ES_UPLOADS.iter().find(|row| (row.0, row.1) == (format, kind)).ok_or(mismatch)?;
+            let &(_, _, sized) =
+                ES_UPLOADS.iter().find(|row| (row.0, row.1) == (format, kind)).ok_or(mismatch)?;
             return if self.token == format {
-                let plain = matches!(sized[0], gl::RGBA8 | gl::RGB8 | gl::BGRA8_EXT | gl::ALPHA8 | gl::LUMINANCE8 | gl::LUMINANCE8_ALPHA8);
+                let plain = matches!(
+                    sized[0],
+                    gl::RGBA8
+                        | gl::RGB8
+                        | gl::BGRA8_EXT
+                        | gl::ALPHA8
+                        | gl::LUMINANCE8
+                        | gl::LUMINANCE8_ALPHA8
+                );
                 if plain { Ok(self) } else { Self::get(sized[0]).ok_or(mismatch) }
             } else if sized.contains(&self.token) {
                 Ok(self)
@@ -279,7 +302,9 @@ impl InternalFormat {
             };
         }
         let suits = match client.class() {
-            PixelClass::Color | PixelClass::ColorIndex => self.base.is_color() && !self.is_integer(),
+            PixelClass::Color | PixelClass::ColorIndex => {
+                self.base.is_color() && !self.is_integer()
+            }
             PixelClass::Integer => self.is_integer(),
             PixelClass::Depth | PixelClass::DepthStencil => self.base.has_depth(),
             PixelClass::Stencil => self.base == BaseFormat::Stencil,
@@ -290,7 +315,9 @@ impl InternalFormat {
     /// The `format` and `type` that transfer its pixels most directly.
     pub fn natural_client_tokens(&self) -> (u32, u32) {
         let listed = |first_only: bool| {
-            let lists = |sized: &[u32]| if first_only { sized[0] == self.token } else { sized.contains(&self.token) };
+            let lists = |sized: &[u32]| {
+                if first_only { sized[0] == self.token } else { sized.contains(&self.token) }
+            };
             ES_UPLOADS.iter().find(|row| lists(row.2)).map(|row| (row.0, row.1))
         };
         let direct = listed(true).filter(|_| !self.is_srgb()).or_else(|| listed(false));

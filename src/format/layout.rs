@@ -68,7 +68,13 @@ impl Field {
     }
 
     /// Bits of a pixel's only word.
-    pub fn packed(channel: Option<u8>, word_bytes: u8, shift: u8, bits: u8, encoding: Encoding) -> Self {
+    pub fn packed(
+        channel: Option<u8>,
+        word_bytes: u8,
+        shift: u8,
+        bits: u8,
+        encoding: Encoding,
+    ) -> Self {
         Self { channel, offset: 0, word_bytes, shift, bits, encoding }
     }
 
@@ -178,23 +184,34 @@ impl Layout {
         let encoding = Encoding::from(info.numeric);
         match aspect {
             Aspect::Depth => {
-                let encoding = if encoding == Encoding::Float { Encoding::DepthFloat } else { encoding };
-                Self::new(bytes, [Field::packed(Some(DEPTH as u8), bytes, 0, info.depth_bits, encoding)])
+                let encoding =
+                    if encoding == Encoding::Float { Encoding::DepthFloat } else { encoding };
+                Self::new(
+                    bytes,
+                    [Field::packed(Some(DEPTH as u8), bytes, 0, info.depth_bits, encoding)],
+                )
             }
-            Aspect::Stencil => Self::new(1, [Field::element(Some(STENCIL as u8), 0, 1, Encoding::Index)]),
+            Aspect::Stencil => {
+                Self::new(1, [Field::element(Some(STENCIL as u8), 0, 1, Encoding::Index)])
+            }
             Aspect::Color => {
                 let swizzle = base.swizzle(format);
                 let field = |index: usize| {
                     // A stored channel holds the first of GL's channels that it is sampled as.
                     let stored = Channel::RGBA[index];
-                    let channel = swizzle.iter().position(|&source| source == stored).map(|at| at as u8);
+                    let channel =
+                        swizzle.iter().position(|&source| source == stored).map(|at| at as u8);
                     let bits = info.color_bits[index];
                     match info.arrangement {
-                        Arrangement::Packed(shifts) => Field::packed(channel, 4.min(bytes), shifts[index], bits, encoding),
+                        Arrangement::Packed(shifts) => {
+                            Field::packed(channel, 4.min(bytes), shifts[index], bits, encoding)
+                        }
                         Arrangement::SharedExponent => {
                             Field::packed(channel, 4, index as u8 * 9, 9, Encoding::SharedExponent)
                         }
-                        Arrangement::Bgra => Field::element(channel, [2, 1, 0, 3][index], 1, encoding),
+                        Arrangement::Bgra => {
+                            Field::element(channel, [2, 1, 0, 3][index], 1, encoding)
+                        }
                         _ => Field::element(channel, index, bits / 8, encoding),
                     }
                 };
@@ -249,7 +266,9 @@ impl Layout {
         for &field in &self.fields {
             let pairs = pixels.chunks_exact_mut(self.pixel_bytes()).zip(texels);
             if field.encoding == Encoding::SharedExponent {
-                pairs.for_each(|(pixel, texel)| field.merge(pixel, float::encode_shared(texel), self.swap_bytes));
+                pairs.for_each(|(pixel, texel)| {
+                    field.merge(pixel, float::encode_shared(texel), self.swap_bytes)
+                });
                 return;
             }
             for (pixel, texel) in pairs {

@@ -2,8 +2,8 @@
 
 #![forbid(unsafe_code)]
 
-pub mod compressed;
 mod client;
+pub mod compressed;
 mod convert;
 mod float;
 mod internal;
@@ -12,10 +12,10 @@ mod storage;
 mod store;
 mod table;
 
-pub use storage::{Arrangement, Aspect, Format, FormatInfo, Numeric};
 pub use client::{ClientFormat, FormatError, PixelClass};
 pub use convert::{Converter, TexelOperation};
 pub use float::{linear_to_srgb, srgb_to_linear};
 pub use internal::{BaseFormat, Channel, ChannelBits, Dialect, InternalFormat};
 pub use layout::{DEPTH, Layout, STENCIL, Texel};
+pub use storage::{Arrangement, Aspect, Format, FormatInfo, Numeric};
 pub use store::{Addressing, PixelStore};

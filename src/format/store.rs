@@ -53,7 +53,12 @@ impl PixelStore {
     };
 
     /// Addresses an image of 1, 2 or 3 `dimensions`. `None` if it overflows the address space.
-    pub fn address(&self, client: ClientFormat, size: [u32; 3], dimensions: usize) -> Option<Addressing> {
+    pub fn address(
+        &self,
+        client: ClientFormat,
+        size: [u32; 3],
+        dimensions: usize,
+    ) -> Option<Addressing> {
         let pixel_bits = if client.is_bitmap() { 1 } else { client.pixel_bytes() as u64 * 8 };
         let mut store = *self;
         if dimensions < 3 {
@@ -64,17 +69,24 @@ impl PixelStore {
 
     /// Addresses the rows of blocks of a compressed image. Each mode counts only once the program
     /// has described the blocks in that dimension.
-    pub fn address_blocks(&self, format: Format, size: [u32; 3], dimensions: usize) -> Option<Addressing> {
+    pub fn address_blocks(
+        &self,
+        format: Format,
+        size: [u32; 3],
+        dimensions: usize,
+    ) -> Option<Addressing> {
         let [width, height] = format.block_extent();
         let described = |axis: usize| {
             self.block_bytes != 0 && axis < dimensions && self.block_extent[axis] != 0
         };
         let mut store = Self::TIGHT;
         if described(0) {
-            (store.row_length, store.skip[0]) = (self.row_length.div_ceil(width), self.skip[0] / width);
+            (store.row_length, store.skip[0]) =
+                (self.row_length.div_ceil(width), self.skip[0] / width);
         }
         if described(1) {
-            (store.image_height, store.skip[1]) = (self.image_height.div_ceil(height), self.skip[1] / height);
+            (store.image_height, store.skip[1]) =
+                (self.image_height.div_ceil(height), self.skip[1] / height);
         }
         if described(2) {
             store.skip[2] = self.skip[2];
@@ -89,16 +101,26 @@ impl PixelStore {
         self.block_bytes == 0 || axes.all(|(skip, extent)| extent == 0 || skip % extent == 0)
     }
 
-    fn address_units(&self, unit_bits: u64, [width, height, depth]: [u32; 3]) -> Option<Addressing> {
+    fn address_units(
+        &self,
+        unit_bits: u64,
+        [width, height, depth]: [u32; 3],
+    ) -> Option<Addressing> {
         let or = |mode: u32, default: u32| u128::from(if mode == 0 { default } else { mode });
         let unit_bits = u128::from(unit_bits);
         let [skip_units, skip_rows, skip_images] = self.skip.map(u128::from);
-        let row_stride = (or(self.row_length, width) * unit_bits).div_ceil(8).next_multiple_of(self.alignment.into());
+        let row_stride = (or(self.row_length, width) * unit_bits)
+            .div_ceil(8)
+            .next_multiple_of(self.alignment.into());
         let image_stride = row_stride * or(self.image_height, height);
         let first_bit = skip_units * unit_bits % 8;
-        let start = skip_images * image_stride + skip_rows * row_stride + skip_units * unit_bits / 8;
+        let start =
+            skip_images * image_stride + skip_rows * row_stride + skip_units * unit_bits / 8;
         let row_bytes = (first_bit + u128::from(width) * unit_bits).div_ceil(8);
-        let bound = start + u128::from(depth.max(1)) * image_stride + u128::from(height) * row_stride + row_bytes;
+        let bound = start
+            + u128::from(depth.max(1)) * image_stride
+            + u128::from(height) * row_stride
+            + row_bytes;
         isize::try_from(bound).ok()?;
         Some(Addressing {
             start: start as usize,
@@ -124,7 +146,9 @@ impl Addressing {
 
     /// The bytes of a row, counting through all images.
     pub fn row(&self, index: usize) -> Range<usize> {
-        let start = self.start + index / self.rows * self.image_stride + index % self.rows * self.row_stride;
+        let start = self.start
+            + index / self.rows * self.image_stride
+            + index % self.rows * self.row_stride;
         start..start + self.row_bytes
     }
 

@@ -5,6 +5,9 @@ use super::Format::{self, *};
 use super::internal::{InternalFormat, Traits};
 use crate::enums as gl;
 
+/// The registry lacks it.
+const COMPRESSED_LUMINANCE_ALPHA_3DC_ATI: u32 = 0x8837;
+
 const DESKTOP: Traits = Traits::DESKTOP;
 const COMPATIBILITY: Traits = DESKTOP.union(Traits::COMPATIBILITY_ONLY);
 const GENERIC: Traits = DESKTOP.union(Traits::GENERIC_COMPRESSED);
@@ -18,7 +21,13 @@ const fn no_size(traits: Traits) -> Traits {
     traits.union(Traits::UNSIZED)
 }
 
-const fn row(token: u32, base: BaseFormat, storage: &'static [Format], traits: Traits, view_class: u32) -> InternalFormat {
+const fn row(
+    token: u32,
+    base: BaseFormat,
+    storage: &'static [Format],
+    traits: Traits,
+    view_class: u32,
+) -> InternalFormat {
     InternalFormat { token, base, storage, view_class, traits }
 }
 
@@ -228,6 +237,7 @@ pub(super) static INTERNAL_FORMATS: &[InternalFormat] = &[
     row(gl::COMPRESSED_SIGNED_RG_RGTC2, Rg, &[Bc5Snorm, R8G8Snorm], SAMPLED, gl::VIEW_CLASS_RGTC2_RG),
     row(gl::COMPRESSED_SIGNED_LUMINANCE_LATC1_EXT, Luminance, &[Bc4Snorm, R8Snorm], DESKTOP, 0),
     row(gl::COMPRESSED_SIGNED_LUMINANCE_ALPHA_LATC2_EXT, LuminanceAlpha, &[Bc5Snorm, R8G8Snorm], DESKTOP, 0),
+    row(COMPRESSED_LUMINANCE_ALPHA_3DC_ATI, LuminanceAlpha, &[Bc5Unorm, R8G8Unorm], DESKTOP, 0),
     row(gl::COMPRESSED_RGBA_BPTC_UNORM, Rgba, &[Bc7Unorm, R8G8B8A8Unorm], SAMPLED, gl::VIEW_CLASS_BPTC_UNORM),
     row(gl::COMPRESSED_SRGB_ALPHA_BPTC_UNORM, Rgba, &[Bc7Srgb, R8G8B8A8Srgb], SAMPLED, gl::VIEW_CLASS_BPTC_UNORM),
     row(gl::COMPRESSED_RGB_BPTC_SIGNED_FLOAT, Rgb, &[Bc6hSfloat, R16G16B16A16Sfloat], SAMPLED, gl::VIEW_CLASS_BPTC_FLOAT),

@@ -16,7 +16,8 @@ pub(super) const DEPTH_SLOT: usize = MAX_COLOR_ATTACHMENTS;
 pub(super) const STENCIL_SLOT: usize = DEPTH_SLOT + 1;
 pub(super) const SLOTS: usize = STENCIL_SLOT + 1;
 
-const CUBE_FACES: std::ops::RangeInclusive<u32> = enums::TEXTURE_CUBE_MAP_POSITIVE_X..=enums::TEXTURE_CUBE_MAP_NEGATIVE_Z;
+const CUBE_FACES: std::ops::RangeInclusive<u32> =
+    enums::TEXTURE_CUBE_MAP_POSITIVE_X..=enums::TEXTURE_CUBE_MAP_NEGATIVE_Z;
 
 #[derive(Clone)]
 pub(super) enum Attachment {
@@ -42,7 +43,11 @@ impl Attachment {
     pub(super) fn image(&self) -> Option<Attached> {
         let (texture, level, layer) = match self {
             Self::Renderbuffer(renderbuffer) => {
-                return Some(Attached { surface: renderbuffer.surface()?, fixed_sample_locations: true, layered: None });
+                return Some(Attached {
+                    surface: renderbuffer.surface()?,
+                    fixed_sample_locations: true,
+                    layered: None,
+                });
             }
             Self::Texture { texture, level, layer } => (texture, *level, *layer),
         };
@@ -50,13 +55,19 @@ impl Attachment {
         if let Some(layer) = layer.filter(|_| texture.target() != Target::Cube) {
             surface = (layer < surface.layers).then(|| surface.layer(layer))?;
         }
-        Some(Attached { surface, fixed_sample_locations, layered: layer.is_none().then(|| texture.target()) })
+        Some(Attached {
+            surface,
+            fixed_sample_locations,
+            layered: layer.is_none().then(|| texture.target()),
+        })
     }
 
     pub(super) fn is_same_object(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Renderbuffer(first), Self::Renderbuffer(second)) => Arc::ptr_eq(first, second),
-            (Self::Texture { texture: first, .. }, Self::Texture { texture: second, .. }) => Arc::ptr_eq(first, second),
+            (Self::Texture { texture: first, .. }, Self::Texture { texture: second, .. }) => {
+                Arc::ptr_eq(first, second)
+            }
             _ => false,
         }
     }
@@ -68,11 +79,18 @@ impl Context {
         Ok(match attachment {
             enums::DEPTH_ATTACHMENT => smallvec![DEPTH_SLOT],
             enums::STENCIL_ATTACHMENT => smallvec![STENCIL_SLOT],
-            enums::DEPTH_STENCIL_ATTACHMENT if !self.has(Feature::Es1) => smallvec![DEPTH_SLOT, STENCIL_SLOT],
+            enums::DEPTH_STENCIL_ATTACHMENT if !self.has(Feature::Es1) => {
+                smallvec![DEPTH_SLOT, STENCIL_SLOT]
+            }
             _ => {
-                let index = color_attachment_index(attachment).ok_or_else(|| GlError::bad_enum(attachment, "attachment"))?;
+                let index = color_attachment_index(attachment)
+                    .ok_or_else(|| GlError::bad_enum(attachment, "attachment"))?;
                 let limit = self.limits.max_draw_buffers;
-                ensure!(index < limit, InvalidOperation, "colour attachment {index} is not below {limit}");
+                ensure!(
+                    index < limit,
+                    InvalidOperation,
+                    "colour attachment {index} is not below {limit}"
+                );
                 smallvec![index as usize]
             }
         })
@@ -107,7 +125,9 @@ impl Context {
             if name == 0 {
                 return Ok(None);
             }
-            let texture = context.find_texture(name).ok_or_else(|| error!(InvalidOperation, "{name} names no texture"))?;
+            let texture = context
+                .find_texture(name)
+                .ok_or_else(|| error!(InvalidOperation, "{name} names no texture"))?;
             let layer = choose_layer(context, texture.target())?;
             let levels = texture.target().max_levels(&context.capabilities().limits);
             ensure!((level as u32) < levels, InvalidValue, "level {level} is not below {levels}");
@@ -127,31 +147,71 @@ impl Context {
     }
 
     /// Checks the `textarget` of a command that takes the targets in `allowed`.
-    fn check_image_target(&self, image_target: u32, allowed: &[Target], actual: Target) -> GlResult {
-        let wanted = if CUBE_FACES.contains(&image_target) { Target::Cube } else { Target::parse(image_target, &self.features)? };
+    fn check_image_target(
+        &self,
+        image_target: u32,
+        allowed: &[Target],
+        actual: Target,
+    ) -> GlResult {
+        let wanted = if CUBE_FACES.contains(&image_target) {
+            Target::Cube
+        } else {
+            Target::parse(image_target, &self.features)?
+        };
         let suits = allowed.contains(&wanted) && image_target != enums::TEXTURE_CUBE_MAP;
-        ensure!(suits || !self.features.is_es(), InvalidEnum, "{} is not a 2D image", enums::name(image_target));
-        ensure!(suits && wanted == actual, InvalidOperation, "{} does not suit the command and the texture", enums::name(image_target));
+        ensure!(
+            suits || !self.features.is_es(),
+            InvalidEnum,
+            "{} is not a 2D image",
+            enums::name(image_target)
+        );
+        ensure!(
+            suits && wanted == actual,
+            InvalidOperation,
+            "{} does not suit the command and the texture",
+            enums::name(image_target)
+        );
         Ok(())
     }
 
     #[doc(alias = "gl{,Named}FramebufferRenderbuffer{,EXT,OES}")]
-    pub fn framebuffer_renderbuffer(&mut self, framebuffer: FramebufferRef, attachment: u32, _target: RenderbufferTarget, name: u32) -> GlResult {
+    pub fn framebuffer_renderbuffer(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        _target: RenderbufferTarget,
+        name: u32,
+    ) -> GlResult {
         self.attach(framebuffer, attachment, &|context| {
-            let renderbuffer = (name != 0).then(|| context.find_renderbuffer(RenderbufferRef::Named(name)));
+            let renderbuffer =
+                (name != 0).then(|| context.find_renderbuffer(RenderbufferRef::Named(name)));
             Ok(renderbuffer.transpose()?.map(Attachment::Renderbuffer))
         })
     }
 
     #[doc(alias = "gl{,Named}FramebufferTexture1D{,EXT}")]
-    pub fn framebuffer_texture_1d(&mut self, framebuffer: FramebufferRef, attachment: u32, image_target: u32, texture: u32, level: i32) -> GlResult {
+    pub fn framebuffer_texture_1d(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        image_target: u32,
+        texture: u32,
+        level: i32,
+    ) -> GlResult {
         self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
             context.check_image_target(image_target, &[Target::D1], target).map(|()| Some(0))
         })
     }
 
     #[doc(alias = "gl{,Named}FramebufferTexture2D{,EXT,OES}")]
-    pub fn framebuffer_texture_2d(&mut self, framebuffer: FramebufferRef, attachment: u32, image_target: u32, texture: u32, level: i32) -> GlResult {
+    pub fn framebuffer_texture_2d(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        image_target: u32,
+        texture: u32,
+        level: i32,
+    ) -> GlResult {
         self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
             let allowed = [Target::D2, Target::Cube, Target::Rectangle, Target::D2Multisample];
             context.check_image_target(image_target, &allowed, target)?;
@@ -160,7 +220,15 @@ impl Context {
     }
 
     #[doc(alias = "gl{,Named}FramebufferTexture3D{,EXT,OES}")]
-    pub fn framebuffer_texture_3d(&mut self, framebuffer: FramebufferRef, attachment: u32, image_target: u32, texture: u32, level: i32, layer: i32) -> GlResult {
+    pub fn framebuffer_texture_3d(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        image_target: u32,
+        texture: u32,
+        level: i32,
+        layer: i32,
+    ) -> GlResult {
         self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
             context.check_image_target(image_target, &[Target::D3], target)?;
             context.checked_layer(target, layer)
@@ -168,26 +236,56 @@ impl Context {
     }
 
     #[doc(alias = "gl{,Named}FramebufferTextureLayer{,EXT}")]
-    pub fn framebuffer_texture_layer(&mut self, framebuffer: FramebufferRef, attachment: u32, texture: u32, level: i32, layer: i32) -> GlResult {
+    pub fn framebuffer_texture_layer(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        texture: u32,
+        level: i32,
+        layer: i32,
+    ) -> GlResult {
         self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
-            let allowed = target.is_layered() && (target != Target::Cube || context.has(Feature::Desktop));
+            let allowed =
+                target.is_layered() && (target != Target::Cube || context.has(Feature::Desktop));
             ensure!(allowed, InvalidOperation, "texture {texture} has no layers");
             context.checked_layer(target, layer)
         })
     }
 
     #[doc(alias = "glNamedFramebufferTextureFaceEXT")]
-    pub fn framebuffer_texture_face(&mut self, framebuffer: FramebufferRef, attachment: u32, texture: u32, level: i32, face: u32) -> GlResult {
-        ensure!(CUBE_FACES.contains(&face), InvalidEnum, "{} is not a cube face", enums::name(face));
+    pub fn framebuffer_texture_face(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        texture: u32,
+        level: i32,
+        face: u32,
+    ) -> GlResult {
+        ensure!(
+            CUBE_FACES.contains(&face),
+            InvalidEnum,
+            "{} is not a cube face",
+            enums::name(face)
+        );
         self.framebuffer_texture_2d(framebuffer, attachment, face, texture, level)
     }
 
     #[doc(alias = "gl{,Named}FramebufferTexture{,EXT}")]
-    pub fn framebuffer_texture(&mut self, framebuffer: FramebufferRef, attachment: u32, texture: u32, level: i32) -> GlResult {
+    pub fn framebuffer_texture(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        texture: u32,
+        level: i32,
+    ) -> GlResult {
         let exists = texture == 0 || self.find_texture(texture).is_some();
         ensure!(exists, InvalidValue, "{texture} names no texture");
         self.attach_texture(framebuffer, attachment, texture, level, &|_, target| {
-            ensure!(target != Target::Buffer, InvalidOperation, "a buffer texture cannot be attached");
+            ensure!(
+                target != Target::Buffer,
+                InvalidOperation,
+                "a buffer texture cannot be attached"
+            );
             Ok((!target.is_layered()).then_some(0))
         })
     }
@@ -197,7 +295,8 @@ impl Context {
         for name in [Role::Draw, Role::Read].map(|role| self.framebuffers.bound(role)) {
             for slot in 0..SLOTS {
                 let attachment = &self.framebuffers.get(name).attachments[slot];
-                if attachment.as_ref().is_some_and(|attachment| attachment.is_same_object(deleted)) {
+                if attachment.as_ref().is_some_and(|attachment| attachment.is_same_object(deleted))
+                {
                     self.edit_framebuffer(name).attachments[slot] = None;
                 }
             }
@@ -212,7 +311,12 @@ impl Context {
     /// Invalidation permits a loss of contents and never requires one, so it is only checked.
     #[doc(alias = "glInvalidate{Framebuffer,NamedFramebufferData}")]
     #[doc(alias = "glDiscardFramebufferEXT")]
-    pub fn invalidate_framebuffer(&mut self, framebuffer: FramebufferRef, count: usize, attachments: In<u32>) -> GlResult {
+    pub fn invalidate_framebuffer(
+        &mut self,
+        framebuffer: FramebufferRef,
+        count: usize,
+        attachments: In<u32>,
+    ) -> GlResult {
         let name = self.framebuffer_name(framebuffer)?;
         for &attachment in attachments.slice(count)?.iter() {
             match attachment {
@@ -220,7 +324,9 @@ impl Context {
                 enums::COLOR | enums::DEPTH | enums::STENCIL => {}
                 enums::FRONT_LEFT..=enums::BACK_RIGHT if self.has(Feature::Desktop) => {}
                 enums::ACCUM | enums::AUX0..=enums::AUX3 if self.has(Feature::Compatibility) => {}
-                _ => return Err(GlError::bad_enum(attachment, "buffer of the default framebuffer")),
+                _ => {
+                    return Err(GlError::bad_enum(attachment, "buffer of the default framebuffer"));
+                }
             }
         }
         Ok(())

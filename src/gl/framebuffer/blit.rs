@@ -51,9 +51,14 @@ impl Context {
         mask: u32,
         filter: BlitFilter,
     ) -> GlResult {
-        let (read, draw) = (self.framebuffer_name(framebuffers.0)?, self.framebuffer_name(framebuffers.1)?);
+        let (read, draw) =
+            (self.framebuffer_name(framebuffers.0)?, self.framebuffer_name(framebuffers.1)?);
         let known = BUFFER_BITS.iter().fold(0, |known, (bit, _)| known | bit);
-        ensure!(mask & !known == 0, InvalidValue, "the mask {mask:#x} has bits that name no buffer");
+        ensure!(
+            mask & !known == 0,
+            InvalidValue,
+            "the mask {mask:#x} has bits that name no buffer"
+        );
         let filter = if filter == BlitFilter::Linear { Filter::Linear } else { Filter::Nearest };
         let (sources, targets) = (self.sources_of(read)?, self.targets_of(draw)?);
         let filters_color_only = filter == Filter::Nearest || mask & !enums::COLOR_BUFFER_BIT == 0;
@@ -68,7 +73,11 @@ impl Context {
             let Some(source) = sources.get(aspect) else { continue };
             for destination in targets.surfaces(aspect) {
                 self.check_blit_formats(source, destination, aspect, filter)?;
-                pairs.push((aspect, source.layer(0).with_srgb(self.color.srgb), destination.layer(0)));
+                pairs.push((
+                    aspect,
+                    source.layer(0).with_srgb(self.color.srgb),
+                    destination.layer(0),
+                ));
             }
         }
 
@@ -80,45 +89,95 @@ impl Context {
         let Some(area) = area else { return Ok(()) };
         if self.condition_passes()? {
             for (aspect, surface, destination) in &pairs {
-                self.blit(Sampling { surface, aspect: *aspect, mapping, filter }, destination, area)?;
+                self.blit(
+                    Sampling { surface, aspect: *aspect, mapping, filter },
+                    destination,
+                    area,
+                )?;
             }
         }
         Ok(())
     }
 
-    fn check_blit_samples(&self, sources: &Sources, targets: &Targets, from: [f64; 4], to: [f64; 4]) -> GlResult {
+    fn check_blit_samples(
+        &self,
+        sources: &Sources,
+        targets: &Targets,
+        from: [f64; 4],
+        to: [f64; 4],
+    ) -> GlResult {
         let (read, draw) = (sources.samples, targets.samples);
         if self.features.is_es() {
             ensure!(draw == 0, InvalidOperation, "the draw framebuffer is multisampled");
-            ensure!(read == 0 || from == to, InvalidOperation, "a resolve needs identical rectangles");
+            ensure!(
+                read == 0 || from == to,
+                InvalidOperation,
+                "a resolve needs identical rectangles"
+            );
         } else if read != 0 || draw != 0 {
-            let extent = |corners: [f64; 4]| [0, 1].map(|axis| (corners[axis + 2] - corners[axis]).abs());
-            ensure!(read == 0 || draw == 0 || read == draw, InvalidOperation, "{read} samples cannot become {draw}");
-            ensure!(extent(from) == extent(to), InvalidOperation, "a multisampled blit cannot scale");
+            let extent =
+                |corners: [f64; 4]| [0, 1].map(|axis| (corners[axis + 2] - corners[axis]).abs());
+            ensure!(
+                read == 0 || draw == 0 || read == draw,
+                InvalidOperation,
+                "{read} samples cannot become {draw}"
+            );
+            ensure!(
+                extent(from) == extent(to),
+                InvalidOperation,
+                "a multisampled blit cannot scale"
+            );
         }
         Ok(())
     }
 
-    fn check_blit_formats(&self, source: &Surface, destination: &Surface, aspect: Aspect, filter: Filter) -> GlResult {
+    fn check_blit_formats(
+        &self,
+        source: &Surface,
+        destination: &Surface,
+        aspect: Aspect,
+        filter: Filter,
+    ) -> GlResult {
         let es = self.features.is_es();
-        ensure!(!es || !source.is_same_image(destination), InvalidOperation, "the source is the destination");
+        ensure!(
+            !es || !source.is_same_image(destination),
+            InvalidOperation,
+            "the source is the destination"
+        );
         let (from, to) = (source.internal, destination.internal);
         let (from_bits, to_bits) = (from.bits(source.format), to.bits(destination.format));
         let matches = if aspect == Aspect::Color {
-            ensure!(!from.is_integer() || filter == Filter::Nearest, InvalidOperation, "integers need GL_NEAREST");
-            let integer_kind = |numeric: Numeric| Some(numeric).filter(|numeric| numeric.is_integer());
+            ensure!(
+                !from.is_integer() || filter == Filter::Nearest,
+                InvalidOperation,
+                "integers need GL_NEAREST"
+            );
+            let integer_kind =
+                |numeric: Numeric| Some(numeric).filter(|numeric| numeric.is_integer());
             let identical = (from_bits, from.numeric()) == (to_bits, to.numeric());
-            integer_kind(from.numeric()) == integer_kind(to.numeric()) && (identical || !es || source.samples() == 0)
+            integer_kind(from.numeric()) == integer_kind(to.numeric())
+                && (identical || !es || source.samples() == 0)
         } else {
             let both_have_depth = from.base.has_depth() && to.base.has_depth();
             !both_have_depth || (from_bits.depth, from.numeric()) == (to_bits.depth, to.numeric())
         };
-        ensure!(matches, InvalidOperation, "{} cannot be blitted to {}", enums::name(from.token), enums::name(to.token));
+        ensure!(
+            matches,
+            InvalidOperation,
+            "{} cannot be blitted to {}",
+            enums::name(from.token),
+            enums::name(to.token)
+        );
         Ok(())
     }
 
     /// Fills `area` of a surface that the device can render to. Every pixel must read inside the source.
-    pub(in crate::gl) fn blit(&mut self, sampling: Sampling, destination: &Surface, area: Rect) -> GlResult {
+    pub(in crate::gl) fn blit(
+        &mut self,
+        sampling: Sampling,
+        destination: &Surface,
+        area: Rect,
+    ) -> GlResult {
         if self.blit_without_drawing(sampling, destination, area)? {
             return Ok(());
         }
@@ -136,12 +195,23 @@ impl Context {
             Aspect::Color => (Cover::color(area, 0, 0xF), 0..1),
             _ => (Cover::depth(area), 0..0),
         };
-        let paint = Paint { sampling: Some(sampling), outputs, numeric: destination.format.numeric(), ..Paint::default() };
+        let paint = Paint {
+            sampling: Some(sampling),
+            outputs,
+            numeric: destination.format.numeric(),
+            ..Paint::default()
+        };
         self.paint(&destination.as_targets()?, &cover, &paint)
     }
 
     /// Few devices let a shader write stencil, so each bit takes a draw that discards where it is clear.
-    pub(in crate::gl) fn blit_stencil(&mut self, sampling: Sampling, destination: &Surface, area: Rect, write_mask: u8) -> GlResult {
+    pub(in crate::gl) fn blit_stencil(
+        &mut self,
+        sampling: Sampling,
+        destination: &Surface,
+        area: Rect,
+        write_mask: u8,
+    ) -> GlResult {
         let targets = destination.as_targets()?;
         self.paint(&targets, &Cover::stencil(area, 0, write_mask), &Paint::default())?;
         for stencil_bit in (0..8).map(|bit| 1 << bit).filter(|bit| write_mask & bit != 0) {
@@ -152,13 +222,20 @@ impl Context {
     }
 
     /// Copies or resolves, and returns true, where no texel changes.
-    pub(super) fn blit_without_drawing(&mut self, sampling: Sampling, destination: &Surface, area: Rect) -> GlResult<bool> {
+    pub(super) fn blit_without_drawing(
+        &mut self,
+        sampling: Sampling,
+        destination: &Surface,
+        area: Rect,
+    ) -> GlResult<bool> {
         let Sampling { surface: source, aspect, mapping, .. } = sampling;
         let Some(from) = mapping.moved(area) else { return Ok(false) };
         let (from_image, to_image) = (source.image.description(), destination.image.description());
-        let exposes_padding = destination.internal.base.channel_mask() & !source.internal.base.channel_mask() != 0;
+        let exposes_padding =
+            destination.internal.base.channel_mask() & !source.internal.base.channel_mask() != 0;
         let overlaps = source.is_same_image(destination) && intersect(from, area).is_some();
-        let one_dimensional = (from_image.kind == ImageKind::D1) != (to_image.kind == ImageKind::D1);
+        let one_dimensional =
+            (from_image.kind == ImageKind::D1) != (to_image.kind == ImageKind::D1);
         if source.format != destination.format || exposes_padding || overlaps || one_dimensional {
             return Ok(false);
         }
@@ -166,9 +243,21 @@ impl Context {
         let offset = destination.region(area, aspect).offset;
         let own_formats = from_image.format == source.format && to_image.format == source.format;
         if from_image.samples == to_image.samples {
-            self.recorder.copy_image(&source.image, &region, &destination.image, destination.level, offset)?;
+            self.recorder.copy_image(
+                &source.image,
+                &region,
+                &destination.image,
+                destination.level,
+                offset,
+            )?;
         } else if to_image.samples == 1 && own_formats && aspect == Aspect::Color {
-            self.recorder.resolve_image(&source.image, &region, &destination.image, destination.level, offset)?;
+            self.recorder.resolve_image(
+                &source.image,
+                &region,
+                &destination.image,
+                destination.level,
+                offset,
+            )?;
         } else {
             return Ok(false);
         }
@@ -176,25 +265,60 @@ impl Context {
     }
 
     /// A new image with what one aspect of the surface's first layer holds.
-    pub(in crate::gl) fn duplicate_surface(&mut self, source: &Surface, aspect: Aspect) -> GlResult<Surface> {
-        let copy = Surface::new(self.device, source.internal, source.format, source.size(), source.samples().max(1))?;
-        let sampling = Sampling { surface: source, aspect, mapping: Mapping::IDENTITY, filter: Filter::Nearest };
+    pub(in crate::gl) fn duplicate_surface(
+        &mut self,
+        source: &Surface,
+        aspect: Aspect,
+    ) -> GlResult<Surface> {
+        let copy = Surface::new(
+            self.device,
+            source.internal,
+            source.format,
+            source.size(),
+            source.samples().max(1),
+        )?;
+        let sampling = Sampling {
+            surface: source,
+            aspect,
+            mapping: Mapping::IDENTITY,
+            filter: Filter::Nearest,
+        };
         self.blit(sampling, &copy, source.bounds())?;
         Ok(copy)
     }
 
     /// A new single-sampled image with what an area of the surface holds.
-    pub(in crate::gl) fn copy_of_area(&mut self, source: &Surface, area: Rect, aspects: &[Aspect]) -> GlResult<Surface> {
-        let copy = Surface::new(self.device, source.internal, source.format, [area.width, area.height], 1)?;
+    pub(in crate::gl) fn copy_of_area(
+        &mut self,
+        source: &Surface,
+        area: Rect,
+        aspects: &[Aspect],
+    ) -> GlResult<Surface> {
+        let copy = Surface::new(
+            self.device,
+            source.internal,
+            source.format,
+            [area.width, area.height],
+            1,
+        )?;
         let mapping = Mapping::shift([area.x, area.y]);
         for &aspect in aspects {
-            self.blit(Sampling { surface: source, aspect, mapping, filter: Filter::Nearest }, &copy, copy.bounds())?;
+            self.blit(
+                Sampling { surface: source, aspect, mapping, filter: Filter::Nearest },
+                &copy,
+                copy.bounds(),
+            )?;
         }
         Ok(copy)
     }
 
     /// The surface and the area in it, or a single-sampled copy of that area.
-    pub(in crate::gl) fn resolved(&mut self, source: &Surface, area: Rect, aspects: &[Aspect]) -> GlResult<(Surface, Rect)> {
+    pub(in crate::gl) fn resolved(
+        &mut self,
+        source: &Surface,
+        area: Rect,
+        aspects: &[Aspect],
+    ) -> GlResult<(Surface, Rect)> {
         if source.samples() == 0 {
             return Ok((source.clone(), area));
         }

@@ -36,13 +36,16 @@ impl Context {
     /// The set of buffers that `buffer` selects among those that framebuffer `name` can have.
     pub(super) fn selected_buffers(&self, name: u32, role: Role, buffer: u32) -> u32 {
         if name != 0 {
-            let index = color_attachment_index(buffer).filter(|&index| index < self.limits.max_draw_buffers);
+            let index = color_attachment_index(buffer)
+                .filter(|&index| index < self.limits.max_draw_buffers);
             return index.map_or(0, |index| 1 << index);
         }
         let drawable = self.framebuffers.drawable(role);
         match drawable_buffers(buffer) {
             None => 0,
-            Some(set) if drawable.is_none_or(|drawable| drawable.config().double_buffered) => set & (FRONT_LEFT | BACK_LEFT),
+            Some(set) if drawable.is_none_or(|drawable| drawable.config().double_buffered) => {
+                set & (FRONT_LEFT | BACK_LEFT)
+            }
             // The only buffer of a surface is the back one in ES and in `glDrawBuffers`.
             Some(_) if buffer == BACK => FRONT_LEFT,
             Some(set) => set & FRONT_LEFT,
@@ -66,7 +69,11 @@ impl Context {
     /// In desktop GL, `glDrawBuffer` and `glReadBuffer` do not take the only buffer as the back one.
     fn check_back_buffer_exists(&self, name: u32, role: Role, buffer: u32) -> GlResult {
         let single = buffer == BACK && self.selected_buffers(name, role, buffer) == FRONT_LEFT;
-        ensure!(!single || self.features.is_es(), InvalidOperation, "the drawable has no back buffer");
+        ensure!(
+            !single || self.features.is_es(),
+            InvalidOperation,
+            "the drawable has no back buffer"
+        );
         Ok(())
     }
 
@@ -82,21 +89,40 @@ impl Context {
 
     #[doc(alias = "gl{,NamedFramebuffer}DrawBuffers")]
     #[doc(alias = "glFramebufferDrawBuffersEXT")]
-    pub fn draw_buffers(&mut self, framebuffer: FramebufferRef, count: usize, buffers: In<u32>) -> GlResult {
+    pub fn draw_buffers(
+        &mut self,
+        framebuffer: FramebufferRef,
+        count: usize,
+        buffers: In<u32>,
+    ) -> GlResult {
         let name = self.framebuffer_name(framebuffer)?;
         let limit = self.limits.max_draw_buffers as usize;
         ensure!(count <= limit, InvalidValue, "{count} draw buffers are more than {limit}");
         let buffers = buffers.slice(count)?;
         let es = self.features.is_es();
-        ensure!(!es || name != 0 || count == 1, InvalidOperation, "the default framebuffer has one draw buffer");
+        ensure!(
+            !es || name != 0 || count == 1,
+            InvalidOperation,
+            "the default framebuffer has one draw buffer"
+        );
         let mut used = 0;
         for (index, &buffer) in buffers.iter().enumerate() {
             let several = drawable_buffers(buffer).is_some_and(|set| set.count_ones() > 1);
             let back_allowed = buffer == BACK && (es || self.has(Feature::Gl40));
-            ensure!(!several || back_allowed, InvalidEnum, "{} names several buffers", enums::name(buffer));
-            ensure!(buffer != BACK || count == 1, InvalidOperation, "GL_BACK must be the only buffer");
+            ensure!(
+                !several || back_allowed,
+                InvalidEnum,
+                "{} names several buffers",
+                enums::name(buffer)
+            );
+            ensure!(
+                buffer != BACK || count == 1,
+                InvalidOperation,
+                "GL_BACK must be the only buffer"
+            );
             self.check_color_buffer(name, Role::Draw, buffer)?;
-            let in_order = !es || color_attachment_index(buffer).is_none_or(|at| at as usize == index);
+            let in_order =
+                !es || color_attachment_index(buffer).is_none_or(|at| at as usize == index);
             ensure!(in_order, InvalidOperation, "draw buffer {index} is not attachment {index}");
             let set = self.selected_buffers(name, Role::Draw, buffer);
             ensure!(used & set == 0, InvalidOperation, "{} appears twice", enums::name(buffer));
@@ -117,7 +143,11 @@ impl Context {
     #[doc(alias = "glFramebufferReadBufferEXT")]
     pub fn read_buffer(&mut self, framebuffer: FramebufferRef, buffer: u32) -> GlResult {
         let bound = matches!(framebuffer, FramebufferRef::Bound(_));
-        let name = self.framebuffer_name(if bound { FramebufferRef::Bound(Role::Read) } else { framebuffer })?;
+        let name = self.framebuffer_name(if bound {
+            FramebufferRef::Bound(Role::Read)
+        } else {
+            framebuffer
+        })?;
         self.check_color_buffer(name, Role::Read, buffer)?;
         self.check_back_buffer_exists(name, Role::Read, buffer)?;
         self.framebuffers.get_mut(name).read_buffer = buffer;

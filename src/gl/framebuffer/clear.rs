@@ -53,11 +53,20 @@ struct Request {
 impl Context {
     #[doc(alias = "glClear")]
     pub fn clear(&mut self, mask: u32) -> GlResult {
-        let accumulation = if self.has(Feature::Compatibility) { enums::ACCUM_BUFFER_BIT } else { 0 };
-        let known = enums::COLOR_BUFFER_BIT | enums::DEPTH_BUFFER_BIT | enums::STENCIL_BUFFER_BIT | accumulation;
-        ensure!(mask & !known == 0, InvalidValue, "the mask {mask:#x} has bits that name no buffer");
+        let accumulation =
+            if self.has(Feature::Compatibility) { enums::ACCUM_BUFFER_BIT } else { 0 };
+        let known = enums::COLOR_BUFFER_BIT
+            | enums::DEPTH_BUFFER_BIT
+            | enums::STENCIL_BUFFER_BIT
+            | accumulation;
+        ensure!(
+            mask & !known == 0,
+            InvalidValue,
+            "the mask {mask:#x} has bits that name no buffer"
+        );
         let request = Request {
-            color: (mask & enums::COLOR_BUFFER_BIT != 0).then_some(ClearColor::Float(self.color.clear)),
+            color: (mask & enums::COLOR_BUFFER_BIT != 0)
+                .then_some(ClearColor::Float(self.color.clear)),
             draw_buffer: None,
             depth: (mask & enums::DEPTH_BUFFER_BIT != 0).then_some(self.depth.clear as f32),
             stencil: (mask & enums::STENCIL_BUFFER_BIT != 0).then_some(self.stencil.clear as u8),
@@ -71,14 +80,30 @@ impl Context {
 
     fn color_request(&self, draw_buffer: i32, color: ClearColor) -> GlResult<Request> {
         let limit = self.limits.max_draw_buffers;
-        ensure!((draw_buffer as u32) < limit, InvalidValue, "draw buffer {draw_buffer} is not below {limit}");
-        Ok(Request { color: Some(color), draw_buffer: Some(draw_buffer as u8), ..Request::default() })
+        ensure!(
+            (draw_buffer as u32) < limit,
+            InvalidValue,
+            "draw buffer {draw_buffer} is not below {limit}"
+        );
+        Ok(Request {
+            color: Some(color),
+            draw_buffer: Some(draw_buffer as u8),
+            ..Request::default()
+        })
     }
 
     #[doc(alias = "glClear{Buffer,NamedFramebuffer}fv")]
-    pub fn clear_buffer_float(&mut self, framebuffer: FramebufferRef, buffer: u32, draw_buffer: i32, value: In<f32>) -> GlResult {
+    pub fn clear_buffer_float(
+        &mut self,
+        framebuffer: FramebufferRef,
+        buffer: u32,
+        draw_buffer: i32,
+        value: In<f32>,
+    ) -> GlResult {
         let request = match buffer {
-            enums::COLOR => self.color_request(draw_buffer, ClearColor::Float(value.cast().read()?))?,
+            enums::COLOR => {
+                self.color_request(draw_buffer, ClearColor::Float(value.cast().read()?))?
+            }
             enums::DEPTH => Request { depth: Some(value.read()?), ..only_buffer(draw_buffer)? },
             _ => return Err(GlError::bad_enum(buffer, "buffer of floats")),
         };
@@ -86,26 +111,53 @@ impl Context {
     }
 
     #[doc(alias = "glClear{Buffer,NamedFramebuffer}iv")]
-    pub fn clear_buffer_int(&mut self, framebuffer: FramebufferRef, buffer: u32, draw_buffer: i32, value: In<i32>) -> GlResult {
+    pub fn clear_buffer_int(
+        &mut self,
+        framebuffer: FramebufferRef,
+        buffer: u32,
+        draw_buffer: i32,
+        value: In<i32>,
+    ) -> GlResult {
         let request = match buffer {
-            enums::COLOR => self.color_request(draw_buffer, ClearColor::Int(value.cast().read()?))?,
-            enums::STENCIL => Request { stencil: Some(value.read()? as u8), ..only_buffer(draw_buffer)? },
+            enums::COLOR => {
+                self.color_request(draw_buffer, ClearColor::Int(value.cast().read()?))?
+            }
+            enums::STENCIL => {
+                Request { stencil: Some(value.read()? as u8), ..only_buffer(draw_buffer)? }
+            }
             _ => return Err(GlError::bad_enum(buffer, "buffer of integers")),
         };
         self.clear_framebuffer(framebuffer, request)
     }
 
     #[doc(alias = "glClear{Buffer,NamedFramebuffer}uiv")]
-    pub fn clear_buffer_uint(&mut self, framebuffer: FramebufferRef, buffer: u32, draw_buffer: i32, value: In<u32>) -> GlResult {
+    pub fn clear_buffer_uint(
+        &mut self,
+        framebuffer: FramebufferRef,
+        buffer: u32,
+        draw_buffer: i32,
+        value: In<u32>,
+    ) -> GlResult {
         ensure!(buffer == enums::COLOR, InvalidEnum, "only colour buffers hold unsigned integers");
         let request = self.color_request(draw_buffer, ClearColor::Uint(value.cast().read()?))?;
         self.clear_framebuffer(framebuffer, request)
     }
 
     #[doc(alias = "glClear{Buffer,NamedFramebuffer}fi")]
-    pub fn clear_buffer_depth_stencil(&mut self, framebuffer: FramebufferRef, buffer: u32, draw_buffer: i32, depth: f32, stencil: i32) -> GlResult {
+    pub fn clear_buffer_depth_stencil(
+        &mut self,
+        framebuffer: FramebufferRef,
+        buffer: u32,
+        draw_buffer: i32,
+        depth: f32,
+        stencil: i32,
+    ) -> GlResult {
         ensure!(buffer == enums::DEPTH_STENCIL, InvalidEnum, "the buffer must be GL_DEPTH_STENCIL");
-        let request = Request { depth: Some(depth), stencil: Some(stencil as u8), ..only_buffer(draw_buffer)? };
+        let request = Request {
+            depth: Some(depth),
+            stencil: Some(stencil as u8),
+            ..only_buffer(draw_buffer)?
+        };
         self.clear_framebuffer(framebuffer, request)
     }
 
@@ -136,16 +188,20 @@ impl Context {
                 whole.colors[slot] = Some(constant);
             } else {
                 let outputs = slot as u8..slot as u8 + 1;
-                let paint = Paint { outputs, numeric: target.numeric, constant, ..Paint::default() };
+                let paint =
+                    Paint { outputs, numeric: target.numeric, constant, ..Paint::default() };
                 self.paint_layers(&targets, &Cover::color(area, slot, mask), &paint)?;
             }
         }
         let depth = request.depth.filter(|_| targets.depth.is_some() && self.depth.write);
         whole.depth = depth.map(|depth| if depth > 0.0 { depth.min(1.0) } else { 0.0 });
-        match (request.stencil.filter(|_| targets.stencil), self.stencil.faces[0].write_mask as u8) {
+        match (request.stencil.filter(|_| targets.stencil), self.stencil.faces[0].write_mask as u8)
+        {
             (None, _) | (_, 0) => {}
             (value, u8::MAX) => whole.stencil = value,
-            (Some(value), mask) => self.paint_layers(&targets, &Cover::stencil(area, value, mask), &Paint::default())?,
+            (Some(value), mask) => {
+                self.paint_layers(&targets, &Cover::stencil(area, value, mask), &Paint::default())?
+            }
         }
         if whole != gpu::Clear::default() {
             if name != self.framebuffers.bound(Role::Draw) || self.shares_objects() {
@@ -158,7 +214,8 @@ impl Context {
     }
 
     fn paint_layers(&mut self, targets: &Targets, cover: &Cover, paint: &Paint) -> GlResult {
-        (0..targets.layers).try_for_each(|layer| self.paint(&targets.render_targets(Some(layer))?, cover, paint))
+        (0..targets.layers)
+            .try_for_each(|layer| self.paint(&targets.render_targets(Some(layer))?, cover, paint))
     }
 }
 

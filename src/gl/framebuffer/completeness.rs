@@ -27,7 +27,9 @@ struct Incomplete(u32, &'static str);
 impl Context {
     /// The framebuffer's images, or `GL_INVALID_FRAMEBUFFER_OPERATION`.
     pub(super) fn complete(&mut self, name: u32, role: Role) -> GlResult<Complete> {
-        self.judge(name, role)?.map_err(|Incomplete(_, cause)| error!(InvalidFramebufferOperation, "framebuffer {name} is incomplete: {cause}"))
+        self.judge(name, role)?.map_err(|Incomplete(_, cause)| {
+            error!(InvalidFramebufferOperation, "framebuffer {name} is incomplete: {cause}")
+        })
     }
 
     fn judge(&mut self, name: u32, role: Role) -> GlResult<Result<Complete, Incomplete>> {
@@ -40,7 +42,10 @@ impl Context {
             let Some(attachment) = &self.framebuffers.get(name).attachments[slot] else { continue };
             *image = attachment.image();
             if image.is_none() {
-                return Ok(Err(Incomplete(enums::FRAMEBUFFER_INCOMPLETE_ATTACHMENT, "an attachment has no image")));
+                return Ok(Err(Incomplete(
+                    enums::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
+                    "an attachment has no image",
+                )));
             }
         }
         Ok(self.judge_images(name, images))
@@ -49,8 +54,13 @@ impl Context {
     fn drawable_images(&mut self, role: Role) -> GlResult<Option<Complete>> {
         let Some(drawable) = self.framebuffers.drawable(role).cloned() else { return Ok(None) };
         let default = &self.framebuffers.default;
-        let buffers = if role == Role::Draw { &default.draw_buffers[..2] } else { std::slice::from_ref(&default.read_buffer) };
-        let mut complete = Complete { layers: 1, samples: drawable.config().samples, ..Complete::default() };
+        let buffers = if role == Role::Draw {
+            &default.draw_buffers[..2]
+        } else {
+            std::slice::from_ref(&default.read_buffer)
+        };
+        let mut complete =
+            Complete { layers: 1, samples: drawable.config().samples, ..Complete::default() };
         if buffers.iter().any(|&buffer| self.selected_buffers(0, role, buffer) & FRONT_LEFT != 0) {
             complete.colors[0] = drawable.front(&mut self.recorder)?;
         }
@@ -65,9 +75,16 @@ impl Context {
     }
 
     /// Section 9.4.2 of OpenGL 4.6.
-    fn judge_images(&self, name: u32, images: [Option<Attached>; SLOTS]) -> Result<Complete, Incomplete> {
-        let check = |holds: bool, status: u32, cause| if holds { Ok(()) } else { Err(Incomplete(status, cause)) };
-        let present = || images.iter().enumerate().filter_map(|(slot, image)| Some((slot, image.as_ref()?)));
+    fn judge_images(
+        &self,
+        name: u32,
+        images: [Option<Attached>; SLOTS],
+    ) -> Result<Complete, Incomplete> {
+        let check = |holds: bool, status: u32, cause| {
+            if holds { Ok(()) } else { Err(Incomplete(status, cause)) }
+        };
+        let present =
+            || images.iter().enumerate().filter_map(|(slot, image)| Some((slot, image.as_ref()?)));
         let Some((_, first)) = present().next() else { return self.without_attachments(name) };
         let same_size_needed = self.features.is_es() && !self.has(Feature::Es30);
         for (slot, Attached { surface, .. }) in present() {
@@ -77,50 +94,100 @@ impl Context {
                 _ => surface.internal.base.is_color(),
             };
             let renderable = suits && surface.internal.is_renderable(self.dialect());
-            check(renderable, enums::FRAMEBUFFER_INCOMPLETE_ATTACHMENT, "a format does not suit its attachment point")?;
+            check(
+                renderable,
+                enums::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
+                "a format does not suit its attachment point",
+            )?;
         }
         for (slot, image) in present() {
             let same_samples = image.surface.samples() == first.surface.samples()
-                && (image.surface.samples() == 0 || image.fixed_sample_locations == first.fixed_sample_locations);
-            check(same_samples, enums::FRAMEBUFFER_INCOMPLETE_MULTISAMPLE, "the attachments' samples differ")?;
-            let same_layering = if slot < DEPTH_SLOT { image.layered == first.layered } else { image.layered.is_some() == first.layered.is_some() };
-            check(same_layering, enums::FRAMEBUFFER_INCOMPLETE_LAYER_TARGETS, "the attachments are not layered alike")?;
+                && (image.surface.samples() == 0
+                    || image.fixed_sample_locations == first.fixed_sample_locations);
+            check(
+                same_samples,
+                enums::FRAMEBUFFER_INCOMPLETE_MULTISAMPLE,
+                "the attachments' samples differ",
+            )?;
+            let same_layering = if slot < DEPTH_SLOT {
+                image.layered == first.layered
+            } else {
+                image.layered.is_some() == first.layered.is_some()
+            };
+            check(
+                same_layering,
+                enums::FRAMEBUFFER_INCOMPLETE_LAYER_TARGETS,
+                "the attachments are not layered alike",
+            )?;
             let same_size = !same_size_needed || image.surface.size() == first.surface.size();
-            check(same_size, enums::FRAMEBUFFER_INCOMPLETE_DIMENSIONS, "the attachments' sizes differ")?;
+            check(
+                same_size,
+                enums::FRAMEBUFFER_INCOMPLETE_DIMENSIONS,
+                "the attachments' sizes differ",
+            )?;
         }
-        let supported = present().all(|(_, image)| is_target_format(self.device, image.surface.format));
+        let supported =
+            present().all(|(_, image)| is_target_format(self.device, image.surface.format));
         check(supported, enums::FRAMEBUFFER_UNSUPPORTED, "the device cannot render to a format")?;
         if let (Some(depth), Some(stencil)) = (&images[DEPTH_SLOT], &images[STENCIL_SLOT]) {
-            check(depth.surface.is_same_image(&stencil.surface), enums::FRAMEBUFFER_UNSUPPORTED, "depth and stencil are not one image")?;
+            check(
+                depth.surface.is_same_image(&stencil.surface),
+                enums::FRAMEBUFFER_UNSUPPORTED,
+                "depth and stencil are not one image",
+            )?;
         }
 
         let limits = &self.capabilities().limits;
-        let size = present().map(|(_, image)| image.surface.size()).fold(limits.framebuffer_size, smaller);
-        let layers = present().map(|(_, image)| image.surface.layers).fold(limits.framebuffer_layers, u32::min);
+        let size =
+            present().map(|(_, image)| image.surface.size()).fold(limits.framebuffer_size, smaller);
+        let layers = present()
+            .map(|(_, image)| image.surface.layers)
+            .fold(limits.framebuffer_layers, u32::min);
         let samples = first.surface.samples();
         let [colors @ .., depth, stencil] = images.map(|image| image.map(|image| image.surface));
         Ok(Complete { colors, depth, stencil, size, layers, samples })
     }
 
     fn without_attachments(&self, name: u32) -> Result<Complete, Incomplete> {
-        let default = |parameter: FramebufferDefault| self.framebuffers.get(name).defaults[parameter as usize];
+        let default = |parameter: FramebufferDefault| {
+            self.framebuffers.get(name).defaults[parameter as usize]
+        };
         let size = [FramebufferDefault::Width, FramebufferDefault::Height].map(default);
         if size.contains(&0) {
-            return Err(Incomplete(enums::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT, "nothing is attached"));
+            return Err(Incomplete(
+                enums::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT,
+                "nothing is attached",
+            ));
         }
-        let samples = round_up_samples(default(FramebufferDefault::Samples), self.capabilities().limits.no_attachment_samples);
+        let samples = round_up_samples(
+            default(FramebufferDefault::Samples),
+            self.capabilities().limits.no_attachment_samples,
+        );
         let samples = samples.filter(|&samples| samples > 1).unwrap_or(0);
-        Ok(Complete { size, layers: default(FramebufferDefault::Layers).max(1), samples, ..Complete::default() })
+        Ok(Complete {
+            size,
+            layers: default(FramebufferDefault::Layers).max(1),
+            samples,
+            ..Complete::default()
+        })
     }
 
     #[doc(alias = "glCheckFramebufferStatus{,OES}")]
     pub fn check_framebuffer_status(&mut self, framebuffer: FramebufferRef) -> GlResult<u32> {
-        let target = if framebuffer.role() == Role::Read { FramebufferTarget::Read } else { FramebufferTarget::Draw };
+        let target = if framebuffer.role() == Role::Read {
+            FramebufferTarget::Read
+        } else {
+            FramebufferTarget::Draw
+        };
         self.check_named_framebuffer_status(framebuffer, target)
     }
 
     #[doc(alias = "glCheckNamedFramebufferStatus{,EXT}")]
-    pub fn check_named_framebuffer_status(&mut self, framebuffer: FramebufferRef, target: FramebufferTarget) -> GlResult<u32> {
+    pub fn check_named_framebuffer_status(
+        &mut self,
+        framebuffer: FramebufferRef,
+        target: FramebufferTarget,
+    ) -> GlResult<u32> {
         let name = self.framebuffer_name(framebuffer)?;
         let role = if target == FramebufferTarget::Read { Role::Read } else { Role::Draw };
         Ok(match self.judge(name, role)? {

@@ -21,12 +21,23 @@ impl Context {
             } else if es {
                 let has_channels = internal.base.channel_mask() & !source.base.channel_mask() == 0;
                 let unsized_float = !internal.is_sized() && source.numeric() == Numeric::Float;
-                let same_kind = internal.numeric() == source.numeric() || (unsized_float && !self.has(Feature::Es30));
-                has_channels && same_kind && internal.is_srgb() == source.is_srgb() && internal.token != enums::RGB9_E5
+                let same_kind = internal.numeric() == source.numeric()
+                    || (unsized_float && !self.has(Feature::Es30));
+                has_channels
+                    && same_kind
+                    && internal.is_srgb() == source.is_srgb()
+                    && internal.token != enums::RGB9_E5
             } else {
-                internal.is_integer() == source.is_integer() && (!source.is_integer() || internal.numeric() == source.numeric())
+                internal.is_integer() == source.is_integer()
+                    && (!source.is_integer() || internal.numeric() == source.numeric())
             };
-            ensure!(suits, InvalidOperation, "{} cannot be copied to {}", enums::name(source.token), enums::name(internal.token));
+            ensure!(
+                suits,
+                InvalidOperation,
+                "{} cannot be copied to {}",
+                enums::name(source.token),
+                enums::name(internal.token)
+            );
         }
         Ok(())
     }
@@ -38,25 +49,52 @@ impl Context {
         }
         let sources = self.pixel_sources()?;
         let source = sources.require(Aspect::Color)?;
-        let channels = |bits: ChannelBits| [bits.red.max(bits.luminance), bits.green, bits.blue, bits.alpha];
-        let (have, want) = (channels(source.internal.bits(source.format)), channels(internal.bits(internal.storage[0])));
+        let channels =
+            |bits: ChannelBits| [bits.red.max(bits.luminance), bits.green, bits.blue, bits.alpha];
+        let (have, want) = (
+            channels(source.internal.bits(source.format)),
+            channels(internal.bits(internal.storage[0])),
+        );
         let suits = if internal.is_sized() {
             want.iter().zip(have).all(|(&want, have)| want == 0 || want == have)
         } else {
             source.internal.token != enums::RGB10_A2
         };
-        ensure!(suits, InvalidOperation, "{} has not the sizes of the read buffer", enums::name(internal.token));
+        ensure!(
+            suits,
+            InvalidOperation,
+            "{} has not the sizes of the read buffer",
+            enums::name(internal.token)
+        );
         Ok(())
     }
 
     /// Copies a rectangle of the read buffer to `offset` in one level of an image that holds
     /// `internal`. Texels whose pixels lie outside the read buffer are left alone.
-    pub(in crate::gl) fn copy_from_read_buffer(&mut self, [x, y]: [i32; 2], [width, height]: [u32; 2], internal: &'static InternalFormat, image: &Arc<gpu::Image>, level: u32, offset: [u32; 3]) -> GlResult {
+    pub(in crate::gl) fn copy_from_read_buffer(
+        &mut self,
+        [x, y]: [i32; 2],
+        [width, height]: [u32; 2],
+        internal: &'static InternalFormat,
+        image: &Arc<gpu::Image>,
+        level: u32,
+        offset: [u32; 3],
+    ) -> GlResult {
         let sources = self.pixel_sources()?;
-        let Some(from) = intersect(Rect { x, y, width, height }, sources.bounds) else { return Ok(()) };
-        let to = Rect { x: offset[0] as i32 + (from.x - x), y: offset[1] as i32 + (from.y - y), ..from };
+        let Some(from) = intersect(Rect { x, y, width, height }, sources.bounds) else {
+            return Ok(());
+        };
+        let to =
+            Rect { x: offset[0] as i32 + (from.x - x), y: offset[1] as i32 + (from.y - y), ..from };
         let format = image.description().format.to_linear();
-        let destination = Surface { image: image.clone(), internal, format, level, first_layer: offset[2], layers: 1 };
+        let destination = Surface {
+            image: image.clone(),
+            internal,
+            format,
+            level,
+            first_layer: offset[2],
+            layers: 1,
+        };
         for &aspect in internal.base.aspects() {
             let source = sources.require(aspect)?.layer(0).with_srgb(false);
             self.copy_rectangle(&source, from, &destination, to, aspect)?;
@@ -64,14 +102,29 @@ impl Context {
         Ok(())
     }
 
-    fn copy_rectangle(&mut self, source: &Surface, from: Rect, destination: &Surface, to: Rect, aspect: Aspect) -> GlResult {
+    fn copy_rectangle(
+        &mut self,
+        source: &Surface,
+        from: Rect,
+        destination: &Surface,
+        to: Rect,
+        aspect: Aspect,
+    ) -> GlResult {
         let transformed = self.pixel.transfer.changes(source.class(aspect));
         if !transformed && is_target_format(self.device, destination.format) {
             let mapping = Mapping::shift([from.x - to.x, from.y - to.y]);
-            return self.blit(Sampling { surface: source, aspect, mapping, filter: Filter::Nearest }, destination, to);
+            return self.blit(
+                Sampling { surface: source, aspect, mapping, filter: Filter::Nearest },
+                destination,
+                to,
+            );
         }
         self.slow_path("a copy to a texture goes through the CPU");
         let pixels = self.read_transferred(source, from, aspect, destination.layout(aspect))?;
-        Ok(self.recorder.write_image(&destination.image, &destination.region(to, aspect), |bytes| bytes.copy_from_slice(&pixels))?)
+        Ok(self.recorder.write_image(
+            &destination.image,
+            &destination.region(to, aspect),
+            |bytes| bytes.copy_from_slice(&pixels),
+        )?)
     }
 }

@@ -84,7 +84,13 @@ pub struct Drawable {
 }
 
 impl Drawable {
-    pub fn new(device: &'static gpu::Device, config: DrawableConfig, width: u32, height: u32, window: Option<Weak<dyn Window>>) -> Arc<Self> {
+    pub fn new(
+        device: &'static gpu::Device,
+        config: DrawableConfig,
+        width: u32,
+        height: u32,
+        window: Option<Weak<dyn Window>>,
+    ) -> Arc<Self> {
         let images = Mutex::new(Images { size: [width, height], buffers: Default::default() });
         Arc::new(Self { device, config, window, images })
     }
@@ -115,7 +121,8 @@ impl Drawable {
     /// The front or the back buffer. A single-buffered drawable has only a front.
     pub fn color_image(&self, front: bool) -> gpu::Result<Arc<gpu::Image>> {
         let back = self.config.double_buffered && !front;
-        let surface = self.surface(if back { DrawableBuffer::Back } else { DrawableBuffer::Front })?;
+        let surface =
+            self.surface(if back { DrawableBuffer::Back } else { DrawableBuffer::Front })?;
         surface.map(|surface| surface.image).ok_or(gpu::Error::Unsupported("the window's format"))
     }
 
@@ -149,7 +156,10 @@ impl Drawable {
     }
 
     /// The internal and storage formats of a buffer, if the drawable has it.
-    pub(in crate::gl) fn formats(&self, buffer: DrawableBuffer) -> Option<(&'static InternalFormat, Format)> {
+    pub(in crate::gl) fn formats(
+        &self,
+        buffer: DrawableBuffer,
+    ) -> Option<(&'static InternalFormat, Format)> {
         let token = match buffer {
             DrawableBuffer::Back if !self.config.double_buffered => return None,
             DrawableBuffer::Front | DrawableBuffer::Back => self.config.color_format(),
@@ -157,7 +167,11 @@ impl Drawable {
             DrawableBuffer::Accumulation if !self.config.accumulation => return None,
             DrawableBuffer::Accumulation => {
                 let features = self.device.format_support(Format::R32G32B32A32Sfloat).features;
-                if features.contains(gpu::FormatFeatures::BLEND) { enums::RGBA32F } else { enums::RGBA16F }
+                if features.contains(gpu::FormatFeatures::BLEND) {
+                    enums::RGBA32F
+                } else {
+                    enums::RGBA16F
+                }
             }
         };
         let internal = InternalFormat::get(token)?;
@@ -175,8 +189,11 @@ impl Drawable {
         let largest = self.device.capabilities().limits.image_size_2d;
         let size = images.size.map(|side| side.clamp(1, largest));
         let slot = &mut images.buffers[buffer as usize];
-        if slot.is_none() && let Some((internal, format)) = self.formats(buffer) {
-            let samples = if buffer == DrawableBuffer::Accumulation { 1 } else { self.config.samples.max(1) };
+        if slot.is_none()
+            && let Some((internal, format)) = self.formats(buffer)
+        {
+            let samples =
+                if buffer == DrawableBuffer::Accumulation { 1 } else { self.config.samples.max(1) };
             // The image itself is linear, so that presenting it converts nothing.
             let linear = Surface::new(self.device, internal, format.to_linear(), size, samples)?;
             *slot = Some(Surface { format, ..linear });
@@ -191,7 +208,8 @@ impl Context {
         self.recorder();
         if let Some(drawable) = draw.as_ref().filter(|_| !self.framebuffers.had_drawable) {
             let back = drawable.config.double_buffered || self.features.is_es();
-            self.framebuffers.default = Framebuffer::with_buffer(if back { enums::BACK } else { enums::FRONT });
+            self.framebuffers.default =
+                Framebuffer::with_buffer(if back { enums::BACK } else { enums::FRONT });
             self.framebuffers.had_drawable = true;
             self.cover_window(drawable.size());
         }
@@ -202,9 +220,12 @@ impl Context {
     /// Programs set the viewport when their window has changed size, so `glViewport` looks for that.
     pub(in crate::gl) fn follow_window_size(&mut self) {
         let Some(drawable) = self.framebuffers.drawable(Role::Draw) else { return };
-        if let Some(window) = drawable.window().filter(|_| self.framebuffers.bound(Role::Draw) == 0) {
+        if let Some(window) = drawable.window().filter(|_| self.framebuffers.bound(Role::Draw) == 0)
+        {
             window.follow_size();
-            if drawable.size() != [self.framebuffers.targets.width, self.framebuffers.targets.height] {
+            if drawable.size()
+                != [self.framebuffers.targets.width, self.framebuffers.targets.height]
+            {
                 self.dirty |= Dirty::FRAMEBUFFER;
             }
         }

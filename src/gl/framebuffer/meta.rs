@@ -43,7 +43,15 @@ pub struct Paint<'a> {
 
 impl Default for Paint<'_> {
     fn default() -> Self {
-        Self { sampling: None, outputs: 0..0, numeric: Numeric::Float, constant: ColorBits::default(), scale: 1.0, depth: 0.0, stencil_bit: 0 }
+        Self {
+            sampling: None,
+            outputs: 0..0,
+            numeric: Numeric::Float,
+            constant: ColorBits::default(),
+            scale: 1.0,
+            depth: 0.0,
+            stencil_bit: 0,
+        }
     }
 }
 
@@ -66,14 +74,25 @@ impl Cover {
     }
 
     pub fn depth(area: gpu::Rect) -> Self {
-        let depth_stencil = gpu::DepthStencilState { depth_test: true, depth_write: true, ..Default::default() };
+        let depth_stencil =
+            gpu::DepthStencilState { depth_test: true, depth_write: true, ..Default::default() };
         Self { depth_stencil, ..Self::color(area, 0, 0) }
     }
 
     /// Replaces the stencil bits of `write_mask` with those of `reference`.
     pub fn stencil(area: gpu::Rect, reference: u8, write_mask: u8) -> Self {
-        let face = gpu::StencilFace { pass: gpu::StencilOp::Replace, reference, write_mask, ..Default::default() };
-        let depth_stencil = gpu::DepthStencilState { stencil_test: true, front: face, back: face, ..Default::default() };
+        let face = gpu::StencilFace {
+            pass: gpu::StencilOp::Replace,
+            reference,
+            write_mask,
+            ..Default::default()
+        };
+        let depth_stencil = gpu::DepthStencilState {
+            stencil_test: true,
+            front: face,
+            back: face,
+            ..Default::default()
+        };
         Self { depth_stencil, ..Self::color(area, 0, 0) }
     }
 }
@@ -158,7 +177,8 @@ struct MetaProgram {
     bindings: Vec<Binding>,
 }
 
-static PROGRAMS: LazyLock<Mutex<FxHashMap<ShaderKey, Arc<MetaProgram>>>> = LazyLock::new(Mutex::default);
+static PROGRAMS: LazyLock<Mutex<FxHashMap<ShaderKey, Arc<MetaProgram>>>> =
+    LazyLock::new(Mutex::default);
 
 impl Parameters {
     fn new(paint: &Paint, area: gpu::Rect) -> Self {
@@ -171,7 +191,8 @@ impl Parameters {
         if let Some(Sampling { surface, mapping, .. }) = paint.sampling {
             let [width, height, depth] = surface.image.description().level_size(surface.level);
             // Multisampled images are fetched by texel, and others sampled by fraction.
-            let unit = if surface.samples() == 0 { [width, height].map(f64::from) } else { [1.0; 2] };
+            let unit =
+                if surface.samples() == 0 { [width, height].map(f64::from) } else { [1.0; 2] };
             let in_units = |point: [f64; 2]| [0, 1].map(|axis| (point[axis] / unit[axis]) as f32);
             parameters.origin = [area.x as f32, area.y as f32];
             parameters.start = in_units(mapping.source_of([area.x.into(), area.y.into()]));
@@ -190,42 +211,69 @@ impl Context {
             return Ok(program.clone());
         }
         let vertex = concat!("#version 450\n", include_str!("../../../shaders/meta/cover.vert"));
-        let executable = Executable::internal(&[(Stage::Vertex, vertex), (Stage::Fragment, &key.fragment_shader())])?;
+        let executable = Executable::internal(&[
+            (Stage::Vertex, vertex),
+            (Stage::Fragment, &key.fragment_shader()),
+        ])?;
         let mut stages = [None; 6];
         stages[Stage::Vertex as usize] = Some(&*executable);
         stages[Stage::Fragment as usize] = Some(&*executable);
-        let variant = VariantKey { zero_to_one_depth: true, multisample: true, ..VariantKey::default() };
+        let variant =
+            VariantKey { zero_to_one_depth: true, multisample: true, ..VariantKey::default() };
         let generated = program::generate_cached(stages, &variant, &self.shader_target())?;
-        let program = Arc::new(MetaProgram { program: gpu::Program::new(self.device, &generated)?, bindings: generated.bindings.clone() });
+        let program = Arc::new(MetaProgram {
+            program: gpu::Program::new(self.device, &generated)?,
+            bindings: generated.bindings.clone(),
+        });
         programs.insert(key, program.clone());
         Ok(program)
     }
 
     /// Draws a rectangle that queries do not count.
-    pub(in crate::gl) fn paint(&mut self, targets: &gpu::RenderTargets, cover: &Cover, paint: &Paint) -> GlResult {
+    pub(in crate::gl) fn paint(
+        &mut self,
+        targets: &gpu::RenderTargets,
+        cover: &Cover,
+        paint: &Paint,
+    ) -> GlResult {
         self.recorder.set_render_targets(targets);
         self.recorder.set_multisample(&gpu::MultisampleState::default());
         self.recorder.set_depth_stencil(&cover.depth_stencil);
         self.recorder.set_blend(&cover.blend);
         self.recorder.set_internal(true);
         let per_sample = targets.samples > 1 && self.capabilities().sample_shading;
-        let drawn = self.paint_with_current_operations([targets.width, targets.height], cover.area, paint, per_sample);
+        let drawn = self.paint_with_current_operations(
+            [targets.width, targets.height],
+            cover.area,
+            paint,
+            per_sample,
+        );
         self.recorder.set_internal(false);
         drawn
     }
 
     /// Draws a rectangle with the targets and per-fragment operations that the recorder has. The
     /// program's next draw sends all its state again.
-    pub(in crate::gl) fn paint_with_current_operations(&mut self, [width, height]: [u32; 2], area: gpu::Rect, paint: &Paint, per_sample: bool) -> GlResult {
+    pub(in crate::gl) fn paint_with_current_operations(
+        &mut self,
+        [width, height]: [u32; 2],
+        area: gpu::Rect,
+        paint: &Paint,
+        per_sample: bool,
+    ) -> GlResult {
         self.dirty = Dirty::all();
         let meta = self.meta_program(ShaderKey::new(paint, per_sample))?;
         let recorder = &mut self.recorder;
-        
+
         recorder.set_program(&meta.program);
         for (index, binding) in meta.bindings.iter().enumerate() {
             match (binding.source, paint.sampling) {
                 (Source::Sampler(_), Some(Sampling { surface, aspect, filter, .. })) => {
-                    let filters = self.device.format_support(surface.format).features.contains(gpu::FormatFeatures::LINEAR_FILTER);
+                    let filters = self
+                        .device
+                        .format_support(surface.format)
+                        .features
+                        .contains(gpu::FormatFeatures::LINEAR_FILTER);
                     let filter = if filters { filter } else { Filter::Nearest };
                     let sampler = self.device.sampler(&gpu::SamplerDescription {
                         mag_filter: filter,
@@ -239,7 +287,8 @@ impl Context {
                     let emulation = crate::shader::generate::Emulation::default();
                     recorder.set_uniform_data(index, bytemuck::bytes_of(&emulation))?;
                 }
-                _ => recorder.set_uniform_data(index, bytemuck::bytes_of(&Parameters::new(paint, area)))?,
+                _ => recorder
+                    .set_uniform_data(index, bytemuck::bytes_of(&Parameters::new(paint, area)))?,
             }
         }
         let viewport = gpu::Viewport {

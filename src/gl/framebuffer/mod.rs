@@ -22,8 +22,8 @@ mod targets;
 use parking_lot::Mutex;
 use std::sync::Arc;
 
-pub use drawable::{Drawable, DrawableConfig, Window};
 pub(super) use drawable::DrawableBuffer;
+pub use drawable::{Drawable, DrawableConfig, Window};
 pub(super) use meta::{Cover, Paint, Sampling};
 pub use object::{Framebuffer, FramebufferRef};
 pub(super) use queries::TABLES;

@@ -83,7 +83,12 @@ impl Framebuffer {
     pub(super) fn with_buffer(buffer: u32) -> Self {
         let mut draw_buffers = [enums::NONE; MAX_COLOR_ATTACHMENTS];
         draw_buffers[0] = buffer;
-        Self { attachments: Default::default(), draw_buffers, read_buffer: buffer, defaults: [0; 5] }
+        Self {
+            attachments: Default::default(),
+            draw_buffers,
+            read_buffer: buffer,
+            defaults: [0; 5],
+        }
     }
 }
 
@@ -134,7 +139,8 @@ impl Context {
         for &name in names.slice(count)?.iter().filter(|&&name| name != 0) {
             self.edit_framebuffer(name);
             self.framebuffers.objects.remove(name);
-            self.framebuffers.bound = self.framebuffers.bound.map(|bound| if bound == name { 0 } else { bound });
+            self.framebuffers.bound =
+                self.framebuffers.bound.map(|bound| if bound == name { 0 } else { bound });
         }
         Ok(())
     }
@@ -163,7 +169,12 @@ impl Context {
     }
 
     #[doc(alias = "gl{,Named}FramebufferParameteri{,EXT}")]
-    pub fn framebuffer_parameter(&mut self, framebuffer: FramebufferRef, parameter: FramebufferDefault, value: i32) -> GlResult {
+    pub fn framebuffer_parameter(
+        &mut self,
+        framebuffer: FramebufferRef,
+        parameter: FramebufferDefault,
+        value: i32,
+    ) -> GlResult {
         let name = self.framebuffer_object_name(framebuffer)?;
         let limits = &self.capabilities().limits;
         let (value, limit) = match parameter {
@@ -173,7 +184,11 @@ impl Context {
             FramebufferDefault::Samples => (value, self.max_framebuffer_samples()),
             FramebufferDefault::FixedSampleLocations => (i32::from(value != 0), 1),
         };
-        ensure!(value >= 0 && value as u32 <= limit, InvalidValue, "{value} is not between 0 and {limit}");
+        ensure!(
+            value >= 0 && value as u32 <= limit,
+            InvalidValue,
+            "{value} is not between 0 and {limit}"
+        );
         self.edit_framebuffer(name).defaults[parameter as usize] = value as u32;
         Ok(())
     }

@@ -45,7 +45,11 @@ const STATE: &[Query] = queries! {
     MAX_FRAMEBUFFER_SAMPLES if ARB_framebuffer_no_attachments => |c| c.max_framebuffer_samples(),
 };
 
-const fn of_images(name: u32, needs: &'static [Feature], read: fn(&mut Context) -> GlResult<Value>) -> Query {
+const fn of_images(
+    name: u32,
+    needs: &'static [Feature],
+    read: fn(&mut Context) -> GlResult<Value>,
+) -> Query {
     Query { name, needs, read: Read::Fallible(read) }
 }
 
@@ -61,12 +65,24 @@ const OF_IMAGES: &[Query] = &[
     of_images(ALPHA_BITS, NOT_CORE, |c| Ok(c.draw_bits(Aspect::Color).alpha.into())),
     of_images(DEPTH_BITS, NOT_CORE, |c| Ok(c.draw_bits(Aspect::Depth).depth.into())),
     of_images(STENCIL_BITS, NOT_CORE, |c| Ok(c.draw_bits(Aspect::Stencil).stencil.into())),
-    of_images(RGBA_FLOAT_MODE_ARB, &[Feature::Compatibility], |c| Ok(c.draws_to(|format| format.numeric() == Numeric::Float))),
-    of_images(RGBA_INTEGER_MODE_EXT, &[Feature::Compatibility], |c| Ok(c.draws_to(InternalFormat::is_integer))),
-    of_images(FRAMEBUFFER_SRGB_CAPABLE_EXT, &[Feature::Desktop], |c| Ok(c.draws_to(InternalFormat::is_srgb))),
-    of_images(RGBA_SIGNED_COMPONENTS_EXT, &[Feature::Desktop], |c| Ok(c.signed_components().into())),
-    of_images(IMPLEMENTATION_COLOR_READ_FORMAT, &[], |c| Ok(c.color_read_tokens(c.framebuffers.bound(Role::Read))?.0.into())),
-    of_images(IMPLEMENTATION_COLOR_READ_TYPE, &[], |c| Ok(c.color_read_tokens(c.framebuffers.bound(Role::Read))?.1.into())),
+    of_images(RGBA_FLOAT_MODE_ARB, &[Feature::Compatibility], |c| {
+        Ok(c.draws_to(|format| format.numeric() == Numeric::Float))
+    }),
+    of_images(RGBA_INTEGER_MODE_EXT, &[Feature::Compatibility], |c| {
+        Ok(c.draws_to(InternalFormat::is_integer))
+    }),
+    of_images(FRAMEBUFFER_SRGB_CAPABLE_EXT, &[Feature::Desktop], |c| {
+        Ok(c.draws_to(InternalFormat::is_srgb))
+    }),
+    of_images(RGBA_SIGNED_COMPONENTS_EXT, &[Feature::Desktop], |c| {
+        Ok(c.signed_components().into())
+    }),
+    of_images(IMPLEMENTATION_COLOR_READ_FORMAT, &[], |c| {
+        Ok(c.color_read_tokens(c.framebuffers.bound(Role::Read))?.0.into())
+    }),
+    of_images(IMPLEMENTATION_COLOR_READ_TYPE, &[], |c| {
+        Ok(c.color_read_tokens(c.framebuffers.bound(Role::Read))?.1.into())
+    }),
 ];
 
 /// Vulkan's standard sample positions for 2, 4, 8 and 16 samples in turn. Each is two hexadecimal
@@ -81,11 +97,18 @@ type Formats = (&'static InternalFormat, Format);
 
 impl Context {
     fn is_double_buffered(&self, name: u32) -> bool {
-        name == 0 && self.framebuffers.drawable(Role::Draw).is_some_and(|drawable| drawable.config().double_buffered)
+        name == 0
+            && self
+                .framebuffers
+                .drawable(Role::Draw)
+                .is_some_and(|drawable| drawable.config().double_buffered)
     }
 
     fn accumulation_bits(&self) -> u8 {
-        let drawable = self.framebuffers.drawable(Role::Draw).filter(|_| self.framebuffers.bound(Role::Draw) == 0);
+        let drawable = self
+            .framebuffers
+            .drawable(Role::Draw)
+            .filter(|_| self.framebuffers.bound(Role::Draw) == 0);
         if drawable.is_some_and(|drawable| drawable.config().accumulation) { 16 } else { 0 }
     }
 
@@ -102,9 +125,14 @@ impl Context {
     pub(in crate::gl) fn draw_buffers_are_fixed_point(&self) -> bool {
         let name = self.framebuffers.bound(Role::Draw);
         let framebuffer = self.framebuffers.get(name);
-        let selected = framebuffer.draw_buffers.iter().fold(0, |set, &buffer| set | self.selected_buffers(name, Role::Draw, buffer));
+        let selected = framebuffer
+            .draw_buffers
+            .iter()
+            .fold(0, |set, &buffer| set | self.selected_buffers(name, Role::Draw, buffer));
         let drawn = (0..DEPTH_SLOT).filter(|slot| selected >> slot & 1 != 0);
-        drawn.filter_map(|slot| self.formats_at(name, slot)).all(|(internal, _)| internal.numeric() != Numeric::Float)
+        drawn
+            .filter_map(|slot| self.formats_at(name, slot))
+            .all(|(internal, _)| internal.numeric() != Numeric::Float)
     }
 
     /// The formats at an attachment point, whether or not the framebuffer is complete.
@@ -128,7 +156,9 @@ impl Context {
         let name = self.framebuffers.bound(Role::Draw);
         let slot = match aspect {
             Aspect::Color if name == 0 => 0,
-            Aspect::Color => self.selected_buffers(name, Role::Draw, self.current_draw_buffers()[0]).checked_ilog2()? as usize,
+            Aspect::Color => self
+                .selected_buffers(name, Role::Draw, self.current_draw_buffers()[0])
+                .checked_ilog2()? as usize,
             Aspect::Depth => DEPTH_SLOT,
             Aspect::Stencil => STENCIL_SLOT,
         };
@@ -145,13 +175,16 @@ impl Context {
 
     fn signed_components(&self) -> [bool; 4] {
         let Some((internal, storage)) = self.draw_formats(Aspect::Color) else { return [false; 4] };
-        let signed = !matches!(internal.numeric(), Numeric::Unorm | Numeric::Uint) && internal.token != R11F_G11F_B10F;
+        let signed = !matches!(internal.numeric(), Numeric::Unorm | Numeric::Uint)
+            && internal.token != R11F_G11F_B10F;
         internal.swizzle(storage).map(|channel| signed && (channel as usize) < 4)
     }
 
     /// `GL_IMPLEMENTATION_COLOR_READ_FORMAT` and `GL_IMPLEMENTATION_COLOR_READ_TYPE`.
     pub(in crate::gl) fn color_read_tokens(&mut self, name: u32) -> GlResult<(u32, u32)> {
-        let sources = self.sources_of(name).map_err(|cause| error!(InvalidOperation, "{}", cause.message()))?;
+        let sources = self
+            .sources_of(name)
+            .map_err(|cause| error!(InvalidOperation, "{}", cause.message()))?;
         let surface = sources.require(Aspect::Color)?;
         Ok(match surface.format.to_linear() {
             Format::R8G8B8A8Unorm | Format::B8G8R8A8Unorm => (RGBA, UNSIGNED_BYTE),
@@ -161,17 +194,31 @@ impl Context {
 
     #[doc(alias = "glGetMultisamplefv")]
     pub fn get_multisample(&mut self, parameter: u32, index: u32, position: Out<f32>) -> GlResult {
-        ensure!(parameter == SAMPLE_POSITION, InvalidEnum, "the parameter must be GL_SAMPLE_POSITION");
+        ensure!(
+            parameter == SAMPLE_POSITION,
+            InvalidEnum,
+            "the parameter must be GL_SAMPLE_POSITION"
+        );
         let samples = self.draw_samples();
         ensure!(index < samples.max(1), InvalidValue, "sample {index} is not below {samples}");
-        let digits = samples.checked_sub(2).and_then(|first| SAMPLE_POSITIONS.get((first + index) as usize)).unwrap_or(&0x88);
-        position.write_slice(&[digits >> 4, digits & 0xF].map(|sixteenths| f32::from(sixteenths) / 16.0));
+        let digits = samples
+            .checked_sub(2)
+            .and_then(|first| SAMPLE_POSITIONS.get((first + index) as usize))
+            .unwrap_or(&0x88);
+        position.write_slice(
+            &[digits >> 4, digits & 0xF].map(|sixteenths| f32::from(sixteenths) / 16.0),
+        );
         Ok(())
     }
 
     #[doc(alias = "glGet{,Named}FramebufferParameteriv")]
     #[doc(alias = "glGetNamedFramebufferParameterivEXT")]
-    pub fn get_framebuffer_parameter(&mut self, framebuffer: FramebufferRef, parameter: u32, out: ParamsOut) -> GlResult {
+    pub fn get_framebuffer_parameter(
+        &mut self,
+        framebuffer: FramebufferRef,
+        parameter: u32,
+        out: ParamsOut,
+    ) -> GlResult {
         let name = self.framebuffer_name(framebuffer)?;
         let desktop = self.has(Feature::Desktop);
         out.write(match parameter {
@@ -183,19 +230,30 @@ impl Context {
             IMPLEMENTATION_COLOR_READ_TYPE if desktop => self.color_read_tokens(name)?.1,
             _ => {
                 let parameter = FramebufferDefault::parse(parameter, &self.features)?;
-                ensure!(name != 0, InvalidOperation, "the default framebuffer has no {parameter:?} parameter");
+                ensure!(
+                    name != 0,
+                    InvalidOperation,
+                    "the default framebuffer has no {parameter:?} parameter"
+                );
                 self.framebuffers.get(name).defaults[parameter as usize]
             }
         })
     }
 
     #[doc(alias = "glGetFramebufferParameterivEXT")]
-    pub fn get_framebuffer_buffers(&mut self, framebuffer: FramebufferRef, parameter: u32, out: ParamsOut) -> GlResult {
+    pub fn get_framebuffer_buffers(
+        &mut self,
+        framebuffer: FramebufferRef,
+        parameter: u32,
+        out: ParamsOut,
+    ) -> GlResult {
         let name = self.framebuffer_name(framebuffer)?;
         let framebuffer = self.framebuffers.get(name);
         out.write(match parameter {
             DRAW_BUFFER => framebuffer.draw_buffers[0],
-            DRAW_BUFFER0..=DRAW_BUFFER7 => framebuffer.draw_buffers[(parameter - DRAW_BUFFER0) as usize],
+            DRAW_BUFFER0..=DRAW_BUFFER7 => {
+                framebuffer.draw_buffers[(parameter - DRAW_BUFFER0) as usize]
+            }
             READ_BUFFER => framebuffer.read_buffer,
             _ => return Err(GlError::bad_enum(parameter, "framebuffer parameter")),
         })
@@ -204,7 +262,11 @@ impl Context {
     /// The attachment point of the default framebuffer that a token names. Slot 2 is always empty.
     fn drawable_slot(&self, attachment: u32) -> GlResult<usize> {
         let (desktop, has_queries) = (self.has(Feature::Desktop), self.has(Feature::Es30));
-        ensure!(desktop || has_queries, InvalidOperation, "the default framebuffer has no attachments");
+        ensure!(
+            desktop || has_queries,
+            InvalidOperation,
+            "the default framebuffer has no attachments"
+        );
         Ok(match attachment {
             BACK => 0,
             FRONT | FRONT_LEFT if desktop => 0,
@@ -217,9 +279,19 @@ impl Context {
     }
 
     #[doc(alias = "glGet{,Named}FramebufferAttachmentParameteriv{,EXT,OES}")]
-    pub fn get_attachment_parameter(&mut self, framebuffer: FramebufferRef, attachment: u32, parameter: u32, out: ParamsOut) -> GlResult {
+    pub fn get_attachment_parameter(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        parameter: u32,
+        out: ParamsOut,
+    ) -> GlResult {
         let name = self.framebuffer_name(framebuffer)?;
-        let slot = if name == 0 { self.drawable_slot(attachment)? } else { self.attachment_slots(attachment)?[0] };
+        let slot = if name == 0 {
+            self.drawable_slot(attachment)?
+        } else {
+            self.attachment_slots(attachment)?[0]
+        };
         let attachments = &self.framebuffers.get(name).attachments;
         if attachment == DEPTH_STENCIL_ATTACHMENT {
             let same = match (&attachments[DEPTH_SLOT], &attachments[STENCIL_SLOT]) {
@@ -227,7 +299,11 @@ impl Context {
                 (depth, stencil) => depth.is_none() && stencil.is_none(),
             };
             ensure!(same, InvalidOperation, "different objects are attached for depth and stencil");
-            ensure!(parameter != FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, InvalidOperation, "depth and stencil have two types");
+            ensure!(
+                parameter != FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE,
+                InvalidOperation,
+                "depth and stencil have two types"
+            );
         }
         let formats = self.formats_at(name, slot);
         let (kind, object) = match &attachments[slot] {
@@ -240,14 +316,21 @@ impl Context {
         let value = match (parameter, &attachments[slot]) {
             (FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, _) => Some(kind),
             (_, None) if !modern => None,
-            (FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, _) => Some(object).filter(|_| kind != FRAMEBUFFER_DEFAULT),
-            _ if kind == NONE => bail!(InvalidOperation, "nothing is attached at {}", enums::name(attachment)),
+            (FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, _) => {
+                Some(object).filter(|_| kind != FRAMEBUFFER_DEFAULT)
+            }
+            _ if kind == NONE => {
+                bail!(InvalidOperation, "nothing is attached at {}", enums::name(attachment))
+            }
             (_, Some(Attachment::Texture { texture, level, layer })) => {
-                texture_parameter(parameter, texture.target(), *level, *layer).or_else(|| format_parameter(parameter, formats, slot))
+                texture_parameter(parameter, texture.target(), *level, *layer)
+                    .or_else(|| format_parameter(parameter, formats, slot))
             }
             _ => format_parameter(parameter, formats, slot),
         };
-        out.write(value.ok_or_else(|| GlError::bad_enum(parameter, "parameter of this attachment"))?)
+        out.write(
+            value.ok_or_else(|| GlError::bad_enum(parameter, "parameter of this attachment"))?,
+        )
     }
 }
 
@@ -257,11 +340,18 @@ fn rendered_bits((internal, storage): Formats) -> ChannelBits {
     ChannelBits { red: bits.red.max(bits.luminance).max(bits.intensity), ..bits }
 }
 
-fn texture_parameter(parameter: u32, target: Target, level: u32, layer: Option<u32>) -> Option<u32> {
+fn texture_parameter(
+    parameter: u32,
+    target: Target,
+    level: u32,
+    layer: Option<u32>,
+) -> Option<u32> {
     let (face, slice) = if target == Target::Cube { (layer, None) } else { (None, layer) };
     Some(match parameter {
         FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL => level,
-        FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE => face.map_or(NONE, |face| TEXTURE_CUBE_MAP_POSITIVE_X + face),
+        FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE => {
+            face.map_or(NONE, |face| TEXTURE_CUBE_MAP_POSITIVE_X + face)
+        }
         FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER => slice.unwrap_or(0),
         FRAMEBUFFER_ATTACHMENT_LAYERED => layer.is_none().into(),
         _ => return None,
@@ -278,10 +368,14 @@ fn format_parameter(parameter: u32, formats: Option<Formats>, slot: usize) -> Op
         FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE => bits.alpha.into(),
         FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE => bits.depth.into(),
         FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE => bits.stencil.into(),
-        FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING if internal.is_some_and(InternalFormat::is_srgb) => SRGB,
+        FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING if internal.is_some_and(InternalFormat::is_srgb) => {
+            SRGB
+        }
         FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING => LINEAR,
         FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE if slot == STENCIL_SLOT => UNSIGNED_INT,
-        FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE => internal.map_or(NONE, |internal| internal.numeric().token()),
+        FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE => {
+            internal.map_or(NONE, |internal| internal.numeric().token())
+        }
         _ => return None,
     })
 }

@@ -5,7 +5,12 @@ use crate::gpu::Rect;
 /// The rectangle between two corners, or `None` if it is empty.
 fn between(low: [i64; 2], high: [i64; 2]) -> Option<Rect> {
     let side = |axis: usize| u32::try_from(high[axis] - low[axis]).ok().filter(|&side| side > 0);
-    Some(Rect { x: low[0].try_into().ok()?, y: low[1].try_into().ok()?, width: side(0)?, height: side(1)? })
+    Some(Rect {
+        x: low[0].try_into().ok()?,
+        y: low[1].try_into().ok()?,
+        width: side(0)?,
+        height: side(1)?,
+    })
 }
 
 fn corners(rect: Rect) -> [[i64; 2]; 2] {
@@ -16,7 +21,10 @@ fn corners(rect: Rect) -> [[i64; 2]; 2] {
 /// The pixels that lie in both, if there are any.
 pub fn intersect(first: Rect, second: Rect) -> Option<Rect> {
     let ([first_low, first_high], [second_low, second_high]) = (corners(first), corners(second));
-    between([0, 1].map(|axis| first_low[axis].max(second_low[axis])), [0, 1].map(|axis| first_high[axis].min(second_high[axis])))
+    between(
+        [0, 1].map(|axis| first_low[axis].max(second_low[axis])),
+        [0, 1].map(|axis| first_high[axis].min(second_high[axis])),
+    )
 }
 
 /// Where in a source each point of a destination reads: `destination * pitch + offset`.
@@ -35,7 +43,9 @@ impl Mapping {
 
     /// Takes the corners of `destination` to those of `source`. Each is x0, y0, x1 and y1.
     pub fn stretch(source: [f64; 4], destination: [f64; 4]) -> Self {
-        let pitch = [0, 1].map(|axis| (source[axis + 2] - source[axis]) / (destination[axis + 2] - destination[axis]));
+        let pitch = [0, 1].map(|axis| {
+            (source[axis + 2] - source[axis]) / (destination[axis + 2] - destination[axis])
+        });
         Self { pitch, offset: [0, 1].map(|axis| source[axis] - destination[axis] * pitch[axis]) }
     }
 
@@ -61,14 +71,23 @@ impl Mapping {
 
     /// The pixels of the source that `area` overlaps.
     pub fn footprint(&self, area: Rect) -> Option<Rect> {
-        let [first, second] = corners(area).map(|corner| self.source_of(corner.map(|at| at as f64)));
+        let [first, second] =
+            corners(area).map(|corner| self.source_of(corner.map(|at| at as f64)));
         let bounded = |at: f64| at.clamp(-2e9, 2e9) as i64;
-        between([0, 1].map(|axis| bounded(first[axis].min(second[axis]).floor())), [0, 1].map(|axis| bounded(first[axis].max(second[axis]).ceil())))
+        between(
+            [0, 1].map(|axis| bounded(first[axis].min(second[axis]).floor())),
+            [0, 1].map(|axis| bounded(first[axis].max(second[axis]).ceil())),
+        )
     }
 
     /// The source of `area`, if the mapping only moves whole pixels.
     pub fn moved(&self, area: Rect) -> Option<Rect> {
-        let whole = self.pitch == [1.0; 2] && self.offset.iter().all(|offset| offset.fract() == 0.0);
-        whole.then(|| Rect { x: area.x + self.offset[0] as i32, y: area.y + self.offset[1] as i32, ..area })
+        let whole =
+            self.pitch == [1.0; 2] && self.offset.iter().all(|offset| offset.fract() == 0.0);
+        whole.then(|| Rect {
+            x: area.x + self.offset[0] as i32,
+            y: area.y + self.offset[1] as i32,
+            ..area
+        })
     }
 }

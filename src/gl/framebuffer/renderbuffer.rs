@@ -9,7 +9,10 @@ use super::surface::{round_up_samples, target_storage};
 use crate::client::{In, Out};
 use crate::enums;
 use crate::format::{ChannelBits, Dialect, InternalFormat};
-use crate::gl::{Argument, Context, Dirty, Enum, ExtName, Feature, Features, GlEnum, GlError, GlResult, ParamsOut};
+use crate::gl::{
+    Argument, Context, Dirty, Enum, ExtName, Feature, Features, GlEnum, GlError, GlResult,
+    ParamsOut,
+};
 
 gl_enum! {
     pub enum RenderbufferTarget {
@@ -76,14 +79,19 @@ impl Context {
         self.shared.framebuffers.renderbuffers.lock().get(name).cloned()
     }
 
-    pub(super) fn find_renderbuffer(&self, renderbuffer: RenderbufferRef) -> GlResult<Arc<Renderbuffer>> {
+    pub(super) fn find_renderbuffer(
+        &self,
+        renderbuffer: RenderbufferRef,
+    ) -> GlResult<Arc<Renderbuffer>> {
         match renderbuffer {
-            RenderbufferRef::Bound => {
-                self.framebuffers.renderbuffer.clone().ok_or_else(|| error!(InvalidOperation, "no renderbuffer is bound"))
-            }
-            RenderbufferRef::Named(name) | RenderbufferRef::NamedOrNew(name @ 0) => {
-                self.renderbuffer(name).ok_or_else(|| error!(InvalidOperation, "{name} names no renderbuffer"))
-            }
+            RenderbufferRef::Bound => self
+                .framebuffers
+                .renderbuffer
+                .clone()
+                .ok_or_else(|| error!(InvalidOperation, "no renderbuffer is bound")),
+            RenderbufferRef::Named(name) | RenderbufferRef::NamedOrNew(name @ 0) => self
+                .renderbuffer(name)
+                .ok_or_else(|| error!(InvalidOperation, "{name} names no renderbuffer")),
             RenderbufferRef::NamedOrNew(name) => self.renderbuffer_or_new(name, false),
         }
     }
@@ -106,7 +114,9 @@ impl Context {
     #[doc(alias = "glDeleteRenderbuffers{,OES}")]
     pub fn delete_renderbuffers(&mut self, count: usize, names: In<u32>) -> GlResult {
         for &name in names.slice(count)?.iter() {
-            let Some(deleted) = self.shared.framebuffers.renderbuffers.lock().remove(name) else { continue };
+            let Some(deleted) = self.shared.framebuffers.renderbuffers.lock().remove(name) else {
+                continue;
+            };
             self.framebuffers.renderbuffer.take_if(|bound| Arc::ptr_eq(bound, &deleted));
             self.detach(&Attachment::Renderbuffer(deleted));
         }
@@ -127,7 +137,13 @@ impl Context {
     }
 
     #[doc(alias = "gl{,Named}RenderbufferStorage{,EXT,OES}")]
-    pub fn renderbuffer_storage(&mut self, renderbuffer: RenderbufferRef, format: u32, width: i32, height: i32) -> GlResult {
+    pub fn renderbuffer_storage(
+        &mut self,
+        renderbuffer: RenderbufferRef,
+        format: u32,
+        width: i32,
+        height: i32,
+    ) -> GlResult {
         self.renderbuffer_storage_multisample(renderbuffer, 0, format, width, height)
     }
 
@@ -148,17 +164,27 @@ impl Context {
             .ok_or_else(|| GlError::bad_enum(format, "renderable format"))?;
         let largest = self.max_renderbuffer_size();
         let size = [width as u32, height as u32];
-        ensure!(size.iter().all(|&side| side <= largest), InvalidValue, "{width}x{height} is not within {largest}x{largest}");
+        ensure!(
+            size.iter().all(|&side| side <= largest),
+            InvalidValue,
+            "{width}x{height} is not within {largest}x{largest}"
+        );
         ensure!(samples >= 0, InvalidValue, "the number of samples is negative");
 
         let storage = target_storage(self.device, internal);
-        let es30_integer = internal.is_integer() && self.features.is_es() && !self.has(Feature::Es31);
-        let supported = if es30_integer { 1 } else { self.device.format_support(storage).sample_counts };
-        let Some(count) = round_up_samples(samples as u32, supported).filter(|&count| count <= self.limits.max_samples) else {
+        let es30_integer =
+            internal.is_integer() && self.features.is_es() && !self.has(Feature::Es31);
+        let supported =
+            if es30_integer { 1 } else { self.device.format_support(storage).sample_counts };
+        let Some(count) = round_up_samples(samples as u32, supported)
+            .filter(|&count| count <= self.limits.max_samples)
+        else {
             bail!(InvalidOperation, "{} cannot have {samples} samples", enums::name(format));
         };
-        let surface = (!size.contains(&0)).then(|| Surface::new(self.device, internal, storage, size, count));
-        *renderbuffer.storage.lock() = Storage { internal: Some(internal), size, surface: surface.transpose()? };
+        let surface =
+            (!size.contains(&0)).then(|| Surface::new(self.device, internal, storage, size, count));
+        *renderbuffer.storage.lock() =
+            Storage { internal: Some(internal), size, surface: surface.transpose()? };
         self.dirty |= Dirty::FRAMEBUFFER;
         Ok(())
     }
@@ -166,7 +192,11 @@ impl Context {
     /// Makes the bound renderbuffer share an image that exists already, as for an `EGLImage`.
     pub fn set_renderbuffer_surface(&mut self, surface: Surface) -> GlResult {
         let renderbuffer = self.find_renderbuffer(RenderbufferRef::Bound)?;
-        *renderbuffer.storage.lock() = Storage { internal: Some(surface.internal), size: surface.size(), surface: Some(surface) };
+        *renderbuffer.storage.lock() = Storage {
+            internal: Some(surface.internal),
+            size: surface.size(),
+            surface: Some(surface),
+        };
         self.dirty |= Dirty::FRAMEBUFFER;
         Ok(())
     }
@@ -177,14 +207,24 @@ impl Context {
     }
 
     #[doc(alias = "glGet{,Named}RenderbufferParameteriv{,EXT,OES}")]
-    pub fn get_renderbuffer_parameter(&mut self, renderbuffer: RenderbufferRef, parameter: u32, out: ParamsOut) -> GlResult {
-        let Storage { internal, size, surface } = self.find_renderbuffer(renderbuffer)?.storage.lock().clone();
-        let bits = surface.as_ref().map_or(ChannelBits::default(), |surface| surface.internal.bits(surface.format));
+    pub fn get_renderbuffer_parameter(
+        &mut self,
+        renderbuffer: RenderbufferRef,
+        parameter: u32,
+        out: ParamsOut,
+    ) -> GlResult {
+        let Storage { internal, size, surface } =
+            self.find_renderbuffer(renderbuffer)?.storage.lock().clone();
+        let bits = surface
+            .as_ref()
+            .map_or(ChannelBits::default(), |surface| surface.internal.bits(surface.format));
         let initial_format = if self.features.is_es() { enums::RGBA4 } else { enums::RGBA };
         out.write(match parameter {
             enums::RENDERBUFFER_WIDTH => size[0],
             enums::RENDERBUFFER_HEIGHT => size[1],
-            enums::RENDERBUFFER_INTERNAL_FORMAT => internal.map_or(initial_format, |internal| internal.token),
+            enums::RENDERBUFFER_INTERNAL_FORMAT => {
+                internal.map_or(initial_format, |internal| internal.token)
+            }
             enums::RENDERBUFFER_SAMPLES => surface.as_ref().map_or(0, Surface::samples),
             enums::RENDERBUFFER_RED_SIZE => bits.red.into(),
             enums::RENDERBUFFER_GREEN_SIZE => bits.green.into(),

@@ -54,13 +54,15 @@ impl Surface {
         [width, height]: [u32; 2],
         samples: u32,
     ) -> gpu::Result<Self> {
-        let image = gpu::Image::new(device, &gpu::ImageDescription::plain(format, width, height, samples))?;
+        let image =
+            gpu::Image::new(device, &gpu::ImageDescription::plain(format, width, height, samples))?;
         Ok(Self { image, internal, format, level: 0, first_layer: 0, layers: 1 })
     }
 
     /// A new single-sampled image of one of GL's sized formats, for our own use.
     pub fn scratch(device: &'static gpu::Device, token: u32, size: [u32; 2]) -> gpu::Result<Self> {
-        let internal = InternalFormat::get(token).ok_or(gpu::Error::Unsupported("an internal format"))?;
+        let internal =
+            InternalFormat::get(token).ok_or(gpu::Error::Unsupported("an internal format"))?;
         Self::new(device, internal, target_storage(device, internal), size, 1)
     }
 
@@ -80,7 +82,8 @@ impl Surface {
     }
 
     pub fn is_same_image(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.image, &other.image) && (self.level, self.first_layer) == (other.level, other.first_layer)
+        Arc::ptr_eq(&self.image, &other.image)
+            && (self.level, self.first_layer) == (other.level, other.first_layer)
     }
 
     pub fn layout(&self, aspect: Aspect) -> Layout {
@@ -120,14 +123,24 @@ impl Surface {
     }
 
     pub(super) fn target_view(&self) -> GlResult<ImageView> {
-        Ok(self.image.target_view(self.format, self.level, self.first_layer..self.first_layer + self.layers)?)
+        Ok(self.image.target_view(
+            self.format,
+            self.level,
+            self.first_layer..self.first_layer + self.layers,
+        )?)
     }
 
     /// Render targets of this surface alone.
     pub(in crate::gl) fn as_targets(&self) -> GlResult<gpu::RenderTargets> {
         let [width, height] = self.size();
         let view = Some(self.target_view()?);
-        let mut targets = gpu::RenderTargets { width, height, layers: self.layers, samples: self.samples().max(1), ..Default::default() };
+        let mut targets = gpu::RenderTargets {
+            width,
+            height,
+            layers: self.layers,
+            samples: self.samples().max(1),
+            ..Default::default()
+        };
         targets.depth = view.clone().filter(|_| self.format.has_depth());
         targets.stencil = view.clone().filter(|_| self.format.has_stencil());
         targets.colors[0] = view.filter(|_| self.format.is_color());

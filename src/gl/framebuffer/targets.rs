@@ -56,7 +56,9 @@ impl Targets {
     /// For the recorder: every layer, or only the one given.
     pub fn render_targets(&self, layer: Option<u32>) -> GlResult<gpu::RenderTargets> {
         let layer = layer.filter(|_| self.layers > 1);
-        let view = |surface: &Surface| layer.map_or_else(|| surface.target_view(), |layer| surface.layer(layer).target_view());
+        let view = |surface: &Surface| {
+            layer.map_or_else(|| surface.target_view(), |layer| surface.layer(layer).target_view())
+        };
         let mut colors: [_; MAX_COLOR_ATTACHMENTS] = Default::default();
         for (slot, color) in colors.iter_mut().zip(&self.colors) {
             *slot = match color {
@@ -91,7 +93,9 @@ impl Sources {
     }
 
     pub fn require(&self, aspect: Aspect) -> GlResult<&Surface> {
-        self.get(aspect).ok_or_else(|| error!(InvalidOperation, "the read framebuffer has no {aspect:?} buffer"))
+        self.get(aspect).ok_or_else(|| {
+            error!(InvalidOperation, "the read framebuffer has no {aspect:?} buffer")
+        })
     }
 }
 
@@ -110,7 +114,8 @@ impl Context {
     }
 
     pub(super) fn targets_of(&mut self, name: u32) -> GlResult<Targets> {
-        let Complete { colors, depth, stencil, size: [width, height], layers, samples } = self.complete(name, Role::Draw)?;
+        let Complete { colors, depth, stencil, size: [width, height], layers, samples } =
+            self.complete(name, Role::Draw)?;
         let mut targets = Targets {
             width,
             height,
@@ -122,11 +127,16 @@ impl Context {
             stencil_surface: stencil,
             ..Targets::default()
         };
-        for (draw_buffer, buffer) in self.framebuffers.get(name).draw_buffers.into_iter().enumerate() {
+        for (draw_buffer, buffer) in
+            self.framebuffers.get(name).draw_buffers.into_iter().enumerate()
+        {
             let selected = self.selected_buffers(name, Role::Draw, buffer);
             self.framebuffers.front_drawn |= name == 0 && selected & FRONT_LEFT != 0;
-            let surfaces = colors.iter().enumerate().filter(|(index, _)| selected >> index & 1 != 0);
-            for (slot, surface) in (draw_buffer..).zip(surfaces.filter_map(|(_, surface)| surface.clone())) {
+            let surfaces =
+                colors.iter().enumerate().filter(|(index, _)| selected >> index & 1 != 0);
+            for (slot, surface) in
+                (draw_buffer..).zip(surfaces.filter_map(|(_, surface)| surface.clone()))
+            {
                 let surface = surface.with_srgb(self.color.srgb);
                 targets.colors[slot] = Some(ColorTarget {
                     draw_buffer: draw_buffer as u8,
@@ -138,7 +148,8 @@ impl Context {
                 targets.color_count = slot + 1;
             }
         }
-        targets.fixed_point = targets.colors.iter().flatten().all(|color| color.numeric != Numeric::Float);
+        targets.fixed_point =
+            targets.colors.iter().flatten().all(|color| color.numeric != Numeric::Float);
         Ok(targets)
     }
 
@@ -147,17 +158,27 @@ impl Context {
     }
 
     pub(super) fn sources_of(&mut self, name: u32) -> GlResult<Sources> {
-        let Complete { mut colors, depth, stencil, size: [width, height], samples, .. } = self.complete(name, Role::Read)?;
-        let selected = self.selected_buffers(name, Role::Read, self.framebuffers.get(name).read_buffer);
+        let Complete { mut colors, depth, stencil, size: [width, height], samples, .. } =
+            self.complete(name, Role::Read)?;
+        let selected =
+            self.selected_buffers(name, Role::Read, self.framebuffers.get(name).read_buffer);
         let color = colors.get_mut(selected.trailing_zeros() as usize).and_then(Option::take);
-        Ok(Sources { bounds: gpu::Rect { x: 0, y: 0, width, height }, samples, surfaces: [color, depth, stencil] })
+        Ok(Sources {
+            bounds: gpu::Rect { x: 0, y: 0, width, height },
+            samples,
+            surfaces: [color, depth, stencil],
+        })
     }
 
     /// The sources of `glReadPixels` and its kin, which resolve the samples only of a window.
     pub(in crate::gl) fn pixel_sources(&mut self) -> GlResult<Sources> {
         let sources = self.read_sources()?;
         let readable = sources.samples == 0 || self.framebuffers.bound(Role::Read) == 0;
-        ensure!(readable, InvalidOperation, "the read framebuffer is multisampled: blit it to one that is not");
+        ensure!(
+            readable,
+            InvalidOperation,
+            "the read framebuffer is multisampled: blit it to one that is not"
+        );
         Ok(sources)
     }
 

@@ -21,23 +21,46 @@ impl CapturedPixels {
 
 impl Context {
     /// Copies `length` bytes from the pointer or the unpack buffer.
-    pub(in crate::gl) fn capture_unpacked(&mut self, length: usize, pointer: In<u8>) -> GlResult<CapturedPixels> {
-        Ok(CapturedPixels { bytes: self.unpack_bytes(length, 1, pointer)?, store: PixelStore::TIGHT })
+    pub(in crate::gl) fn capture_unpacked(
+        &mut self,
+        length: usize,
+        pointer: In<u8>,
+    ) -> GlResult<CapturedPixels> {
+        Ok(CapturedPixels {
+            bytes: self.unpack_bytes(length, 1, pointer)?,
+            store: PixelStore::TIGHT,
+        })
     }
 
     /// Copies an image. With bad arguments it copies nothing, and the replay raises the error.
-    pub(in crate::gl) fn capture_image(&mut self, format: u32, kind: u32, size: [i32; 3], dimensions: usize, pointer: In<u8>) -> GlResult<CapturedPixels> {
+    pub(in crate::gl) fn capture_image(
+        &mut self,
+        format: u32,
+        kind: u32,
+        size: [i32; 3],
+        dimensions: usize,
+        pointer: In<u8>,
+    ) -> GlResult<CapturedPixels> {
         let PixelStore { swap_bytes, lsb_first, .. } = self.pixel.store.unpack;
-        let mut captured = CapturedPixels { bytes: None, store: PixelStore { swap_bytes, lsb_first, ..PixelStore::TIGHT } };
-        let client = ClientFormat::new(format, kind, self.dialect()).ok().filter(|_| size.iter().all(|&side| side > 0));
+        let mut captured = CapturedPixels {
+            bytes: None,
+            store: PixelStore { swap_bytes, lsb_first, ..PixelStore::TIGHT },
+        };
+        let client = ClientFormat::new(format, kind, self.dialect())
+            .ok()
+            .filter(|_| size.iter().all(|&side| side > 0));
         let size = size.map(|side| side as u32);
-        let source = client.map(|client| self.unpack_source(client, size, dimensions, pointer)).transpose()?;
+        let source = client
+            .map(|client| self.unpack_source(client, size, dimensions, pointer))
+            .transpose()?;
         let Some(source) = source.flatten() else { return Ok(captured) };
 
         let rows = source.rows;
         let mut copy = allocate(volume([1, size[1], size[2]], rows.row_bytes))?;
         source.memory.read(&mut self.recorder, |_, bytes| {
-            copy.chunks_exact_mut(rows.row_bytes).enumerate().for_each(|(index, row)| row.copy_from_slice(&bytes[rows.row(index)]));
+            copy.chunks_exact_mut(rows.row_bytes)
+                .enumerate()
+                .for_each(|(index, row)| row.copy_from_slice(&bytes[rows.row(index)]));
             Ok(())
         })?;
         // The rows of a bitmap may start within a byte.
@@ -48,7 +71,11 @@ impl Context {
     }
 
     /// Runs `run` with the unpack modes that suit the copy, and no unpack buffer.
-    pub(in crate::gl) fn with_captured_pixels(&mut self, pixels: &CapturedPixels, run: &mut dyn FnMut(&mut Self)) {
+    pub(in crate::gl) fn with_captured_pixels(
+        &mut self,
+        pixels: &CapturedPixels,
+        run: &mut dyn FnMut(&mut Self),
+    ) {
         let store = std::mem::replace(&mut self.pixel.store.unpack, pixels.store);
         self.pixel.replaying = true;
         run(self);

@@ -23,10 +23,16 @@ enum Place<Pointer> {
 
 impl<Pointer> Memory<Pointer> {
     /// The buffer and the layout with which the device itself can copy these rows, if it can.
-    pub fn for_device(&self, rows: &Addressing, format: Format, aspect: Aspect) -> Option<(&Arc<gpu::Buffer>, gpu::BufferLayout)> {
+    pub fn for_device(
+        &self,
+        rows: &Addressing,
+        format: Format,
+        aspect: Aspect,
+    ) -> Option<(&Arc<gpu::Buffer>, gpu::BufferLayout)> {
         let Place::Buffer(buffer, offset) = &self.place else { return None };
         let (offset, texel_bytes) = (offset + rows.start, format.aspect_bytes(aspect));
-        let aligned = offset % 4 == 0 && offset % texel_bytes == 0 && rows.row_stride % texel_bytes == 0;
+        let aligned =
+            offset % 4 == 0 && offset % texel_bytes == 0 && rows.row_stride % texel_bytes == 0;
         let image_height = rows.image_stride.checked_div(rows.row_stride)?;
         let layout = gpu::BufferLayout {
             offset,
@@ -40,10 +46,16 @@ impl<Pointer> Memory<Pointer> {
 
 impl Memory<In<u8>> {
     /// Waits for the device only if it is still writing to the pixel buffer.
-    pub fn read<R>(&self, recorder: &mut Recorder, read: impl FnOnce(&mut Recorder, &[u8]) -> GlResult<R>) -> GlResult<R> {
+    pub fn read<R>(
+        &self,
+        recorder: &mut Recorder,
+        read: impl FnOnce(&mut Recorder, &[u8]) -> GlResult<R>,
+    ) -> GlResult<R> {
         match &self.place {
             Place::Client(pointer) => read(recorder, pointer.bytes(self.length)?),
-            Place::Buffer(buffer, offset) => recorder.with_buffer(buffer, *offset..offset + self.length, read)?,
+            Place::Buffer(buffer, offset) => {
+                recorder.with_buffer(buffer, *offset..offset + self.length, read)?
+            }
         }
     }
 
@@ -61,7 +73,9 @@ impl Memory<Out<u8>> {
     pub fn write(&self, recorder: &mut Recorder, write: impl FnOnce(&mut [u8])) -> GlResult {
         match self.place.clone() {
             Place::Client(mut pointer) => write(pointer.bytes_mut(self.length)?),
-            Place::Buffer(buffer, offset) => recorder.modify_buffer(&buffer, offset..offset + self.length, write)?,
+            Place::Buffer(buffer, offset) => {
+                recorder.modify_buffer(&buffer, offset..offset + self.length, write)?
+            }
         }
         Ok(())
     }
@@ -69,30 +83,69 @@ impl Memory<Out<u8>> {
 
 impl Context {
     /// The pixel buffer bound to `target`, checked for an access of `length` bytes at `offset`.
-    fn pixel_buffer(&self, target: BufferTarget, offset: usize, length: usize, alignment: usize) -> GlResult<Option<Arc<gpu::Buffer>>> {
+    fn pixel_buffer(
+        &self,
+        target: BufferTarget,
+        offset: usize,
+        length: usize,
+        alignment: usize,
+    ) -> GlResult<Option<Arc<gpu::Buffer>>> {
         let Some(buffer) = self.bound_buffer(target) else { return Ok(None) };
         buffer.check_unmapped()?;
-        ensure!(offset.is_multiple_of(alignment), InvalidOperation, "the offset {offset} is not a multiple of {alignment}");
-        let fits = length == 0 || offset.checked_add(length).is_some_and(|end| end <= buffer.size());
-        ensure!(fits, InvalidOperation, "{length} bytes at {offset} do not fit in the pixel buffer's {}", buffer.size());
+        ensure!(
+            offset.is_multiple_of(alignment),
+            InvalidOperation,
+            "the offset {offset} is not a multiple of {alignment}"
+        );
+        let fits =
+            length == 0 || offset.checked_add(length).is_some_and(|end| end <= buffer.size());
+        ensure!(
+            fits,
+            InvalidOperation,
+            "{length} bytes at {offset} do not fit in the pixel buffer's {}",
+            buffer.size()
+        );
         Ok(Some(buffer.storage()))
     }
 
     /// `None` if there is nothing to read: no bytes, or a null pointer and no unpack buffer.
-    pub(super) fn unpack_memory(&self, pointer: In<u8>, length: usize, alignment: usize) -> GlResult<Option<Memory<In<u8>>>> {
+    pub(super) fn unpack_memory(
+        &self,
+        pointer: In<u8>,
+        length: usize,
+        alignment: usize,
+    ) -> GlResult<Option<Memory<In<u8>>>> {
         let offset = pointer.address();
-        let buffer = if self.pixel.replaying { None } else { self.pixel_buffer(BufferTarget::PixelUnpack, offset, length, alignment)? };
-        let place = buffer.map(|buffer| Place::Buffer(buffer, offset)).or((offset != 0).then_some(Place::Client(pointer)));
+        let buffer = if self.pixel.replaying {
+            None
+        } else {
+            self.pixel_buffer(BufferTarget::PixelUnpack, offset, length, alignment)?
+        };
+        let place = buffer
+            .map(|buffer| Place::Buffer(buffer, offset))
+            .or((offset != 0).then_some(Place::Client(pointer)));
         Ok(place.filter(|_| length != 0).map(|place| Memory { place, length }))
     }
 
     /// `capacity` is the `bufSize` of a robust command. `None` if there is nothing to write.
-    pub(super) fn pack_memory(&self, pointer: Out<u8>, length: usize, alignment: usize, capacity: Option<usize>) -> GlResult<Option<Memory<Out<u8>>>> {
+    pub(super) fn pack_memory(
+        &self,
+        pointer: Out<u8>,
+        length: usize,
+        alignment: usize,
+        capacity: Option<usize>,
+    ) -> GlResult<Option<Memory<Out<u8>>>> {
         let offset = pointer.address();
         let buffer = self.pixel_buffer(BufferTarget::PixelPack, offset, length, alignment)?;
         let fits = buffer.is_some() || capacity.is_none_or(|capacity| length <= capacity);
-        ensure!(fits, InvalidOperation, "the result needs {length} bytes, which is more than bufSize");
-        let place = buffer.map(|buffer| Place::Buffer(buffer, offset)).or((offset != 0).then_some(Place::Client(pointer)));
+        ensure!(
+            fits,
+            InvalidOperation,
+            "the result needs {length} bytes, which is more than bufSize"
+        );
+        let place = buffer
+            .map(|buffer| Place::Buffer(buffer, offset))
+            .or((offset != 0).then_some(Place::Client(pointer)));
         Ok(place.filter(|_| length != 0).map(|place| Memory { place, length }))
     }
 }

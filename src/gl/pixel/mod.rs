@@ -21,7 +21,10 @@ use super::get::Tables;
 use super::{Context, Feature, GlError, GlResult, Setup};
 use crate::format::{ClientFormat, Dialect, FormatError};
 
-pub static TABLES: Tables = Tables { queries: &[store::QUERIES, legacy::TRANSFER_QUERIES, legacy::ACCUMULATION_QUERIES], switches: &[] };
+pub static TABLES: Tables = Tables {
+    queries: &[store::QUERIES, legacy::TRANSFER_QUERIES, legacy::ACCUMULATION_QUERIES],
+    switches: &[],
+};
 
 #[derive(Default)]
 pub struct State {
@@ -67,7 +70,8 @@ impl Context {
 
 /// Zeroed memory, or `GL_OUT_OF_MEMORY`: sizes come from the program.
 fn allocate(bytes: usize) -> GlResult<Vec<u8>> {
-    bytemuck::try_zeroed_vec(bytes).map_err(|()| error!(OutOfMemory, "{bytes} bytes of pixels do not fit in memory"))
+    bytemuck::try_zeroed_vec(bytes)
+        .map_err(|()| error!(OutOfMemory, "{bytes} bytes of pixels do not fit in memory"))
 }
 
 /// The number of bytes in a box of pixels, or the largest number if that overflows.

@@ -1,9 +1,9 @@
 //! `glPixelStore`.
 
+use crate::enums::*;
 use crate::format::PixelStore;
 use crate::gl::get::Query;
 use crate::gl::{Context, Feature, GlError, GlResult, Params};
-use crate::enums::*;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct StoreModes {
@@ -73,7 +73,8 @@ impl Context {
             Mode::Flag(flag) => *flag = value.boolean()?,
             Mode::Count(count) => {
                 let value = value.int()?;
-                let aligns = !matches!(name, PACK_ALIGNMENT | UNPACK_ALIGNMENT) || matches!(value, 1 | 2 | 4 | 8);
+                let aligns = !matches!(name, PACK_ALIGNMENT | UNPACK_ALIGNMENT)
+                    || matches!(value, 1 | 2 | 4 | 8);
                 ensure!(value >= 0 && aligns, InvalidValue, "{value} is out of range");
                 *count = value as u32;
             }

@@ -1,7 +1,9 @@
 //! The accumulation buffer: a floating-point image of the drawable, worked on by blending.
 
 use crate::format::Aspect;
-use crate::gl::framebuffer::{Cover, DrawableBuffer, Mapping, Paint, Role, Sampling, Surface, intersect};
+use crate::gl::framebuffer::{
+    Cover, DrawableBuffer, Mapping, Paint, Role, Sampling, Surface, intersect,
+};
 use crate::gl::get::Query;
 use crate::gl::{Context, GlResult, Value};
 use crate::gpu::{self, BlendEquation, BlendFactor, BlendOp, ColorBits, Filter, Rect};
@@ -22,20 +24,32 @@ pub const QUERIES: &[Query] = queries! {
 
 /// Draws every colour of `surface`, multiplied by `scale`, to target `slot`.
 fn scaled(surface: &Surface, scale: f32, slot: u8) -> Paint<'_> {
-    let sampling = Sampling { surface, aspect: Aspect::Color, mapping: Mapping::IDENTITY, filter: Filter::Nearest };
+    let sampling = Sampling {
+        surface,
+        aspect: Aspect::Color,
+        mapping: Mapping::IDENTITY,
+        filter: Filter::Nearest,
+    };
     Paint { sampling: Some(sampling), scale, outputs: slot..slot + 1, ..Paint::default() }
 }
 
 impl Context {
     /// Only the default framebuffer can have one.
     fn accumulation_buffer(&self) -> GlResult<Option<Surface>> {
-        let drawable = self.framebuffers.drawable(Role::Draw).filter(|_| self.framebuffers.bound(Role::Draw) == 0);
-        Ok(drawable.map(|drawable| drawable.surface(DrawableBuffer::Accumulation)).transpose()?.flatten())
+        let drawable = self
+            .framebuffers
+            .drawable(Role::Draw)
+            .filter(|_| self.framebuffers.bound(Role::Draw) == 0);
+        Ok(drawable
+            .map(|drawable| drawable.surface(DrawableBuffer::Accumulation))
+            .transpose()?
+            .flatten())
     }
 
     #[doc(alias = "glClearAccum")]
     pub fn clear_accum(&mut self, red: f32, green: f32, blue: f32, alpha: f32) {
-        self.pixel.accumulation_clear = [red, green, blue, alpha].map(|value| value.clamp(-1.0, 1.0));
+        self.pixel.accumulation_clear =
+            [red, green, blue, alpha].map(|value| value.clamp(-1.0, 1.0));
     }
 
     pub(in crate::gl) fn clear_accumulation_buffer(&mut self) -> GlResult {
@@ -49,8 +63,14 @@ impl Context {
     pub fn accum(&mut self, operation: AccumulationOperation, value: f32) -> GlResult {
         use AccumulationOperation::*;
         use BlendFactor::{One, SourceColor, Zero};
-        let buffer = self.accumulation_buffer()?.ok_or_else(|| error!(InvalidOperation, "the framebuffer has no accumulation buffer"))?;
-        ensure!(self.framebuffers.bound(Role::Read) == 0, InvalidOperation, "the read and draw framebuffers differ");
+        let buffer = self.accumulation_buffer()?.ok_or_else(|| {
+            error!(InvalidOperation, "the framebuffer has no accumulation buffer")
+        })?;
+        ensure!(
+            self.framebuffers.bound(Role::Read) == 0,
+            InvalidOperation,
+            "the read and draw framebuffers differ"
+        );
         let sources = self.read_sources()?;
         let area = self.scissored(buffer.bounds()).and_then(|area| intersect(area, sources.bounds));
         let Some(area) = area else { return Ok(()) };
@@ -58,7 +78,11 @@ impl Context {
             return Ok(());
         }
         let color = sources.get(Aspect::Color).map(|color| color.clone().with_srgb(false));
-        let constant = Paint { constant: ColorBits::from_floats([value; 4]), outputs: 0..1, ..Paint::default() };
+        let constant = Paint {
+            constant: ColorBits::from_floats([value; 4]),
+            outputs: 0..1,
+            ..Paint::default()
+        };
         let (paint, source, destination) = match (operation, &color) {
             (Return, _) => return self.return_accumulation(&buffer, value, area),
             (Accumulate, Some(color)) => (scaled(color, value, 0), One, One),
@@ -69,7 +93,8 @@ impl Context {
         };
         let mut cover = Cover::color(area, 0, 0xF);
         let equation = BlendEquation { source, destination, op: BlendOp::Add };
-        cover.blend.targets[0] = gpu::TargetBlend { enabled: true, color: equation, alpha: equation, write_mask: 0xF };
+        cover.blend.targets[0] =
+            gpu::TargetBlend { enabled: true, color: equation, alpha: equation, write_mask: 0xF };
         self.paint(&buffer.as_targets()?, &cover, &paint)
     }
 
@@ -77,7 +102,8 @@ impl Context {
         let targets = self.draw_targets()?;
         for (slot, target) in targets.colors.iter().enumerate() {
             let Some(target) = target else { continue };
-            let cover = Cover::color(area, slot, self.color.write_masks[usize::from(target.draw_buffer)]);
+            let cover =
+                Cover::color(area, slot, self.color.write_masks[usize::from(target.draw_buffer)]);
             self.paint(&targets.render_targets(None)?, &cover, &scaled(buffer, scale, slot as u8))?;
         }
         Ok(())

@@ -34,8 +34,14 @@ const BOXES_PER_DRAW: usize = 4096;
 
 fn vertex_stage() -> GlResult<&'static Arc<Executable>> {
     static STAGE: OnceLock<GlResult<Arc<Executable>>> = OnceLock::new();
-    let source = concat!("#version 330 compatibility\n", include_str!("../../../../shaders/meta/fragments.vert"));
-    STAGE.get_or_init(|| Executable::internal(&[(Stage::Vertex, source)])).as_ref().map_err(Clone::clone)
+    let source = concat!(
+        "#version 330 compatibility\n",
+        include_str!("../../../../shaders/meta/fragments.vert")
+    );
+    STAGE
+        .get_or_init(|| Executable::internal(&[(Stage::Vertex, source)]))
+        .as_ref()
+        .map_err(Clone::clone)
 }
 
 impl Context {
@@ -62,25 +68,42 @@ impl Context {
                 _ if location == 1 || plain => (0, 4, std::mem::offset_of!(Vertex, color), stride),
                 _ => (1, 4, (location - 2) * size_of::<Vec4>(), 0),
             };
-            VertexAttribute { location: location as u8, binding, format: VertexFormat::floats(count), offset: offset as u16, stride, divisor: 0 }
+            VertexAttribute {
+                location: location as u8,
+                binding,
+                format: VertexFormat::floats(count),
+                offset: offset as u16,
+                stride,
+                divisor: 0,
+            }
         };
-        self.recorder.set_vertex_layout(&std::array::from_fn::<_, { 2 + RASTER_INPUTS }, _>(attribute));
+        self.recorder
+            .set_vertex_layout(&std::array::from_fn::<_, { 2 + RASTER_INPUTS }, _>(attribute));
         if !plain {
             let raster = &self.legacy.raster;
-            let inputs = [raster.secondary_color, Vec4::splat(raster.distance)].into_iter().chain(raster.coordinates);
+            let inputs = [raster.secondary_color, Vec4::splat(raster.distance)]
+                .into_iter()
+                .chain(raster.coordinates);
             let inputs: Vec<f32> = inputs.flat_map(|input| input.to_array()).collect();
-            self.recorder.stream_vertex_buffer(1, size_of_val(&inputs[..]), |bytes| bytes.copy_from_slice(bytemuck::cast_slice(&inputs)))?;
+            self.recorder.stream_vertex_buffer(1, size_of_val(&inputs[..]), |bytes| {
+                bytes.copy_from_slice(bytemuck::cast_slice(&inputs))
+            })?;
         }
 
-        let [width, height] = [self.framebuffers.targets.width, self.framebuffers.targets.height].map(|side| side as f32);
+        let [width, height] = [self.framebuffers.targets.width, self.framebuffers.targets.height]
+            .map(|side| side as f32);
         let triangles = |&FragmentBox { corners: [x0, y0, x1, y1], depth, color }: &FragmentBox| {
-            [[x0, y0], [x1, y0], [x0, y1], [x0, y1], [x1, y0], [x1, y1]]
-                .map(|[x, y]| Vertex { position: [2.0 * x / width - 1.0, 2.0 * y / height - 1.0, depth], color })
+            [[x0, y0], [x1, y0], [x0, y1], [x0, y1], [x1, y0], [x1, y1]].map(|[x, y]| Vertex {
+                position: [2.0 * x / width - 1.0, 2.0 * y / height - 1.0, depth],
+                color,
+            })
         };
         for boxes in boxes.chunks(BOXES_PER_DRAW) {
             let count = boxes.len() * 6;
             let first = self.recorder.stream_vertices(0, stride.into(), count, |bytes| {
-                for (room, fragment_box) in bytes.chunks_exact_mut(size_of::<[Vertex; 6]>()).zip(boxes) {
+                for (room, fragment_box) in
+                    bytes.chunks_exact_mut(size_of::<[Vertex; 6]>()).zip(boxes)
+                {
                     room.copy_from_slice(bytemuck::bytes_of(&triangles(fragment_box)));
                 }
             })?;

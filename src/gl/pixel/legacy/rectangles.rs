@@ -39,40 +39,78 @@ struct Placed {
 
 impl Context {
     #[doc(alias = "glDrawPixels")]
-    pub fn draw_pixels(&mut self, width: u32, height: u32, format: u32, kind: u32, pixels: In<u8>) -> GlResult {
-        let integer = self.client_format(format, enums::INT).is_ok_and(|client| client.class() == PixelClass::Integer);
+    pub fn draw_pixels(
+        &mut self,
+        width: u32,
+        height: u32,
+        format: u32,
+        kind: u32,
+        pixels: In<u8>,
+    ) -> GlResult {
+        let integer = self
+            .client_format(format, enums::INT)
+            .is_ok_and(|client| client.class() == PixelClass::Integer);
         ensure!(!integer, InvalidOperation, "integer pixels cannot be drawn");
         let client = self.client_format(format, kind)?;
         let targets = self.rectangle_targets(client.base())?;
         let source = self.unpack_source(client, [width, height, 1], 2, pixels)?;
-        let Some(source) = source.filter(|_| self.pixels_are_rendered(enums::DRAW_PIXEL_TOKEN)) else { return Ok(()) };
+        let Some(source) = source.filter(|_| self.pixels_are_rendered(enums::DRAW_PIXEL_TOKEN))
+        else {
+            return Ok(());
+        };
         let whole = Rect { x: 0, y: 0, width, height };
         self.draw_rectangle(Origin::Client(source), whole, whole, client.base(), &targets)
     }
 
     #[doc(alias = "glCopyPixels")]
-    pub fn copy_pixels(&mut self, x: i32, y: i32, width: u32, height: u32, buffer: CopiedBuffer) -> GlResult {
-        let base = [BaseFormat::Rgba, BaseFormat::Depth, BaseFormat::Stencil, BaseFormat::DepthStencil][buffer as usize];
+    pub fn copy_pixels(
+        &mut self,
+        x: i32,
+        y: i32,
+        width: u32,
+        height: u32,
+        buffer: CopiedBuffer,
+    ) -> GlResult {
+        let base =
+            [BaseFormat::Rgba, BaseFormat::Depth, BaseFormat::Stencil, BaseFormat::DepthStencil]
+                [buffer as usize];
         let (targets, sources) = (self.rectangle_targets(base)?, self.pixel_sources()?);
         base.aspects().iter().try_for_each(|&aspect| sources.require(aspect).map(drop))?;
         let source = sources.require(base.aspects()[0])?.layer(0).with_srgb(self.color.srgb);
         ensure!(!source.internal.is_integer(), InvalidOperation, "integer pixels cannot be copied");
         let whole = Rect { x, y, width, height };
         let rendered = self.pixels_are_rendered(enums::COPY_PIXEL_TOKEN);
-        let Some(readable) = intersect(whole, sources.bounds).filter(|_| rendered) else { return Ok(()) };
+        let Some(readable) = intersect(whole, sources.bounds).filter(|_| rendered) else {
+            return Ok(());
+        };
         self.draw_rectangle(Origin::Framebuffer(source), whole, readable, base, &targets)
     }
 
     fn rectangle_targets(&mut self, base: BaseFormat) -> GlResult<Targets> {
         let targets = self.draw_targets()?;
-        ensure!(!base.has_depth() || targets.depth.is_some(), InvalidOperation, "there is no depth buffer");
-        ensure!(!base.has_stencil() || targets.stencil, InvalidOperation, "there is no stencil buffer");
+        ensure!(
+            !base.has_depth() || targets.depth.is_some(),
+            InvalidOperation,
+            "there is no depth buffer"
+        );
+        ensure!(
+            !base.has_stencil() || targets.stencil,
+            InvalidOperation,
+            "there is no stencil buffer"
+        );
         Ok(targets)
     }
 
     /// Puts the corner of `whole` at the raster position, and keeps what is `readable` and can be seen.
-    fn place(&self, origin: Origin, whole: Rect, readable: Rect, targets: &Targets) -> Option<Placed> {
-        let (raster, zoom) = (self.legacy.raster.window, self.pixel.transfer.modes.zoom.map(f64::from));
+    fn place(
+        &self,
+        origin: Origin,
+        whole: Rect,
+        readable: Rect,
+        targets: &Targets,
+    ) -> Option<Placed> {
+        let (raster, zoom) =
+            (self.legacy.raster.window, self.pixel.transfer.modes.zoom.map(f64::from));
         // A pixel's centre on the left or bottom edge belongs to it. Moving the edges a little keeps
         // that clear of rounding.
         let corner = [0, 1].map(|axis| {
@@ -80,14 +118,25 @@ impl Context {
             if zoom[axis].fract() == 0.0 { (at - 0.5).ceil() } else { at - 1.0 / 256.0 }
         });
         let (x, y) = (f64::from(whole.x), f64::from(whole.y));
-        let mut mapping = Mapping::stretch([x, y, x + 1.0, y + 1.0], [corner[0], corner[1], corner[0] + zoom[0], corner[1] + zoom[1]]);
+        let mut mapping = Mapping::stretch(
+            [x, y, x + 1.0, y + 1.0],
+            [corner[0], corner[1], corner[0] + zoom[0], corner[1] + zoom[1]],
+        );
         let area = mapping.clip(self.scissored(targets.bounds())?, readable)?;
         let from = intersect(mapping.footprint(area)?, readable)?;
-        mapping.offset = [mapping.offset[0] - f64::from(from.x), mapping.offset[1] - f64::from(from.y)];
+        mapping.offset =
+            [mapping.offset[0] - f64::from(from.x), mapping.offset[1] - f64::from(from.y)];
         Some(Placed { origin, from, mapping, area })
     }
 
-    fn draw_rectangle(&mut self, origin: Origin, whole: Rect, readable: Rect, base: BaseFormat, targets: &Targets) -> GlResult {
+    fn draw_rectangle(
+        &mut self,
+        origin: Origin,
+        whole: Rect,
+        readable: Rect,
+        base: BaseFormat,
+        targets: &Targets,
+    ) -> GlResult {
         let Some(placed) = self.place(origin, whole, readable, targets) else { return Ok(()) };
         if !self.writes_pixels()? {
             return Ok(());
@@ -98,7 +147,11 @@ impl Context {
         let aspect = base.aspects()[0];
         let clamps_floats = !targets.fixed_point && self.color.clamp_fragment.applies(false);
         let emulates_logic_op = self.color.logic_op_enabled && !self.capabilities().logic_op;
-        if self.color.alpha_test || clamps_floats || emulates_logic_op || !self.fragment_stage_is_plain()? {
+        if self.color.alpha_test
+            || clamps_floats
+            || emulates_logic_op
+            || !self.fragment_stage_is_plain()?
+        {
             return self.draw_as_boxes(&placed, aspect);
         }
         let surface = self.pixels_as_image(&placed, aspect)?;
@@ -106,23 +159,48 @@ impl Context {
             return Ok(());
         }
         let paint = Paint {
-            sampling: Some(Sampling { surface: &surface, aspect, mapping: placed.mapping, filter: Filter::Nearest }),
+            sampling: Some(Sampling {
+                surface: &surface,
+                aspect,
+                mapping: placed.mapping,
+                filter: Filter::Nearest,
+            }),
             outputs: 0..targets.color_count.max(1) as u8,
             constant: ColorBits::from_floats(self.legacy.raster.color.to_array()),
             depth: if aspect == Aspect::Color { self.legacy.raster.window.z } else { 0.0 },
             ..Paint::default()
         };
-        self.paint_with_current_operations([targets.width, targets.height], placed.area, &paint, false)
+        self.paint_with_current_operations(
+            [targets.width, targets.height],
+            placed.area,
+            &paint,
+            false,
+        )
     }
 
     /// Pixels with stencil make no fragments: only the scissor and the write masks apply.
-    fn write_depth_stencil(&mut self, placed: &Placed, base: BaseFormat, targets: &Targets) -> GlResult {
+    fn write_depth_stencil(
+        &mut self,
+        placed: &Placed,
+        base: BaseFormat,
+        targets: &Targets,
+    ) -> GlResult {
         for &aspect in base.aspects() {
             let surface = self.pixels_as_image(placed, aspect)?;
-            let sampling = Sampling { surface: &surface, aspect, mapping: placed.mapping, filter: Filter::Nearest };
+            let sampling = Sampling {
+                surface: &surface,
+                aspect,
+                mapping: placed.mapping,
+                filter: Filter::Nearest,
+            };
             for destination in targets.surfaces(aspect).map(|destination| destination.layer(0)) {
                 if aspect == Aspect::Stencil {
-                    self.blit_stencil(sampling, &destination, placed.area, self.stencil.faces[0].write_mask as u8)?;
+                    self.blit_stencil(
+                        sampling,
+                        &destination,
+                        placed.area,
+                        self.stencil.faces[0].write_mask as u8,
+                    )?;
                 } else if self.depth.write {
                     let paint = Paint { sampling: Some(sampling), ..Paint::default() };
                     self.paint(&destination.as_targets()?, &Cover::depth(placed.area), &paint)?;
@@ -136,21 +214,34 @@ impl Context {
     fn pixels_as_image(&mut self, placed: &Placed, aspect: Aspect) -> GlResult<Surface> {
         let transferred = self.pixel.transfer.changes(PixelClass::Color);
         let token = match (aspect, &placed.origin) {
-            (_, Origin::Framebuffer(source)) if !self.pixel.transfer.changes(source.class(aspect)) => {
+            (_, Origin::Framebuffer(source))
+                if !self.pixel.transfer.changes(source.class(aspect)) =>
+            {
                 return self.copy_of_area(source, placed.from, &[aspect]);
             }
-            (Aspect::Color, Origin::Client(source)) if !transferred && source.client.tokens().1 == enums::UNSIGNED_BYTE => enums::RGBA8,
+            (Aspect::Color, Origin::Client(source))
+                if !transferred && source.client.tokens().1 == enums::UNSIGNED_BYTE =>
+            {
+                enums::RGBA8
+            }
             (Aspect::Color, _) => enums::RGBA32F,
             (Aspect::Depth, _) => enums::DEPTH_COMPONENT32F,
             (Aspect::Stencil, _) => enums::STENCIL_INDEX8,
         };
-        let surface = Surface::scratch(self.device, token, [placed.from.width, placed.from.height])?;
+        let surface =
+            Surface::scratch(self.device, token, [placed.from.width, placed.from.height])?;
         let region = surface.region(surface.bounds(), aspect);
         if let Origin::Client(source) = &placed.origin {
-            self.upload_pixels(&visible(source, placed.from), &surface.image, &region, surface.internal.base)?;
+            self.upload_pixels(
+                &visible(source, placed.from),
+                &surface.image,
+                &region,
+                surface.internal.base,
+            )?;
         } else {
             let pixels = self.pixels_as(placed, aspect, surface.layout(aspect))?;
-            self.recorder.write_image(&surface.image, &region, |bytes| bytes.copy_from_slice(&pixels))?;
+            self.recorder
+                .write_image(&surface.image, &region, |bytes| bytes.copy_from_slice(&pixels))?;
         }
         Ok(surface)
     }
@@ -158,7 +249,9 @@ impl Context {
     fn pixels_as(&mut self, placed: &Placed, aspect: Aspect, layout: Layout) -> GlResult<Vec<u8>> {
         match &placed.origin {
             Origin::Client(source) => self.unpack_as(&visible(source, placed.from), layout, true),
-            Origin::Framebuffer(source) => self.read_transferred(source, placed.from, aspect, layout),
+            Origin::Framebuffer(source) => {
+                self.read_transferred(source, placed.from, aspect, layout)
+            }
         }
     }
 
@@ -174,7 +267,9 @@ impl Context {
             return Ok(());
         }
         let Mapping { pitch, offset } = placed.mapping;
-        let edge = |axis: usize, index: usize| ((index as f64 - offset[axis]) / pitch[axis] - 0.5).ceil() as f32;
+        let edge = |axis: usize, index: usize| {
+            ((index as f64 - offset[axis]) / pitch[axis] - 0.5).ceil() as f32
+        };
         let (depth, color) = (self.legacy.raster.window.z, self.legacy.raster.color.to_array());
         let mut boxes = Vec::new();
         for (y, row) in pixels.chunks_exact(placed.from.width as usize * pixel_bytes).enumerate() {
@@ -182,12 +277,22 @@ impl Context {
             let mut x = 0;
             let row: Vec<&[u8]> = row.chunks_exact(pixel_bytes).collect();
             for run in row.chunk_by(PartialEq::eq) {
-                let (across, up) = ([x, x + run.len()].map(|x| edge(0, x)), [y, y + 1].map(|y| edge(1, y)));
+                let (across, up) =
+                    ([x, x + run.len()].map(|x| edge(0, x)), [y, y + 1].map(|y| edge(1, y)));
                 // Zoom may mirror the box, which must still face the front.
-                let corners = [across[0].min(across[1]), up[0].min(up[1]), across[0].max(across[1]), up[0].max(up[1])];
+                let corners = [
+                    across[0].min(across[1]),
+                    up[0].min(up[1]),
+                    across[0].max(across[1]),
+                    up[0].max(up[1]),
+                ];
                 boxes.push(match aspect {
-                    Aspect::Color => FragmentBox { corners, depth, color: bytemuck::pod_read_unaligned(run[0]) },
-                    _ => FragmentBox { corners, depth: bytemuck::pod_read_unaligned(run[0]), color },
+                    Aspect::Color => {
+                        FragmentBox { corners, depth, color: bytemuck::pod_read_unaligned(run[0]) }
+                    }
+                    _ => {
+                        FragmentBox { corners, depth: bytemuck::pod_read_unaligned(run[0]), color }
+                    }
                 });
                 x += run.len();
             }

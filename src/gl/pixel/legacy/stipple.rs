@@ -11,7 +11,9 @@ impl Context {
         let client = self.bitmap_format()?;
         let Some(source) = self.unpack_source(client, SIZE, 2, mask)? else { return Ok(()) };
         let bits = self.unpack_as(&source, client.layout(), false)?;
-        let pattern = std::array::from_fn(|row| bits[row * 32..][..32].iter().fold(0, |word, &bit| word << 1 | u32::from(bit)));
+        let pattern = std::array::from_fn(|row| {
+            bits[row * 32..][..32].iter().fold(0, |word, &bit| word << 1 | u32::from(bit))
+        });
         self.dirty.store(&mut self.polygon.stipple_pattern, pattern, Dirty::EMULATION);
         Ok(())
     }
@@ -24,8 +26,13 @@ impl Context {
     #[doc(alias = "glGetnPolygonStipple{,ARB}")]
     pub fn get_polygon_stipple_bounded(&mut self, capacity: i32, mask: Out<u8>) -> GlResult {
         let client = self.bitmap_format()?;
-        let destination = self.pack_destination(client, SIZE, 2, mask, Some(capacity.max(0) as usize))?;
-        let bits: [u8; 32 * 32] = std::array::from_fn(|bit| (self.polygon.stipple_pattern[bit / 32] >> (31 - bit % 32)) as u8 & 1);
-        destination.map_or(Ok(()), |destination| destination.store(&mut self.recorder, &bits, client.layout(), None))
+        let destination =
+            self.pack_destination(client, SIZE, 2, mask, Some(capacity.max(0) as usize))?;
+        let bits: [u8; 32 * 32] = std::array::from_fn(|bit| {
+            (self.polygon.stipple_pattern[bit / 32] >> (31 - bit % 32)) as u8 & 1
+        });
+        destination.map_or(Ok(()), |destination| {
+            destination.store(&mut self.recorder, &bits, client.layout(), None)
+        })
     }
 }

@@ -77,18 +77,26 @@ impl Transfer {
     pub fn changes(&self, class: PixelClass) -> bool {
         let modes = &self.modes;
         match class {
-            PixelClass::Color => modes.map_color || modes.scale != [1.0; 4] || modes.bias != [0.0; 4],
+            PixelClass::Color => {
+                modes.map_color || modes.scale != [1.0; 4] || modes.bias != [0.0; 4]
+            }
             PixelClass::Integer => false,
             PixelClass::ColorIndex => true,
             PixelClass::Depth => modes.depth_scale != 1.0 || modes.depth_bias != 0.0,
-            PixelClass::Stencil => modes.map_stencil || modes.index_shift != 0 || modes.index_offset != 0,
-            PixelClass::DepthStencil => self.changes(PixelClass::Depth) || self.changes(PixelClass::Stencil),
+            PixelClass::Stencil => {
+                modes.map_stencil || modes.index_shift != 0 || modes.index_offset != 0
+            }
+            PixelClass::DepthStencil => {
+                self.changes(PixelClass::Depth) || self.changes(PixelClass::Stencil)
+            }
         }
     }
 
     /// The operations, unless they do nothing. They turn colour indices into colours.
     pub fn operation(&self, class: PixelClass) -> Option<Operation<'_>> {
-        let apply = move |texels: &mut [Texel]| texels.iter_mut().for_each(|texel| self.apply(class, texel));
+        let apply = move |texels: &mut [Texel]| {
+            texels.iter_mut().for_each(|texel| self.apply(class, texel))
+        };
         self.changes(class).then(|| Box::new(apply) as Operation)
     }
 
@@ -97,22 +105,32 @@ impl Transfer {
         match class {
             PixelClass::Color => {
                 for (channel, value) in texel.iter_mut().enumerate() {
-                    *value = *value * f64::from(modes.scale[channel]) + f64::from(modes.bias[channel]);
+                    *value =
+                        *value * f64::from(modes.scale[channel]) + f64::from(modes.bias[channel]);
                     if modes.map_color {
                         let map = &self.maps[PixelMap::RedToRed as usize + channel];
-                        *value = map[(value.clamp(0.0, 1.0) * (map.len() - 1) as f64 + 0.5) as usize].into();
+                        *value = map
+                            [(value.clamp(0.0, 1.0) * (map.len() - 1) as f64 + 0.5) as usize]
+                            .into();
                     }
                 }
             }
             PixelClass::ColorIndex => {
                 let index = self.shifted(texel[0]);
-                *texel = std::array::from_fn(|channel| self.look_up(PixelMap::IndexToRed as usize + channel, index));
+                *texel = std::array::from_fn(|channel| {
+                    self.look_up(PixelMap::IndexToRed as usize + channel, index)
+                });
             }
             _ => {
-                let depth = texel[DEPTH_PLACE] * f64::from(modes.depth_scale) + f64::from(modes.depth_bias);
+                let depth =
+                    texel[DEPTH_PLACE] * f64::from(modes.depth_scale) + f64::from(modes.depth_bias);
                 let stencil = self.shifted(texel[STENCIL_PLACE]);
                 texel[DEPTH_PLACE] = depth.clamp(0.0, 1.0);
-                texel[STENCIL_PLACE] = if modes.map_stencil { self.look_up(PixelMap::StencilToStencil as usize, stencil) } else { stencil };
+                texel[STENCIL_PLACE] = if modes.map_stencil {
+                    self.look_up(PixelMap::StencilToStencil as usize, stencil)
+                } else {
+                    stencil
+                };
             }
         }
     }
@@ -217,12 +235,27 @@ impl Context {
     }
 
     #[doc(alias = "glPixelMap{f,ui,us}v")]
-    pub fn pixel_map(&mut self, map: PixelMap, size: usize, entries: MapEntries<In<u8>>) -> GlResult {
-        ensure!((1..=MAX_MAP_SIZE).contains(&size), InvalidValue, "the size {size} is not between 1 and {MAX_MAP_SIZE}");
-        ensure!(size.is_power_of_two() || !map.takes_indices(), InvalidValue, "the size {size} is not a power of two");
+    pub fn pixel_map(
+        &mut self,
+        map: PixelMap,
+        size: usize,
+        entries: MapEntries<In<u8>>,
+    ) -> GlResult {
+        ensure!(
+            (1..=MAX_MAP_SIZE).contains(&size),
+            InvalidValue,
+            "the size {size} is not between 1 and {MAX_MAP_SIZE}"
+        );
+        ensure!(
+            size.is_power_of_two() || !map.takes_indices(),
+            InvalidValue,
+            "the size {size} is not a power of two"
+        );
         let layout = self.map_entry_layout(map, entries.1)?;
         let entry_bytes = layout.pixel_bytes();
-        let Some(bytes) = self.unpack_bytes(size * entry_bytes, entry_bytes, entries.0)? else { return Ok(()) };
+        let Some(bytes) = self.unpack_bytes(size * entry_bytes, entry_bytes, entries.0)? else {
+            return Ok(());
+        };
         let mut texels = vec![Texel::default(); size];
         layout.decode(&bytes, &mut texels);
         let entry = |texel: &Texel| if map.gives_indices() { texel[0] } else { texel[0].clamp(0.0, 1.0) } as f32;
@@ -236,11 +269,20 @@ impl Context {
     }
 
     #[doc(alias = "glGetnPixelMap{f,ui,us}v{,ARB}")]
-    pub fn get_pixel_map_bounded(&mut self, map: PixelMap, capacity: i32, entries: MapEntries<Out<u8>>) -> GlResult {
+    pub fn get_pixel_map_bounded(
+        &mut self,
+        map: PixelMap,
+        capacity: i32,
+        entries: MapEntries<Out<u8>>,
+    ) -> GlResult {
         let layout = self.map_entry_layout(map, entries.1)?;
-        let texels: Vec<Texel> = self.pixel.transfer.maps[map as usize].iter().map(|&entry| [entry.into(); 4]).collect();
+        let texels: Vec<Texel> =
+            self.pixel.transfer.maps[map as usize].iter().map(|&entry| [entry.into(); 4]).collect();
         let (entry_bytes, capacity) = (layout.pixel_bytes(), capacity.max(0) as usize);
-        let memory = self.pack_memory(entries.0, texels.len() * entry_bytes, entry_bytes, Some(capacity))?;
-        memory.map_or(Ok(()), |memory| memory.write(&mut self.recorder, |bytes| layout.encode(&texels, bytes)))
+        let memory =
+            self.pack_memory(entries.0, texels.len() * entry_bytes, entry_bytes, Some(capacity))?;
+        memory.map_or(Ok(()), |memory| {
+            memory.write(&mut self.recorder, |bytes| layout.encode(&texels, bytes))
+        })
     }
 }

@@ -200,12 +200,6 @@ impl Context {
         self.features.has(feature)
     }
 
-    /// `GL_INVALID_OPERATION` unless the context has the feature.
-    pub(super) fn require(&self, feature: super::Feature) -> GlResult {
-        ensure!(self.has(feature), InvalidOperation, "this context lacks {feature:?}");
-        Ok(())
-    }
-
     #[inline]
     pub(super) fn capabilities(&self) -> &'static gpu::Capabilities {
         self.device.capabilities()

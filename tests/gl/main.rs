@@ -15,5 +15,6 @@ mod glsl;
 mod legacy;
 mod pixel;
 mod program;
+mod project;
 mod texture;
 mod winsys;

@@ -7,15 +7,27 @@ use crate::gl::{Context, Dirty, GlResult};
 use crate::shader::Stage;
 use crate::shader::generate::VariantKey;
 
+fn within(counts: [u32; 3], limits: [u32; 3]) -> bool {
+    counts.iter().zip(limits).all(|(count, limit)| *count <= limit)
+}
+
 impl Context {
     /// Gives the recorder the compute program and its resources. Returns whether to dispatch.
-    fn prepare_dispatch(&mut self) -> GlResult<bool> {
+    fn prepare_dispatch(&mut self, group_size: Option<[u16; 3]>) -> GlResult<bool> {
+        let executable = self.compute_executable()?;
+        let stage = executable.program.stage(Stage::Compute);
+        let variable = stage.is_some_and(|stage| stage.shader.layout.local_size_variable);
+        ensure!(
+            variable == group_size.is_some(),
+            InvalidOperation,
+            "either the shader or the call gives the group size"
+        );
         let mut active = Active::default();
-        active.stages[Stage::Compute as usize] = Some(self.compute_executable()?);
-        let Some(pipeline) = Pipeline::find(&active.stages, self.device) else {
-            bail!(InvalidOperation, "there is no compute shader");
-        };
-        let variant = pipeline.variant(&active.stages, VariantKey::default(), self.device)?;
+        active.stages[Stage::Compute as usize] = Some(executable);
+        let Some(pipeline) = Pipeline::find(&active.stages, self.device) else { return Ok(false) };
+        let key =
+            VariantKey { local_size: group_size.unwrap_or_default(), ..VariantKey::default() };
+        let variant = pipeline.variant(&active.stages, key, self.device)?;
         self.recorder.set_program(&variant.program);
         active.variant = Some(variant);
         self.dirty = Dirty::all();
@@ -23,25 +35,40 @@ impl Context {
         self.condition_passes()
     }
 
+    fn dispatch_groups(&mut self, groups: [u32; 3], group_size: Option<[u16; 3]>) -> GlResult {
+        let most = self.limits.max_compute_work_group_count;
+        let wanted = self.prepare_dispatch(group_size)?;
+        ensure!(within(groups, most), InvalidValue, "there are more than {most:?} groups");
+        if wanted { Ok(self.recorder.dispatch(groups)?) } else { Ok(()) }
+    }
+
     #[doc(alias = "glDispatchCompute")]
     pub fn dispatch(&mut self, x: u32, y: u32, z: u32) -> GlResult {
-        let (groups, most) = ([x, y, z], self.limits.max_compute_work_group_count);
-        let wanted = self.prepare_dispatch()?;
-        ensure!(
-            groups.iter().zip(most).all(|(count, most)| *count <= most),
-            InvalidValue,
-            "there are more than {most:?} groups"
-        );
-        if wanted && !groups.contains(&0) {
-            self.recorder.dispatch(groups)?;
-        }
-        Ok(())
+        self.dispatch_groups([x, y, z], None)
+    }
+
+    #[doc(alias = "glDispatchComputeGroupSizeARB")]
+    pub fn dispatch_sized(
+        &mut self,
+        x: u32,
+        y: u32,
+        z: u32,
+        width: u32,
+        height: u32,
+        depth: u32,
+    ) -> GlResult {
+        let (size, limits) = ([width, height, depth], self.limits);
+        let invocations = 1..=limits.max_compute_work_group_invocations;
+        let fits = within(size, limits.max_compute_work_group_size)
+            && invocations.contains(&size.iter().product());
+        ensure!(fits, InvalidValue, "a group cannot have the size {size:?}");
+        self.dispatch_groups([x, y, z], Some(size.map(|side| side as u16)))
     }
 
     #[doc(alias = "glDispatchComputeIndirect")]
     pub fn dispatch_indirect(&mut self, offset: usize) -> GlResult {
         let buffer = self.argument_buffer(BufferTarget::DispatchIndirect, offset, 12)?;
-        if self.prepare_dispatch()? {
+        if self.prepare_dispatch(None)? {
             self.recorder.dispatch_indirect(&buffer, offset)?;
         }
         Ok(())

@@ -76,8 +76,17 @@ struct Route {
     assembly: gpu::InputAssembly,
 }
 
+/// Has draws record a stage's outputs, as selection and the raster position need.
+pub struct Capture {
+    /// The id of the executable that `executable` stands in for.
+    pub replaced: u64,
+    pub executable: Arc<Executable>,
+    pub targets: gpu::FeedbackTargets,
+}
+
 #[derive(Default)]
 pub struct State {
+    pub(super) capture: Option<Capture>,
     shape: Shape,
     route: Route,
     /// Taken out while it is being changed.

@@ -221,7 +221,10 @@ pub struct Preparer {
 impl Preparer {
     pub fn prepare(self, executable: &Arc<Executable>) {
         let has = |stage: Stage| executable.program.stage(stage).is_some();
-        if has(Stage::Compute) || LEGACY_STAGES.into_iter().all(has) {
+        let compute = executable.program.stage(Stage::Compute);
+        if compute.is_some_and(|stage| !stage.shader.layout.local_size_variable)
+            || LEGACY_STAGES.into_iter().all(has)
+        {
             let stages = Stage::ALL.map(|stage| has(stage).then(|| executable.clone()));
             // A failure happens again at the first draw, which reports it.
             if let Some(pipeline) = Pipeline::find(&stages, self.device)
@@ -282,6 +285,10 @@ impl Context {
                     None => self.fixed_fragment_stage()?,
                 });
             }
+        }
+        if let Some(capture) = &self.draw.capture {
+            let replaced = active.stages.iter_mut().flatten().filter(|e| e.id == capture.replaced);
+            replaced.for_each(|executable| *executable = capture.executable.clone());
         }
         if active.pipeline.as_ref().is_some_and(|pipeline| pipeline.ids == ids(&active.stages)) {
             return Ok(if dirty.contains(Dirty::PROGRAM) {

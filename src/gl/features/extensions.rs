@@ -354,6 +354,7 @@ extensions! {
     EXT_instanced_arrays: 2012, ES20;
     EXT_map_buffer_range: 2012, ES1 | ES20;
     KHR_debug: 2012, GL | ES1 | ES20;
+    NV_shader_atomic_float: 2012, GL, [atomic_float, fragment_stores];
     KHR_robustness: 2012, GL | ES20, [robust_buffer_access];
     KHR_texture_compression_astc_ldr: 2012, GL | ES20;
     OES_depth_texture_cube_map: 2012, ES20;
@@ -361,6 +362,7 @@ extensions! {
     OES_surfaceless_context: 2012, ES1 | ES20;
     ARB_buffer_storage: 2013, GL, es 31;
     ARB_clear_texture: 2013, GL, es 31;
+    ARB_compute_variable_group_size: 2013, GL;
     ARB_enhanced_layouts: 2013, GL, [transform_feedback];
     ARB_indirect_parameters: 2013, GL, [indirect_count];
     ARB_multi_bind: 2013, GL;
@@ -409,6 +411,7 @@ extensions! {
     KHR_blend_equation_advanced: 2014, GL | ES20;
     KHR_context_flush_control: 2014, GL | ES20;
     KHR_robust_buffer_access_behavior: 2014, GL | ES20, [robust_buffer_access];
+    NV_shader_atomic_int64: 2014, GL, [atomic_int64, int64, fragment_stores];
     NV_image_formats: 2014, ES31, [storage_extended_formats];
     NV_shader_noperspective_interpolation: 2014, ES30;
     OES_copy_image: 2014, ES30;

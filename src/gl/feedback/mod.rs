@@ -121,7 +121,9 @@ impl Context {
     }
 
     pub(super) fn send_feedback(&mut self) {
-        self.recorder.set_feedback(self.feedback.running().map(|recording| &recording.targets));
+        let ours = self.draw.capture.as_ref().map(|capture| &capture.targets);
+        self.recorder
+            .set_feedback(ours.or(self.feedback.running().map(|running| &running.targets)));
     }
 
     /// The executable of the last stage before the rasteriser.

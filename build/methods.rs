@@ -29,7 +29,7 @@ pub fn find(root: &Path, registry: &Registry) -> BTreeMap<String, Method> {
         let text = fs::read_to_string(&path).expect("source files are UTF-8");
         let chapter = path.strip_prefix(root).ok().and_then(|path| path.iter().next());
         let chapter = chapter.unwrap_or_default().to_string_lossy().replace(".rs", "");
-        for (start, opening) in text.match_indices("\n    #[doc(alias") {
+        for (start, opening) in text.match_indices("\n    #[doc(") {
             let (marks, rest) = text[start + opening.len()..].split_once(")]").unwrap_or_default();
             let (name, parameters) = signature(rest);
             for mark in marks.split('"').skip(1).step_by(2).filter(|mark| mark.starts_with("gl")) {

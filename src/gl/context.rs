@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Api, Dirty, Features, Gate, GlResult, Version, state};
+use super::{Api, Dirty, Features, Gate, Version, state};
 use super::{assembly, buffer, debug, draw, feedback, framebuffer, legacy, pixel, program};
 use super::{query, texture, vertex};
 use crate::{config, gpu, shader};

@@ -5,9 +5,11 @@ use glam::{Mat3, Mat4, Vec3, Vec4};
 
 use super::mode::{Class, RESTART, triangulate};
 use super::pipeline::{Active, Provider};
+use super::resources::Numbers;
+use super::stream::{Stream, StreamIndices, StreamVertices};
 use super::submit::Batch;
 use super::{Feed, Mode, Pass, Shape};
-use crate::gl::state::{Origin, PolygonMode, Winding};
+use crate::gl::state::{Origin, PolygonMode, ShadeModel, Winding};
 use crate::gl::vertex::Attribute;
 use crate::gl::{Context, GlResult};
 
@@ -35,16 +37,15 @@ impl Context {
 
     pub(super) fn polygon_handling(&self, active: &Active) -> Polygons {
         let Shape { mode, feed, pass } = self.draw.shape;
-        if !self.outlines_polygons() || self.draw.class != Class::Triangles || pass != Pass::Whole {
+        if !self.outlines_polygons()
+            || self.draw.class != Class::Triangles
+            || pass != Pass::Whole
+            || feed == Feed::Pixels
+        {
             return Polygons::Native;
         }
         let [front, back] = self.visible_modes();
-        let attributes = match feed {
-            Feed::Arrays => self.enabled_arrays().into(),
-            Feed::Stream(attributes) => attributes,
-            Feed::Pixels => return Polygons::Native,
-        };
-        let flagged = attributes & Attribute::EDGE_FLAG.bit() != 0
+        let flagged = self.fed_attributes() & Attribute::EDGE_FLAG.bit() != 0
             || self.vertex.current[Attribute::EDGE_FLAG.index()][0] == 0;
         let hides_edges = mode.topology().is_none() || (flagged && mode == Mode::Triangles);
         let filled = [front, back].iter().flatten().all(|mode| *mode == PolygonMode::Fill);
@@ -70,17 +71,27 @@ impl Context {
         let has_flags = matches!(shape.mode, Mode::Triangles | Mode::Quads | Mode::Polygon);
         let transform = self.model_view_projection();
         let (mut triangles, mut lines, mut points) = (Vec::new(), Vec::new(), Vec::new());
+        let mut flat = (self.primitives.shade_model == ShadeModel::Flat
+            && self.fed_attributes() != 0)
+            .then(Vec::new);
         let mut outline = |corners: &[u32], hub: usize| -> GlResult {
             let back = modes[0] != modes[1] && self.faces_back(&batch, corners, transform)?;
             let Some(mode) = modes[usize::from(back)] else { return Ok(()) };
+            // Under flat shading each polygon gets its own copies of its corners.
+            let copies = flat
+                .as_mut()
+                .map(|flat| self.copy_corners(&batch, corners, hub, flat))
+                .transpose()?;
+            let drawn = copies.as_deref().unwrap_or(corners);
             if mode == PolygonMode::Fill {
-                triangulate(corners, hub, provoking.last_on_device, &mut triangles);
+                triangulate(drawn, hub, provoking.last_on_device, &mut triangles);
                 return Ok(());
             }
             let mut joined = false;
-            for (&from, &to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+            for (at, &corner) in corners.iter().enumerate() {
+                let (from, to) = (drawn[at], drawn[(at + 1) % drawn.len()]);
                 let shown = !has_flags
-                    || self.batch_attribute(&batch, Attribute::EDGE_FLAG, from)?[0] != 0.0;
+                    || self.batch_attribute(&batch, Attribute::EDGE_FLAG, corner)?[0] != 0.0;
                 match mode {
                     PolygonMode::Point if shown => points.push(from),
                     // A strip keeps a stipple pattern running around the corners.
@@ -100,21 +111,70 @@ impl Context {
             });
         }
         result?;
-        let batch = Batch {
-            numbers: super::resources::Numbers { indexed: true, ..batch.numbers },
-            ..batch
-        };
+        let attributes = self.fed_attributes();
+        let copied = flat.as_ref().map(|flat| {
+            let vertices = StreamVertices::Bytes(bytemuck::cast_slice(flat));
+            Stream {
+                mode: shape.mode,
+                attributes,
+                vertices,
+                first: 0,
+                count: 0,
+                indices: Some(StreamIndices::Slice(&[])),
+            }
+        });
+        let mut batch = Batch { numbers: Numbers { indexed: true, ..batch.numbers }, ..batch };
+        let mut feed = shape.feed;
+        if let Some(stream) = &copied {
+            (batch.stream, batch.draw.base_vertex, feed) =
+                (Some(stream), 0, Feed::Stream(attributes));
+        }
         for (mode, mut list) in
             [(Mode::Triangles, triangles), (Mode::LineStrip, lines), (Mode::Points, points)]
         {
             if !list.is_empty() {
-                self.prepare(Shape { mode, pass: Pass::Outline, ..shape })?;
+                self.prepare(Shape { mode, feed, pass: Pass::Outline })?;
                 // The triangles already have their provoking vertex where the device looks for it.
                 self.draw.route.assemble &= mode != Mode::Triangles;
                 self.assemble_and_draw(&mut list, batch)?;
             }
         }
         Ok(())
+    }
+
+    /// A bit for each attribute that the prepared draw has for every vertex.
+    fn fed_attributes(&self) -> u64 {
+        match self.draw.shape.feed {
+            Feed::Stream(attributes) => attributes,
+            _ => self.enabled_arrays().into(),
+        }
+    }
+
+    /// Appends vertices whose colours, and what lighting makes colours of, are the provoking corner's.
+    /// Returns their numbers.
+    fn copy_corners(
+        &mut self,
+        batch: &Batch,
+        corners: &[u32],
+        hub: usize,
+        out: &mut Vec<[f32; 4]>,
+    ) -> GlResult<Vec<u32>> {
+        let (fed, first_material) = (self.fed_attributes(), Attribute::material(0).0);
+        let first = out.len() as u32 / fed.count_ones().max(1);
+        for &corner in corners {
+            for attribute in
+                (0..Attribute::COUNT as u8).map(Attribute).filter(|a| fed & a.bit() != 0)
+            {
+                let colors = [Attribute::COLOR, Attribute::SECONDARY_COLOR, Attribute::NORMAL];
+                let shared = colors.contains(&attribute) || attribute.0 >= first_material;
+                out.push(self.batch_attribute(
+                    batch,
+                    attribute,
+                    if shared { corners[hub] } else { corner },
+                )?);
+            }
+        }
+        Ok((first..).take(corners.len()).collect())
     }
 
     fn faces_back(&mut self, batch: &Batch, corners: &[u32], transform: Mat4) -> GlResult<bool> {

@@ -1,11 +1,12 @@
 //! The queries about the context itself.
 
-use super::Tables;
+use super::{Query, Tables, at};
 use crate::enums::*;
 use crate::gl::{Api, Context};
 
 pub static TABLES: Tables = Tables {
-    queries: &[queries! {
+    queries: &[
+        queries! {
         MAJOR_VERSION if Desktop | Es30 => |c| c.features.version.0,
         MINOR_VERSION if Desktop | Es30 => |c| c.features.version.1,
         NUM_EXTENSIONS if Desktop | Es30 => |c| c.strings().extensions.len(),
@@ -22,9 +23,34 @@ pub static TABLES: Tables = Tables {
         CONTEXT_ROBUST_ACCESS if KHR_robustness => |c| c.description.robust_access,
         RESET_NOTIFICATION_STRATEGY if ARB_robustness | KHR_robustness => |c| {
             if c.description.lose_on_reset { LOSE_CONTEXT_ON_RESET } else { NO_RESET_NOTIFICATION }
-        },
-    }],
+        }},
+        LIMITS,
+    ],
     switches: &[],
+};
+
+static LIMITS: &[Query] = queries! {
+    MAX_DRAW_BUFFERS if Shaders => |c| c.limits.max_draw_buffers,
+    MAX_DUAL_SOURCE_DRAW_BUFFERS if ARB_blend_func_extended => |c| c.limits.max_dual_source_draw_buffers,
+    MAX_SAMPLES if EXT_framebuffer_multisample => |c| c.limits.max_samples,
+    MAX_UNIFORM_BUFFER_BINDINGS if ARB_uniform_buffer_object => |c| c.limits.max_uniform_buffer_bindings,
+    MAX_SHADER_STORAGE_BUFFER_BINDINGS if ARB_shader_storage_buffer_object | Es31 => |c| {
+        c.limits.max_shader_storage_buffer_bindings
+    },
+    MAX_ATOMIC_COUNTER_BUFFER_BINDINGS if ARB_shader_atomic_counters | Es31 => |c| {
+        c.limits.max_atomic_counter_buffer_bindings
+    },
+    MAX_TRANSFORM_FEEDBACK_BUFFERS if ARB_transform_feedback3 => |c| c.limits.max_transform_feedback_buffers,
+    MAX_IMAGE_UNITS if ARB_shader_image_load_store | Es31 => |c| c.limits.max_image_units,
+    MAX_IMAGE_SAMPLES if ARB_shader_image_load_store => |c| c.limits.max_image_samples,
+    MAX_COMPUTE_VARIABLE_GROUP_INVOCATIONS_ARB if ARB_compute_variable_group_size => |c| {
+        c.limits.max_compute_work_group_invocations
+    },
+    MAX_COMPUTE_VARIABLE_GROUP_SIZE_ARB if ARB_compute_variable_group_size => |c, axis| {
+        *at(&c.limits.max_compute_work_group_size, axis)?
+    },
+    MAX_SHININESS_NV if NV_light_max_exponent => |_| 128,
+    MAX_SPOT_EXPONENT_NV if NV_light_max_exponent => |_| 128,
 };
 
 fn flags(context: &Context) -> u32 {

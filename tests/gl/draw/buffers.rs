@@ -30,7 +30,7 @@ fn a_mapped_buffer_is_the_programs_alone() {
         expect_error(INVALID_OPERATION);
         assert_eq!(glUnmapBuffer(ARRAY_BUFFER), 1);
     }
-    assert_eq!(contents(ARRAY_BUFFER), [1u8, 8, 9, 4]);
+    assert_eq!(contents::<u8, 4>(ARRAY_BUFFER), [1, 8, 9, 4]);
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn a_failed_allocation_keeps_the_old_store() {
     buffer(ARRAY_BUFFER, &[5u8, 6]);
     unsafe { glBufferData(ARRAY_BUFFER, 64 << 40, null(), STATIC_DRAW) };
     expect_error(OUT_OF_MEMORY);
-    assert_eq!(contents(ARRAY_BUFFER), [5u8, 6]);
+    assert_eq!(contents::<u8, 2>(ARRAY_BUFFER), [5, 6]);
 }
 
 #[test]
@@ -53,7 +53,7 @@ fn new_stores_read_as_zero_and_can_be_cleared_and_copied() {
         glCopyBufferSubData(COPY_READ_BUFFER, COPY_READ_BUFFER, 0, 1, 2);
     }
     expect_error(INVALID_VALUE);
-    assert_eq!(contents(COPY_READ_BUFFER), [0xFFFFu16, 0, 0xFFFF, 0]);
+    assert_eq!(contents::<u16, 4>(COPY_READ_BUFFER), [0xFFFF, 0, 0xFFFF, 0]);
 }
 
 #[test]

@@ -61,5 +61,5 @@ fn recording_stops_where_the_buffer_ends() {
     let vertex =
         "#version 150\nin float position; out float result; void main() { result = position; }";
     assert_eq!(record(&[(VERTEX_SHADER, vertex)], POINTS, 2), 2);
-    assert_eq!(contents(TRANSFORM_FEEDBACK_BUFFER), [1f32, 2.0]);
+    assert_eq!(contents::<f32, 2>(TRANSFORM_FEEDBACK_BUFFER), [1.0, 2.0]);
 }

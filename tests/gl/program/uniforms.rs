@@ -105,7 +105,7 @@ fn samplers_of_two_types_cannot_share_a_unit() {
             glUniform1i(location(program, c"b"), unit);
             glValidateProgram(program);
         }
-        assert_eq!(parameter(glGetProgramiv, program, VALIDATE_STATUS), valid.into());
+        assert_eq!(parameter(glGetProgramiv, program, VALIDATE_STATUS), i32::from(valid));
         draw_quad();
         expect_error(if valid { NO_ERROR } else { INVALID_OPERATION });
     }

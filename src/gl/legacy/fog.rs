@@ -54,9 +54,10 @@ impl Default for Fog {
 }
 
 impl Fog {
-    /// `gl_Fog.scale`. Programs set the start equal to the end, and must not get infinities.
+    /// `gl_Fog.scale`. A start equal to the end makes a step, which an infinite scale would spoil
+    /// with a NaN at the very distance.
     pub fn scale(&self) -> f32 {
-        if self.start == self.end { 1.0 } else { 1.0 / (self.end - self.start) }
+        (self.end - self.start).recip().min(1e30)
     }
 
     pub fn distance(&self) -> FogDistance {

@@ -52,6 +52,8 @@ mod texgen;
 mod transform;
 mod uniforms;
 
+use std::sync::Arc;
+
 use parking_lot::Mutex;
 
 pub use attribute_stack::SavedAttributes;
@@ -61,6 +63,7 @@ pub use raster::RasterPosition;
 pub use uniforms::StateUniforms;
 
 use super::get::{Query, Tables};
+use super::program::Executable;
 use super::{Argument, Context, Dirty, Enum, Features, GlResult, Setup};
 use crate::enums;
 use uniforms::Group;
@@ -90,6 +93,8 @@ pub struct State {
     immediate: immediate::Immediate,
     listing: list::Listing,
     stages: fixed::Stages,
+    /// The last program whose vertices were read back: its id, and the copy that records them.
+    recording_copy: Option<(u64, Arc<Executable>)>,
     stamps: uniforms::Stamps,
 }
 
@@ -113,6 +118,7 @@ impl State {
             immediate: Default::default(),
             listing: Default::default(),
             stages: Default::default(),
+            recording_copy: None,
             stamps: Default::default(),
         }
     }

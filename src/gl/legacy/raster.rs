@@ -45,7 +45,8 @@ impl Context {
         point.finish_run(Mode::Points);
         let volume = self.clip_volume();
         let processed = self.process_vertices(&point)?;
-        let Some(vertex) = processed.first().filter(|vertex| volume.contains(vertex)) else {
+        let Some(vertex) = processed.vertices.first().filter(|vertex| volume.contains(vertex))
+        else {
             self.legacy.raster.valid = false;
             return Ok(());
         };

@@ -5,7 +5,7 @@ use glam::{Vec3, Vec4, Vec4Swizzles};
 use super::feedback::Token;
 use super::immediate::{Batch, Run};
 use super::lighting::Side;
-use super::software::ProcessedVertex;
+use super::software::{Processed, ProcessedVertex};
 use crate::gl::draw::Mode;
 use crate::gl::get::Query;
 use crate::gl::state::{ClipDepth, Origin, PolygonMode, ProvokingVertex, ShadeModel, Winding};
@@ -62,9 +62,9 @@ impl Context {
 
     /// Hands the primitives of a batch to selection or feedback.
     pub(super) fn divert_batch(&mut self, batch: &Batch) -> GlResult {
-        let vertices = self.process_vertices(batch)?;
-        let numbers: Vec<u32> = batch.vertices().collect();
-        batch.runs().iter().for_each(|run| self.divert_run(run, &numbers, &vertices));
+        let Processed { vertices, runs } = self.process_vertices(batch)?;
+        let numbers: Vec<u32> = (0..vertices.len() as u32).collect();
+        runs.iter().for_each(|run| self.divert_run(run, &numbers, &vertices));
         Ok(())
     }
 

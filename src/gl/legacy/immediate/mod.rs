@@ -66,6 +66,8 @@ pub struct Immediate {
     touched: u64,
     /// The material properties that vary within the batch being drawn.
     pub varying_materials: MaterialMask,
+    /// Materials set inside a block that a vertex program draws. They take effect after it.
+    deferred_materials: Vec<(MaterialMask, [f32; 4])>,
     simplified: Simplified,
 }
 
@@ -76,6 +78,7 @@ impl Default for Immediate {
             mode: Mode::Points,
             touched: 0,
             varying_materials: MaterialMask::default(),
+            deferred_materials: Vec::new(),
             simplified: Simplified::default(),
         }
     }
@@ -164,6 +167,10 @@ impl Context {
     }
 
     fn set_material(&mut self, properties: MaterialMask, value: [f32; 4]) -> GlResult {
+        if self.is_inside_block() && self.has_vertex_program() {
+            self.legacy.immediate.deferred_materials.push((properties, value));
+            return Ok(());
+        }
         let lighting = &self.legacy.lighting;
         let old = lighting.materials(self.current_color()).0;
         let properties = properties.without(lighting.tracked());
@@ -204,6 +211,11 @@ impl Context {
         let immediate = &mut self.legacy.immediate;
         immediate.batch.finish_run(immediate.mode);
         self.gate.set(Gate::PENDING_VERTICES, !immediate.batch.is_empty());
+        if !immediate.deferred_materials.is_empty() {
+            let mut deferred = std::mem::take(&mut immediate.deferred_materials).into_iter();
+            return deferred
+                .try_for_each(|(properties, value)| self.set_material(properties, value));
+        }
         if immediate.batch.size() >= BATCH_SIZE { self.flush_vertices() } else { Ok(()) }
     }
 

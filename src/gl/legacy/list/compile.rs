@@ -10,6 +10,7 @@ use super::mesh::Mesh;
 use crate::gl::capture::RecordedCall;
 use crate::gl::draw::Mode;
 use crate::gl::legacy::immediate::{Batch, Current, Step, slot, slots};
+use crate::gl::legacy::lighting::MaterialMask;
 
 pub struct Compiler {
     pub name: u32,
@@ -26,6 +27,10 @@ pub struct Compiler {
     known: u64,
     /// The known attributes that no node has set in the context yet.
     unsaved: u64,
+    /// The material properties that the list has set since its last other command.
+    materials: [Option<[f32; 4]>; MaterialMask::COUNT],
+    /// The materials between the open block's `glBegin` and its first vertex.
+    leading: Vec<Node>,
 }
 
 impl Compiler {
@@ -39,6 +44,8 @@ impl Compiler {
             current: [[0; 4]; slot::COUNT],
             known: Batch::POSITION,
             unsaved: 0,
+            materials: Default::default(),
+            leading: Vec::new(),
         }
     }
 
@@ -53,6 +60,7 @@ impl Compiler {
                 self.block = Some(mode);
             }
             (Step::End | Step::Restart, Some(mode)) => {
+                self.nodes.append(&mut self.leading);
                 self.batch.finish_run(mode);
                 self.block = self.block.filter(|_| matches!(step, Step::Restart));
             }
@@ -67,12 +75,23 @@ impl Compiler {
                 self.current[usize::from(slot)] = value;
                 self.unsaved |= 1 << slot;
             }
-            // Before the first vertex, a material may as well come before the block.
-            (Step::Material(..) | Step::ColorIndexes(..), _) if self.batch.open().is_empty() => {
-                self.close_mesh();
-                self.nodes.push(Node::Step(step));
-            }
+            (Step::Material(properties, value), _) => self.add_material(properties, value),
             _ => self.add_node(Node::Step(step)),
+        }
+    }
+
+    fn add_material(&mut self, properties: MaterialMask, value: [f32; 4]) {
+        // Models repeat their material for every face, which need not split the mesh.
+        if properties.indices().all(|index| self.materials[index] == Some(value)) {
+            return;
+        }
+        properties.indices().for_each(|index| self.materials[index] = Some(value));
+        let node = Node::Step(Step::Material(properties, value));
+        if self.block.is_some() && self.batch.open().is_empty() {
+            self.close_mesh();
+            self.leading.push(node);
+        } else {
+            self.add_node(node);
         }
     }
 
@@ -80,6 +99,7 @@ impl Compiler {
         const SETTING_ATTRIBUTES: [&str; 2] = ["glCallList", "glPopAttrib"];
         let forgets = SETTING_ATTRIBUTES.iter().any(|name| call.name().starts_with(name));
         self.add_node(Node::Call(call));
+        self.materials = Default::default();
         if forgets {
             self.known = Batch::POSITION;
         }
@@ -93,6 +113,10 @@ impl Compiler {
 
     /// Adds the vertices of an array draw, which leave the current values as they are.
     pub fn add_arrays(&mut self, arrays: &Batch) {
+        if arrays.is_empty() {
+            // It draws nothing, but is still an error inside the caller's block.
+            return self.add_node(Node::Mesh(Box::new(Mesh::new(Batch::default()))));
+        }
         self.use_layout(self.known | arrays.layout());
         let mut values = self.current;
         for run in arrays.runs() {
@@ -153,6 +177,7 @@ impl Compiler {
         let open = self.batch.split_open();
         self.close_mesh();
         self.nodes.push(Node::Step(Step::Begin(mode)));
+        self.nodes.append(&mut self.leading);
         for index in open.open() {
             // The position is stored first, and must be set last.
             let attributes = open.vertex(index).skip(1).chain(open.vertex(index).take(1));

@@ -1,14 +1,16 @@
-//! The fixed-function vertex stage on the CPU, for the raster position, selection and feedback.
+//! Processed vertices on the CPU, for the raster position, selection and feedback. Fixed function
+//! is computed here; the results of programs are read back from the device.
 
 mod clip;
 mod lighting;
+mod program;
 
 use glam::{Mat3, Mat4, Vec3, Vec4};
 
 pub use clip::ClipVolume;
 
 use super::fog::FogDistance;
-use super::immediate::{Batch, Current, slot};
+use super::immediate::{Batch, Current, Run, slot};
 use super::lighting::{MaterialMask, Materials, Side};
 use super::matrix::{normal_matrix, normal_scale};
 use super::texgen::TexGenMode;
@@ -58,6 +60,13 @@ impl ProcessedVertex {
         vertex.position = self.position.lerp(other.position, fraction);
         vertex
     }
+}
+
+/// The primitives that leave the vertex stages.
+#[derive(Default)]
+pub struct Processed {
+    pub vertices: Vec<ProcessedVertex>,
+    pub runs: Vec<Run>,
 }
 
 /// The vertex stage for one state.
@@ -141,8 +150,21 @@ impl Context {
         if clamps { color.clamp(Vec4::ZERO, Vec4::ONE) } else { color }
     }
 
-    /// Runs the vertex stage on every vertex of a batch.
-    pub(super) fn process_vertices(&mut self, batch: &Batch) -> GlResult<Vec<ProcessedVertex>> {
+    /// Runs the vertex stages on a batch.
+    pub(super) fn process_vertices(&mut self, batch: &Batch) -> GlResult<Processed> {
+        let mut processed = match self.last_vertex_program()? {
+            Some((stage, executable)) => self.process_with_program(batch, stage, &executable)?,
+            None => self.process_with_fixed_function(batch),
+        };
+        for color in
+            processed.vertices.iter_mut().flat_map(|vertex| vertex.colors.as_flattened_mut())
+        {
+            *color = self.vertex_color(*color);
+        }
+        Ok(processed)
+    }
+
+    fn process_with_fixed_function(&self, batch: &Batch) -> Processed {
         let stage = VertexStage::new(&self.legacy);
         let lighting = &self.legacy.lighting;
         let varying = MaterialMask((batch.layout() >> slot::MATERIAL) as u16);
@@ -154,10 +176,8 @@ impl Context {
             for index in varying.indices() {
                 input.materials.0[index] = input.get(slot::MATERIAL + index);
             }
-            let vertex = stage.process(&input);
-            let colors = vertex.colors.map(|side| side.map(|color| self.vertex_color(color)));
-            ProcessedVertex { colors, ..vertex }
+            stage.process(&input)
         };
-        Ok(batch.vertices().map(process).collect())
+        Processed { vertices: batch.vertices().map(process).collect(), runs: batch.runs().to_vec() }
     }
 }

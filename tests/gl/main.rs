@@ -9,6 +9,7 @@ mod assembly;
 mod cli;
 mod compiler;
 mod draw;
+mod execution;
 mod framebuffer;
 mod frames;
 mod glsl;

@@ -53,6 +53,16 @@ pub enum DepthMode {
     Red,
 }
 
+/// Where the channels of a buffer texture with a legacy format go. Texel buffers have no swizzle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BufferSwizzle {
+    None,
+    Alpha,
+    Luminance,
+    LuminanceAlpha,
+    Intensity,
+}
+
 /// The equations of `KHR_blend_equation_advanced`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum AdvancedBlend {
@@ -86,20 +96,35 @@ pub struct SamplerKey {
 
 impl SamplerKey {
     pub fn set_depth_mode(&mut self, sampler: u32, mode: DepthMode) {
-        let bit = 1u32.checked_shl(sampler).unwrap_or(0);
-        for (index, mask) in self.depth_mode.iter_mut().enumerate() {
-            *mask = if (mode as u32 >> index) & 1 == 1 { *mask | bit } else { *mask & !bit };
-        }
+        scatter(&mut self.depth_mode, sampler, mode as usize);
     }
 
     pub fn depth_mode(&self, sampler: u32) -> DepthMode {
-        match self.depth_mode.map(|mask| has_bit(mask, sampler)) {
-            [false, false] => DepthMode::Luminance,
-            [true, false] => DepthMode::Intensity,
-            [false, true] => DepthMode::Alpha,
-            [true, true] => DepthMode::Red,
-        }
+        use DepthMode::{Alpha, Intensity, Luminance, Red};
+        [Luminance, Intensity, Alpha, Red][gather(&self.depth_mode, sampler)]
     }
+
+    /// A buffer texture has no wrap modes, so this takes the bits of `clamp`.
+    pub fn set_buffer_swizzle(&mut self, sampler: u32, swizzle: BufferSwizzle) {
+        scatter(&mut self.clamp, sampler, swizzle as usize);
+    }
+
+    pub fn buffer_swizzle(&self, sampler: u32) -> BufferSwizzle {
+        use BufferSwizzle::{Alpha, Intensity, Luminance, LuminanceAlpha, None};
+        [None, Alpha, Luminance, LuminanceAlpha, Intensity][gather(&self.clamp, sampler).min(4)]
+    }
+}
+
+/// Stores each bit of `value` in one of the masks.
+fn scatter(masks: &mut [u32], sampler: u32, value: usize) {
+    let bit = 1u32.checked_shl(sampler).unwrap_or(0);
+    for (index, mask) in masks.iter_mut().enumerate() {
+        *mask = if value >> index & 1 == 1 { *mask | bit } else { *mask & !bit };
+    }
+}
+
+fn gather(masks: &[u32], sampler: u32) -> usize {
+    masks.iter().rev().fold(0, |value, &mask| value << 1 | usize::from(has_bit(mask, sampler)))
 }
 
 pub fn has_bit(mask: u32, bit: u32) -> bool {

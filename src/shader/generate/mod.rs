@@ -15,7 +15,9 @@ mod output;
 mod relevance;
 mod stand_in;
 
-pub use key::{AdvancedBlend, AlphaTest, DepthMode, Emulation, SamplerKey, Target, VariantKey};
+pub use key::{
+    AdvancedBlend, AlphaTest, BufferSwizzle, DepthMode, Emulation, SamplerKey, Target, VariantKey,
+};
 pub use output::{
     Binding, Descriptor, Generated, InputKind, Source, VertexInput, WIDE_HIGH_OFFSET,
 };

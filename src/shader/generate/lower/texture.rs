@@ -10,9 +10,9 @@ use crate::shader::Stage;
 use crate::shader::generate::build::{Builder, Shape, Value};
 use crate::shader::generate::finish::{Intrinsic, TextureVariable};
 use crate::shader::generate::key::has_bit;
-use crate::shader::generate::{DepthMode, Descriptor, SamplerKey, Source};
+use crate::shader::generate::{BufferSwizzle, DepthMode, Descriptor, SamplerKey, Source};
 use crate::shader::ir::{
-    Dimension, Expression, Level, Scalar, Texture, TextureOperation, TextureType, Type,
+    Dimension, Expression, Level, Literal, Scalar, Texture, TextureOperation, TextureType, Type,
 };
 
 /// An instruction on a texture, with its operands.
@@ -172,20 +172,31 @@ impl<'a> Lowering<'a> {
         if lookup.offset_kind != ImageOperands::CONST_OFFSET {
             code.require(Capability::ImageGatherExtended);
         }
-        if lookup.operation != TextureOperation::Sample || lookup.reference.is_none() {
-            return Some(access.value(code, texture, lookup.result));
-        }
-        let passed = access.value(code, texture, Shape::FLOAT);
-        if lookup.result == Shape::FLOAT {
-            return Some(passed);
-        }
-        let (zero, one) = (code.float(0.0), code.float(1.0));
-        Some(code.vector(&match self.sampler_key().depth_mode(sampler) {
-            DepthMode::Luminance => [passed, passed, passed, one],
-            DepthMode::Intensity => [passed; 4],
-            DepthMode::Alpha => [zero, zero, zero, passed],
-            DepthMode::Red => [passed, zero, zero, one],
-        }))
+        let compares = lookup.operation == TextureOperation::Sample && lookup.reference.is_some();
+        let value =
+            access.value(code, texture, if compares { Shape::FLOAT } else { lookup.result });
+        let key = self.sampler_key();
+        Some(match lookup.operation {
+            _ if value.shape != lookup.result => spread(
+                value,
+                match key.depth_mode(sampler) {
+                    DepthMode::Luminance => b"rrr1",
+                    DepthMode::Intensity => b"rrrr",
+                    DepthMode::Alpha => b"000r",
+                    DepthMode::Red => b"r001",
+                },
+            ),
+            TextureOperation::Fetch if ty.dimension == Dimension::Buffer => {
+                match key.buffer_swizzle(sampler) {
+                    BufferSwizzle::None => value,
+                    BufferSwizzle::Alpha => spread(value, b"000r"),
+                    BufferSwizzle::Luminance => spread(value, b"rrr1"),
+                    BufferSwizzle::LuminanceAlpha => spread(value, b"rrrg"),
+                    BufferSwizzle::Intensity => spread(value, b"rrrr"),
+                }
+            }
+            _ => value,
+        })
     }
 
     /// Normalises the coordinates of a rectangle texture, and applies `GL_CLAMP`.
@@ -238,4 +249,13 @@ impl<'a> Lowering<'a> {
             .with(ImageOperands::GRAD, y);
         Some(access.with(lookup.offset_kind, lookup.offset))
     }
+}
+
+/// Makes a colour from the red and green of `texel`, zeros and ones.
+fn spread<'a>(texel: Value<'a>, pattern: &[u8; 4]) -> Value<'a> {
+    texel.code.vector(&pattern.map(|channel| match channel {
+        b'r' => texel.member(0),
+        b'g' => texel.member(1),
+        digit => texel.code.literal(Literal::from_integer(texel.scalar(), (digit - b'0').into())),
+    }))
 }

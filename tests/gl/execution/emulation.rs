@@ -1,0 +1,127 @@
+//! GL state that Vulkan lacks, and that the generated shaders provide.
+
+use super::*;
+
+const GREEN_FRAGMENT: &str = "void main() { gl_FragColor = vec4(0, 1, 0, 1); }";
+
+#[test]
+fn a_clip_plane_cuts_at_the_clip_vertex() {
+    let _gl = Gl::compatibility();
+    let vertex = "attribute vec4 position;
+        void main() { gl_Position = position; gl_ClipVertex = position.yxzw; }";
+    use_program(vertex, GREEN_FRAGMENT);
+    unsafe {
+        glClipPlane(CLIP_PLANE3, [1.0, 0.0, 0.0, 0.0].as_ptr());
+        glEnable(CLIP_PLANE3);
+    }
+    draw_quad();
+    expect_area(0..SIZE, 0..SIZE / 2, BLACK);
+    expect_area(0..SIZE, SIZE / 2..SIZE, GREEN_PIXEL);
+}
+
+#[test]
+fn only_enabled_clip_distances_clip() {
+    let Some(_gl) = context(3, 0) else { return };
+    let vertex = "#version 130
+        in vec4 position;
+        void main() { gl_Position = position; gl_ClipDistance[0] = -1.0; gl_ClipDistance[1] = position.x; }";
+    use_program(vertex, GREEN_FRAGMENT);
+    unsafe { glEnable(CLIP_DISTANCE1) };
+    draw_quad();
+    expect_area(0..SIZE / 2, 0..SIZE, BLACK);
+    expect_area(SIZE / 2..SIZE, 0..SIZE, GREEN_PIXEL);
+}
+
+#[test]
+fn the_alpha_test_follows_the_shader() {
+    let _gl = Gl::compatibility();
+    use_program(
+        PLAIN_VERTEX,
+        "void main() { gl_FragColor = vec4(0, 1, 0, gl_FragCoord.x / 16.0); }",
+    );
+    unsafe {
+        glAlphaFunc(GREATER, 0.25);
+        glEnable(ALPHA_TEST);
+    }
+    draw_quad();
+    expect_area(0..4, 0..SIZE, BLACK);
+    expect_area(4..SIZE, 0..SIZE, GREEN_PIXEL);
+}
+
+#[test]
+fn back_faces_take_the_clamped_back_colour() {
+    let _gl = Gl::compatibility();
+    let vertex = "attribute vec4 position;
+        void main() { gl_Position = position; gl_FrontColor = vec4(1); gl_BackColor = vec4(-1, 2, 0, 1); }";
+    use_program(vertex, "void main() { gl_FragColor = gl_Color * 0.25 + 0.25; }");
+    unsafe {
+        glEnable(VERTEX_PROGRAM_TWO_SIDE);
+        glFrontFace(CW);
+    }
+    draw_quad();
+    expect_all([64, 128, 64]);
+}
+
+#[test]
+fn depth_runs_from_minus_one_to_one() {
+    let _gl = Gl::compatibility();
+    let vertex =
+        "attribute vec4 position; void main() { gl_Position = vec4(position.xy, -0.5, 1); }";
+    use_program(vertex, "void main() { gl_FragColor = gl_FragCoord.zzzz; }");
+    draw_quad();
+    expect_all([64; 4]);
+}
+
+#[test]
+fn the_fragment_coordinate_follows_its_layout() {
+    let Some(_gl) = context(3, 2) else { return };
+    let fragment = "#version 150 compatibility
+        layout(origin_upper_left, pixel_center_integer) in vec4 gl_FragCoord;
+        void main() { gl_FragColor = vec4(gl_FragCoord.xy / 15.0, 0, 1); }";
+    use_program(PLAIN_VERTEX, fragment);
+    draw_quad();
+    expect_pixel(0, 0, [0, 255, 0]);
+    expect_pixel(SIZE - 1, SIZE - 1, [255, 0, 0]);
+}
+
+#[test]
+fn a_point_sprite_starts_at_its_upper_left() {
+    let _gl = Gl::compatibility();
+    use_program(
+        PLAIN_VERTEX,
+        "#version 120\nvoid main() { gl_FragColor = vec4(gl_PointCoord, 0, 1); }",
+    );
+    unsafe {
+        glEnable(POINT_SPRITE);
+        glPointSize(SIZE as f32);
+        glBegin(POINTS);
+        glVertex2f(0.0, 0.0);
+        glEnd();
+    }
+    expect_pixel(0, SIZE - 1, [8, 8, 0]);
+    expect_pixel(SIZE - 1, 0, [247, 247, 0]);
+}
+
+#[test]
+fn a_rectangle_texture_is_addressed_in_texels() {
+    let _gl = Gl::compatibility();
+    row_texture(0, TEXTURE_RECTANGLE, &[[255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255]]);
+    let fragment = "#extension GL_ARB_texture_rectangle : enable
+        uniform sampler2DRect image;
+        void main() { gl_FragColor = texture2DRectProj(image, vec3(3, 1, 2)); }";
+    use_program(PLAIN_VERTEX, fragment);
+    draw_quad();
+    expect_all(GREEN_PIXEL);
+}
+
+#[test]
+fn the_clamp_wrap_mode_blends_half_of_the_border() {
+    let _gl = Gl::compatibility();
+    row_texture(0, TEXTURE_2D, &[[255; 4]]);
+    unsafe { glTexParameteri(TEXTURE_2D, TEXTURE_WRAP_S, CLAMP as i32) };
+    let fragment =
+        "uniform sampler2D image; void main() { gl_FragColor = texture2D(image, vec2(5, 0.5)); }";
+    use_program(PLAIN_VERTEX, fragment);
+    draw_quad();
+    expect_all([128; 3]);
+}

@@ -1,0 +1,123 @@
+//! The generated SPIR-V itself, with no device.
+
+use std::sync::Arc;
+
+use tachylite::shader::generate::{
+    self, AdvancedBlend, AlphaTest, Generated, Relevance, Source, Target, VariantKey,
+};
+use tachylite::shader::link::{LinkOptions, Program, link};
+use tachylite::shader::{Options, Stage, compile};
+
+use super::spirv_tool;
+
+const FLOOR: Target = Target {
+    depth_clip_control: false,
+    clip_distance: false,
+    demote: false,
+    draw_parameters: false,
+    geometry_point_size: false,
+    read_without_format: false,
+    subgroup_vote: false,
+    transform_feedback: false,
+    max_uniform_buffers: 12,
+    max_uniform_range: 16384,
+};
+
+const VERTEX: &str = "uniform mat4 transform; uniform vec4 unused; varying vec2 spare;
+    void main() {
+        gl_Position = transform * gl_Vertex; gl_ClipVertex = gl_Vertex; gl_PointSize = 2.0; spare = gl_Normal.xy;
+        gl_FrontColor = gl_Color; gl_BackColor = gl_SecondaryColor; gl_TexCoord[0] = gl_MultiTexCoord0;
+    }";
+
+const FRAGMENT: &str = "uniform sampler2DShadow image;
+    void main() { gl_FragColor = gl_Color * shadow2DProj(image, gl_TexCoord[0]); }";
+
+fn program(vertex: &str, fragment: &str) -> Program {
+    let shaders = [(Stage::Vertex, vertex), (Stage::Fragment, fragment)].map(|(stage, source)| {
+        Arc::new(compile(source.as_bytes(), stage, &Options::default()).0.unwrap())
+    });
+    let mut options = LinkOptions::default();
+    options.requests.feedback_varyings.push("gl_Position".into());
+    link(&shaders, &options).unwrap()
+}
+
+fn generate_valid(program: &Program, key: VariantKey, target: Target) -> Generated {
+    let generated =
+        generate::generate(Stage::ALL.map(|stage| program.stage(stage)), &key, &target).unwrap();
+    for words in generated.spirv.iter().flatten() {
+        spirv_tool(&["spirv-val", "--target-env", "vulkan1.1"], bytemuck::cast_slice(words));
+    }
+    generated
+}
+
+fn every_emulation() -> VariantKey {
+    let mut key = VariantKey {
+        alpha_test: AlphaTest::Less,
+        flat_shading: true,
+        two_sided: true,
+        clamp_vertex_color: true,
+        clamp_fragment_color: true,
+        clip_planes: 0b1010_0111,
+        points: true,
+        program_point_size: true,
+        coord_replace: 1,
+        smooth_points: true,
+        polygon_stipple: true,
+        multisample: true,
+        extra_draw_buffers: 2,
+        advanced_blend: Some(AdvancedBlend::HslHue),
+        logic_op: Some(6),
+        stores_feedback: true,
+        ..VariantKey::default()
+    };
+    key.samplers.clamp = [1; 3];
+    key
+}
+
+#[test]
+fn every_emulation_at_once_is_valid() {
+    let program = program(VERTEX, FRAGMENT);
+    let able = Target { clip_distance: true, demote: true, transform_feedback: true, ..FLOOR };
+    for target in [FLOOR, able, Target { max_uniform_buffers: 0, ..FLOOR }] {
+        assert_eq!(generate_valid(&program, every_emulation(), target).color_outputs, 0b111);
+    }
+}
+
+#[test]
+fn plain_state_binds_no_emulation_and_only_the_bytes_that_are_read() {
+    let generated = generate_valid(&program(VERTEX, FRAGMENT), VariantKey::default(), FLOOR);
+    let bindings: Vec<_> =
+        generated.bindings.iter().map(|binding| (binding.source, binding.read_bytes)).collect();
+    assert_eq!(bindings, [(Source::Sampler(0), [0, u32::MAX]), (Source::DefaultBlock, [0, 64])]);
+}
+
+#[test]
+fn state_that_the_stages_ignore_makes_no_variant() {
+    let program = program(
+        "void main() { gl_Position = vec4(0); }",
+        "void main() { gl_FragData[0] = vec4(0); }",
+    );
+    let relevance = Relevance::new(Stage::ALL.map(|stage| program.stage(stage)), &FLOOR);
+    let mut ignored = VariantKey {
+        flat_shading: true,
+        two_sided: true,
+        clamp_vertex_color: true,
+        coord_replace: 0xFF,
+        multisample: true,
+        extra_draw_buffers: 3,
+        patch_vertices: 3,
+        ..VariantKey::default()
+    };
+    ignored.samplers.clamp = [u32::MAX; 3];
+    assert_eq!(relevance.filter(ignored), VariantKey::default());
+}
+
+#[test]
+fn a_plain_shader_stays_small() {
+    let fragment = "uniform sampler2D image; void main() { gl_FragColor = gl_Color * texture2D(image, gl_TexCoord[0].st); }";
+    let generated = generate_valid(&program(VERTEX, fragment), VariantKey::default(), FLOOR);
+    let words = generated.spirv[Stage::Fragment as usize].as_ref().unwrap();
+    let text =
+        spirv_tool(&["spirv-dis", "--no-header", "--no-indent"], bytemuck::cast_slice(words));
+    insta::assert_snapshot!(String::from_utf8(text).unwrap());
+}

@@ -2,6 +2,7 @@
 
 mod constants;
 mod lenient;
+mod mutations;
 mod oversized;
 mod preprocessor;
 mod rules;

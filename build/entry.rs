@@ -124,10 +124,8 @@ fn arguments(command: &Command, method: &Method) -> String {
     let value = |at: usize| raw(&command.parameters[at].c_type, at, None);
     let mut values: Vec<_> = (0..count).map(value).collect();
     if let (Some(shape), Some(last)) = (method.shape, command.parameters.last()) {
-        let matrix = command.name.contains("Matrix") && !shape.contains('x');
-        let shape = if matrix { format!("{shape}x{shape}") } else { shape.to_owned() };
         if last.c_type.pointers > 0 {
-            values[count - 1] = raw(&last.c_type, count - 1, Some(&shape));
+            values[count - 1] = raw(&last.c_type, count - 1, Some(shape));
         } else {
             let components = values.split_off(count - shape.parse().unwrap_or(0).min(count));
             values.push(format!("[{}]", components.join(", ")));

@@ -9,7 +9,8 @@ use crate::registry::Registry;
 /// What `*` stands for in a mark.
 const TYPE_SUFFIXES: &str = "{b,s,i,f,d,x,ub,us,ui}";
 /// What `#` stands for: the number of components, or a matrix's columns and rows.
-const SHAPES: [&str; 10] = ["1", "2", "3", "4", "2x3", "2x4", "3x2", "3x4", "4x2", "4x3"];
+const VECTORS: &[&str] = &["1", "2", "3", "4"];
+const MATRICES: &[&str] = &["2x2", "3x3", "4x4", "2x3", "2x4", "3x2", "3x4", "4x2", "4x3"];
 
 #[derive(Clone)]
 pub struct Method {
@@ -74,8 +75,14 @@ fn signature(text: &str) -> (&str, usize) {
 /// Every name that a mark stands for, with the shape that its `#` took.
 fn expand(mark: &str) -> Vec<(String, Option<&'static str>)> {
     let names = expand_braces(&mark.replace('*', TYPE_SUFFIXES));
+    let shapes = if mark.contains("Matrix") { MATRICES } else { VECTORS };
+    // A square matrix is named by one side.
+    let spelling =
+        |shape: &'static str| if shape.ends_with(&shape[..1]) { &shape[..1] } else { shape };
     let shaped = |name: String| match name.contains('#') {
-        true => SHAPES.iter().map(|shape| (name.replace('#', shape), Some(*shape))).collect(),
+        true => {
+            shapes.iter().map(|shape| (name.replace('#', spelling(shape)), Some(*shape))).collect()
+        }
         false => vec![(name, None)],
     };
     names.into_iter().flat_map(shaped).collect()

@@ -182,7 +182,7 @@ impl Context {
         kind: u32,
         data: In<u8>,
     ) -> GlResult {
-        let size = self.buffer(subject)?.size();
+        let size = self.buffer(subject).map_or(0, |buffer| buffer.size());
         self.clear_buffer_sub_data(subject, internal_format, 0, size, format, kind, data)
     }
 
@@ -197,6 +197,9 @@ impl Context {
         kind: u32,
         data: In<u8>,
     ) -> GlResult {
+        if let BufferSubject::Bound(target) = subject {
+            ensure!(self.bound_buffer(target).is_some(), InvalidValue, "no buffer is bound");
+        }
         let buffer = self.buffer(subject)?;
         let range = buffer.store().usable_range(offset, size)?;
         let texel = self.buffer_texel(internal_format, format, kind, data)?;

@@ -5,6 +5,7 @@ mod buffers;
 mod debug;
 mod feedback;
 mod queries;
+mod random;
 
 use crate::support::*;
 

@@ -6,11 +6,13 @@
 use std::sync::Arc;
 
 use super::Executable;
+use super::cache::strip_types;
 use super::compiler::digest_of;
 use super::workers::{Outcome, Task};
 use crate::client::{In, Out};
 use crate::config;
 use crate::gl::{Context, GlError, GlResult};
+use crate::shader::ir::Shader;
 use crate::shader::link::Program;
 
 pub const BINARY_FORMAT: u32 = u32::from_be_bytes(*b"TACH");
@@ -19,11 +21,16 @@ fn checksum(origin: u128, contents: &[u8]) -> [u8; 16] {
     digest_of((origin, contents)).to_le_bytes()
 }
 
+fn shaders(program: &mut Program) -> impl Iterator<Item = &mut Shader> {
+    program.stages.iter_mut().flatten().map(|stage| &mut Arc::make_mut(stage).shader)
+}
+
 fn decode(origin: u128, binary: &[u8]) -> Option<Arc<Executable>> {
     let (stored, contents) = binary.split_first_chunk()?;
     (*stored == checksum(origin, contents)).then_some(())?;
     let (digest, mut program): (u128, Program) = postcard::from_bytes(contents).ok()?;
     program.share_layout();
+    shaders(&mut program).for_each(Shader::refresh_types);
     Some(Executable::new(program, digest))
 }
 
@@ -37,8 +44,12 @@ impl Context {
         let encode = || {
             let (own, origin) = (executable.clone(), self.binary_origin());
             let outcome = Task::run(move || {
-                let contents = postcard::to_stdvec(&(own.digest, &own.program));
-                contents.map(|bytes| Arc::from([&checksum(origin, &bytes)[..], &bytes].concat())).into()
+                let mut program = own.program.clone();
+                shaders(&mut program).for_each(strip_types);
+                let contents = postcard::to_stdvec(&(own.digest, program));
+                contents
+                    .map(|bytes| Arc::from([&checksum(origin, &bytes)[..], &bytes].concat()))
+                    .into()
             });
             outcome.value.unwrap_or_default()
         };
@@ -64,11 +75,18 @@ impl Context {
     }
 
     #[doc(alias = "glProgramBinary")]
-    pub fn program_binary(&mut self, program: u32, format: u32, binary: In<u8>, length: usize) -> GlResult {
+    pub fn program_binary(
+        &mut self,
+        program: u32,
+        format: u32,
+        binary: In<u8>,
+        length: usize,
+    ) -> GlResult {
         let program = self.program_object(program)?;
         self.check_not_recording(&program)?;
         // A binary of another format is an error, and also leaves the program unlinked.
-        let bytes = if format == BINARY_FORMAT { binary.bytes(length)?.to_vec() } else { Vec::new() };
+        let bytes =
+            if format == BINARY_FORMAT { binary.bytes(length)?.to_vec() } else { Vec::new() };
         let origin = self.binary_origin();
         self.begin_link(&program, move || {
             let refusal = "error: the binary is damaged, or from another build or device";
@@ -77,6 +95,10 @@ impl Context {
         if let Some(executable) = self.finish_link(&program) {
             program.state.lock().requests.separable = executable.program.separable;
         }
-        if format == BINARY_FORMAT { Ok(()) } else { Err(GlError::bad_enum(format, "binary format")) }
+        if format == BINARY_FORMAT {
+            Ok(())
+        } else {
+            Err(GlError::bad_enum(format, "binary format"))
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The three steps of `shader`, with what they leave on disk: the SPIR-V cache and the dumps.
+//! The three steps of `shader`, with what they leave on disk: the cache and the dumps.
 
 use std::hash::Hash;
 use std::sync::Arc;
@@ -6,7 +6,8 @@ use std::sync::Arc;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::Executable;
-use super::workers::{Outcome, Task, in_background};
+use super::cache::{recall, remember, strip_types};
+use super::workers::{Outcome, Task};
 use crate::gl::{Feature, GlResult, Setup};
 use crate::shader::generate::{Generated, Target, VariantKey, generate};
 use crate::shader::link::{self, LinkOptions};
@@ -14,6 +15,9 @@ use crate::shader::{self, ExtensionSet, Options, Stage, ir};
 use crate::{config, log};
 
 const FILE_EXTENSIONS: [&str; 6] = ["vert", "tesc", "tese", "geom", "frag", "comp"];
+
+/// A shorter source compiles in about the time that a file takes to read.
+const LEAST_CACHED_SOURCE: usize = 1024;
 
 /// A shader that compiled.
 #[derive(Clone)]
@@ -47,12 +51,26 @@ pub fn compile(source: &[u8], stage: Stage, options: &Options) -> Outcome<Compil
     let source = source.split(|&byte| byte == 0).next().unwrap_or_default();
     let digest = digest_of((source, stage, options));
     dump(digest, stage, "", source);
+    let cached = source.len() >= LEAST_CACHED_SOURCE || !options.includes.strings.is_empty();
+    if cached && let Some((mut shader, log)) = recall::<(ir::Shader, String)>("shader", digest) {
+        shader.refresh_types();
+        return Outcome { value: Some(Compiled { shader: Arc::new(shader), digest }), log };
+    }
     let (shader, diagnostics) = shader::compile(source, stage, options);
     let log = diagnostics.to_string();
-    if shader.is_none() {
+    let Some(shader) = shader.map(Arc::new) else {
         log::info!("a {stage} shader does not compile: {}", log.trim_end());
+        return Outcome::failure(log);
+    };
+    if cached {
+        let (shader, log) = (shader.clone(), log.clone());
+        remember("shader", digest, move || {
+            let mut shader = Arc::unwrap_or_clone(shader);
+            strip_types(&mut shader);
+            postcard::to_stdvec(&(shader, log))
+        });
     }
-    Outcome { value: shader.map(|shader| Compiled { shader: Arc::new(shader), digest }), log }
+    Outcome { value: Some(Compiled { shader, digest }), log }
 }
 
 pub fn link(shaders: &[Compiled], options: &LinkOptions) -> Outcome<Arc<Executable>> {
@@ -77,35 +95,30 @@ pub fn generate_cached(
     };
     let identities = executables.map(|stage| stage.map(|own| (own.digest, first_stage_of(own))));
     let digest = digest_of((identities, key, target));
-    let store = config::cache::store().filter(|_| config::settings().dump_shaders.is_none());
-    let stored = store.and_then(|store| store.get("spirv", &digest.to_le_bytes()));
-    if let Some(generated) = stored.and_then(|bytes| postcard::from_bytes(&bytes).ok()) {
+    if let Some(generated) = recall("spirv", digest) {
         return Ok(Arc::new(generated));
     }
 
-    let stages: [_; 6] = std::array::from_fn(|stage| executables[stage]?.program.stages[stage].clone());
+    let stages: [_; 6] =
+        std::array::from_fn(|stage| executables[stage]?.program.stages[stage].clone());
     let (key, target) = (*key, *target);
     let outcome = Task::run(move || {
         generate(stages.each_ref().map(Option::as_deref), &key, &target).map(Arc::new).into()
     });
-    let generated = outcome.value.ok_or_else(|| error!(InvalidOperation, "{}", outcome.log.trim_end()))?;
+    let generated =
+        outcome.value.ok_or_else(|| error!(InvalidOperation, "{}", outcome.log.trim_end()))?;
     for (stage, words) in Stage::ALL.into_iter().zip(&generated.spirv) {
         words.iter().for_each(|words| dump(digest, stage, ".spv", bytemuck::cast_slice(words)));
     }
-    if let Some(store) = store {
-        let generated = generated.clone();
-        in_background(move || {
-            if let Ok(bytes) = postcard::to_stdvec(&*generated) {
-                store.put("spirv", &digest.to_le_bytes(), &bytes);
-            }
-        });
-    }
+    let kept = generated.clone();
+    remember("spirv", digest, move || postcard::to_stdvec(&kept));
     Ok(generated)
 }
 
 fn dump(digest: u128, stage: Stage, suffix: &str, contents: &[u8]) {
     let Some(folder) = &config::settings().dump_shaders else { return };
-    let path = folder.join(format!("{:016x}.{}{suffix}", digest as u64, FILE_EXTENSIONS[stage as usize]));
+    let path =
+        folder.join(format!("{:016x}.{}{suffix}", digest as u64, FILE_EXTENSIONS[stage as usize]));
     let written = std::fs::create_dir_all(folder)
         .and_then(|()| config::paths::write_atomically(&path, &[contents]));
     if let Err(error) = written {

@@ -4,6 +4,7 @@
 //! successful link makes an [`Executable`], which is all that a draw sees.
 
 mod binary;
+mod cache;
 mod compiler;
 mod current;
 mod executable;

@@ -170,6 +170,13 @@ pub(super) fn check_builtins(shader: &Shader, options: &LinkOptions) -> LinkResu
     let written = |builtin| {
         find_builtin(shader, Storage::Output, builtin).filter(|found| found.usage.written)
     };
+    let needs_position = stage == Stage::Vertex && !shader.version.at_least(140, 100);
+    let records = !options.requests.feedback_varyings.is_empty();
+    require!(
+        !needs_position || records || options.lenient || written(Position).is_some(),
+        "a {} vertex shader must write gl_Position",
+        shader.version
+    );
     let is_user_output = |variable: &Variable| {
         variable.storage == Storage::Output && variable.builtin.is_none() && variable.usage.written
     };

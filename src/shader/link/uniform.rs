@@ -30,7 +30,9 @@ pub(super) fn assign(
     let has_explicit_locations = !tables.layout.locations.is_empty();
     let mut first_free = 0;
     for shared in plain {
-        if !shared.referenced_by(units, &[]).is_empty() {
+        // Applications expect to find a uniform that they gave an initial value.
+        let has_value = shared.variable(units).initializer.is_some();
+        if has_value || !shared.referenced_by(units, &[]).is_empty() {
             let place = add_uniform(units, shared, &mut first_free, tables)?;
             shared.set_place(units, &place);
         }

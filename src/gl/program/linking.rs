@@ -77,11 +77,14 @@ impl Context {
         work: impl Fn() -> Outcome<Arc<Executable>> + Send + Sync + 'static,
     ) {
         let preparer = self.program_preparer();
-        program.state.lock().pending = Some(Task::spawn(move || {
+        let mut state = program.state.lock();
+        state.binary_retrievable = state.wants_binary;
+        state.pending = Some(Task::spawn(move || {
             let outcome = work();
             outcome.value.iter().for_each(|executable| preparer.prepare(executable));
             outcome
         }));
+        drop(state);
         // The table and the caller hold the program; any other holder draws with it.
         let in_use = Arc::strong_count(program) > 2;
         if in_use || self.compiles_at_once() {
@@ -161,7 +164,7 @@ impl Context {
         let program = self.program_object(program)?;
         let mut state = program.state.lock();
         let field = match name {
-            PROGRAM_BINARY_RETRIEVABLE_HINT => &mut state.binary_retrievable,
+            PROGRAM_BINARY_RETRIEVABLE_HINT => &mut state.wants_binary,
             PROGRAM_SEPARABLE => &mut state.requests.separable,
             _ => return Err(GlError::bad_enum(name, "program parameter")),
         };

@@ -63,6 +63,8 @@ pub(super) struct Program {
 pub(super) struct ProgramState {
     pub attached: Vec<Arc<Shader>>,
     pub requests: Requests,
+    pub wants_binary: bool,
+    /// `wants_binary` as it was at the last link.
     pub binary_retrievable: bool,
     /// A link whose outcome the fields below do not show yet.
     pub pending: Option<Arc<Task<Arc<Executable>>>>,

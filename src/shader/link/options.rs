@@ -21,7 +21,9 @@ impl LinkOptions {
     /// The options for one of our own shaders, which is linked alone.
     pub fn internal() -> LinkOptions {
         let requests = Requests { separable: true, ..Requests::default() };
-        LinkOptions { lenient: true, requests, ..LinkOptions::default() }
+        // Fixed function has more inputs than an application's shader may.
+        let limits = Limits { max_vertex_attribs: 32, ..Limits::default() };
+        LinkOptions { limits, lenient: true, requests, ..LinkOptions::default() }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The one Vulkan device of the process. It is never destroyed, so resources refer to it freely.
 
 pub mod capabilities;
+mod exit;
 mod faults;
 mod features;
 pub mod formats;
@@ -23,7 +24,6 @@ use formats::Formats;
 use instance::{Adapter, DeviceInfo, Instance};
 use std::ffi::{CStr, CString, c_void};
 use std::sync::OnceLock;
-use std::time::Duration;
 
 static DEVICE: OnceLock<Result<Device, String>> = OnceLock::new();
 
@@ -105,8 +105,7 @@ impl Device {
         if capabilities.runs_on_cpu {
             keep_freed_memory();
         }
-        // SAFETY: the handler only waits and writes a file.
-        unsafe { libc::atexit(settle_before_exit) };
+        exit::watch_process();
         Ok(Self {
             instance,
             extensions: Extensions::load(instance, &raw),
@@ -159,16 +158,6 @@ impl std::fmt::Debug for Device {
 /// third of the cost of a draw after a state change.
 fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(30 << 20)));
-}
-
-/// A driver whose threads still draw while the C runtime tears it down would crash the process.
-extern "C" fn settle_before_exit() {
-    if let Some(Ok(device)) = DEVICE.get()
-        && !device.is_inherited()
-    {
-        device.wait_for_serial(device.last_serial(), Duration::from_secs(5));
-        device.save_pipeline_cache();
-    }
 }
 
 /// Loads the core commands, under their extensions' names where the device is too old for them.

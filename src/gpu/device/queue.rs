@@ -3,7 +3,7 @@
 //! Each submission gets the next serial, which a timeline semaphore reaches when the GPU has
 //! finished it and everything before it.
 
-use super::Device;
+use super::{Device, exit};
 use crate::config::settings;
 use crate::gpu::recorder::batch::Batch;
 use crate::gpu::{Error, Result};
@@ -89,14 +89,20 @@ impl Device {
 
     /// Gives the device up: from now on nothing is submitted and nothing waits.
     pub fn lose(&self) {
-        // The GPU may in truth be alive, and must not be left with resources that are then freed.
-        if !self.is_inherited() {
-            self.wait_on_timeline(self.last_serial(), Duration::from_secs(5)).ok();
-        }
-        if !self.queue.lost.swap(true, Relaxed) {
+        if self.close() {
             crate::log::error!("the Vulkan device was lost; nothing more will be drawn");
         }
+    }
+
+    /// `lose`, without a word. Returns whether the device was still in use.
+    pub(super) fn close(&self) -> bool {
+        // The GPU may in truth be alive, and must not be left with resources that are then freed.
+        if !self.is_lost() && !self.is_inherited() {
+            self.wait_on_timeline(self.last_serial(), Duration::from_secs(5)).ok();
+        }
+        let was_lost = self.queue.lost.swap(true, Relaxed);
         self.queue.completed.store(u64::MAX, Release);
+        !was_lost
     }
 
     pub(in crate::gpu) fn last_serial(&self) -> u64 {
@@ -180,7 +186,11 @@ impl Device {
         mut batch: Batch,
         presentation: Option<Presentation>,
     ) -> Result<u64> {
+        exit::watch_thread();
         let queue = self.queue.handle.lock();
+        if exit::is_overtaken() {
+            self.close();
+        }
         let serial = self.last_serial() + 1;
         let mut result = Err(Error::DeviceLost);
         if !self.is_lost() && settings().lose_device != Some(serial) {

@@ -4,7 +4,7 @@ use super::build::{ALL_PARTS, build, link};
 use super::key::{InputKey, OutputKey, PipelineKey, RasterKey, SampleKey};
 use super::layout::Layout;
 use crate::gpu::resource::{Usage, resource};
-use crate::gpu::{Device, LineMode, Result};
+use crate::gpu::{Device, Error, LineMode, Result};
 use crate::shader::generate::Generated;
 use arrayvec::ArrayVec;
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, ShaderStageFlags as Stages};
@@ -109,6 +109,9 @@ impl Program {
         let mut pipelines = self.pipelines.lock();
         if let Some(&pipeline) = pipelines.complete.get(key) {
             return Ok((pipeline, false));
+        }
+        if self.device.is_lost() {
+            return Err(Error::DeviceLost);
         }
         let pipeline = if self.is_compute() {
             self.build_compute()?

@@ -77,7 +77,9 @@ impl Recorder {
             && (0..3).all(|axis| offset[axis].abs_diff(region.offset[axis]) < region.size[axis]);
         let [from_1d, to_1d] =
             [source, destination].map(|image| image.description().kind == ImageKind::D1);
-        if (overlaps || from_1d != to_1d) && source.description().samples == 1 {
+        // Lavapipe 22.3 copies depth and stencil together, whichever is asked for.
+        let one_of_two = region.aspects != destination.aspects();
+        if (overlaps || one_of_two || from_1d != to_1d) && source.description().samples == 1 {
             return self.copy_through_buffer(source, region, destination, &to);
         }
         let Some(commands) = self.between_images(source, region, destination, &to)? else {
@@ -115,9 +117,7 @@ impl Recorder {
     ) -> Result {
         for aspects in from.aspects {
             let (from, to) = (ImageRegion { aspects, ..*from }, ImageRegion { aspects, ..*to });
-            let size = from.bytes(source.description().format);
-            let buffer = Buffer::scratch(self.device, size, Heap::Device)?;
-            self.copy_image_to_buffer(source, &from, &buffer, BufferLayout::default())?;
+            let buffer = self.copy_to_new_buffer(source, &from, Heap::Device)?;
             self.copy_buffer_to_image(&buffer, BufferLayout::default(), destination, &to)?;
         }
         Ok(())
@@ -125,6 +125,25 @@ impl Recorder {
 
     /// Scales and converts between single-sampled images with the BLIT features. `flip` mirrors x and y.
     pub fn blit_image(
+        &mut self,
+        source: &Arc<Image>,
+        from: &ImageRegion,
+        destination: &Arc<Image>,
+        to: &ImageRegion,
+        flip: [bool; 2],
+        filter: Filter,
+    ) -> Result {
+        // Lavapipe 22.3 blits depth and stencil together, so an aspect that must stay is put back.
+        let kept = ImageRegion { aspects: destination.aspects() - to.aspects, ..*to };
+        if kept.aspects.is_empty() {
+            return self.record_blit(source, from, destination, to, flip, filter);
+        }
+        let saved = self.copy_to_new_buffer(destination, &kept, Heap::Device)?;
+        self.record_blit(source, from, destination, to, flip, filter)?;
+        self.copy_buffer_to_image(&saved, BufferLayout::default(), destination, &kept)
+    }
+
+    fn record_blit(
         &mut self,
         source: &Arc<Image>,
         from: &ImageRegion,

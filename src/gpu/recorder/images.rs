@@ -9,7 +9,7 @@ use super::transfer::{Lane, Part};
 use crate::gpu::device::memory::Heap;
 use crate::gpu::device::pool::Block;
 use crate::gpu::{
-    Aspects, Buffer, Clear, ColorBits, Device, Error, Image, ImageKind, ImageRegion, MapMode, Rect,
+    Aspects, Buffer, Clear, ColorBits, Device, Error, Image, ImageKind, ImageRegion, Rect,
     RenderTargets, Result,
 };
 use ash::vk;
@@ -159,17 +159,20 @@ impl Recorder {
         region: &ImageRegion,
         read: impl FnOnce(&[u8]) -> R,
     ) -> Result<R> {
-        let staging = self.download(image, region)?;
+        let staging = self.copy_to_new_buffer(image, region, Heap::Cached)?;
         Ok(read(self.read_buffer(&staging, 0..staging.size())?))
     }
 
-    fn download(&mut self, image: &Arc<Image>, region: &ImageRegion) -> Result<Arc<Buffer>> {
+    pub(super) fn copy_to_new_buffer(
+        &mut self,
+        image: &Arc<Image>,
+        region: &ImageRegion,
+        heap: Heap,
+    ) -> Result<Arc<Buffer>> {
         check_region(image, region)?;
-        let staging =
-            Buffer::scratch(self.device, region.bytes(image.description().format), Heap::Cached)?;
-        self.copy_image_to_buffer(image, region, &staging, BufferLayout::default())?;
-        self.map_buffer(&staging, MapMode::Read)?;
-        Ok(staging)
+        let buffer = Buffer::scratch(self.device, region.bytes(image.description().format), heap)?;
+        self.copy_image_to_buffer(image, region, &buffer, BufferLayout::default())?;
+        Ok(buffer)
     }
 
     pub fn copy_image_to_buffer(

@@ -1,0 +1,70 @@
+//! Stops work when the process exits.
+//!
+//! A driver whose threads still draw while the C runtime runs its destructors crashes the process.
+//! `exit` first destroys the calling thread's locals, and then calls handlers, newest first. The
+//! driver may register some at any time, so only a thread local is sure to come before them all.
+
+use super::{DEVICE, Device};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+/// A GPU that hangs must not keep the process alive.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+static MAIN_THREAD_IS_EXITING: AtomicBool = AtomicBool::new(false);
+
+struct Watcher;
+
+impl Drop for Watcher {
+    fn drop(&mut self) {
+        if is_main_thread() {
+            MAIN_THREAD_IS_EXITING.store(true, Relaxed);
+        }
+        if let Some(device) = own_device() {
+            device.settle();
+        }
+    }
+}
+
+fn is_main_thread() -> bool {
+    // SAFETY: the system call has no arguments and cannot fail.
+    unsafe { libc::syscall(libc::SYS_gettid) as u32 == std::process::id() }
+}
+
+fn own_device() -> Option<&'static Device> {
+    DEVICE.get()?.as_ref().ok().filter(|device| !device.is_inherited())
+}
+
+/// Makes this thread wait for the GPU when it ends.
+pub fn watch_thread() {
+    thread_local!(static WATCHER: Watcher = const { Watcher });
+    _ = WATCHER.try_with(|_| ());
+}
+
+/// Handlers that the program registered earlier run after the driver's own. They find the device
+/// closed, so that destroying a context there submits nothing.
+pub fn watch_process() {
+    extern "C" fn close() {
+        if let Some(device) = own_device() {
+            device.save_pipeline_cache();
+            let _queue = device.queue.handle.try_lock_for(PATIENCE);
+            device.close();
+        }
+    }
+    // SAFETY: the handler only waits and writes a file.
+    unsafe { libc::atexit(close) };
+    watch_thread();
+}
+
+/// Whether the process is exiting under this thread, which must then submit no more.
+pub fn is_overtaken() -> bool {
+    MAIN_THREAD_IS_EXITING.load(Relaxed) && !is_main_thread()
+}
+
+impl Device {
+    /// Waits for all that has been submitted, and for a submission that is under way.
+    fn settle(&self) {
+        drop(self.queue.handle.try_lock_for(PATIENCE));
+        self.wait_for_serial(self.last_serial(), PATIENCE);
+    }
+}

@@ -73,6 +73,14 @@ impl Registry {
             });
             registry.apply(extension, bits.fold(0, |all, bit| all | bit));
         }
+        // The registry lists these for ES alone, but compositors and toolkits use them with desktop GL.
+        for command in registry
+            .commands
+            .values_mut()
+            .filter(|command| command.name.starts_with("glEGLImageTarget"))
+        {
+            command.apis |= COMPATIBILITY | CORE;
+        }
         registry
     }
 

@@ -44,6 +44,9 @@ pub fn contain<T>(function: &str, body: impl FnOnce() -> T) -> Option<T> {
     outcome
 }
 
+/// No name of GLX or EGL is above this.
+const LAST_ATTRIBUTE: i32 = 0xF_FFFF;
+
 /// Reads an attribute list up to `end`. Null is an empty list.
 ///
 /// # Safety
@@ -56,6 +59,10 @@ pub unsafe fn attributes<T: Copy + Into<Wide>>(mut list: *const T, end: i32) -> 
             list.as_ref().map(|name| (*name).into().0).filter(|name| *name != end)
         {
             pairs.push((name, list.add(1).read().into().0));
+            // No attribute has such a name. The call will fail, and its list may well lack an end.
+            if !(1..=LAST_ATTRIBUTE).contains(&name) {
+                break;
+            }
             list = list.add(2);
         }
     }

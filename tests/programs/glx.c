@@ -220,7 +220,7 @@ static void a_context_moves_between_threads(void) {
     CHECK(!pthread_create(&thread, NULL, take_context, NULL) && !pthread_join(thread, NULL) && last_error == BadAccess);
     glXMakeCurrent(display, None, NULL);
     /* The thread ends with the context still current. */
-    CHECK(!pthread_create(&thread, NULL, take_context, &thread) && !pthread_join(thread, NULL));
+    CHECK(!pthread_create(&thread, NULL, take_context, display) && !pthread_join(thread, NULL));
     CHECK(glXMakeCurrent(display, window, context) && gl_pixel(1, 1) == BLUE);
 }
 

@@ -222,7 +222,7 @@ extensions! {
     EXT_texture_integer: 2006, GL, es 30;
     EXT_texture_sRGB_decode: 2006, GL | ES30;
     EXT_timer_query: 2006, GL, [timestamps];
-    OES_EGL_image: 2006, ES1 | ES20;
+    OES_EGL_image: 2006, GL | ES1 | ES20;
     OES_depth_texture: 2006, ES20;
     EXT_texture_buffer_object: 2007, LEGACY;
     OES_packed_depth_stencil: 2007, ES1 | ES20;
@@ -464,6 +464,7 @@ extensions! {
     EXT_texture_mirror_clamp_to_edge: 2017, ES20, [mirror_clamp_to_edge];
     KHR_parallel_shader_compile: 2017, GL | ES20;
     EXT_shader_group_vote: 2018, ES30, [subgroup_vote];
+    EXT_EGL_image_storage: 2018, GL | ES30;
     EXT_demote_to_helper_invocation: 2019, GL | ES30, [demote_to_helper];
     EXT_depth_clamp: 2019, ES20, [depth_clamp];
     EXT_texture_query_lod: 2019, ES30;

@@ -38,7 +38,7 @@ fn parse(attributes: &Attributes) -> Result<ContextRequest> {
     const FORWARD_COMPATIBLE: i32 = CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR;
     const ROBUST: i32 = CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR;
     let es = bound_api() == OPENGL_ES_API;
-    let flags = DEBUG | ROBUST | if es { 0 } else { FORWARD_COMPATIBLE };
+    let flags = if es { DEBUG } else { DEBUG | ROBUST | FORWARD_COMPATIBLE };
     let (mut request, mut profile) = (ContextRequest::new(es), CONTEXT_OPENGL_CORE_PROFILE_BIT);
     for &(name, value) in attributes {
         let options = &mut request.options;

@@ -16,8 +16,6 @@ use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Platform {
-    /// `EGL_DEFAULT_DISPLAY`: the first of X11, Wayland and none that can be reached.
-    Any,
     Xlib,
     Xcb,
     Wayland,
@@ -45,6 +43,7 @@ impl Platform {
     /// # Safety
     /// `native` is null, or the display of Xlib, of Wayland or of the platform in `$EGL_PLATFORM`.
     pub unsafe fn detect(native: *mut c_void) -> Self {
+        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
         match crate::config::paths::variable("EGL_PLATFORM")
             .as_deref()
             .and_then(|name| name.to_str())
@@ -53,7 +52,9 @@ impl Platform {
             Some("x11") if native.is_null() => Self::Xlib,
             Some("wayland") if native.is_null() => Self::Wayland,
             Some("surfaceless" | "device") if native.is_null() => Self::Surfaceless,
-            _ if native.is_null() => Self::Any,
+            _ if native.is_null() && is_set("DISPLAY") => Self::Xlib,
+            _ if native.is_null() && is_set("WAYLAND_DISPLAY") => Self::Wayland,
+            _ if native.is_null() => Self::Surfaceless,
             // SAFETY: the caller vouches for it.
             _ if unsafe { wayland::Display::recognizes(native) } => Self::Wayland,
             _ => Self::Xlib,
@@ -174,18 +175,13 @@ impl Display {
             (screen < server.screens.len()).then_some(WindowSystem::X11 { server, screen })
         };
         let wayland = |display| WindowSystem::Wayland(Arc::new(display));
-        let default_x11 = || Server::open_default().and_then(x11);
-        let default_wayland = || wayland::Display::open_default().map(wayland);
         let native = self.native as *mut c_void;
         match self.platform {
             Platform::Surfaceless | Platform::Device => Some(WindowSystem::None),
-            Platform::Any => {
-                let named_wayland =
-                    || std::env::var_os("WAYLAND_DISPLAY").and_then(|_| default_wayland());
-                default_x11().or_else(named_wayland).or(Some(WindowSystem::None))
+            Platform::Xlib | Platform::Xcb if native.is_null() => {
+                Server::open_default().and_then(x11)
             }
-            Platform::Xlib | Platform::Xcb if native.is_null() => default_x11(),
-            Platform::Wayland if native.is_null() => default_wayland(),
+            Platform::Wayland if native.is_null() => wayland::Display::open_default().map(wayland),
             // SAFETY: the caller of `get` vouched for the native display.
             Platform::Xlib => x11(unsafe { xlib::Display::new(native) }?.server()?),
             // SAFETY: as above.

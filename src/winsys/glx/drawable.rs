@@ -155,6 +155,9 @@ impl Display {
             });
         };
         self.unregister(|entry| Arc::ptr_eq(&entry.surface, &surface));
+        if kind == SurfaceKind::Window && !surface.has_native() {
+            return Err(GlxBadWindow.about(id, "went with its X window"));
+        }
         Ok(())
     }
 

@@ -8,7 +8,7 @@ const VERTEX: &str = "Begin$ End$ ArrayElement PrimitiveRestartNV Rect Material 
     Color4 ColorP3 ColorP4 SecondaryColor3 SecondaryColorP3 Normal3 NormalP3 EdgeFlag$ EdgeFlagv \
     FogCoordf$ FogCoordfv FogCoordd FogCoordh Indexd Indexf Indexi Indexs Indexub TexCoord# \
     TexCoordP# MultiTexCoord# MultiTexCoordP# Vertex# VertexP# VertexAttrib# VertexAttribI# \
-    VertexAttribL# VertexAttribP#";
+    VertexAttribL# VertexAttribP# VertexAttribs#";
 
 /// Allowed between `glBegin` and `glEnd` too, but recorded like any other command.
 const NESTED: &str = "CallList EvalCoord EvalPoint";
@@ -97,7 +97,9 @@ pub fn extent(command: &Command, shape: Option<&str>) -> Option<(usize, String)>
     } else if let Some(parameter) = word("pname").or(word("buffer")) {
         format!("parameter({parameter}, {size})")
     } else if let Some(shape) = shape {
-        array(&word_or_one("count"), &format!("{} * {size}", shape.replace('x', " * ")))
+        let square = name.contains("Matrix") && !shape.contains('x');
+        let numbers = if square { format!("{shape} * {shape}") } else { shape.replace('x', " * ") };
+        array(&word_or_one("count"), &format!("{numbers} * {size}"))
     } else if length == "COMPSIZE(count)" {
         let numbers = if name.starts_with("DepthRange") { 2 } else { 4 };
         array(&word_or_one("count"), &format!("{numbers} * {size}"))

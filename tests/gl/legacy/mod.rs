@@ -5,6 +5,7 @@ mod es;
 mod evaluators;
 mod immediate;
 mod lists;
+mod merging;
 mod render_modes;
 mod state;
 mod texturing;

@@ -5,7 +5,7 @@ use glam::Vec4;
 use super::{Words, slot};
 use crate::client::In;
 use crate::enums;
-use crate::gl::argument::{Boolean, Floats, Integers, Normalized};
+use crate::gl::argument::{Boolean, Component, Floats, Half, Integers, Normalized};
 use crate::gl::get::Query;
 use crate::gl::legacy::MAX_TEXTURE_UNITS;
 use crate::gl::vertex::{Attribute, MAX_GENERIC};
@@ -38,11 +38,21 @@ macro_rules! scalars {
     )+};
 }
 
-scalars!(u8, i16, i32, f32, f64, crate::gl::argument::Half);
+scalars!(u8, i16, i32, f32, f64, Half);
 
 impl Scalar {
     fn words(self) -> Words {
         bits([self.0, 0.0, 0.0, 1.0])
+    }
+}
+
+/// The values of `glVertexAttribs*hvNV`, and how many components each attribute has.
+#[derive(Clone, Copy)]
+pub struct Halves(In<Half>, usize);
+
+impl<const N: usize> Argument<In<[Half; N]>> for Halves {
+    fn decode(raw: In<[Half; N]>, _: &Features) -> GlResult<Self> {
+        Ok(Self(raw.cast(), N))
     }
 }
 
@@ -53,42 +63,42 @@ pub(super) fn coordinate_slot(unit: u32) -> usize {
 }
 
 impl Context {
-    #[doc(alias = "glVertex#*{,v}")]
+    #[doc(alias = "glVertex#*{,v}", alias = "glVertex#h{,v}NV")]
     #[inline]
     pub fn vertex(&mut self, position: Floats) {
         self.submit_attribute(slot::POSITION, bits(position.values));
     }
 
-    #[doc(alias = "glColor#*{,v}")]
+    #[doc(alias = "glColor#*{,v}", alias = "glColor#h{,v}NV")]
     #[inline]
     pub fn color(&mut self, color: Normalized) {
         self.submit_attribute(slot::COLOR, bits(color.values));
     }
 
-    #[doc(alias = "glSecondaryColor#*{,v}")]
+    #[doc(alias = "glSecondaryColor#*{,v}", alias = "glSecondaryColor#h{,v}NV")]
     pub fn secondary_color(&mut self, color: Normalized) {
         self.submit_attribute(slot::SECONDARY_COLOR, bits(color.values));
     }
 
-    #[doc(alias = "glNormal#*{,v}")]
+    #[doc(alias = "glNormal#*{,v}", alias = "glNormal#h{,v}NV")]
     #[inline]
     pub fn normal(&mut self, normal: Normalized) {
         self.submit_attribute(slot::NORMAL, bits(normal.values));
     }
 
-    #[doc(alias = "glTexCoord#*{,v}")]
+    #[doc(alias = "glTexCoord#*{,v}", alias = "glTexCoord#h{,v}NV")]
     #[inline]
     pub fn tex_coord(&mut self, coordinates: Floats) {
         self.submit_attribute(slot::COORDINATES, bits(coordinates.values));
     }
 
-    #[doc(alias = "glMultiTexCoord#*{,v}")]
+    #[doc(alias = "glMultiTexCoord#*{,v}", alias = "glMultiTexCoord#h{,v}NV")]
     #[inline]
     pub fn multi_tex_coord(&mut self, unit: u32, coordinates: Floats) {
         self.submit_attribute(coordinate_slot(unit), bits(coordinates.values));
     }
 
-    #[doc(alias = "glFogCoord{f,d}{,v}")]
+    #[doc(alias = "glFogCoord{f,d}{,v}", alias = "glFogCoordh{,v}NV")]
     pub fn fog_coord(&mut self, coordinate: Scalar) {
         self.submit_attribute(slot::FOG, coordinate.words());
     }
@@ -119,7 +129,7 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glVertexAttrib#*{,v}")]
+    #[doc(alias = "glVertexAttrib#*{,v}", alias = "glVertexAttrib#h{,v}NV")]
     pub fn vertex_attrib(&mut self, index: usize, value: Floats) -> GlResult {
         self.submit_generic(index, bits(value.values))
     }
@@ -132,6 +142,20 @@ impl Context {
     #[doc(alias = "glVertexAttribI#*{,v}")]
     pub fn vertex_attrib_integer(&mut self, index: usize, value: Integers) -> GlResult {
         self.submit_generic(index, value.values)
+    }
+
+    /// Goes from the last attribute to the first, since attribute 0 makes the vertex.
+    #[doc(alias = "glVertexAttribs#hvNV")]
+    pub fn vertex_attribs(&mut self, first: usize, count: usize, halves: Halves) -> GlResult {
+        let Halves(numbers, components) = halves;
+        for index in (0..count.min(MAX_GENERIC as usize)).rev() {
+            let mut values = [0.0, 0.0, 0.0, 1.0];
+            for (component, value) in values[..components].iter_mut().enumerate() {
+                *value = numbers.get(index * components + component)?.to_f64() as f32;
+            }
+            self.submit_generic(first.saturating_add(index), bits(values))?;
+        }
+        Ok(())
     }
 
     /// The current value of an attribute that holds floats.

@@ -69,6 +69,8 @@ pub struct Immediate {
     /// Materials set inside a block that a vertex program draws. They take effect after it.
     deferred_materials: Vec<(MaterialMask, [f32; 4])>,
     simplified: Simplified,
+    /// The `merge_draws` setting.
+    merges: bool,
 }
 
 impl Default for Immediate {
@@ -80,6 +82,7 @@ impl Default for Immediate {
             varying_materials: MaterialMask::default(),
             deferred_materials: Vec::new(),
             simplified: Simplified::default(),
+            merges: crate::config::settings().merge_draws,
         }
     }
 }
@@ -216,7 +219,8 @@ impl Context {
             return deferred
                 .try_for_each(|(properties, value)| self.set_material(properties, value));
         }
-        if immediate.batch.size() >= BATCH_SIZE { self.flush_vertices() } else { Ok(()) }
+        let waits = immediate.merges && immediate.batch.size() < BATCH_SIZE;
+        if waits { Ok(()) } else { self.flush_vertices() }
     }
 
     /// Draws the waiting blocks.

@@ -124,7 +124,6 @@ extensions! {
     EXT_texture_compression_s3tc: 2000, GL | ES20;
     EXT_texture_env_combine: 2000, LEGACY;
     EXT_texture_env_dot3: 2000, LEGACY;
-    MESA_window_pos: 2000, LEGACY;
     NV_packed_depth_stencil: 2000, GL;
     NV_texture_rectangle: 2000, LEGACY;
     ARB_depth_texture: 2001, LEGACY, es 20;
@@ -302,6 +301,7 @@ extensions! {
     EXT_direct_state_access: 2010, LEGACY;
     EXT_frag_depth: 2010, ES20;
     EXT_shader_texture_lod: 2010, ES20;
+    OES_EGL_image_external: 2010, ES20;
     OES_EGL_sync: 2010, ES1 | ES20;
     OES_vertex_array_object: 2010, ES1 | ES20;
     AMD_multi_draw_indirect: 2011, GL;
@@ -446,6 +446,9 @@ extensions! {
     EXT_blend_func_extended: 2015, ES20, [dual_source_blend];
     EXT_buffer_storage: 2015, ES31;
     EXT_float_blend: 2015, ES30;
+    EXT_texture_sRGB_R8: 2015, GL | ES30;
+    EXT_texture_sRGB_RG8: 2015, GL | ES30;
+    OES_EGL_image_external_essl3: 2015, ES30;
     KHR_no_error: 2015, GL | ES20;
     KHR_texture_compression_astc_sliced_3d: 2015, GL | ES30;
     ARB_gl_spirv: 2016, GL, [geometry_shader];

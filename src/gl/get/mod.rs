@@ -178,6 +178,12 @@ impl Context {
         result.write(self.is_enabled_indexed(name, index)?)
     }
 
+    /// The robust forms of queries of the optional imaging subset, which is not offered.
+    #[doc(alias = "glGetn{ColorTable,ConvolutionFilter,SeparableFilter,Histogram,Minmax}{,ARB}")]
+    pub fn get_imaging_state(&mut self) -> GlResult {
+        bail!(InvalidOperation, "this context lacks GL_ARB_imaging")
+    }
+
     #[doc(alias = "glGetPointerv")]
     pub fn get_pointer(&mut self, name: u32, result: Out<usize>) -> GlResult {
         let address = (self.debug_pointer(name))

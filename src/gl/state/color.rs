@@ -61,7 +61,7 @@ pub struct Color {
     pub logic_op: LogicOp,
     /// Bits 0 to 3 of each are red, green, blue and alpha.
     pub write_masks: [u8; MAX_COLOR_TARGETS],
-    /// Not clamped.
+    /// Not clamped. An integer buffer is cleared to the bits of these.
     pub clear: [f32; 4],
     /// `GL_FRAMEBUFFER_SRGB`.
     pub srgb: bool,
@@ -126,6 +126,16 @@ impl Context {
     #[doc(alias = "glClearColor{,x}")]
     pub fn clear_color(&mut self, red: f32, green: f32, blue: f32, alpha: f32) {
         self.color.clear = [red, green, blue, alpha];
+    }
+
+    #[doc(alias = "glClearColorIuiEXT")]
+    pub fn clear_color_unsigned(&mut self, red: u32, green: u32, blue: u32, alpha: u32) {
+        self.color.clear = [red, green, blue, alpha].map(f32::from_bits);
+    }
+
+    #[doc(alias = "glClearColorIiEXT")]
+    pub fn clear_color_signed(&mut self, red: i32, green: i32, blue: i32, alpha: i32) {
+        self.clear_color_unsigned(red as u32, green as u32, blue as u32, alpha as u32);
     }
 
     #[doc(alias = "glClampColor")]

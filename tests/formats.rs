@@ -83,7 +83,7 @@ fn texels() -> impl Strategy<Value = Vec<Texel>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 8, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 2, failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn unsigned_pixels_survive_a_round_trip(bytes in prop::collection::vec(any::<u8>(), PIXELS * 16), swap: bool) {

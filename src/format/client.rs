@@ -183,6 +183,12 @@ impl ClientFormat {
             Shape::Reversed([10, ..]) if es && format.token == gl::RGB => true,
             Shape::Packed(_) | Shape::Reversed(_) => format.channels.len() == 4,
             Shape::PackedFloat | Shape::SharedExponent => format.token == gl::RGB,
+            // `EXT_texture_integer` and OpenGL 3.0 name another error than core profiles do.
+            Shape::Float
+                if format.class == PixelClass::Integer && dialect == Dialect::Compatibility =>
+            {
+                return Err(InvalidEnum("integer formats take no floating-point type"));
+            }
             Shape::Float if format.class == PixelClass::Integer => false,
             Shape::Unsigned | Shape::Signed | Shape::Float => {
                 format.class != PixelClass::DepthStencil

@@ -279,7 +279,9 @@ impl InternalFormat {
     ) -> Result<&'static Self, FormatError> {
         let mismatch =
             FormatError::InvalidOperation("the format and type do not suit the internal format");
-        if dialect == Dialect::Es {
+        // The extensions that bring S3TC, RGTC and BPTC to ES let it compress as desktop GL does.
+        let compresses = (Format::Bc1RgbUnorm..=Format::Bc7Srgb).contains(&self.storage[0]);
+        if dialect == Dialect::Es && !compresses {
             let (format, kind) = client.tokens();
             let kind = if kind == gl::HALF_FLOAT_OES { gl::HALF_FLOAT } else { kind };
             let &(_, _, sized) =
@@ -314,13 +316,15 @@ impl InternalFormat {
 
     /// The `format` and `type` that transfer its pixels most directly.
     pub fn natural_client_tokens(&self) -> (u32, u32) {
-        let listed = |first_only: bool| {
-            let lists = |sized: &[u32]| {
-                if first_only { sized[0] == self.token } else { sized.contains(&self.token) }
-            };
-            ES_UPLOADS.iter().find(|row| lists(row.2)).map(|row| (row.0, row.1))
+        let listed = |places: usize| {
+            let rows = ES_UPLOADS
+                .iter()
+                .filter(|row| row.2.iter().take(places).any(|&sized| sized == self.token));
+            rows.map(|row| (row.0, row.1)).find(|&(format, kind)| {
+                ClientFormat::new(format, kind, Dialect::Compatibility).is_ok()
+            })
         };
-        let direct = listed(true).filter(|_| !self.is_srgb()).or_else(|| listed(false));
+        let direct = listed(1).or_else(|| listed(usize::MAX));
         direct.unwrap_or_else(|| {
             let integer = self.is_integer();
             let format = match self.base {

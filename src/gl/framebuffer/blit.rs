@@ -1,11 +1,13 @@
 //! `glBlitFramebuffer`, and moving pixels between any two surfaces.
 
 use super::targets::Sources;
-use super::{Cover, FramebufferRef, Mapping, Paint, Role, Sampling, Surface, Targets, intersect};
+use super::{
+    Cover, FramebufferRef, Mapping, Paint, Role, Sampling, Surface, Targets, aspects_of, intersect,
+};
 use crate::enums;
-use crate::format::{Aspect, Numeric};
+use crate::format::{Aspect, BaseFormat, Numeric};
 use crate::gl::{Argument, Context, Features, GlResult};
-use crate::gpu::{Filter, ImageKind, Rect};
+use crate::gpu::{self, Filter, ImageKind, Rect};
 
 gl_enum! {
     pub enum BlitFilter {
@@ -29,7 +31,7 @@ impl Argument<(u32, u32)> for BlitFramebuffers {
     }
 }
 
-const BUFFER_BITS: [(u32, Aspect); 3] = [
+static BUFFER_BITS: [(u32, Aspect); 3] = [
     (enums::COLOR_BUFFER_BIT, Aspect::Color),
     (enums::DEPTH_BUFFER_BIT, Aspect::Depth),
     (enums::STENCIL_BUFFER_BIT, Aspect::Stencil),
@@ -68,16 +70,22 @@ impl Context {
         self.check_blit_samples(&sources, &targets, from, to)?;
 
         // A buffer that either side lacks is passed over.
-        let mut pairs = Vec::new();
-        for (_, aspect) in BUFFER_BITS.into_iter().filter(|(bit, _)| mask & bit != 0) {
-            let Some(source) = sources.get(aspect) else { continue };
-            for destination in targets.surfaces(aspect) {
-                self.check_blit_formats(source, destination, aspect, filter)?;
-                pairs.push((
-                    aspect,
-                    source.layer(0).with_srgb(self.color.srgb),
-                    destination.layer(0),
-                ));
+        let mut moves: Vec<(Surface, Surface, &[Aspect])> = Vec::new();
+        for (_, aspect) in BUFFER_BITS.iter().filter(|(bit, _)| mask & bit != 0) {
+            let Some(source) = sources.get(*aspect) else { continue };
+            for destination in targets.surfaces(*aspect) {
+                self.check_blit_formats(source, destination, *aspect, filter)?;
+                match moves.last_mut() {
+                    // A complete framebuffer keeps depth and stencil in one image.
+                    Some((.., aspects @ [Aspect::Depth])) => {
+                        *aspects = BaseFormat::DepthStencil.aspects()
+                    }
+                    _ => moves.push((
+                        source.layer(0).with_srgb(self.color.srgb),
+                        destination.layer(0),
+                        std::slice::from_ref(aspect),
+                    )),
+                }
             }
         }
 
@@ -88,9 +96,10 @@ impl Context {
             .and_then(|area| mapping.clip(area, sources.bounds));
         let Some(area) = area else { return Ok(()) };
         if self.condition_passes()? {
-            for (aspect, surface, destination) in &pairs {
-                self.blit(
-                    Sampling { surface, aspect: *aspect, mapping, filter },
+            for (surface, destination, aspects) in &moves {
+                self.blit_aspects(
+                    Sampling { surface, aspect: aspects[0], mapping, filter },
+                    aspects,
                     destination,
                     area,
                 )?;
@@ -154,7 +163,8 @@ impl Context {
             );
             let integer_kind =
                 |numeric: Numeric| Some(numeric).filter(|numeric| numeric.is_integer());
-            let identical = (from_bits, from.numeric()) == (to_bits, to.numeric());
+            let identical = (from_bits, from.numeric(), from.is_srgb())
+                == (to_bits, to.numeric(), to.is_srgb());
             integer_kind(from.numeric()) == integer_kind(to.numeric())
                 && (identical || !es || source.samples() == 0)
         } else {
@@ -178,14 +188,42 @@ impl Context {
         destination: &Surface,
         area: Rect,
     ) -> GlResult {
-        if self.blit_without_drawing(sampling, destination, area)? {
+        self.blit_aspects(sampling, &[sampling.aspect], destination, area)
+    }
+
+    /// Blits each of `aspects` in place of the sampling's own.
+    pub(super) fn blit_aspects(
+        &mut self,
+        sampling: Sampling,
+        aspects: &[Aspect],
+        destination: &Surface,
+        area: Rect,
+    ) -> GlResult {
+        // Some drivers copy whole texels when asked for depth or stencil alone.
+        let whole_texels = aspects == destination.internal.base.aspects();
+        if whole_texels && self.blit_without_drawing(sampling, destination, area)? {
             return Ok(());
         }
+        aspects.iter().try_for_each(|&aspect| {
+            self.blit_by_drawing(Sampling { aspect, ..sampling }, destination, area)
+        })
+    }
+
+    fn blit_by_drawing(
+        &mut self,
+        sampling: Sampling,
+        destination: &Surface,
+        area: Rect,
+    ) -> GlResult {
         // An image cannot be sampled while it is drawn to.
         let copy;
         let mut sampling = sampling;
         if std::sync::Arc::ptr_eq(&sampling.surface.image, &destination.image) {
-            copy = self.duplicate_surface(sampling.surface, sampling.aspect)?;
+            copy = self.copy_of_area(
+                sampling.surface,
+                sampling.surface.bounds(),
+                sampling.surface.samples().max(1),
+            )?;
             sampling.surface = &copy;
         }
         if sampling.aspect == Aspect::Stencil {
@@ -222,7 +260,7 @@ impl Context {
     }
 
     /// Copies or resolves, and returns true, where no texel changes.
-    pub(super) fn blit_without_drawing(
+    fn blit_without_drawing(
         &mut self,
         sampling: Sampling,
         destination: &Surface,
@@ -239,7 +277,9 @@ impl Context {
         if source.format != destination.format || exposes_padding || overlaps || one_dimensional {
             return Ok(false);
         }
-        let region = source.region(from, aspect);
+        let aspects =
+            destination.internal.base.aspects().iter().map(|&aspect| aspects_of(aspect)).collect();
+        let region = gpu::ImageRegion { aspects, ..source.region(from, aspect) };
         let offset = destination.region(area, aspect).offset;
         let own_formats = from_image.format == source.format && to_image.format == source.format;
         if from_image.samples == to_image.samples {
@@ -264,51 +304,28 @@ impl Context {
         Ok(true)
     }
 
-    /// A new image with what one aspect of the surface's first layer holds.
-    pub(in crate::gl) fn duplicate_surface(
-        &mut self,
-        source: &Surface,
-        aspect: Aspect,
-    ) -> GlResult<Surface> {
-        let copy = Surface::new(
-            self.device,
-            source.internal,
-            source.format,
-            source.size(),
-            source.samples().max(1),
-        )?;
-        let sampling = Sampling {
-            surface: source,
-            aspect,
-            mapping: Mapping::IDENTITY,
-            filter: Filter::Nearest,
-        };
-        self.blit(sampling, &copy, source.bounds())?;
-        Ok(copy)
-    }
-
-    /// A new single-sampled image with what an area of the surface holds.
+    /// A new image with what an area of the surface's first layer holds.
     pub(in crate::gl) fn copy_of_area(
         &mut self,
         source: &Surface,
         area: Rect,
-        aspects: &[Aspect],
+        samples: u32,
     ) -> GlResult<Surface> {
         let copy = Surface::new(
             self.device,
             source.internal,
             source.format,
             [area.width, area.height],
-            1,
+            samples,
         )?;
-        let mapping = Mapping::shift([area.x, area.y]);
-        for &aspect in aspects {
-            self.blit(
-                Sampling { surface: source, aspect, mapping, filter: Filter::Nearest },
-                &copy,
-                copy.bounds(),
-            )?;
-        }
+        let aspects = source.internal.base.aspects();
+        let sampling = Sampling {
+            surface: source,
+            aspect: aspects[0],
+            mapping: Mapping::shift([area.x, area.y]),
+            filter: Filter::Nearest,
+        };
+        self.blit_aspects(sampling, aspects, &copy, copy.bounds())?;
         Ok(copy)
     }
 
@@ -317,12 +334,11 @@ impl Context {
         &mut self,
         source: &Surface,
         area: Rect,
-        aspects: &[Aspect],
     ) -> GlResult<(Surface, Rect)> {
         if source.samples() == 0 {
             return Ok((source.clone(), area));
         }
-        let copy = self.copy_of_area(&source.clone().with_srgb(self.color.srgb), area, aspects)?;
+        let copy = self.copy_of_area(&source.clone().with_srgb(self.color.srgb), area, 1)?;
         Ok((copy, Rect { x: 0, y: 0, ..area }))
     }
 }

@@ -95,36 +95,24 @@ impl Context {
             first_layer: offset[2],
             layers: 1,
         };
-        for &aspect in internal.base.aspects() {
-            let source = sources.require(aspect)?.layer(0).with_srgb(false);
-            self.copy_rectangle(&source, from, &destination, to, aspect)?;
-        }
-        Ok(())
-    }
-
-    fn copy_rectangle(
-        &mut self,
-        source: &Surface,
-        from: Rect,
-        destination: &Surface,
-        to: Rect,
-        aspect: Aspect,
-    ) -> GlResult {
-        let transformed = self.pixel.transfer.changes(source.class(aspect));
-        if !transformed && is_target_format(self.device, destination.format) {
+        let aspects = internal.base.aspects();
+        let surface = &sources.require(aspects[0])?.layer(0).with_srgb(false);
+        let transformed =
+            aspects.iter().any(|&aspect| self.pixel.transfer.changes(surface.class(aspect)));
+        if !transformed && is_target_format(self.device, format) {
             let mapping = Mapping::shift([from.x - to.x, from.y - to.y]);
-            return self.blit(
-                Sampling { surface: source, aspect, mapping, filter: Filter::Nearest },
-                destination,
-                to,
-            );
+            let sampling =
+                Sampling { surface, aspect: aspects[0], mapping, filter: Filter::Nearest };
+            return self.blit_aspects(sampling, aspects, &destination, to);
         }
         self.slow_path("a copy to a texture goes through the CPU");
-        let pixels = self.read_transferred(source, from, aspect, destination.layout(aspect))?;
-        Ok(self.recorder.write_image(
-            &destination.image,
-            &destination.region(to, aspect),
-            |bytes| bytes.copy_from_slice(&pixels),
-        )?)
+        for &aspect in aspects {
+            let pixels =
+                self.read_transferred(surface, from, aspect, destination.layout(aspect))?;
+            self.recorder.write_image(image, &destination.region(to, aspect), |bytes| {
+                bytes.copy_from_slice(&pixels)
+            })?;
+        }
+        Ok(())
     }
 }

@@ -126,7 +126,7 @@ impl Context {
         area: Rect,
         destination: &PixelDestination,
     ) -> GlResult<(Surface, Rect)> {
-        let (surface, area) = self.resolved(surface, area, destination.client.base().aspects())?;
+        let (surface, area) = self.resolved(surface, area)?;
         let format = match destination.client.tokens() {
             (RGBA, UNSIGNED_BYTE | UNSIGNED_INT_8_8_8_8_REV) => Format::R8G8B8A8Unorm,
             (BGRA, UNSIGNED_BYTE | UNSIGNED_INT_8_8_8_8_REV) => Format::B8G8R8A8Unorm,
@@ -203,7 +203,7 @@ impl Context {
         aspect: Aspect,
         layout: Layout,
     ) -> GlResult<Vec<u8>> {
-        let (surface, area) = self.resolved(surface, area, &[aspect])?;
+        let (surface, area) = self.resolved(surface, area)?;
         let mut pixels = allocate(volume([area.width, area.height, 1], layout.pixel_bytes()))?;
         let transfer = self.pixel.transfer.operation(surface.class(aspect));
         let converter =

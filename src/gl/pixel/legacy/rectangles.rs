@@ -6,7 +6,7 @@
 use super::fragments::FragmentBox;
 use crate::client::In;
 use crate::enums;
-use crate::format::{Aspect, BaseFormat, Format, Layout, PixelClass};
+use crate::format::{Aspect, BaseFormat, Format, Layout, Numeric, PixelClass};
 use crate::gl::framebuffer::{Cover, Mapping, Paint, Sampling, Surface, Targets, intersect};
 use crate::gl::pixel::PixelSource;
 use crate::gl::{Context, GlResult};
@@ -145,10 +145,11 @@ impl Context {
             return self.write_depth_stencil(&placed, base, targets);
         }
         let aspect = base.aspects()[0];
-        let clamps_floats = !targets.fixed_point && self.color.clamp_fragment.applies(false);
+        let signed = targets.colors.iter().flatten().any(|target| target.numeric != Numeric::Unorm);
+        let clamps = signed && self.color.clamp_fragment.applies(targets.fixed_point);
         let emulates_logic_op = self.color.logic_op_enabled && !self.capabilities().logic_op;
         if self.color.alpha_test
-            || clamps_floats
+            || clamps
             || emulates_logic_op
             || !self.fragment_stage_is_plain()?
         {
@@ -217,7 +218,7 @@ impl Context {
             (_, Origin::Framebuffer(source))
                 if !self.pixel.transfer.changes(source.class(aspect)) =>
             {
-                return self.copy_of_area(source, placed.from, &[aspect]);
+                return self.copy_of_area(source, placed.from, 1);
             }
             (Aspect::Color, Origin::Client(source))
                 if !transferred && source.client.tokens().1 == enums::UNSIGNED_BYTE =>

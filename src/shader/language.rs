@@ -71,7 +71,7 @@ impl Language {
                     && !self.enables(ARB_compatibility)
             }
             Profile::Compatibility => false,
-            Profile::Es => self.version.number > 100,
+            Profile::Es => self.version.number > 100 && self.tolerance != Tolerance::AnyExtension,
         });
         let desktop = if gate.desktop == 120 && self.is_lenient() { 110 } else { gate.desktop };
         !removed && (self.at_least(desktop, gate.es) || self.enabled.intersects(gate.extensions))

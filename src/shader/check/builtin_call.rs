@@ -17,9 +17,13 @@ use crate::shader::ir::{
 };
 use crate::shader::language::GPU_SHADER5;
 
-/// Whether evaluating `value` twice is as good as once.
+/// Whether `value` only names something, so that evaluating it twice is as good as once.
 fn is_repeatable(value: &Expression) -> bool {
-    value.as_constant().is_some() || (value.root_variable().is_some() && !value.has_side_effects())
+    match &value.kind {
+        ExpressionKind::Constant(_) | ExpressionKind::Variable(_) => true,
+        ExpressionKind::Index(base, index) => is_repeatable(base) && is_repeatable(index),
+        _ => value.base().is_some_and(is_repeatable),
+    }
 }
 
 impl Checker<'_> {

@@ -319,8 +319,9 @@ impl Checker<'_> {
         at: At,
         build: &mut dyn FnMut(&mut Self, Vec<Expression>) -> Outcome<Expression>,
     ) -> Outcome<Expression> {
-        let (mut passed, mut afterwards) = (Vec::with_capacity(arguments.len()), Vec::new());
-        for (&(direction, ty), argument) in parameters.iter().zip(arguments) {
+        let mut passed = Vec::with_capacity(arguments.len());
+        let (mut steps, mut afterwards) = (Vec::new(), Vec::new());
+        for (&(direction, ty), mut argument) in parameters.iter().zip(arguments) {
             if direction != Direction::Out {
                 self.check_readable(&argument, at)?;
             }
@@ -330,6 +331,7 @@ impl Checker<'_> {
             passed.push(match argument.ty.scalar() {
                 Some(scalar) if direction == Direction::Out && argument.ty != *ty => {
                     let temporary = self.temporary(ty);
+                    self.fix_indices(&mut argument, &mut steps);
                     afterwards.push(assign(argument, converted(temporary.clone(), scalar)));
                     temporary
                 }
@@ -342,11 +344,28 @@ impl Checker<'_> {
         }
         let ty = call.ty.clone();
         let result = (ty != Type::Void).then(|| self.temporary(&ty));
-        afterwards.insert(
-            0,
-            if let Some(result) = &result { assign(result.clone(), call) } else { call },
-        );
-        afterwards.extend(result);
-        Ok(Expression::new(ty, ExpressionKind::Sequence(afterwards)))
+        steps.push(if let Some(result) = &result { assign(result.clone(), call) } else { call });
+        steps.extend(afterwards.into_iter().chain(result));
+        Ok(Expression::new(ty, ExpressionKind::Sequence(steps)))
+    }
+
+    /// Moves the indices of `place` into temporaries that `steps` set, since a call may change what they depend on.
+    fn fix_indices(&mut self, place: &mut Expression, steps: &mut Vec<Expression>) {
+        match &mut place.kind {
+            ExpressionKind::Index(base, index) => {
+                self.fix_indices(base, steps);
+                if index.as_constant().is_none() {
+                    let temporary = self.temporary(&index.ty);
+                    steps.push(assign(
+                        temporary.clone(),
+                        std::mem::replace(&mut **index, temporary),
+                    ));
+                }
+            }
+            ExpressionKind::Field(base, _) | ExpressionKind::Swizzle(base, _) => {
+                self.fix_indices(base, steps)
+            }
+            _ => {}
+        }
     }
 }

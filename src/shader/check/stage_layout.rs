@@ -219,8 +219,9 @@ impl Checker<'_> {
     }
 
     fn size_per_vertex_arrays(&mut self, storage: Storage, count: u32, at: At) -> Outcome {
-        let earlier =
-            self.defaults.vertex_counts[usize::from(storage == Storage::Output)].unwrap_or(count);
+        let earlier = self.defaults.vertex_counts[usize::from(storage == Storage::Output)]
+            .replace(count)
+            .unwrap_or(count);
         ensure!(
             self,
             earlier == count,

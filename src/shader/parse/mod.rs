@@ -11,6 +11,7 @@ pub mod number;
 use glsl_lang::ast::{self, FileId, NodeSpan};
 use glsl_lang::lexer::{HasLexerError, Token, min::LexicalError};
 use glsl_lang::parse::{HasParser, LangParser, ParseContext};
+use rustc_hash::FxHashMap;
 
 use super::diagnostics::Failure;
 use super::ir::Type;
@@ -44,6 +45,7 @@ pub fn parse(text: &Text) -> Result<Syntax, Failure> {
     let mut lexer = Lexer {
         text,
         keywords: &keywords,
+        closers: closing_brackets(text),
         next: 0,
         brackets: Vec::new(),
         previous: Previous::Other,
@@ -65,6 +67,18 @@ pub fn parse(text: &Text) -> Result<Syntax, Failure> {
         (None, Ok(unit)) => Ok(Syntax { unit, keywords }),
         (None, Err(_)) => Err(lexer.syntax_error()),
     }
+}
+
+fn closing_brackets(text: &Text) -> FxHashMap<u32, u32> {
+    let (mut open, mut closers) = (Vec::new(), FxHashMap::default());
+    for (index, token) in (0..).zip(&text.tokens) {
+        if token.kind.is(b'[') {
+            open.push(index);
+        } else if token.kind.is(b']') {
+            closers.extend(open.pop().map(|start| (start, index)));
+        }
+    }
+    closers
 }
 
 /// Makes an iterator of tokens acceptable to the grammar.
@@ -109,6 +123,8 @@ enum Bracket {
 struct Lexer<'a> {
     text: &'a Text,
     keywords: &'a [Option<Keyword>],
+    /// The index of the `]` for that of each `[`.
+    closers: FxHashMap<u32, u32>,
     next: u32,
     brackets: Vec<Bracket>,
     previous: Previous,
@@ -202,22 +218,13 @@ impl Lexer<'_> {
     /// Whether the name at `index` can only be a type: past any array sizes comes another name, or a size is empty and
     /// arguments follow. Where a name could be a type or a value the checker decides, since only it knows the scopes.
     fn starts_declaration(&self, index: u32) -> bool {
-        let (mut depth, mut has_empty_size) = (0, false);
-        for (index, token) in (index + 1..).zip(&self.text.tokens[index as usize + 1..]) {
-            match token.kind {
-                kind if kind.is(b'[') => {
-                    has_empty_size |= depth == 0 && self.text.kind(index + 1).is(b']');
-                    depth += 1;
-                }
-                kind if depth == 0 => {
-                    return matches!(kind, Kind::Word(_)) || (has_empty_size && kind.is(b'('));
-                }
-                kind if kind.is(b']') => depth -= 1,
-                kind if kind.is(b';') => break,
-                _ => {}
-            }
+        let (mut next, mut has_empty_size) = (index + 1, false);
+        while let Some(&close) = self.closers.get(&next) {
+            has_empty_size |= close == next + 1;
+            next = close + 1;
         }
-        false
+        let after = self.text.kind(next);
+        matches!(after, Kind::Word(_)) || (has_empty_size && after.is(b'('))
     }
 
     fn mark(&mut self, mark: &[u8; 3], index: u32, previous: Previous) -> Result<Token, String> {

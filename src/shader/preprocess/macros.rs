@@ -63,6 +63,7 @@ impl Preprocessor<'_> {
             "__VERSION__" => return Some(Definition::Number(version.number.into())),
             _ if !name.starts_with("GL_") => false,
             "GL_ES" => version.is_es(),
+            "GL_es_profile" => version.at_least(0, 300),
             "GL_FRAGMENT_PRECISION_HIGH" => version.at_least(130, 100),
             "GL_core_profile" => version.at_least(150, 0),
             "GL_compatibility_profile" => {

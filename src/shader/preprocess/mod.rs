@@ -82,6 +82,9 @@ pub fn preprocess(
     if source.len() > bounds::SOURCE_BYTES {
         return Err(Failure::limit(scanner.position, "bytes of source", bounds::SOURCE_BYTES));
     }
+    if matches!(source, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) {
+        return Err(Failure::new(scanner.position, "this text is UTF-16; save it as UTF-8"));
+    }
     let language = Language {
         version: version::default(options),
         stage,
@@ -113,6 +116,10 @@ pub fn preprocess(
     loop {
         let token = preprocessor.expanded_token()?;
         preprocessor.braces += i32::from(token.kind.is(b'{')) - i32::from(token.kind.is(b'}'));
+        if let Kind::Word(symbol) | Kind::Number(symbol) = token.kind {
+            // Later steps read each spelling, so a long one that a macro repeats counts as many.
+            preprocessor.spend(preprocessor.spelling(symbol).len() / 64, token.position)?;
+        }
         preprocessor.text.tokens.push(token);
         if token.kind == Kind::End {
             return Ok(preprocessor.text);

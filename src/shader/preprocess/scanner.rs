@@ -146,7 +146,7 @@ impl<'a> Scanner<'a> {
                 b'+' | b'-' => {
                     number
                         && self.spelling.ends_with(['e', 'E'])
-                        && !self.spelling.contains(['x', 'X'])
+                        && !self.spelling[1..].starts_with(['x', 'X'])
                 }
                 _ => byte.is_ascii_alphanumeric() || byte == b'_',
             };

@@ -84,8 +84,9 @@ fn numbers_are_read_exactly() {
 fn an_out_argument_of_another_type_is_converted() {
     let _gl = Gl::compatibility();
     draw(b"#version 120
-        int give(out int one) { one = 1; return 0; }
-        void main() { float green; float red = give(green); gl_FragColor = vec4(red, green, 0, 1); }");
+        int index = 1;
+        int give(out int one) { one = 1; index = 2; return 0; }
+        void main() { vec4 color = vec4(1, 0, 0, 1); color.r = give(color[index]); gl_FragColor = color; }");
     expect_all(GREEN_PIXEL);
 }
 

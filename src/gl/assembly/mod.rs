@@ -130,11 +130,6 @@ impl State {
         let binding = if stage == Stage::Vertex { &self.vertex } else { &self.fragment };
         binding.enabled.then_some(binding)
     }
-
-    /// Whether a program here stands in for fixed function's vertex or fragment stage.
-    pub fn is_enabled(&self, stage: Stage) -> bool {
-        self.enabled(stage).is_some() || (stage == Stage::Fragment && self.ati.enabled)
-    }
 }
 
 #[derive(Default)]
@@ -155,7 +150,7 @@ impl Context {
     ) -> GlResult<Option<Arc<Executable>>> {
         match self.assembly.enabled(stage) {
             Some(binding) => binding.program().executable().map(Some),
-            None if self.assembly.is_enabled(stage) => self.ati_executable().map(Some),
+            None if stage == Stage::Fragment && self.assembly.ati.enabled => self.ati_executable(),
             None => Ok(None),
         }
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::format::TextureFormat;
 use super::sampling::shader_scalar;
 use super::{Subject, Target};
 use crate::enums;
@@ -11,11 +12,14 @@ use crate::gl::buffer::Buffer;
 use crate::gl::get::Query;
 use crate::gl::{Context, Feature, Features, GlError, GlResult};
 use crate::gpu;
+use crate::shader::generate::BufferSwizzle;
 use crate::shader::ir::Scalar;
 
 pub struct BufferRange {
     pub buffer: Option<Arc<Buffer>>,
     pub token: u32,
+    /// `None` without a buffer.
+    pub format: Option<TextureFormat>,
     pub offset: usize,
     /// `None` follows the size of the buffer.
     pub size: Option<usize>,
@@ -60,12 +64,18 @@ impl BufferRange {
     pub fn new(features: &Features) -> Self {
         let token =
             if features.has(Feature::Compatibility) { enums::LUMINANCE8 } else { enums::R8 };
-        Self { buffer: None, token, offset: 0, size: None, view: None }
+        Self { buffer: None, token, format: None, offset: 0, size: None, view: None }
     }
 
-    pub fn format(&self) -> Option<(&'static InternalFormat, Format)> {
-        let internal = InternalFormat::get(self.token)?;
-        Some((internal, texel_format(internal)?))
+    /// A device's buffer views have no swizzle, so the shader spreads the channels of legacy formats.
+    pub fn swizzle(&self) -> BufferSwizzle {
+        match self.format.map(|format| format.base()) {
+            Some(BaseFormat::Alpha) => BufferSwizzle::Alpha,
+            Some(BaseFormat::Luminance) => BufferSwizzle::Luminance,
+            Some(BaseFormat::LuminanceAlpha) => BufferSwizzle::LuminanceAlpha,
+            Some(BaseFormat::Intensity) => BufferSwizzle::Intensity,
+            _ => BufferSwizzle::None,
+        }
     }
 
     /// The bytes of the whole texels that lie in both the range and the buffer.
@@ -101,10 +111,8 @@ impl BufferRange {
         scalar: Scalar,
         limits: &gpu::Limits,
     ) -> GlResult<Option<Arc<gpu::BufferView>>> {
-        match self.format() {
-            Some((_, format)) if shader_scalar(format.numeric()) == scalar => {
-                self.view(format, limits)
-            }
+        match self.format.map(|format| format.storage) {
+            Some(format) if shader_scalar(format.numeric()) == scalar => self.view(format, limits),
             _ => Ok(None),
         }
     }
@@ -143,10 +151,14 @@ impl Context {
         let is_offered = |internal: &&InternalFormat| {
             !internal.base.is_legacy() || self.has(Feature::Compatibility)
         };
-        let format = self.find_internal_format(token).filter(is_offered).and_then(texel_format);
-        format.ok_or_else(|| GlError::bad_enum(token, "buffer texture format"))?;
+        let internal = self.find_internal_format(token).filter(is_offered);
+        let format = internal.and_then(|internal| {
+            Some(TextureFormat { internal, storage: texel_format(internal)? })
+        });
+        let format = format.ok_or_else(|| GlError::bad_enum(token, "buffer texture format"))?;
         let buffer = (name != 0).then(|| self.named_buffer(name)).transpose()?;
-        let mut attached = BufferRange { buffer, token, offset: 0, size: None, view: None };
+        let format = buffer.is_some().then_some(format);
+        let mut attached = BufferRange { buffer, token, format, offset: 0, size: None, view: None };
         if let (Some(buffer), Some((offset, size))) = (&attached.buffer, range) {
             let is_inside =
                 offset >= 0 && size > 0 && offset as usize + size as usize <= buffer.size();
@@ -163,6 +175,7 @@ impl Context {
             );
             (attached.offset, attached.size) = (offset as usize, Some(size as usize));
         }
+        self.shared.textures.note_emulation(attached.swizzle() != BufferSwizzle::None);
         self.change_texture(&texture).buffer = attached;
         Ok(())
     }

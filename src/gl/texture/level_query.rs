@@ -57,13 +57,10 @@ impl Context {
         let state = texture.lock();
         let range = &state.buffer;
         let image = match (target, part) {
-            (Target::Buffer, _) => {
-                range.format().filter(|_| range.buffer.is_some()).map(|(internal, storage)| {
-                    let texels = range.bytes(storage, &self.capabilities().limits).len()
-                        / storage.block_bytes();
-                    TextureImage::new(TextureFormat { internal, storage }, [texels as u32, 1, 1])
-                })
-            }
+            (Target::Buffer, _) => range.format.map(|format| {
+                let bytes = range.bytes(format.storage, &self.capabilities().limits).len();
+                TextureImage::new(format, [(bytes / format.storage.block_bytes()) as u32, 1, 1])
+            }),
             (_, Part::Face(face)) => state.image(level, face).cloned(),
             _ => state.image(level, 0).cloned(),
         };

@@ -88,8 +88,12 @@ impl Parameters {
         if target == Target::Rectangle {
             let clamps =
                 |wrap| matches!(wrap, Wrap::Clamp | Wrap::ClampToEdge | Wrap::ClampToBorder);
-            let [s, t, _] = self.sampler.wrap;
-            ensure!(clamps(s) && clamps(t), InvalidEnum, "a rectangle texture cannot repeat");
+
+            ensure!(
+                self.sampler.wrap.into_iter().all(clamps),
+                InvalidEnum,
+                "a rectangle texture cannot repeat"
+            );
             let uses_mipmaps = self.sampler.min_filter.uses_mipmaps();
             ensure!(!uses_mipmaps, InvalidEnum, "a rectangle texture has no mipmaps");
         }
@@ -184,6 +188,17 @@ impl Context {
             parameters.sampler.set(name, value, form, &self.features)?;
         }
         parameters.check_target(texture.target())?;
+        // Desktop drivers show the clamped levels of an immutable texture in queries too.
+        if let Some(levels) = texture.immutable_levels().filter(|_| !self.features.is_es()) {
+            let base = parameters.base_level.min(levels - 1);
+            match name {
+                TEXTURE_BASE_LEVEL => parameters.base_level = base,
+                TEXTURE_MAX_LEVEL => {
+                    parameters.max_level = parameters.max_level.clamp(base, levels - 1)
+                }
+                _ => {}
+            }
+        }
         if parameters != before {
             let clamps = parameters.sampler.wrap.contains(&Wrap::Clamp);
             self.shared.textures.note_emulation(clamps || name == DEPTH_TEXTURE_MODE);

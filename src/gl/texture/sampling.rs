@@ -134,6 +134,9 @@ impl Context {
     ) {
         let target = Target::of_shader_type(shader_type);
         let state = self.textures.bound(unit, target).lock();
+        if target == Target::Buffer {
+            return key.set_buffer_swizzle(index, state.buffer.swizzle());
+        }
         let sampler = self.sampler_state(unit, &state);
         for axis in 0..target.axes() {
             if sampler.wrap[axis] == Wrap::Clamp && sampler.blends_border(target) {

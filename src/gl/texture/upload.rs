@@ -6,7 +6,7 @@ use super::target::{CUBE_FACES, Part};
 use super::{Subject, Target, Texture};
 use crate::client::In;
 use crate::enums;
-use crate::format::ClientFormat;
+use crate::format::{ClientFormat, Dialect, InternalFormat};
 use crate::gl::pixel::PixelSource;
 use crate::gl::{Context, Feature, GlResult};
 use std::sync::Arc;
@@ -48,6 +48,17 @@ impl Context {
             (Target::Cube, Part::Whole) => subject.is_named() && dimensions == 3,
             _ => target.has_pixels() && target.dimensions() == dimensions,
         })
+    }
+
+    /// The effective format of an image that is given such pixels.
+    fn uploaded_format(
+        &self,
+        internal: &'static InternalFormat,
+        client: ClientFormat,
+    ) -> GlResult<&'static InternalFormat> {
+        // ES's table of combinations leaves out the formats that its extensions let us encode.
+        let dialect = if internal.is_compressed() { Dialect::Core } else { self.dialect() };
+        Ok(internal.for_upload(client, dialect)?)
     }
 
     /// Checks the size and border of a command, and describes the image that it defines.
@@ -155,15 +166,14 @@ impl Context {
         let Some(internal) = self.find_internal_format(token) else {
             bail!(InvalidValue, "{} is not an internal format here", enums::name(token));
         };
-        let format = self.choose_format(internal.for_upload(client, self.dialect())?, target);
+        let format = self.choose_format(self.uploaded_format(internal, client)?, target);
         let image = self.new_image(target, format, size, border)?;
+        format.check_encodable()?;
         let mut source = None;
         if self.image_fits(target, part, level, &image)? && part != Part::Proxy {
             source = self.unpack_source(client, size, sides.len(), pixels)?;
         }
-        if source.is_some() {
-            format.check_encodable()?;
-        }
+
         let image = self.define_image(&texture, part, level, image)?;
         self.store_pixels(target, &image, image.everything(), source)?;
         self.follow_base_level(&texture, part, level)
@@ -237,7 +247,7 @@ impl Context {
         let (target, size) = (texture.target(), pad(sides, 1));
         let client = ClientFormat::new(format, kind, self.dialect())?;
         let image = self.defined_image(&texture, part, level)?;
-        image.format.internal.for_upload(client, self.dialect())?;
+        self.uploaded_format(image.format.internal, client)?;
         let clipped = image.clip_to_blocks(target.arrange(pad(offset, 0)), target.arrange(size))?;
         image.format.check_encodable()?;
         let source = self.unpack_source(client, size, sides.len(), pixels)?;

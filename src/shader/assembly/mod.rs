@@ -25,7 +25,7 @@ use lexer::{Lexer, Token};
 /// The `vec4` array uniform that [`Program::parameters`] describes.
 pub const PARAMETER_UNIFORM: &str = "gl_TachyliteParameters";
 /// Both environment and local parameters.
-pub const MAX_PROGRAM_PARAMETERS: u32 = 256;
+pub const MAX_PROGRAM_PARAMETERS: u32 = 1024;
 pub const MAX_PROGRAM_MATRICES: u32 = 8;
 pub const MAX_TEXTURE_IMAGE_UNITS: u32 = 16;
 /// Lights, clip planes, texture coordinate sets and draw buffers each number this many.
@@ -62,7 +62,7 @@ impl Counts {
             texture_instructions: fragment_instructions,
             texture_indirections: fragment_instructions,
             temporaries: 256,
-            parameters: 1024,
+            parameters: 2048,
             attributes: 16,
             address_registers,
         }
@@ -288,8 +288,8 @@ impl Translator<'_> {
             _ = writeln!(glsl, "uniform vec4 {PARAMETER_UNIFORM}[{}];", self.parameters.len());
         }
         let is_used = |name: &str| self.body.contains(name) || self.locals.contains(name);
-        for (kind, name) in state::OWN_UNIFORMS.iter().filter(|(_, name)| is_used(name)) {
-            _ = writeln!(glsl, "uniform {kind} {name}[{FIXED_FUNCTION_UNITS}];");
+        for name in state::PROGRAM_MATRICES.into_iter().filter(|name| is_used(name)) {
+            _ = writeln!(glsl, "uniform mat4 {name}[{MAX_PROGRAM_MATRICES}];");
         }
         glsl
     }

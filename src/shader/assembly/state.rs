@@ -6,13 +6,12 @@ use super::{
     Parameter, Result, Translator,
 };
 
-/// The state that GLSL has no name for: arrays of eight, by element type and name.
-pub static OWN_UNIFORMS: [(&str, &str); 5] = [
-    ("vec4", "gl_TachyliteSpot"),
-    ("mat4", "gl_TachyliteProgramMatrix"),
-    ("mat4", "gl_TachyliteProgramMatrixInverse"),
-    ("mat4", "gl_TachyliteProgramMatrixTranspose"),
-    ("mat4", "gl_TachyliteProgramMatrixInverseTranspose"),
+/// The only state that GLSL has no name for.
+pub const PROGRAM_MATRICES: [&str; 4] = [
+    "gl_TachyliteProgramMatrix",
+    "gl_TachyliteProgramMatrixInverse",
+    "gl_TachyliteProgramMatrixTranspose",
+    "gl_TachyliteProgramMatrixInverseTranspose",
 ];
 
 /// One vector that a program can read.
@@ -194,9 +193,10 @@ impl Translator<'_> {
                     "spotExponent",
                 ],
             ),
-            "spot" => {
-                self.lexer.member(&["direction"]).map(|_| format!("gl_TachyliteSpot[{index}]"))?
-            }
+            "spot" => self
+                .lexer
+                .member(&["direction"])
+                .map(|_| format!("vec4({light}spotDirection, {light}spotCosCutoff)"))?,
             "half" => format!("vec4({light}halfVector.xyz, 1.0)"),
             name => light + name,
         })

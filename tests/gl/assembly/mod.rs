@@ -40,7 +40,7 @@ fn parameters_reach_the_next_draw() {
     unsafe { glProgramLocalParameter4dARB(FRAGMENT_PROGRAM_ARB, 3, 1.0, -1.0, 0.0, 0.0) };
     draw();
     expect_all([0, 0, 255]);
-    unsafe { glProgramEnvParameter4fARB(FRAGMENT_PROGRAM_ARB, 256, 0.0, 0.0, 0.0, 0.0) };
+    unsafe { glProgramEnvParameter4fARB(FRAGMENT_PROGRAM_ARB, 1 << 20, 0.0, 0.0, 0.0, 0.0) };
     expect_error(INVALID_VALUE);
 }
 

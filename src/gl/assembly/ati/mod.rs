@@ -116,7 +116,8 @@ fn load(definition: &Definition, key: Key) -> GlResult<Loaded> {
 }
 
 impl Context {
-    pub(super) fn ati_executable(&mut self) -> GlResult<Arc<Executable>> {
+    /// `None` leaves the stage to fixed function, as drivers do when the shader is not valid.
+    pub(super) fn ati_executable(&mut self) -> GlResult<Option<Arc<Executable>>> {
         let fog = self.legacy.fog.enabled.then(|| match self.legacy.fog.mode {
             FogMode::Linear => Fog::Linear,
             FogMode::Exp => Fog::Exp,
@@ -126,7 +127,7 @@ impl Context {
             Key { targets: std::array::from_fn(|unit| self.enabled_texture_target(unit)), fog };
         let mut contents = self.assembly.ati.shader().contents.lock();
         let Contents { definition: Some(definition), variants } = &mut *contents else {
-            bail!(InvalidOperation, "the enabled fragment shader is not valid");
+            return Ok(None);
         };
         let loaded = match variants.iter().find(|variant| variant.0 == key) {
             Some((_, loaded)) => loaded.clone(),
@@ -137,7 +138,7 @@ impl Context {
             }
         };
         drop(contents);
-        Ok(self.assembly.ati.drawn.insert(loaded).executable.clone())
+        Ok(Some(self.assembly.ati.drawn.insert(loaded).executable.clone()))
     }
 
     #[doc(alias = "glGenFragmentShadersATI")]
@@ -195,7 +196,7 @@ impl Context {
     #[doc(alias = "glSetFragmentShaderConstantATI")]
     pub fn set_fragment_shader_constant(&mut self, constant: u32, value: [f32; 4]) -> GlResult {
         let index = definition::number(constant, enums::CON_0_ATI, CONSTANTS, "constant")?;
-        let value = value.map(|component| component.clamp(-1.0, 1.0));
+
         match &mut self.assembly.ati.open {
             Some(definition) => definition.constants[index] = Some(value),
             None => _ = self.assembly.ati.constants.set(index as u32, &[value]),

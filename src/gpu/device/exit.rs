@@ -4,6 +4,7 @@
 //! `exit` first destroys the calling thread's locals, and then calls handlers, newest first. The
 //! driver may register some at any time, so only a thread local is sure to come before them all.
 
+use super::instance::DeviceKind;
 use super::{DEVICE, Device};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
@@ -56,9 +57,11 @@ pub fn watch_process() {
     watch_thread();
 }
 
-/// Whether the process is exiting under this thread, which must then submit no more.
-pub fn is_overtaken() -> bool {
-    MAIN_THREAD_IS_EXITING.load(Relaxed) && !is_main_thread()
+/// Whether it is too late to submit. Exit handlers may still draw on a GPU, but a driver on the
+/// CPU would compile with a library whose destructors may have run.
+pub fn is_too_late(device: &Device) -> bool {
+    MAIN_THREAD_IS_EXITING.load(Relaxed)
+        && (device.info().kind == DeviceKind::Cpu || !is_main_thread())
 }
 
 impl Device {

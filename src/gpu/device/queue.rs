@@ -188,7 +188,7 @@ impl Device {
     ) -> Result<u64> {
         exit::watch_thread();
         let queue = self.queue.handle.lock();
-        if exit::is_overtaken() {
+        if exit::is_too_late(self) {
             self.close();
         }
         let serial = self.last_serial() + 1;

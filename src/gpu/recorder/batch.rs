@@ -186,7 +186,7 @@ impl Batch {
             return Ok(set);
         }
         if self.descriptor_pools_used == self.descriptor_pools.len() {
-            // The six types from COMBINED_IMAGE_SAMPLER to STORAGE_BUFFER, and one between.
+            // Every type from COMBINED_IMAGE_SAMPLER to STORAGE_BUFFER.
             let sizes: Vec<_> = (1..=vk::DescriptorType::STORAGE_BUFFER.as_raw())
                 .map(|kind| vk::DescriptorPoolSize {
                     ty: vk::DescriptorType::from_raw(kind),

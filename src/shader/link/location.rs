@@ -105,6 +105,10 @@ impl Occupancy {
 
 /// Checks the explicit locations of a stage's varyings.
 pub(super) fn check_varyings(shader: &Shader, options: &LinkOptions) -> LinkResult {
+    if shader.spirv {
+        // Compilers have numbered outputs that are only captured without regard to the others.
+        return Ok(());
+    }
     let limits = options.limits.stage(shader.stage);
     let interfaces = [
         (Storage::Input, Stage::Vertex, limits.max_input_components),

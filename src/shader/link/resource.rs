@@ -1,7 +1,9 @@
 //! Reflection, in the shape of `ARB_program_interface_query`.
 
 use std::ops::{Index, IndexMut};
+use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
@@ -82,9 +84,9 @@ pub struct Resource {
 impl Resource {
     /// The array element that `name` selects, 0 if it has no subscript; `None` if it names
     /// something else.
-    pub fn element_named(&self, name: &str) -> Option<u32> {
+    fn element_named(&self, name: &str) -> Option<u32> {
         if name == self.name {
-            return (!name.is_empty()).then_some(0);
+            return Some(0);
         }
         let length = self.array_size?;
         let subscript = name.strip_prefix(self.name.strip_suffix("[0]")?)?;
@@ -133,38 +135,71 @@ pub(super) fn parse_subscript(text: &str) -> Option<u32> {
 
 /// Every active resource of a program; index it with an [`Interface`].
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Resources([Vec<Resource>; 21]);
+pub struct Resources([List; 21]);
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct List {
+    resources: Vec<Resource>,
+    /// By name without a final `[0]`. Some programs look names up before every draw.
+    #[serde(skip)]
+    indices: OnceLock<FxHashMap<String, u32>>,
+}
+
+fn without_first_element(name: &str) -> &str {
+    name.strip_suffix("[0]").unwrap_or(name)
+}
+
+impl List {
+    /// The resources that `name` may stand for, as it is and without its last subscript.
+    fn candidates(&self, name: &str) -> impl Iterator<Item = (u32, &Resource)> {
+        let indices = self.indices.get_or_init(|| {
+            let named = self.resources.iter().enumerate().filter(|(_, own)| !own.name.is_empty());
+            named
+                .map(|(index, own)| (without_first_element(&own.name).into(), index as u32))
+                .collect()
+        });
+        let keys = std::iter::once(name).chain(name.rsplit_once('[').map(|(array, _)| array));
+        keys.filter_map(|key| indices.get(key))
+            .map(|&index| (index, &self.resources[index as usize]))
+    }
+}
 
 impl Index<Interface> for Resources {
     type Output = Vec<Resource>;
     fn index(&self, interface: Interface) -> &Vec<Resource> {
-        &self.0[interface.position()]
+        &self.0[interface.position()].resources
     }
 }
 
 impl IndexMut<Interface> for Resources {
     fn index_mut(&mut self, interface: Interface) -> &mut Vec<Resource> {
-        &mut self.0[interface.position()]
+        let list = &mut self.0[interface.position()];
+        list.indices.take();
+        &mut list.resources
     }
 }
 
 impl Resources {
     /// For SPIR-V, whose resources are known by their locations and bindings alone.
     pub(super) fn forget_names(&mut self) {
-        self.0.iter_mut().flatten().for_each(|resource| resource.name.clear());
+        self.0
+            .iter_mut()
+            .flat_map(|list| &mut list.resources)
+            .for_each(|resource| resource.name.clear());
     }
 
     /// The index of the resource called `name`, with or without a final `[0]`.
     pub fn index_of(&self, interface: Interface, name: &str) -> Option<u32> {
-        let names = || self[interface].iter().map(|resource| &*resource.name);
-        let exact = names().position(|candidate| candidate == name);
-        let index = exact.or_else(|| names().position(|n| n.strip_suffix("[0]") == Some(name)));
-        index.filter(|_| !name.is_empty()).map(|index| index as u32)
+        let mut candidates = self.0[interface.position()].candidates(name);
+        let found = candidates
+            .find(|(_, own)| own.name == name || without_first_element(&own.name) == name);
+        found.map(|(index, _)| index)
     }
 
     /// The resource that `name` names or indexes, and the element.
     pub fn find_element(&self, interface: Interface, name: &str) -> Option<(&Resource, u32)> {
-        self[interface].iter().find_map(|resource| Some((resource, resource.element_named(name)?)))
+        let mut candidates = self.0[interface.position()].candidates(name);
+        candidates.find_map(|(_, resource)| Some((resource, resource.element_named(name)?)))
     }
 
     /// The location of a variable or of an array element.
@@ -189,7 +224,11 @@ impl Resources {
         let of_stages = ["subroutines", "subroutine_uniforms"]
             .into_iter()
             .flat_map(|kind| Stage::ALL.map(|stage| format!("{stage} {kind}").replace(' ', "_")));
-        let lists = shared.map(String::from).into_iter().chain(of_stages).zip(&self.0);
+        let lists = shared
+            .map(String::from)
+            .into_iter()
+            .chain(of_stages)
+            .zip(self.0.iter().map(|list| &list.resources));
         let object: Map<String, Value> = lists
             .filter(|(_, list)| !list.is_empty())
             .map(|(name, list)| (name, list.iter().map(Resource::to_json).collect()))

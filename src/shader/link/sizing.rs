@@ -14,6 +14,13 @@ pub(super) fn size_arrays(shader: &mut Shader, options: &LinkOptions) -> LinkRes
     };
     let output_vertices = shader.layout.patch_vertices;
     for variable in &mut shader.variables {
+        let is_sizable =
+            !matches!(variable.ty, Type::Array(_, None)) || variable.usage.highest_index.is_some();
+        require!(
+            is_sizable || !variable.block || variable.storage != Storage::Uniform,
+            "the array of {} has no length",
+            describe(variable)
+        );
         if variable.storage == Storage::Buffer {
             check_buffer_members(variable)?;
         }

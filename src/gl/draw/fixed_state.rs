@@ -46,7 +46,7 @@ impl Context {
         match self.draw.shape.pass {
             Pass::Whole => self.polygon.modes[usize::from(self.culled_sides()[0])],
             Pass::Side(side) => self.polygon.modes[usize::from(side)],
-            Pass::Outline => PolygonMode::Fill,
+            Pass::Outline | Pass::Feedback => PolygonMode::Fill,
         }
     }
 
@@ -73,6 +73,9 @@ impl Context {
             [false, true] => gpu::CullMode::Back,
             [true, true] => gpu::CullMode::FrontAndBack,
         };
+        if self.draw.detours.points {
+            (state.cull, state.front_face) = (gpu::CullMode::None, gpu::FrontFace::Clockwise);
+        }
         let (drawn, from_polygons) = match self.draw.class {
             Class::Triangles => (self.native_polygon_mode(), true),
             Class::Lines => (PolygonMode::Line, shape.pass == Pass::Outline),
@@ -98,7 +101,7 @@ impl Context {
                 (false, true) => (gpu::LineMode::Smooth, line.width),
                 (false, false) => (gpu::LineMode::Bresenham, line.width.round().max(1.0)),
             };
-            state.line_width = state.line_width.min(self.line_width_range()[1]);
+            state.line_width = state.line_width.min(self.capabilities().limits.line_width[1]);
             let stipple =
                 gpu::LineStipple { factor: line.stipple_factor, pattern: line.stipple_pattern };
             state.line_stipple = line.stipple.then_some(stipple);
@@ -115,7 +118,7 @@ impl Context {
         self.recorder.set_viewports(&viewports, &scissors);
     }
 
-    fn viewport_state(&self, index: usize) -> gpu::Viewport {
+    pub(super) fn viewport_state(&self, index: usize) -> gpu::Viewport {
         if self.draw.shape.feed == Feed::Pixels {
             let targets = &self.framebuffers.targets;
             let (width, height) = (targets.width as f32, targets.height as f32);

@@ -298,6 +298,7 @@ impl Context {
     ) -> GlResult<usize> {
         let bound = !self.vertex.is_default_bound() || !self.has(Feature::Core);
         ensure!(bound, InvalidOperation, "no vertex array object is bound");
+        let expands_points = self.draw.detours.points;
         let (plan, object, capabilities) =
             (&mut self.draw.inputs, self.vertex.array(), self.device.capabilities());
         let (mut slot, mut interleaved) = (1, List::new());
@@ -309,7 +310,10 @@ impl Context {
             };
             let view = input.view_of(array.format, self.device);
             let (stride, divisor) = (binding.stride as usize, binding.divisor);
-            let stepped = divisor <= 1 || capabilities.vertex_divisor;
+            let stepped = match divisor {
+                0 => !expands_points,
+                _ => divisor == 1 || capabilities.vertex_divisor,
+            };
             if let Some(buffer) = &binding.buffer {
                 let store = buffer.store();
                 ensure!(

@@ -7,6 +7,7 @@
 
 mod commands;
 mod compute;
+mod detour;
 mod fixed_state;
 mod indices;
 mod indirect;
@@ -21,6 +22,7 @@ mod validation;
 
 use std::sync::Arc;
 
+pub use detour::EMULATED_SIZE;
 pub use mode::{Mode, Provoking};
 pub use pipeline::{Pipelines, Preparer};
 pub use stream::{Stream, StreamIndices, StreamVertices};
@@ -53,6 +55,8 @@ enum Pass {
     Side(u8),
     /// The triangles, lines or points that we made of them.
     Outline,
+    /// Not the primitives, but the words that transform feedback captures of them.
+    Feedback,
 }
 
 /// What, beside the context's state, decides how the recorder is set up.
@@ -72,6 +76,8 @@ struct Route {
     skip: bool,
     /// Vulkan lacks the mode or the provoking vertex, so new indices are needed.
     assemble: bool,
+    /// The device lacks something, so the draw must pass through [`Context::record`].
+    detoured: bool,
     polygons: Polygons,
     assembly: gpu::InputAssembly,
 }
@@ -93,6 +99,7 @@ pub struct State {
     active: Option<Box<Active>>,
     /// What reaches the rasteriser.
     class: Class,
+    detours: detour::Detours,
     inputs: input::Plan,
     numbers: resources::Numbers,
     /// The binding that wants to hear of changes to `numbers`.
@@ -201,10 +208,15 @@ impl Context {
         let plain =
             topology.is_some() && polygons == Polygons::Native && !self.draw.inputs.streams();
         let numbered = self.draw.numbers_binding.is_some();
+        let detoured = self.draw.detours != detour::Detours::default() || self.emulates_feedback();
         self.draw.route = Route {
-            direct: plain && !numbered && !(feed == Feed::Arrays && self.diverts_draws()),
+            detoured,
+            direct: plain
+                && !numbered
+                && !detoured
+                && !(feed == Feed::Arrays && self.diverts_draws()),
             skip: false,
-            assemble: topology.is_none(),
+            assemble: topology.is_none() || self.draw.detours.points,
             polygons,
             assembly: gpu::InputAssembly {
                 topology: topology.unwrap_or(mode.assembled_topology(reorder)),
@@ -230,6 +242,9 @@ impl Context {
         let route =
             self.prepare(Shape { mode: Mode::Triangles, feed: Feed::Pixels, pass: Pass::Whole })?;
         self.recorder.set_input_assembly(gpu::InputAssembly::default());
+        if self.draw.detours.logic_op {
+            self.recorder.barrier();
+        }
         Ok(!route.skip)
     }
 

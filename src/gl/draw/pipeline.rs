@@ -3,9 +3,10 @@
 use parking_lot::Mutex;
 use std::sync::Arc;
 
-use super::Feed;
+use super::detour::Detours;
 use super::input::Input;
 use super::mode::Class;
+use super::{Feed, Mode, Pass};
 use crate::gl::program::{self, Executable};
 use crate::gl::state::{ClipDepth, Origin, PolygonMode, ProvokingVertex, ShadeModel};
 use crate::gl::{Context, Dirty, Feature, GlResult};
@@ -203,7 +204,7 @@ fn stale_after(binding: &Binding, stages: &Stages) -> Dirty {
         }
         Source::DefaultBlock => Dirty::UNIFORMS | Dirty::STATE_UNIFORMS,
         Source::Emulation => Dirty::EMULATION,
-        Source::Feedback(_) => Dirty::FEEDBACK,
+
         Source::UniformBlock(_) | Source::StorageBlock(_) | Source::AtomicBuffer(_) => {
             Dirty::BLOCKS
         }
@@ -320,6 +321,13 @@ impl Context {
             self.draw.class,
             self.draw.shape.feed == Feed::Pixels,
         );
+        key.expands_points = key.points
+            && !self.capabilities().large_points
+            && self.draw.shape.mode == Mode::Points
+            && active.takes_any_mode();
+        if self.draw.shape.pass == Pass::Feedback {
+            key = VariantKey { draws_feedback: true, ..VariantKey::default() };
+        }
         if let Some(last) = active.stages.iter().flatten().next_back().filter(|_| emulated) {
             let units = last.values.lock().sampler_units.clone();
             for (index, (slot, unit)) in last.program.layout.samplers.iter().zip(units).enumerate()
@@ -337,6 +345,11 @@ impl Context {
             }
             None => changed |= Dirty::VERTEX_ARRAYS | Dirty::BLEND,
         }
+        changed.store(
+            &mut self.draw.detours,
+            Detours::new(&key),
+            Dirty::VERTEX_ARRAYS | Dirty::RASTER,
+        );
         self.recorder.set_program(&variant.program);
         active.variant = Some(variant);
         Ok(changed)
@@ -352,6 +365,7 @@ impl Context {
             multisample,
             extra_draw_buffers: targets.color_count.saturating_sub(1) as u8,
             advanced_blend: self.advanced_equation().map(|at| ADVANCED[at]),
+            logic_op: self.emulated_logic_op(),
             zero_to_one_depth: true,
             ..VariantKey::default()
         };
@@ -374,6 +388,10 @@ impl Context {
         key.clip_planes = self.clip.distances as u8;
         key.polygon_stipple = self.polygon.stipple && polygon_mode == Some(PolygonMode::Fill);
         key.patch_vertices = self.primitives.patch_vertices as u8;
+        if class == Class::Lines || polygon_mode == Some(PolygonMode::Line) {
+            key.wide_lines = self.line.width >= 1.5 && !self.capabilities().wide_lines;
+            key.line_stipple = self.line.stipple && !self.capabilities().line_stipple;
+        }
         if class == Class::Points || polygon_mode == Some(PolygonMode::Point) {
             key.points = true;
             key.program_point_size = match vertex {

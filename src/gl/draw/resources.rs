@@ -15,6 +15,7 @@ pub struct Numbers {
     pub vertex_id_offset: i32,
     pub indexed: bool,
     pub base_instance: u32,
+    pub step: super::detour::Step,
 }
 
 impl Context {
@@ -120,10 +121,13 @@ impl Context {
             tessellation_inner: self.primitives.patch_inner,
             tessellation_outer: self.primitives.patch_outer,
             polygon_stipple: self.polygon.stipple_pattern,
-            ..Emulation::default()
+            ..numbers.step.emulation()
         };
         if self.color.clamp_fragment.applies(targets.fixed_point) {
             emulation.alpha_reference = emulation.alpha_reference.clamp(0.0, 1.0);
+        }
+        if self.draw.detours.logic_op {
+            emulation.channel_maximum = self.channel_maximum();
         }
         if self.has(Feature::FixedFunction) {
             emulation.point_size =

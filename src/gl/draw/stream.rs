@@ -39,7 +39,7 @@ pub enum StreamIndices<'a> {
 }
 
 impl Stream<'_> {
-    fn stride(&self) -> usize {
+    pub(super) fn stride(&self) -> usize {
         16 * self.attributes.count_ones() as usize
     }
 }
@@ -62,10 +62,10 @@ impl Context {
             self.recorder.set_input_assembly(route.assembly);
             if let Some(StreamIndices::Buffer(indices)) = stream.indices {
                 self.recorder.set_index_buffer(indices, IndexType::U32);
-                return Ok(self.recorder.draw_indexed(Draw { base_vertex: moved, ..draw })?);
+                return self.record(Draw { base_vertex: moved, ..draw }, true);
             }
             draw.first = draw.first.wrapping_add_signed(moved);
-            return Ok(self.recorder.draw(draw)?);
+            return self.record(draw, false);
         }
         let range = stream.first as usize..(stream.first + stream.count) as usize;
         let mut list = std::mem::take(&mut self.draw.scratch[0]);

@@ -65,7 +65,7 @@ impl Context {
         let Some(held) = self.bind_elements(kind)?.filter(|_| aligned) else { return Ok(false) };
         let first = (pointer.address() / kind.size()).saturating_add(draw.first as usize).min(held);
         let count = (draw.count as usize).min(held - first);
-        self.recorder.draw_indexed(Draw { first: first as u32, count: count as u32, ..draw })?;
+        self.record(Draw { first: first as u32, count: count as u32, ..draw }, true)?;
         Ok(true)
     }
 
@@ -78,11 +78,15 @@ impl Context {
         if self.diverts_draws() {
             return self.divert_call(call);
         }
+        if self.emulates_feedback() {
+            self.draw_feedback_words(call.mode, draw)?;
+            self.prepare(Shape { mode: call.mode, feed: Feed::Arrays, pass: Pass::Whole })?;
+        }
         let numbers = Numbers {
             draw_id: id,
-            vertex_id_offset: 0,
             indexed: indices.is_some(),
             base_instance: draw.first_instance,
+            ..Numbers::default()
         };
         if !route.assemble && route.polygons == Polygons::Native {
             self.stream_instances(draw.first_instance, draw.instances)?;
@@ -101,7 +105,7 @@ impl Context {
         })
     }
 
-    fn draw_in_order(&mut self, mut draw: Draw, mut numbers: Numbers) -> GlResult {
+    pub(super) fn draw_in_order(&mut self, mut draw: Draw, mut numbers: Numbers) -> GlResult {
         if self.draw.inputs.streams_vertices() {
             ensure!(
                 draw.count as usize <= MAX_VERTICES,
@@ -114,7 +118,7 @@ impl Context {
         }
         self.set_draw_numbers(numbers)?;
         self.recorder.set_input_assembly(self.draw.route.assembly);
-        Ok(self.recorder.draw(draw)?)
+        self.record(draw, false)
     }
 
     /// Calls `run` with a draw's indices, or with the numbers of its vertices if it has none.
@@ -172,6 +176,9 @@ impl Context {
 
     /// Rewrites indices that Vulkan would misread, and draws them.
     pub(super) fn assemble_and_draw(&mut self, indices: &mut [u32], batch: Batch) -> GlResult {
+        if self.draw.detours.points {
+            return self.draw_large_points(indices, batch);
+        }
         let (mode, route) = (self.draw.shape.mode, self.draw.route);
         let restarts = batch.numbers.indexed && indices.contains(&RESTART);
         if !route.assemble && (!restarts || self.restarts_natively()) {
@@ -227,7 +234,7 @@ impl Context {
                         .for_each(|index| *index = index.wrapping_add_signed(draw.base_vertex));
                     draw.first =
                         self.stream_elements(Elements::Listed(indices, [least, greatest]))?;
-                    return Ok(self.recorder.draw(draw)?);
+                    return self.record(draw, false);
                 }
                 ensure!(span <= MAX_VERTICES, OutOfMemory, "the indices span too many vertices");
                 self.stream_elements(Elements::Run(least, span))?.wrapping_sub(least) as i32
@@ -244,7 +251,7 @@ impl Context {
                 *place = index.wrapping_add_signed(added).to_ne_bytes();
             }
         })?;
-        Ok(self.recorder.draw_indexed(draw)?)
+        self.record(draw, true)
     }
 }
 

@@ -395,14 +395,14 @@ extensions! {
     EXT_draw_buffers_indexed: 2014, ES30, [independent_blend];
     EXT_draw_elements_base_vertex: 2014, ES20;
     EXT_geometry_point_size: 2014, ES31, [geometry_shader, geometry_point_size];
-    EXT_geometry_shader: 2014, ES31, [geometry_shader];
+    EXT_geometry_shader: 2014, ES31, [geometry_shader, transform_feedback];
     EXT_gpu_shader5: 2014, ES31, [gather_extended];
     EXT_polygon_offset_clamp: 2014, GL | ES20, [depth_bias_clamp];
     EXT_primitive_bounding_box: 2014, ES31;
     EXT_shader_implicit_conversions: 2014, ES31;
     EXT_shader_io_blocks: 2014, ES31;
     EXT_tessellation_point_size: 2014, ES31, [tessellation_shader, geometry_point_size];
-    EXT_tessellation_shader: 2014, ES31, [tessellation_shader];
+    EXT_tessellation_shader: 2014, ES31, [tessellation_shader, transform_feedback];
     EXT_texture_border_clamp: 2014, ES20;
     EXT_texture_buffer: 2014, ES31;
     EXT_texture_cube_map_array: 2014, ES31, [cube_array];
@@ -418,7 +418,7 @@ extensions! {
     OES_draw_buffers_indexed: 2014, ES30, [independent_blend];
     OES_draw_elements_base_vertex: 2014, ES20;
     OES_geometry_point_size: 2014, ES31, [geometry_shader, geometry_point_size];
-    OES_geometry_shader: 2014, ES31, [geometry_shader];
+    OES_geometry_shader: 2014, ES31, [geometry_shader, transform_feedback];
     OES_gpu_shader5: 2014, ES31, [gather_extended];
     OES_primitive_bounding_box: 2014, ES31;
     OES_sample_shading: 2014, ES30, [sample_shading];
@@ -427,7 +427,7 @@ extensions! {
     OES_shader_io_blocks: 2014, ES31;
     OES_shader_multisample_interpolation: 2014, ES30, [sample_shading];
     OES_tessellation_point_size: 2014, ES31, [tessellation_shader, geometry_point_size];
-    OES_tessellation_shader: 2014, ES31, [tessellation_shader];
+    OES_tessellation_shader: 2014, ES31, [tessellation_shader, transform_feedback];
     OES_texture_border_clamp: 2014, ES20;
     OES_texture_buffer: 2014, ES31;
     OES_texture_cube_map_array: 2014, ES31, [cube_array];

@@ -62,7 +62,10 @@ impl Features {
             let wanted = row.is_offered(api, version)
                 || row.is_implied(api, version)
                 || (legacy && row.is_offered(Api::Compatibility, version));
-            (row.feature, wanted && missing(row.needs, capabilities).is_empty())
+            // Draws emulate the little that ES asks of transform feedback.
+            let emulated =
+                row.is_implied(api, version) && !desktop && row.needs == ["transform_feedback"];
+            (row.feature, wanted && (emulated || missing(row.needs, capabilities).is_empty()))
         });
         for (feature, present) in kinds.into_iter().chain(versions).chain(extensions) {
             features.bits[feature as usize / 64] |= u64::from(present) << (feature as usize % 64);

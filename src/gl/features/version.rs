@@ -59,9 +59,9 @@ pub static VERSIONS: &[VersionNeeds] = versions! {
     Gl45: false, 4, 5, cull_distance;
     Gl46: false, 4, 6, anisotropy, depth_bias_clamp, draw_parameters, indirect_count, pipeline_statistics, subgroup_vote;
     Es20: true, 2, 0;
-    Es30: true, 3, 0, transform_feedback;
+    Es30: true, 3, 0;
     Es31: true, 3, 1;
-    Es32: true, 3, 2, geometry_shader, tessellation_shader, sample_shading, cube_array, independent_blend, gather_extended, fragment_stores, robust_buffer_access;
+    Es32: true, 3, 2, transform_feedback,  geometry_shader, tessellation_shader, sample_shading, cube_array, independent_blend, gather_extended, fragment_stores, robust_buffer_access;
 };
 
 /// The highest version of each API on a device.

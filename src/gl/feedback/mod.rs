@@ -1,5 +1,6 @@
 //! Transform feedback objects.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::buffer::{BufferTarget, IndexedBinding, name_of};
@@ -27,6 +28,8 @@ struct Recording {
     paused: bool,
     /// How many more vertices fit, where ES makes it an error to draw more.
     room: Option<u64>,
+    /// The vertices recorded so far, on a device that does not count them.
+    recorded: u64,
 }
 
 #[derive(Default)]
@@ -54,6 +57,8 @@ pub struct State {
     pub(super) objects: Names<Box<TransformFeedback>>,
     object: Box<TransformFeedback>,
     bound: u32,
+    /// All the primitives ever recorded, on a device that does not count them.
+    pub(super) emulated_primitives: u64,
 }
 
 impl State {
@@ -84,6 +89,26 @@ impl State {
         self.running().map(|recording| recording.mode)
     }
 
+    /// Counts vertices that emulation records. Gives each buffer, where they go in it, and the words
+    /// that each takes.
+    pub fn take_room(
+        &mut self,
+        vertices: u64,
+        per_primitive: u32,
+    ) -> Vec<(Arc<gpu::Buffer>, usize, u32)> {
+        let Some(recording) = &mut self.object.recording else { return Vec::new() };
+        let before = recording.recorded as usize;
+        recording.recorded += vertices;
+        self.emulated_primitives += vertices / u64::from(per_primitive);
+        let strides =
+            recording.executable.program.feedback().into_iter().flat_map(|layout| layout.strides);
+        let place = |(target, stride): (&Option<(Arc<gpu::Buffer>, Range<usize>)>, u32)| {
+            let (buffer, range) = target.as_ref()?;
+            Some((buffer.clone(), range.start + before * stride as usize, stride / 4))
+        };
+        recording.targets.buffers.iter().zip(strides).filter_map(place).collect()
+    }
+
     /// Applies the rules of ES 3.0 to a draw. `vertices` is `None` if it is indexed or indirect.
     #[inline]
     pub fn reserve(&mut self, mode: Mode, vertices: Option<u64>, instances: u32) -> GlResult {
@@ -110,6 +135,10 @@ impl State {
 impl Context {
     pub(super) fn feedback_active_unpaused(&self) -> bool {
         self.feedback.running().is_some()
+    }
+
+    pub(super) fn emulates_feedback(&self) -> bool {
+        self.feedback_active_unpaused() && !self.capabilities().transform_feedback
     }
 
     /// Whether any object, bound or not, is recording this executable's outputs.
@@ -169,7 +198,7 @@ impl Context {
             (self.features.is_es() && !self.has(Feature::OES_geometry_shader)).then_some(room);
         let executable = executable.clone();
         self.feedback.object.recording =
-            Some(Recording { mode, executable, targets, paused: false, room });
+            Some(Recording { mode, executable, targets, paused: false, room, recorded: 0 });
         self.dirty |= Dirty::FEEDBACK;
         Ok(())
     }

@@ -29,6 +29,8 @@ pub struct Query {
     target: QueryTarget,
     /// The latest measurement.
     measurement: Option<Arc<gpu::Query>>,
+    /// What the CPU counted beside it: the primitives of emulated transform feedback.
+    counted: u64,
 }
 
 struct Running {
@@ -36,6 +38,8 @@ struct Running {
     stream: u32,
     name: u32,
     measurement: Arc<gpu::Query>,
+    /// The count of emulated primitives when it began.
+    counted_before: u64,
 }
 
 #[derive(Default)]
@@ -63,7 +67,11 @@ impl Context {
 
     #[doc(alias = "glCreateQueries")]
     pub fn create_queries(&mut self, target: QueryTarget, count: usize, names: Out<u32>) {
-        self.queries.objects.create(count, names, |_| Query { target, measurement: None });
+        self.queries.objects.create(count, names, |_| Query {
+            target,
+            measurement: None,
+            counted: 0,
+        });
     }
 
     #[doc(alias = "glIsQuery")]
@@ -92,10 +100,11 @@ impl Context {
             "query {name} is zero or active"
         );
         let generated_only = !self.has(Feature::Compatibility) || target == QueryTarget::Timestamp;
-        let query = self
-            .queries
-            .objects
-            .get_or_make(name, generated_only, || Query { target, measurement: None })?;
+        let query = self.queries.objects.get_or_make(name, generated_only, || Query {
+            target,
+            measurement: None,
+            counted: 0,
+        })?;
         ensure!(
             query.target == target,
             InvalidOperation,
@@ -132,7 +141,8 @@ impl Context {
         self.query_to_start(name, target)?;
         let measurement = self.recorder.begin_query(kind)?;
         self.query_to_start(name, target)?.measurement = Some(measurement.clone());
-        self.queries.running.push(Running { target, stream, name, measurement });
+        let counted_before = self.feedback.emulated_primitives;
+        self.queries.running.push(Running { target, stream, name, measurement, counted_before });
         Ok(())
     }
 
@@ -148,7 +158,13 @@ impl Context {
         let Some(place) = self.queries.place_of(target, stream) else {
             bail!(InvalidOperation, "no such query is active")
         };
-        Ok(self.recorder.end_query(&self.queries.running.swap_remove(place).measurement)?)
+        let ended = self.queries.running.swap_remove(place);
+        if let Some(query) =
+            self.queries.objects.get_mut(ended.name).filter(|_| target == QueryTarget::Written)
+        {
+            query.counted = self.feedback.emulated_primitives - ended.counted_before;
+        }
+        Ok(self.recorder.end_query(&ended.measurement)?)
     }
 
     #[doc(alias = "glQueryCounter")]
@@ -204,7 +220,7 @@ impl Context {
         Ok(if parameter == QueryParameter::Available {
             Some(result.is_some().into())
         } else {
-            result
+            result.map(|result| result + query.counted)
         })
     }
 

@@ -39,7 +39,15 @@ impl Context {
     }
 
     pub(in crate::gl) fn line_width_range(&self) -> [f32; 2] {
-        [1.0, self.capabilities().limits.line_width[1]]
+        let device = self.capabilities();
+        [
+            1.0,
+            if device.wide_lines {
+                device.limits.line_width[1]
+            } else {
+                crate::gl::draw::EMULATED_SIZE
+            },
+        ]
     }
 }
 

@@ -99,6 +99,14 @@ pub static QUERIES: &[Query] = queries! {
 
 impl Context {
     pub(in crate::gl) fn point_size_range(&self) -> [f32; 2] {
-        [1.0, self.capabilities().limits.point_size[1]]
+        let device = self.capabilities();
+        [
+            1.0,
+            if device.large_points {
+                device.limits.point_size[1]
+            } else {
+                crate::gl::draw::EMULATED_SIZE
+            },
+        ]
     }
 }

@@ -4,6 +4,9 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
+pub const VERTICES_PER_POINT: u32 = 6;
+pub const FEEDBACK_IMAGE_WIDTH: u32 = 2048;
+
 /// What the Vulkan device can do. Whatever is `false` is emulated or left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Target {
@@ -169,9 +172,16 @@ pub struct VariantKey {
     /// [`Source::Framebuffer`](super::Source::Framebuffer). It is the low four bits of GL's enum,
     /// which are its truth table.
     pub logic_op: Option<u8>,
-    /// Transform feedback is active on a device that lacks it, so the vertex shader writes
-    /// [`Source::Feedback`](super::Source::Feedback).
-    pub stores_feedback: bool,
+    /// Each point comes as [`VERTICES_PER_POINT`] equal vertices, to be made two triangles.
+    pub expands_points: bool,
+    /// Lines move by [`Emulation::line_offset`], and vanish unless [`Emulation::line_axis`] is
+    /// their minor axis.
+    pub wide_lines: bool,
+    /// The pattern starts again at each line's provoking vertex.
+    pub line_stipple: bool,
+    /// Instead of its work, the pipeline draws one captured word of each vertex as a point, into an
+    /// `R32_UINT` image [`FEEDBACK_IMAGE_WIDTH`] wide.
+    pub draws_feedback: bool,
     /// The work group size of a compute shader that declares `local_size_variable`.
     pub local_size: [u16; 3],
     /// Describes the samplers of the last stage's program.
@@ -208,14 +218,23 @@ pub struct Emulation {
     pub polygon_stipple: [u32; 32],
     /// For [`VariantKey::logic_op`]: the greatest value of each channel, such as 255.
     pub channel_maximum: [f32; 4],
-    /// For [`VariantKey::stores_feedback`]: where in each buffer this draw's first vertex goes.
-    pub feedback_first_words: [u32; 4],
-    /// The first vertex of the draw, as Vulkan is given it.
-    pub feedback_first_vertex: i32,
-    /// The vertices of one instance that make up whole primitives.
-    pub feedback_vertex_count: u32,
-    /// How many more vertices fit in every buffer, in whole primitives.
-    pub feedback_capacity: u32,
+    /// The size of a pixel in normalised device coordinates.
+    pub pixel_size: [f32; 2],
+    /// In pixels.
+    pub line_offset: [f32; 2],
+    /// 0 for x and 1 for y.
+    pub line_axis: u32,
+    /// The factor in the upper 16 bits, and the pattern in the lower.
+    pub line_stipple: u32,
+    /// The `gl_VertexID` of the first vertex, when expanding points or drawing feedback.
+    pub first_vertex: i32,
+    /// The vertices of one instance.
+    pub feedback_vertices: u32,
+    /// The words of one vertex in the buffer, and which of them is drawn.
+    pub feedback_stride: u32,
+    pub feedback_offset: u32,
+    /// The same word, counted through all the buffers.
+    pub feedback_word: u32,
     /// Fills the last slot of four words.
     pub padding: u32,
 }

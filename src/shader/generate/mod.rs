@@ -16,7 +16,8 @@ mod relevance;
 mod stand_in;
 
 pub use key::{
-    AdvancedBlend, AlphaTest, BufferSwizzle, DepthMode, Emulation, SamplerKey, Target, VariantKey,
+    AdvancedBlend, AlphaTest, BufferSwizzle, DepthMode, Emulation, FEEDBACK_IMAGE_WIDTH,
+    SamplerKey, Target, VERTICES_PER_POINT, VariantKey,
 };
 pub use output::{
     Binding, Descriptor, Generated, InputKind, Source, VertexInput, WIDE_HIGH_OFFSET,
@@ -84,8 +85,11 @@ pub fn generate(stages: Stages, key: &VariantKey, target: &Target) -> Result<Gen
 }
 
 fn generate_stages(pipeline: Pipeline) -> Result<Generated, Error> {
-    let stages = pipeline.stages;
     let mut pipeline = pipeline;
+    if pipeline.key.draws_feedback {
+        pipeline.stages[Stage::Fragment as usize] = None;
+    }
+    let stages = pipeline.stages;
     let stand_ins = stand_in::missing_stages(pipeline);
     for stand_in in &stand_ins {
         pipeline.stages[stand_in.shader.stage as usize] = Some(stand_in);

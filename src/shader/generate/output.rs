@@ -68,9 +68,6 @@ pub enum Source {
     Image(u32),
     /// A 2D view of what colour attachment 0 held before the draw. It is read with `texelFetch`.
     Framebuffer,
-    /// The whole buffer at a transform feedback binding point, for
-    /// [`VariantKey::stores_feedback`](super::VariantKey::stores_feedback).
-    Feedback(u32),
 }
 
 /// One vertex input location.

@@ -10,12 +10,16 @@ use crate::shader::link::{LinkedStage, Place};
 
 pub fn missing_stages(pipeline: Pipeline) -> Vec<LinkedStage> {
     let stage = |stage: Stage| pipeline.stages[stage as usize];
-    let mut missing = Vec::new();
+    let (key, mut missing) = (pipeline.key, Vec::new());
     if let (None, Some(evaluation)) = (stage(Stage::TessControl), stage(Stage::TessEvaluation)) {
-        missing.push(control_shader(evaluation, pipeline.key.patch_vertices.max(1).into()));
+        missing.push(control_shader(evaluation, key.patch_vertices.max(1).into()));
     }
     if let (Some(producer), None) = (last_vertex_stage(pipeline.stages), stage(Stage::Fragment))
-        && (pipeline.discarding_clip_planes() != 0 || pipeline.key.polygon_stipple)
+        && (pipeline.discarding_clip_planes() != 0
+            || key.polygon_stipple
+            || key.wide_lines
+            || key.line_stipple
+            || key.draws_feedback)
     {
         let shader = Shader::new(Stage::Fragment, producer.shader.version);
         missing.push(with_main(shader, Vec::new(), producer));

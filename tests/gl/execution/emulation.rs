@@ -125,3 +125,53 @@ fn the_clamp_wrap_mode_blends_half_of_the_border() {
     draw_quad();
     expect_all([128; 3]);
 }
+
+fn draw_line(from: [f32; 2], to: [f32; 2]) {
+    unsafe {
+        glColor3f(0.0, 1.0, 0.0);
+        glBegin(LINES);
+        glVertex2fv(from.as_ptr());
+        glVertex2fv(to.as_ptr());
+        glEnd();
+    }
+}
+
+#[test]
+fn a_wide_line_grows_along_its_minor_axis() {
+    let _gl = Gl::compatibility();
+    unsafe { glLineWidth(4.0) };
+    draw_line([-0.5, 0.0], [0.5, 0.0]);
+    expect_area(4..12, 6..10, GREEN_PIXEL);
+    for (xs, ys) in [(0..SIZE, 0..6), (0..SIZE, 10..SIZE), (0..3, 0..SIZE), (13..SIZE, 0..SIZE)] {
+        expect_area(xs, ys, BLACK);
+    }
+}
+
+#[test]
+fn a_stipple_repeats_each_bit_from_the_start_of_the_line() {
+    let _gl = Gl::compatibility();
+    unsafe {
+        glEnable(LINE_STIPPLE);
+        glLineStipple(3, 0b1101);
+    }
+    draw_line([-1.0, 0.0625], [1.0, 0.0625]);
+    for (xs, color) in [(0..3, GREEN_PIXEL), (3..6, BLACK), (6..12, GREEN_PIXEL), (12..SIZE, BLACK)]
+    {
+        expect_area(xs, 8..9, color);
+    }
+}
+
+#[test]
+fn a_logic_op_sees_what_earlier_draws_left() {
+    let _gl = Gl::compatibility();
+    unsafe {
+        glClearColor(15.0 / 255.0, 0.0, 1.0, 1.0);
+        glClear(COLOR_BUFFER_BIT);
+        glEnable(COLOR_LOGIC_OP);
+        glLogicOp(XOR);
+    }
+    for color in [[240, 255, 0], [15, 0, 255]] {
+        draw_quad();
+        expect_all(color);
+    }
+}

@@ -67,7 +67,7 @@ fn every_emulation() -> VariantKey {
         extra_draw_buffers: 2,
         advanced_blend: Some(AdvancedBlend::HslHue),
         logic_op: Some(6),
-        stores_feedback: true,
+        expands_points: true,
         ..VariantKey::default()
     };
     key.samplers.clamp = [1; 3];
@@ -81,6 +81,15 @@ fn every_emulation_at_once_is_valid() {
     for target in [FLOOR, able, Target { max_uniform_buffers: 0, ..FLOOR }] {
         assert_eq!(generate_valid(&program, every_emulation(), target).color_outputs, 0b111);
     }
+}
+
+#[test]
+fn emulated_lines_and_feedback_are_valid() {
+    let program = program(VERTEX, FRAGMENT);
+    let lines = VariantKey { wide_lines: true, line_stipple: true, ..VariantKey::default() };
+    assert!(generate_valid(&program, lines, FLOOR).reads_draw_numbers);
+    let feedback = VariantKey { draws_feedback: true, ..VariantKey::default() };
+    assert_eq!(generate_valid(&program, feedback, FLOOR).color_outputs, 1);
 }
 
 #[test]
@@ -113,11 +122,13 @@ fn state_that_the_stages_ignore_makes_no_variant() {
 }
 
 #[test]
-fn a_plain_shader_stays_small() {
-    let fragment = "uniform sampler2D image; void main() { gl_FragColor = gl_Color * texture2D(image, gl_TexCoord[0].st); }";
+fn a_textured_fragment_takes_the_few_instructions_that_it_needs() {
+    let fragment = "uniform sampler2D image;
+        void main() { gl_FragColor = gl_Color * texture2D(image, gl_TexCoord[0].st); }";
     let generated = generate_valid(&program(VERTEX, fragment), VariantKey::default(), FLOOR);
     let words = generated.spirv[Stage::Fragment as usize].as_ref().unwrap();
-    let text =
-        spirv_tool(&["spirv-dis", "--no-header", "--no-indent"], bytemuck::cast_slice(words));
-    insta::assert_snapshot!(String::from_utf8(text).unwrap());
+    let text = String::from_utf8(spirv_tool(&["spirv-dis"], bytemuck::cast_slice(words))).unwrap();
+    let body = text.split_whitespace().skip_while(|word| *word != "OpFunction");
+    let instructions: Vec<_> = body.filter_map(|word| word.strip_prefix("Op")).collect();
+    insta::assert_snapshot!(instructions.join(" "), @"Function Label Branch Label Load Load VectorShuffle Load ImageSampleImplicitLod FMul Store Load Store Return FunctionEnd");
 }

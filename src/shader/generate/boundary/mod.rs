@@ -5,6 +5,7 @@
 //! structures and 64-bit types pack tightly, and any part of a variable can be captured.
 
 mod entry;
+mod hidden;
 mod packing;
 
 use rustc_hash::FxHashMap;
@@ -16,9 +17,7 @@ use crate::shader::ir::{
 };
 use crate::shader::link::{Capture, LinkedStage};
 use entry::Entry;
-
-/// Stands for the distances to the clip planes, where the fragment shader applies them.
-pub const CLIP_DISTANCES: VariableId = VariableId(u32::MAX);
+pub use hidden::Hidden;
 
 /// Where in a fragment shader's `gl_Color` or `gl_SecondaryColor` the back colour is put.
 pub const BACK_COLOR_WORD: u32 = 4;
@@ -163,11 +162,8 @@ impl Boundary {
                 split_at_captures(&mut unread, captures, kept && !rasterised, &mut runs);
             }
         }
-        let planes = pipeline.discarding_clip_planes().count_ones();
-        if rasterised && planes != 0 {
-            let end = (CLIP_DISTANCES, 0);
-            let class = Class::PLAIN;
-            runs.push(Run { output: end, input: Some(end), words: planes, class, capture: None });
+        if rasterised {
+            runs.extend(Hidden::runs(pipeline));
         }
         for (slot, run) in packing::pack(&runs) {
             boundary.add_port(slot, run);

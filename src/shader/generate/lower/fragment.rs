@@ -11,12 +11,12 @@ use super::Lowering;
 use super::expression::Values;
 use super::memory::emulation;
 use crate::shader::Stage;
-use crate::shader::generate::boundary::CLIP_DISTANCES;
+use crate::shader::generate::boundary::Hidden;
 use crate::shader::generate::build::{Global, Shape, Value};
 use crate::shader::generate::finish::Intrinsic;
 use crate::shader::generate::{AlphaTest, Emulation, Target};
 use crate::shader::ir::{
-    BuiltinVariable, Expression, ExpressionKind, Literal, Scalar, Shader, Statement, Storage, Type,
+    BuiltinVariable, Expression, ExpressionKind, Literal, Scalar, Shader, Statement, Storage,
     VariableId,
 };
 
@@ -94,8 +94,10 @@ impl<'a> Lowering<'a> {
     pub(super) fn begin_fragment(&mut self) {
         let code = self.code;
         let stippled = self.key.polygon_stipple.then(|| self.is_stippled_out());
-        let rejected =
-            self.clipped().into_iter().chain(stippled).reduce(|left, right| left | right);
+        let rejected = [self.clipped(), stippled, self.is_off_line()]
+            .into_iter()
+            .flatten()
+            .reduce(|left, right| left | right);
         self.fragment.demotes |= rejected.is_some() && self.target.demote;
         if self.fragment.demotes && self.fragment.has_loops {
             self.fragment.discarded = Some(code.private(Shape::BOOL));
@@ -106,10 +108,10 @@ impl<'a> Lowering<'a> {
     }
 
     fn clipped(&mut self) -> Option<Value<'a>> {
-        let planes = self.job.pipeline.discarding_clip_planes().count_ones();
-        let ty = (planes != 0).then(|| Type::FLOAT.array(Some(planes)))?;
-        let distances =
-            self.load_varying(&self.varying(StorageClass::Input, CLIP_DISTANCES, &ty), None);
+        if self.job.pipeline.discarding_clip_planes() == 0 {
+            return None;
+        }
+        let distances = self.receive_hidden(Hidden::ClipDistances);
         distances
             .members()
             .into_iter()
@@ -128,6 +130,9 @@ impl<'a> Lowering<'a> {
     pub(super) fn end_fragment(&mut self) {
         let code = self.code;
         let mut colors = self.colors();
+        if self.key.draws_feedback {
+            colors.insert((0, 0), self.receive_hidden(Hidden::FeedbackWord).splat(4));
+        }
         let coverage = self.key.smooth_points.then(|| self.point_coverage());
         for color in colors.values_mut().filter(|color| color.scalar() == Scalar::Float) {
             if self.key.clamp_fragment_color {
@@ -208,7 +213,7 @@ impl<'a> Lowering<'a> {
     /// How much of the pixel a round point covers. Pixels that it misses are discarded.
     fn point_coverage(&mut self) -> Value<'a> {
         let code = self.code;
-        let offset = self.read(BuiltIn::PointCoord, Shape::VEC2) - 0.5;
+        let offset = self.point_coordinate() - 0.5;
         let pixel = code.intrinsic(Intrinsic::Plain(Op::Fwidth), &[offset.member(0)], Shape::FLOAT);
         let distance = offset.dot(offset).math(GlslStd450Op::Sqrt, &[]);
         let coverage = (distance.subtracted_from(0.5) / pixel + 0.5).clamp(0.0, 1.0);

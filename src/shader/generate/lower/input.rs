@@ -6,7 +6,8 @@ use super::expression::Values;
 use super::memory::emulation;
 use super::{Lowering, Place};
 use crate::shader::Stage;
-use crate::shader::generate::boundary::BACK_COLOR_WORD;
+use crate::shader::generate::VERTICES_PER_POINT;
+use crate::shader::generate::boundary::{BACK_COLOR_WORD, Hidden};
 use crate::shader::generate::build::{Pointer, Shape, Value};
 use crate::shader::ir::{BuiltinVariable, Scalar, Type, VariableId};
 
@@ -96,10 +97,7 @@ impl<'a> Lowering<'a> {
         use BuiltinVariable::*;
         let code = self.code;
         Some(match builtin {
-            VertexId => {
-                self.read(BuiltIn::VertexIndex, Shape::INT)
-                    + emulation!(self, vertex_id_offset, Shape::INT)
-            }
+            VertexId => self.vertex_id(),
             InstanceId => self.instance_id(),
             BaseInstance => self.base_instance(),
             BaseVertex => {
@@ -126,6 +124,19 @@ impl<'a> Lowering<'a> {
             SubgroupLtMask => self.subgroup_mask(BuiltIn::SubgroupLtMask),
             _ => return None,
         })
+    }
+
+    /// The vertex's number, counting each corner of an expanded point.
+    pub(super) fn streamed_vertex(&mut self) -> Value<'a> {
+        self.read(BuiltIn::VertexIndex, Shape::INT) + emulation!(self, vertex_id_offset, Shape::INT)
+    }
+
+    pub(super) fn vertex_id(&mut self) -> Value<'a> {
+        let vertex = self.streamed_vertex();
+        if !self.key.expands_points {
+            return vertex;
+        }
+        vertex / VERTICES_PER_POINT + emulation!(self, first_vertex, Shape::INT)
     }
 
     pub(super) fn instance_id(&mut self) -> Value<'a> {
@@ -171,7 +182,10 @@ impl<'a> Lowering<'a> {
 
     /// Vulkan's coordinate grows with the row number, and GL's rows start at the bottom.
     pub(super) fn point_coordinate(&mut self) -> Value<'a> {
-        let coordinate = self.read(BuiltIn::PointCoord, Shape::VEC2);
+        let coordinate = match self.key.expands_points {
+            true => self.receive_hidden(Hidden::PointCoordinate),
+            false => self.read(BuiltIn::PointCoord, Shape::VEC2),
+        };
         if self.key.point_origin_lower_left {
             return coordinate;
         }

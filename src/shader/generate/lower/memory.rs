@@ -293,12 +293,6 @@ impl<'a> Lowering<'a> {
         self.generated.bindings[buffer.binding as usize].written = true;
     }
 
-    pub(super) fn written_buffer(&mut self, source: Source) -> Pointer<'a> {
-        let buffer = self.buffer(source, Scalar::Uint);
-        self.allow_stores(buffer);
-        self.code.pointer(buffer.global)
-    }
-
     /// The address of `memory` in one of its buffers, seen as an array of `element`.
     fn address(
         &mut self,

@@ -14,6 +14,7 @@ mod input;
 mod memory;
 mod modes;
 mod place;
+mod raster;
 mod statement;
 mod texture;
 mod varying;
@@ -99,11 +100,8 @@ impl Lowering<'_> {
             self.statements(&shader.initializers);
             self.main();
             match shader.stage {
-                Stage::Vertex => {
-                    self.store_feedback();
-                    self.publish_vertex(0);
-                }
-                Stage::TessEvaluation => self.publish_vertex(0),
+                Stage::Vertex if self.key.draws_feedback => self.draw_feedback_word(),
+                Stage::Vertex | Stage::TessEvaluation => self.publish_vertex(0),
                 Stage::TessControl if self.job.stand_in => self.default_tessellation_levels(),
                 Stage::Fragment => self.end_fragment(),
                 _ => {}

@@ -7,7 +7,7 @@ use super::expression::Values;
 use super::memory::{from_words, to_words};
 use super::place::{Offset, Place, Step, part_count, part_type};
 use crate::shader::Stage;
-use crate::shader::generate::boundary::{Piece, Port, Slot, word_count};
+use crate::shader::generate::boundary::{Hidden, Piece, Port, Slot, word_count};
 use crate::shader::generate::build::{Global, Pointer, Shape, Value};
 use crate::shader::generate::finish::Intrinsic;
 use crate::shader::ir::{Interpolation, Scalar, Type, VariableId};
@@ -72,7 +72,18 @@ impl<'a> Varying<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    /// A variable of the shader, or `CLIP_DISTANCES` with type `ty`.
+    pub(super) fn send(&mut self, hidden: Hidden, value: Value<'a>) {
+        let varying =
+            self.varying(StorageClass::Output, hidden.id(), &hidden.ty(self.job.pipeline));
+        self.store_varying(&varying, value);
+    }
+
+    pub(super) fn receive_hidden(&mut self, hidden: Hidden) -> Value<'a> {
+        let varying = self.varying(StorageClass::Input, hidden.id(), &hidden.ty(self.job.pipeline));
+        self.load_varying(&varying, None)
+    }
+
+    /// A variable of the shader, or a hidden one.
     pub(super) fn varying(&self, class: StorageClass, id: VariableId, ty: &Type) -> Varying<'a> {
         let pieces = match class {
             StorageClass::Input => self.job.inputs.inputs.get(&id),

@@ -9,11 +9,11 @@ use super::expression::Values;
 use super::memory::emulation;
 use super::{Lowering, Place};
 use crate::shader::Stage;
-use crate::shader::generate::boundary::CLIP_DISTANCES;
+use crate::shader::generate::boundary::Hidden;
 use crate::shader::generate::build::{Shape, Value};
 use crate::shader::generate::finish::Intrinsic;
 use crate::shader::generate::{find_builtin, last_vertex_stage};
-use crate::shader::ir::{BuiltinVariable, Storage, Type, VariableId};
+use crate::shader::ir::{BuiltinVariable, Storage, VariableId};
 
 impl<'a> Lowering<'a> {
     pub(super) fn control_output(&mut self, id: VariableId) -> Place<'a> {
@@ -109,11 +109,16 @@ impl<'a> Lowering<'a> {
         let code = self.code;
         let position =
             self.written(BuiltinVariable::Position).unwrap_or_else(|| code.zero(Shape::VEC4));
+        let placed = match self.key {
+            key if key.expands_points => self.point_corner(position),
+            key if key.wide_lines || key.line_stipple => self.line_vertex(position),
+            _ => position,
+        };
         if self.target.depth_clip_control || self.key.zero_to_one_depth {
-            self.write(BuiltIn::Position, position);
+            self.write(BuiltIn::Position, placed);
         } else {
             let (z, w) = (position.member(2), position.member(3));
-            self.write(BuiltIn::Position, code.vector(&[position.slice(0, 2), (z + w) * 0.5, w]));
+            self.write(BuiltIn::Position, code.vector(&[placed.slice(0, 2), (z + w) * 0.5, w]));
         }
         if self.key.points
             && (self.shader.stage == Stage::Vertex || self.target.geometry_point_size)
@@ -125,9 +130,8 @@ impl<'a> Lowering<'a> {
         if !distances.is_empty() && self.target.clip_distance {
             self.write_array(BuiltIn::ClipDistance, &distances);
         } else if !distances.is_empty() {
-            let ty = Type::FLOAT.array(Some(distances.len() as u32));
-            let varying = self.varying(StorageClass::Output, CLIP_DISTANCES, &ty);
-            self.store_varying(&varying, code.compose(code.shape_of(&ty), &distances));
+            let shape = code.array(Shape::FLOAT, distances.len() as u32);
+            self.send(Hidden::ClipDistances, code.compose(shape, &distances));
         }
         if let Some(distances) = self.written(BuiltinVariable::CullDistance) {
             self.write_array(BuiltIn::CullDistance, &distances.members());
@@ -143,7 +147,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn point_size(&mut self) -> Value<'a> {
+    pub(super) fn point_size(&mut self) -> Value<'a> {
         let chosen = self.key.program_point_size;
         let Some(size) = chosen.then(|| self.written(BuiltinVariable::PointSize)).flatten() else {
             return emulation!(self, point_size, Shape::FLOAT);

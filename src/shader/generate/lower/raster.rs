@@ -1,0 +1,75 @@
+//! Large points, wide lines and line stipple, for devices that lack them.
+
+use rspirv::spirv::Op;
+
+use super::Lowering;
+use super::memory::emulation;
+use crate::shader::generate::VERTICES_PER_POINT;
+use crate::shader::generate::boundary::Hidden;
+use crate::shader::generate::build::{Shape, Value};
+use crate::shader::generate::finish::Intrinsic;
+use crate::shader::ir::Scalar;
+
+/// For each vertex of a point's two triangles, a bit that says if it is on the far side in x and y.
+const CORNERS: [u32; 2] = [0b11_0010, 0b10_1100];
+
+impl<'a> Lowering<'a> {
+    /// Moves a position by some pixels.
+    fn shifted(&mut self, position: Value<'a>, pixels: Value<'a>) -> Value<'a> {
+        self.generated.reads_draw_numbers = true;
+        let shift = pixels * emulation!(self, pixel_size, Shape::VEC2) * position.member(3);
+        self.code.vector(&[position.slice(0, 2) + shift, position.slice(2, 2)])
+    }
+
+    /// The corner of a square around `centre` that this vertex stands for.
+    pub(super) fn point_corner(&mut self, centre: Value<'a>) -> Value<'a> {
+        let (code, vertex) = (self.code, self.streamed_vertex().cast(Scalar::Uint));
+        let which = vertex - vertex / VERTICES_PER_POINT * VERTICES_PER_POINT;
+        let corner = ((code.vector(&CORNERS.map(|bits| code.uint(bits))) >> which) & 1)
+            .convert(Scalar::Float);
+        self.send(Hidden::PointCoordinate, corner);
+        // A point whose centre is clipped vanishes.
+        let inside = centre.slice(0, 2).max(-centre.slice(0, 2)).less_equal(centre.member(3)).all();
+        let size = inside.select(self.point_size(), 0.0);
+        self.shifted(centre, (corner - 0.5) * size)
+    }
+
+    /// Tells the fragment shader about the line, and moves it to this pass's row of a wide one.
+    pub(super) fn line_vertex(&mut self, position: Value<'a>) -> Value<'a> {
+        let window =
+            position.slice(0, 2) / (emulation!(self, pixel_size, Shape::VEC2) * position.member(3));
+        self.send(Hidden::LinePosition, window);
+        let settings =
+            [emulation!(self, line_axis, Shape::UINT), emulation!(self, line_stipple, Shape::UINT)];
+        self.send(
+            Hidden::LineStart,
+            self.code.vector(&[window.cast(Scalar::Uint), settings[0], settings[1]]),
+        );
+        let offset = emulation!(self, line_offset, Shape::VEC2);
+        self.shifted(position, offset)
+    }
+
+    /// Whether the stipple has a gap here, or this pass widens lines of the other major axis.
+    pub(super) fn is_off_line(&mut self) -> Option<Value<'a>> {
+        let (code, key) = (self.code, self.key);
+        if !key.wide_lines && !key.line_stipple {
+            return None;
+        }
+        let (position, start) =
+            (self.receive_hidden(Hidden::LinePosition), self.receive_hidden(Hidden::LineStart));
+        let other_axis = key.wide_lines.then(|| {
+            // The position stays on the line, so it changes only along it.
+            let direction = code.intrinsic(Intrinsic::Plain(Op::Fwidth), &[position], Shape::VEC2);
+            direction.member(0).less(direction.member(1)).equal(start.member(2).not_equal(0))
+        });
+        let gap = key.line_stipple.then(|| {
+            let travelled = position - start.slice(0, 2).cast(Scalar::Float);
+            let travelled = travelled.max(-travelled);
+            let pixels =
+                (travelled.member(0).max(travelled.member(1)) + 0.001).convert(Scalar::Uint);
+            let stipple = start.member(3);
+            ((stipple >> ((pixels / (stipple >> 16)) & 15)) & 1).equal(0)
+        });
+        other_axis.into_iter().chain(gap).reduce(|left, right| left | right)
+    }
+}

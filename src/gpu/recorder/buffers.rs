@@ -14,6 +14,10 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+/// How many bytes a move to new storage may copy, by what the move saves.
+const WORTH_COPYING_TO_KEEP_A_PASS: usize = 64 << 10;
+const WORTH_COPYING_TO_AVOID_A_WAIT: usize = 2 << 20;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MapMode {
     /// Waits for the GPU's writes.
@@ -58,7 +62,7 @@ impl Recorder {
         let in_reach = !buffer.address().is_null();
         if in_reach
             && (buffer.is_untouched_from(range.start)
-                || self.free_for_writing(buffer, range.clone())?)
+                || self.free_for_writing(buffer, range.clone(), WORTH_COPYING_TO_KEEP_A_PASS)?)
         {
             buffer.touch(range.end);
             // SAFETY: the range is inside visible storage, and no command needs what it holds.
@@ -83,7 +87,12 @@ impl Recorder {
     /// Whether no command uses the buffer's storage, after moving to new storage if that helps.
     /// A move loses the bytes in `replaced`.
     #[inline]
-    fn free_for_writing(&mut self, buffer: &Arc<Buffer>, replaced: Range<usize>) -> Result<bool> {
+    fn free_for_writing(
+        &mut self,
+        buffer: &Arc<Buffer>,
+        replaced: Range<usize>,
+        worth_copying: usize,
+    ) -> Result<bool> {
         let usage = buffer.usage();
         if !usage.is_busy(self.device) {
             return Ok(true);
@@ -101,7 +110,7 @@ impl Recorder {
         {
             return Ok(false);
         }
-        let Some(old) = buffer.rename(replaced)? else { return Ok(false) };
+        let Some(old) = buffer.rename(replaced, worth_copying)? else { return Ok(false) };
         let held = self.batch.hold(buffer);
         self.batch.note_use(held, Reach::Detached, false);
         self.batch.keep_block(old, buffer.size());
@@ -146,24 +155,36 @@ impl Recorder {
     /// The coherent address of byte 0. It holds until the next write or map, or for ever if the
     /// buffer is `Persistent`. No unmap is needed.
     pub fn map_buffer(&mut self, buffer: &Arc<Buffer>, mode: MapMode) -> Result<*mut u8> {
+        self.map_range(buffer, 0..buffer.size(), mode)
+    }
+
+    /// Like `map_buffer`, for a caller who uses only `range`, and gives the address of its start.
+    pub fn map_range(
+        &mut self,
+        buffer: &Arc<Buffer>,
+        range: Range<usize>,
+        mode: MapMode,
+    ) -> Result<*mut u8> {
+        let range = checked_range(buffer, range.start, range.len())?;
         if buffer.address().is_null() {
             self.bring_in_reach(buffer)?;
         }
         match mode {
             MapMode::Read => self.wait_for_buffer(buffer, false)?,
             MapMode::Unsynchronized => {}
+            MapMode::Write if buffer.is_untouched_from(range.start) => {}
             MapMode::Write | MapMode::Discard => {
                 self.submit_if_large()?;
                 let replaced = if mode == MapMode::Discard { 0..buffer.size() } else { 0..0 };
-                if !buffer.is_untouched_from(0) && !self.free_for_writing(buffer, replaced)? {
+                if !self.free_for_writing(buffer, replaced, WORTH_COPYING_TO_AVOID_A_WAIT)? {
                     self.wait_for_buffer(buffer, true)?;
                 }
             }
         }
         if mode != MapMode::Read {
-            buffer.touch(buffer.size());
+            buffer.touch(range.end);
         }
-        Ok(buffer.address())
+        Ok(buffer.address().wrapping_add(range.start))
     }
 
     /// Waits for the GPU's writes, if there are any. The bytes borrow the recorder.
@@ -172,11 +193,10 @@ impl Recorder {
         buffer: &'a Arc<Buffer>,
         range: Range<usize>,
     ) -> Result<&'a [u8]> {
-        let range = checked_range(buffer, range.start, range.len())?;
-        let address = self.map_buffer(buffer, MapMode::Read)?;
+        let address = self.map_range(buffer, range.clone(), MapMode::Read)?;
         // SAFETY: the range is inside visible storage, which this recorder cannot move or write
         // while it is borrowed.
-        Ok(unsafe { std::slice::from_raw_parts(address.add(range.start), range.len()) })
+        Ok(unsafe { std::slice::from_raw_parts(address, range.len()) })
     }
 
     /// Like `read_buffer`, but lets `read` use the recorder for anything but writing this buffer.
@@ -198,10 +218,9 @@ impl Recorder {
         range: Range<usize>,
         modify: impl FnOnce(&mut [u8]) -> R,
     ) -> Result<R> {
-        let range = checked_range(buffer, range.start, range.len())?;
-        let address = self.map_buffer(buffer, MapMode::Write)?;
+        let address = self.map_range(buffer, range.clone(), MapMode::Write)?;
         // SAFETY: the range is inside visible storage that no command uses.
-        Ok(modify(unsafe { std::slice::from_raw_parts_mut(address.add(range.start), range.len()) }))
+        Ok(modify(unsafe { std::slice::from_raw_parts_mut(address, range.len()) }))
     }
 
     /// Within one buffer, the two ranges must not overlap.

@@ -28,6 +28,10 @@ impl Part<'_> {
     fn access(&self, writes: bool) -> Access {
         let (level, spans) = match self {
             Self::Buffer(_, range) => (0, [range.clone(), 0..1, 0..1]),
+            // The validation layer cannot tell compressed boxes apart, and would report hazards.
+            Self::Image(image, region) if image.description().format.is_compressed() => {
+                (region.level, [0..1, 0..1, 0..1])
+            }
             Self::Image(_, ImageRegion { level, offset, size, .. }) => (
                 *level,
                 [0, 1, 2].map(|axis| offset[axis] as usize..(offset[axis] + size[axis]) as usize),

@@ -194,12 +194,17 @@ impl Buffer {
     /// Moves to new storage in the same heap, and returns the old. The bytes outside `replaced`
     /// come along, unless there are more than it is worth copying: then nothing happens.
     #[inline]
-    pub(in crate::gpu) fn rename(&self, replaced: Range<usize>) -> Result<Option<Block>> {
+    pub(in crate::gpu) fn rename(
+        &self,
+        replaced: Range<usize>,
+        worth_copying: usize,
+    ) -> Result<Option<Block>> {
         let mut storage = self.storage.lock();
         let heap = storage.block.heap();
         let worth_copying = match heap {
-            Heap::Cached => 64 << 10,
-            Heap::Upload => 1 << 10,
+            Heap::Cached => worth_copying,
+            // It is read a word at a time, uncached.
+            Heap::Upload => worth_copying / 64,
             Heap::Device => return Ok(None),
         };
         if self.size - replaced.len() > worth_copying {

@@ -26,7 +26,7 @@ lint:
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 	shellcheck .ci/run packaging/*.sh
 	cppcheck --quiet --error-exitcode=1 --enable=warning,portability -I include examples tests
-	eslint --no-eslintrc --config .ci/eslint.json src/cli/conform/report.js
+	NODE_PATH=/usr/share/nodejs eslint --format unix --no-eslintrc --config .ci/eslint.json src/cli/conform/report.js
 	tsc --noEmit --allowJs --checkJs --strict --target es2019 --lib es2019,dom,dom.iterable \
 		--typeRoots .ci src/cli/conform/report.js
 

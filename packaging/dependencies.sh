@@ -16,7 +16,7 @@ for task in "$@"; do
     test)
       wanted+=("${vulkan[@]}" gcc libc6-dev pkg-config vulkan-validationlayers libvulkan-dev spirv-tools
         xvfb xfonts-base weston mesa-utils libx11-dev libxcb1-dev libgl-dev libegl-dev libgles-dev
-        libglfw3-dev libsdl2-dev chromium)
+        libglfw3-dev libsdl2-dev libwayland-dev libwayland-bin wayland-protocols chromium)
       ;;
     lint) wanted+=(gcc libc6-dev shellcheck cppcheck eslint node-typescript) ;;
     bench) wanted+=("${vulkan[@]}" xvfb xauth libegl1 libegl-mesa0 libgl1-mesa-dri) ;;

@@ -1,5 +1,6 @@
 //! GLX's entry points. Contexts and configs are handles, never addresses.
 
+mod absent;
 pub mod config;
 pub mod context;
 pub mod current;

@@ -238,6 +238,8 @@ impl Display {
         let Some(surface) = self.known_surface(id) else {
             return self.query_plain_window(id, WIDTH).map(drop);
         };
+        // With other GLs a swap is a request on this connection, and programs count on it to flush.
+        self.xlib.flush();
         // A window that vanishes mid-frame is no fault of the program's.
         surface.swap().unwrap_or_else(|error| crate::log::warning!("glXSwapBuffers: {error}"));
         Ok(())

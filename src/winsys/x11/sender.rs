@@ -142,6 +142,7 @@ impl Worker {
         let (frames, inbox) = mpsc::channel::<(Slot, Fence)>();
         let (outbox, delivered) = mpsc::channel();
         let run = move || {
+            block_signals();
             for (mut slot, fence) in inbox {
                 let shown = slot.deliver(fence, &connection, target);
                 _ = outbox.send((slot, shown));
@@ -149,6 +150,16 @@ impl Worker {
         };
         let thread = std::thread::Builder::new().name("tachylite-x11".into()).spawn(run).ok()?;
         Some(Self { frames, delivered, thread, process: std::process::id() })
+    }
+}
+
+/// Leaves the program's signals to the program's threads.
+fn block_signals() {
+    let mut all = std::mem::MaybeUninit::uninit();
+    // SAFETY: the set is filled before it is read.
+    unsafe {
+        libc::sigfillset(all.as_mut_ptr());
+        libc::pthread_sigmask(libc::SIG_BLOCK, all.as_ptr(), std::ptr::null_mut());
     }
 }
 

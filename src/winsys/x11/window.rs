@@ -57,9 +57,10 @@ impl Window {
 
     fn open_output(&self, recorder: &Recorder) -> Output {
         let device = recorder.device();
-        if device.info().kind != DeviceKind::Cpu
-            && let Some(connection) = self.server.connection.raw()
-        {
+        // A CPU driver's swapchain copies each frame through the socket, which shared memory avoids.
+        let draws_into_shared_memory =
+            device.info().kind == DeviceKind::Cpu && device.capabilities().host_memory_import;
+        if !draws_into_shared_memory && let Some(connection) = self.server.connection.raw() {
             // SAFETY: the server detaches its surfaces, and so drops this, before it closes.
             match unsafe {
                 Swapchain::new(device, WindowHandle::Xcb { connection, window: self.id })

@@ -42,6 +42,7 @@ library! {
         XDisplayString: unsafe extern "C" fn(Raw) -> *const c_char,
         XGetVisualInfo: unsafe extern "C" fn(Raw, c_long, *const VisualInfo, *mut c_int) -> *mut VisualInfo,
         XNextRequest: unsafe extern "C" fn(Raw) -> c_ulong,
+        XFlush: unsafe extern "C" fn(Raw) -> c_int,
         XNoOp: unsafe extern "C" fn(Raw) -> c_int,
         _XDefaultError: usize,
         _XErrorFunction: &'static std::sync::atomic::AtomicUsize,
@@ -100,6 +101,12 @@ impl Display {
             servers.push((self.address(), server.clone()));
             Some(server)
         })
+    }
+
+    /// Sends the program's queued requests.
+    pub fn flush(self) {
+        // SAFETY: the display is open.
+        unsafe { (self.xlib.XFlush)(self.raw.as_ptr()) };
     }
 
     /// A visual's description, which the program frees with `XFree`; or null.

@@ -70,6 +70,21 @@ fn frames_arrive_without_shared_memory_or_present_events() {
     }
 }
 
+/// This is the way that frames take on a real GPU.
+#[test]
+fn frames_arrive_through_a_vulkan_swapchain() {
+    let cases = [
+        SWAP,
+        "the_buffers_follow_a_resize",
+        "a_window_may_be_hidden_or_destroyed_mid_frame",
+        "a_multisampled_srgb_window_is_shown",
+    ];
+    for case in cases {
+        let log = run_case(&glx_program(), case, &["--mask-vulkan=host_memory_import", "--log"]);
+        assert!(!log.contains("presenting failed"), "{log}");
+    }
+}
+
 #[test]
 fn frames_arrive_from_a_device_with_no_optional_feature() {
     run_case(&glx_program(), SWAP, &["--mask-vulkan=all"]);
@@ -109,8 +124,23 @@ fn sdl_draws_a_first_triangle() {
 }
 
 #[test]
-fn sdl_draws_and_resizes_on_wayland() {
+fn a_wayland_window_is_shown_resized_and_destroyed() {
     let folder = tempfile::tempdir().unwrap();
+    let root = folder.path().to_str().unwrap();
+    let [header, code] = ["h", "c"].map(|extension| format!("{root}/xdg-shell.{extension}"));
+    for (part, file) in [("client-header", &header), ("private-code", &code)] {
+        output_of(
+            Command::new("wayland-scanner").args([
+                part,
+                "/usr/share/wayland-protocols/stable/xdg-shell/xdg-shell.xml",
+                file,
+            ]),
+            0,
+        );
+    }
+    let libraries = ["-lEGL", "-lGLESv2", "-lwayland-client", "-lwayland-egl", "-ldl"];
+    let program =
+        build("tests/programs/wayland.c", &[&["-I", root, &code][..], &libraries].concat());
     let mut weston = Command::new("weston");
     weston
         .args(["--backend=headless-backend.so", "--no-config", "--socket=test"])
@@ -120,8 +150,8 @@ fn sdl_draws_and_resizes_on_wayland() {
         .take_while(|_| !folder.path().join("test").exists())
         .for_each(|_| std::thread::sleep(Duration::from_millis(50)));
     let mut command = tachylite(&["run", "--validate", "--"]);
-    command.arg(first_triangle()).arg("sdl").env("XDG_RUNTIME_DIR", folder.path());
-    output_of(command.env("WAYLAND_DISPLAY", "test").env("SDL_VIDEODRIVER", "wayland"), 0);
+    command.arg(program).env("XDG_RUNTIME_DIR", folder.path());
+    output_of(command.env("WAYLAND_DISPLAY", "test"), 0);
 }
 
 #[test]

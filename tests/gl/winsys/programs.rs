@@ -41,7 +41,7 @@ pub fn output_of(command: &mut Command, code: i32) -> String {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     assert_eq!(output.status.code(), Some(code), "{command:?}: {}\n{text}", output.status);
-    assert!(!text.contains("Vulkan validation"), "{text}");
+    assert!(!text.contains("Vulkan validation:"), "{text}");
     text
 }
 

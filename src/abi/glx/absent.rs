@@ -1,0 +1,27 @@
+//! Functions of extensions that we do not offer. Other libGLs export them, so some programs link
+//! them directly and would not start without the names. `glXGetProcAddress` does not find them.
+
+macro_rules! absent {
+    ($($name:ident)+) => {$(
+        #[unsafe(no_mangle)]
+        extern "C" fn $name() -> usize {
+            crate::abi::command::realign_stack();
+            crate::log::warning!("{} belongs to an extension that is not offered", stringify!($name));
+            0
+        }
+    )+};
+}
+
+absent! {
+    glXAllocateMemoryNV glXFreeMemoryNV glXCopyImageSubDataNV glXDelayBeforeSwapNV
+    glXBindSwapBarrierNV glXJoinSwapGroupNV glXQueryFrameCountNV glXQueryMaxSwapGroupsNV
+    glXQuerySwapGroupNV glXResetFrameCountNV
+    glXBindSwapBarrierSGIX glXJoinSwapGroupSGIX glXQueryMaxSwapBarriersSGIX
+    glXBindChannelToWindowSGIX glXChannelRectSGIX glXChannelRectSyncSGIX glXQueryChannelDeltasSGIX
+    glXQueryChannelRectSGIX
+    glXCushionSGI glXGetRefreshRateSGI glXGetVideoSyncSGI glXWaitVideoSyncSGI glXGetTransparentIndexSUN
+    glXFreeContextEXT glXGetContextIDEXT glXImportContextEXT glXQueryContextInfoEXT
+    glXGetMscRateOML glXGetSyncValuesOML glXSwapBuffersMscOML glXWaitForMscOML glXWaitForSbcOML
+    glXCopySubBufferMESA glXCreateGLXPixmapMESA glXGetAGPOffsetMESA glXReleaseBuffersMESA
+    glXSet3DfxModeMESA
+}

@@ -170,6 +170,8 @@ impl ClientFormat {
                 true
             }
             Shape::Bitmap => return Err(InvalidEnum("GL_BITMAP needs a format of indices")),
+            // `NV_read_depth` reads depth alone in this type.
+            Shape::Depth24Stencil8 if es && format.class == PixelClass::Depth => true,
             Shape::Depth24Stencil8 | Shape::DepthFloatStencil8 => {
                 format.class == PixelClass::DepthStencil
             }

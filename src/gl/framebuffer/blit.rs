@@ -13,6 +13,8 @@ gl_enum! {
     pub enum BlitFilter {
         Nearest = NEAREST,
         Linear = LINEAR,
+        FastestScaledResolve = SCALED_RESOLVE_FASTEST_EXT if Desktop,
+        NicestScaledResolve = SCALED_RESOLVE_NICEST_EXT if Desktop,
     }
 }
 
@@ -61,13 +63,22 @@ impl Context {
             InvalidValue,
             "the mask {mask:#x} has bits that name no buffer"
         );
-        let filter = if filter == BlitFilter::Linear { Filter::Linear } else { Filter::Nearest };
+        let scaled_resolve = !matches!(filter, BlitFilter::Nearest | BlitFilter::Linear);
+        let filter = if filter == BlitFilter::Nearest { Filter::Nearest } else { Filter::Linear };
         let (sources, targets) = (self.sources_of(read)?, self.targets_of(draw)?);
         let filters_color_only = filter == Filter::Nearest || mask & !enums::COLOR_BUFFER_BIT == 0;
         ensure!(filters_color_only, InvalidOperation, "depth and stencil need GL_NEAREST");
         let from = [source_x0, source_y0, source_x1, source_y1].map(f64::from);
         let to = [x0, y0, x1, y1].map(f64::from);
-        self.check_blit_samples(&sources, &targets, from, to)?;
+        if scaled_resolve {
+            ensure!(
+                sources.samples != 0 && targets.samples == 0,
+                InvalidOperation,
+                "the blit is not a resolve"
+            );
+        } else {
+            self.check_blit_samples(&sources, &targets, from, to)?;
+        }
 
         // A buffer that either side lacks is passed over.
         let mut moves: Vec<(Surface, Surface, &[Aspect])> = Vec::new();
@@ -97,6 +108,10 @@ impl Context {
         let Some(area) = area else { return Ok(()) };
         if self.condition_passes()? {
             for (surface, destination, aspects) in &moves {
+                let resolved = scaled_resolve
+                    .then(|| self.copy_of_area(surface, sources.bounds, 1))
+                    .transpose()?;
+                let surface = resolved.as_ref().unwrap_or(surface);
                 self.blit_aspects(
                     Sampling { surface, aspect: aspects[0], mapping, filter },
                     aspects,

@@ -10,6 +10,8 @@ use crate::gpu::{self, ColorBits};
 /// A clear colour in the type that the program gave.
 #[derive(Clone, Copy)]
 enum ClearColor {
+    /// The context's clear colour, in which `glClearColorIiEXT` stores the bits of integers.
+    Current([f32; 4]),
     Float([f32; 4]),
     Int([i32; 4]),
     Uint([u32; 4]),
@@ -19,7 +21,13 @@ impl ClearColor {
     /// The colour in the type and range of a target. Padding for alpha becomes one.
     fn bits_for(self, target: &ColorTarget) -> ColorBits {
         let mut values = match self {
-            Self::Float(values) => values.map(f64::from),
+            Self::Current(bits) if target.numeric == Numeric::Uint => {
+                bits.map(|bits| bits.to_bits().into())
+            }
+            Self::Current(bits) if target.numeric == Numeric::Sint => {
+                bits.map(|bits| (bits.to_bits() as i32).into())
+            }
+            Self::Current(values) | Self::Float(values) => values.map(f64::from),
             Self::Int(values) => values.map(f64::from),
             Self::Uint(values) => values.map(f64::from),
         };
@@ -66,7 +74,7 @@ impl Context {
         );
         let request = Request {
             color: (mask & enums::COLOR_BUFFER_BIT != 0)
-                .then_some(ClearColor::Float(self.color.clear)),
+                .then_some(ClearColor::Current(self.color.clear)),
             draw_buffer: None,
             depth: (mask & enums::DEPTH_BUFFER_BIT != 0).then_some(self.depth.clear as f32),
             stencil: (mask & enums::STENCIL_BUFFER_BIT != 0).then_some(self.stencil.clear as u8),

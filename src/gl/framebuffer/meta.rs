@@ -242,12 +242,7 @@ impl Context {
         self.recorder.set_blend(&cover.blend);
         self.recorder.set_internal(true);
         let per_sample = targets.samples > 1 && self.capabilities().sample_shading;
-        let drawn = self.paint_with_current_operations(
-            [targets.width, targets.height],
-            cover.area,
-            paint,
-            per_sample,
-        );
+        let drawn = self.paint_with_current_operations(cover.area, paint, per_sample);
         self.recorder.set_internal(false);
         drawn
     }
@@ -256,7 +251,7 @@ impl Context {
     /// program's next draw sends all its state again.
     pub(in crate::gl) fn paint_with_current_operations(
         &mut self,
-        [width, height]: [u32; 2],
+
         area: gpu::Rect,
         paint: &Paint,
         per_sample: bool,
@@ -291,18 +286,23 @@ impl Context {
                     .set_uniform_data(index, bytemuck::bytes_of(&Parameters::new(paint, area)))?,
             }
         }
+        // The edges are the triangles' own, as some drivers misplace a scissor among samples.
         let viewport = gpu::Viewport {
-            width: width as f32,
-            height: height as f32,
+            x: area.x as f32,
+            y: area.y as f32,
+            width: area.width as f32,
+            height: area.height as f32,
             min_depth: paint.depth,
             max_depth: 1.0,
-            ..Default::default()
         };
-        recorder.set_viewports(&[viewport], &[area]);
-        recorder.set_input_assembly(gpu::InputAssembly::default());
+        recorder.set_viewports(&[viewport], &[gpu::Rect::EVERYTHING]);
+        recorder.set_input_assembly(gpu::InputAssembly {
+            topology: gpu::Topology::TriangleStrip,
+            ..Default::default()
+        });
         recorder.set_vertex_layout(&[]);
         recorder.set_raster(&gpu::RasterState::default());
         recorder.set_feedback(None);
-        Ok(recorder.draw(gpu::Draw::new(0, 3))?)
+        Ok(recorder.draw(gpu::Draw::new(0, 4))?)
     }
 }

@@ -66,13 +66,13 @@ const OF_IMAGES: &[Query] = &[
     of_images(DEPTH_BITS, NOT_CORE, |c| Ok(c.draw_bits(Aspect::Depth).depth.into())),
     of_images(STENCIL_BITS, NOT_CORE, |c| Ok(c.draw_bits(Aspect::Stencil).stencil.into())),
     of_images(RGBA_FLOAT_MODE_ARB, &[Feature::Compatibility], |c| {
-        Ok(c.draws_to(|format| format.numeric() == Numeric::Float))
+        Ok((!c.draw_buffers_are_fixed_point()).into())
     }),
-    of_images(RGBA_INTEGER_MODE_EXT, &[Feature::Compatibility], |c| {
-        Ok(c.draws_to(InternalFormat::is_integer))
+    of_images(RGBA_INTEGER_MODE_EXT, &[Feature::Desktop], |c| {
+        Ok(c.draws_to_any(InternalFormat::is_integer).into())
     }),
     of_images(FRAMEBUFFER_SRGB_CAPABLE_EXT, &[Feature::Desktop], |c| {
-        Ok(c.draws_to(InternalFormat::is_srgb))
+        Ok(c.draws_to_any(InternalFormat::is_srgb).into())
     }),
     of_images(RGBA_SIGNED_COMPONENTS_EXT, &[Feature::Desktop], |c| {
         Ok(c.signed_components().into())
@@ -123,6 +123,10 @@ impl Context {
 
     /// Whether no draw buffer is floating-point, for `GL_FIXED_ONLY`.
     pub(in crate::gl) fn draw_buffers_are_fixed_point(&self) -> bool {
+        !self.draws_to_any(|internal| internal.numeric() == Numeric::Float)
+    }
+
+    fn draws_to_any(&self, test: fn(&InternalFormat) -> bool) -> bool {
         let name = self.framebuffers.bound(Role::Draw);
         let framebuffer = self.framebuffers.get(name);
         let selected = framebuffer
@@ -130,9 +134,7 @@ impl Context {
             .iter()
             .fold(0, |set, &buffer| set | self.selected_buffers(name, Role::Draw, buffer));
         let drawn = (0..DEPTH_SLOT).filter(|slot| selected >> slot & 1 != 0);
-        drawn
-            .filter_map(|slot| self.formats_at(name, slot))
-            .all(|(internal, _)| internal.numeric() != Numeric::Float)
+        drawn.filter_map(|slot| self.formats_at(name, slot)).any(|(internal, _)| test(internal))
     }
 
     /// The formats at an attachment point, whether or not the framebuffer is complete.
@@ -167,10 +169,6 @@ impl Context {
 
     fn draw_bits(&self, aspect: Aspect) -> ChannelBits {
         self.draw_formats(aspect).map_or(ChannelBits::default(), rendered_bits)
-    }
-
-    fn draws_to(&self, test: fn(&InternalFormat) -> bool) -> Value {
-        self.draw_formats(Aspect::Color).is_some_and(|(internal, _)| test(internal)).into()
     }
 
     fn signed_components(&self) -> [bool; 4] {

@@ -16,7 +16,12 @@ fn es_reads(surface: &Surface, client: ClientFormat) -> bool {
     let internal = surface.internal;
     let bits = internal.bits(surface.format);
     match (client.tokens(), internal.numeric()) {
-        ((DEPTH_COMPONENT, UNSIGNED_SHORT | UNSIGNED_INT | FLOAT) | (DEPTH_STENCIL, _), _) => true,
+        ((DEPTH_COMPONENT, UNSIGNED_SHORT | UNSIGNED_INT), Numeric::Unorm) => true,
+        ((DEPTH_COMPONENT | DEPTH_STENCIL, UNSIGNED_INT_24_8), Numeric::Unorm) => true,
+        (
+            (DEPTH_COMPONENT, FLOAT) | (DEPTH_STENCIL, FLOAT_32_UNSIGNED_INT_24_8_REV),
+            Numeric::Float,
+        ) => true,
         ((STENCIL_INDEX, UNSIGNED_BYTE), _) => true,
         ((RGBA, UNSIGNED_BYTE), Numeric::Unorm) => true,
         (

@@ -6,9 +6,9 @@
 use super::fragments::FragmentBox;
 use crate::client::In;
 use crate::enums;
-use crate::format::{Aspect, BaseFormat, Format, Layout, Numeric, PixelClass};
+use crate::format::{Aspect, BaseFormat, Converter, Format, Layout, Numeric, PixelClass};
 use crate::gl::framebuffer::{Cover, Mapping, Paint, Sampling, Surface, Targets, intersect};
-use crate::gl::pixel::PixelSource;
+use crate::gl::pixel::{PixelSource, allocate};
 use crate::gl::{Context, GlResult};
 use crate::gpu::{ColorBits, Filter, Rect};
 
@@ -18,6 +18,8 @@ gl_enum! {
         Depth = DEPTH,
         Stencil = STENCIL,
         DepthStencil = DEPTH_STENCIL,
+        DepthStencilToRgba = DEPTH_STENCIL_TO_RGBA_NV,
+        DepthStencilToBgra = DEPTH_STENCIL_TO_BGRA_NV,
     }
 }
 
@@ -25,6 +27,8 @@ gl_enum! {
 enum Origin {
     Client(PixelSource),
     Framebuffer(Surface),
+    /// Depth and stencil, whose packed word is taken as the four bytes of a colour in this format.
+    DepthStencilAsColor(Surface, u32),
 }
 
 /// Pixels, and the place that they cover.
@@ -71,19 +75,28 @@ impl Context {
         height: u32,
         buffer: CopiedBuffer,
     ) -> GlResult {
-        let base =
-            [BaseFormat::Rgba, BaseFormat::Depth, BaseFormat::Stencil, BaseFormat::DepthStencil]
-                [buffer as usize];
-        let (targets, sources) = (self.rectangle_targets(base)?, self.pixel_sources()?);
+        let (base, drawn) = match buffer {
+            CopiedBuffer::Color => (BaseFormat::Rgba, BaseFormat::Rgba),
+            CopiedBuffer::Depth => (BaseFormat::Depth, BaseFormat::Depth),
+            CopiedBuffer::Stencil => (BaseFormat::Stencil, BaseFormat::Stencil),
+            CopiedBuffer::DepthStencil => (BaseFormat::DepthStencil, BaseFormat::DepthStencil),
+            _ => (BaseFormat::DepthStencil, BaseFormat::Rgba),
+        };
+        let (targets, sources) = (self.rectangle_targets(drawn)?, self.pixel_sources()?);
         base.aspects().iter().try_for_each(|&aspect| sources.require(aspect).map(drop))?;
         let source = sources.require(base.aspects()[0])?.layer(0).with_srgb(self.color.srgb);
         ensure!(!source.internal.is_integer(), InvalidOperation, "integer pixels cannot be copied");
+        let origin = match buffer {
+            CopiedBuffer::DepthStencilToRgba => Origin::DepthStencilAsColor(source, enums::RGBA),
+            CopiedBuffer::DepthStencilToBgra => Origin::DepthStencilAsColor(source, enums::BGRA),
+            _ => Origin::Framebuffer(source),
+        };
         let whole = Rect { x, y, width, height };
         let rendered = self.pixels_are_rendered(enums::COPY_PIXEL_TOKEN);
         let Some(readable) = intersect(whole, sources.bounds).filter(|_| rendered) else {
             return Ok(());
         };
-        self.draw_rectangle(Origin::Framebuffer(source), whole, readable, base, &targets)
+        self.draw_rectangle(origin, whole, readable, drawn, &targets)
     }
 
     fn rectangle_targets(&mut self, base: BaseFormat) -> GlResult<Targets> {
@@ -171,12 +184,7 @@ impl Context {
             depth: if aspect == Aspect::Color { self.legacy.raster.window.z } else { 0.0 },
             ..Paint::default()
         };
-        self.paint_with_current_operations(
-            [targets.width, targets.height],
-            placed.area,
-            &paint,
-            false,
-        )
+        self.paint_with_current_operations(placed.area, &paint, false)
     }
 
     /// Pixels with stencil make no fragments: only the scissor and the write masks apply.
@@ -249,6 +257,23 @@ impl Context {
 
     fn pixels_as(&mut self, placed: &Placed, aspect: Aspect, layout: Layout) -> GlResult<Vec<u8>> {
         match &placed.origin {
+            Origin::DepthStencilAsColor(source, format) => {
+                let depth = Layout::stored(Format::X8D24Unorm, BaseFormat::Depth, Aspect::Depth);
+                let mut words = self.read_transferred(source, placed.from, Aspect::Depth, depth)?;
+                let stencils = self.read_transferred(
+                    source,
+                    placed.from,
+                    Aspect::Stencil,
+                    source.layout(Aspect::Stencil),
+                )?;
+                for (word, stencil) in words.as_chunks_mut::<4>().0.iter_mut().zip(stencils) {
+                    *word = (u32::from_le_bytes(*word) << 8 | u32::from(stencil)).to_le_bytes();
+                }
+                let mut pixels = allocate(words.len() / 4 * layout.pixel_bytes())?;
+                let colors = self.client_format(*format, enums::UNSIGNED_INT_8_8_8_8)?.layout();
+                Converter::new(colors, layout).row(&words, &mut pixels);
+                Ok(pixels)
+            }
             Origin::Client(source) => self.unpack_as(&visible(source, placed.from), layout, true),
             Origin::Framebuffer(source) => {
                 self.read_transferred(source, placed.from, aspect, layout)

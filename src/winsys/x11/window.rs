@@ -3,10 +3,11 @@
 use super::Server;
 use super::connection::{EventQueue, Request};
 use super::sender::Sender;
-use crate::gpu::{self, DeviceKind, Image, Recorder, Swapchain, WindowHandle};
+use crate::gpu::{self, Image, Recorder, Swapchain, WindowHandle};
 use crate::winsys::Native;
 use std::sync::Arc;
 
+const XFIXES_QUERY_VERSION: u8 = 0;
 const PRESENT_SELECT_INPUT: u8 = 3;
 const CONFIGURE_NOTIFY_MASK: u32 = 1;
 
@@ -58,9 +59,18 @@ impl Window {
     fn open_output(&self, recorder: &Recorder) -> Output {
         let device = recorder.device();
         // A CPU driver's swapchain copies each frame through the socket, which shared memory avoids.
-        let draws_into_shared_memory =
-            device.info().kind == DeviceKind::Cpu && device.capabilities().host_memory_import;
-        if !draws_into_shared_memory && let Some(connection) = self.server.connection.raw() {
+        if !device.capabilities().runs_on_cpu
+            && let Some(connection) = self.server.connection.raw()
+        {
+            // Mesa's drivers greet XFIXES once for each connection's address. After a program has
+            // reopened its display at the same address, the server would refuse their requests.
+            if let Some(fixes) = self.server.connection.extension("XFIXES") {
+                self.server.connection.ask(Request::new(
+                    fixes.opcode,
+                    XFIXES_QUERY_VERSION,
+                    &[6, 0],
+                ));
+            }
             // SAFETY: the server detaches its surfaces, and so drops this, before it closes.
             match unsafe {
                 Swapchain::new(device, WindowHandle::Xcb { connection, window: self.id })

@@ -78,9 +78,10 @@ fn frames_arrive_through_a_vulkan_swapchain() {
         "the_buffers_follow_a_resize",
         "a_window_may_be_hidden_or_destroyed_mid_frame",
         "a_multisampled_srgb_window_is_shown",
+        "closing_a_display_frees_its_files_and_threads",
     ];
     for case in cases {
-        let log = run_case(&glx_program(), case, &["--mask-vulkan=host_memory_import", "--log"]);
+        let log = run_case(&glx_program(), case, &["--mask-vulkan=runs_on_cpu", "--log"]);
         assert!(!log.contains("presenting failed"), "{log}");
     }
 }

@@ -16,8 +16,8 @@ pub(super) fn assign(unit: &mut Unit, version: Version, options: &LinkOptions) -
     }
 }
 
-/// The generic attribute that a built-in one is aliased with.
-fn legacy_location(builtin: BuiltinVariable) -> Option<u32> {
+/// The location of a built-in attribute, unless the application gave that to a generic one.
+pub fn legacy_location(builtin: BuiltinVariable) -> Option<u32> {
     Some(match builtin {
         BuiltinVariable::Vertex => 0,
         BuiltinVariable::Normal => 2,
@@ -66,8 +66,8 @@ fn assign_attributes(unit: &mut Unit, version: Version, options: &LinkOptions) -
     let limit = options.limits.max_vertex_attribs;
     // GLSL ES 3.00 forbids aliasing even between attributes that are not active.
     let no_aliasing = version.at_least(0, 300);
-    let (mut legacy, mut generic, mut declared) = (0u64, 0u64, 0u64);
-    let mut remaining = Vec::new();
+    let (mut generic, mut declared) = (0u64, 0u64);
+    let (mut builtins, mut remaining) = (Vec::new(), Vec::new());
     let mut wide = 0u32;
     for id in (0..unit.shader.variables.len() as u32).map(VariableId) {
         let active = unit.is_active(id);
@@ -76,8 +76,7 @@ fn assign_attributes(unit: &mut Unit, version: Version, options: &LinkOptions) -
             continue;
         }
         if let Some(builtin) = variable.builtin {
-            variable.qualifiers.location = legacy_location(builtin);
-            legacy |= legacy_location(builtin).map_or(0, |location| 1 << location);
+            builtins.extend(legacy_location(builtin).map(|location| (id, location)));
             continue;
         }
         let count = attribute_locations(&variable.ty);
@@ -98,7 +97,16 @@ fn assign_attributes(unit: &mut Unit, version: Version, options: &LinkOptions) -
         generic |= if active { bits } else { 0 };
         variable.qualifiers.location = Some(first);
     }
-    let mut taken = legacy | generic;
+    let mut taken = generic;
+    for (id, location) in builtins {
+        // Only `gl_Vertex` and generic attribute 0 are really one attribute.
+        if location != 0 && generic >> location & 1 == 1 {
+            remaining.push(id);
+        } else {
+            unit.shader[id].qualifiers.location = Some(location);
+            taken |= 1 << location;
+        }
+    }
     place_remaining(unit, remaining, &mut taken, limit)?;
     require!(
         taken.count_ones().saturating_add(wide) <= limit,

@@ -73,8 +73,12 @@ fn add_block(
     let elements = block_elements(&variable.ty);
     let first_member = tables.resources[variables].len() as u32;
     for (leaf, top_level_array) in members(variable, &layout)? {
+        let mut path = leaf.path.clone();
+        if top_level_array.is_some_and(|(_, stride)| stride != 0) {
+            path[1] = super::reach::ANY;
+        }
         let stages = elements.iter().flat_map(|(_, element)| {
-            shared.referenced_by(units, &[&element[..], &leaf.path].concat()).iter()
+            shared.referenced_by(units, &[&element[..], &path].concat()).iter()
         });
         tables.resources[variables].push(Resource {
             block: Some(index),

@@ -37,6 +37,7 @@ mod varying;
 
 use std::sync::Arc;
 
+pub use attribute::legacy_location;
 pub use layout::{Layout, Shape};
 pub use options::{LinkLimits, LinkOptions, Requests};
 pub use program::*;

@@ -8,7 +8,7 @@ use super::{LinkError, LinkResult};
 use crate::shader::ir::{Expression, ExpressionKind, Shader, Statement, Type};
 
 /// Stands in a path for an index that is not constant.
-const ANY: u32 = u32::MAX;
+pub(super) const ANY: u32 = u32::MAX;
 
 /// The parts of a variable that code names, as a tree of element and field numbers.
 #[derive(Clone, Debug, Default)]
@@ -28,7 +28,11 @@ impl Reach {
             return self.whole || !self.parts.is_empty();
         };
         let within = |step| self.parts.get(step).is_some_and(|part| part.includes(rest));
-        self.whole || within(step) || within(&ANY)
+        match *step {
+            _ if self.whole => true,
+            ANY => self.parts.keys().any(within),
+            _ => within(step) || within(&ANY),
+        }
     }
 
     /// One more than the highest element that may be named.

@@ -117,3 +117,31 @@ fn a_linear_filter_on_an_integer_texture() {
         expect_all(if lenient { GREEN_PIXEL } else { BLACK });
     });
 }
+
+#[test]
+fn a_depth_buffer_that_was_never_asked_for() {
+    use tachylite::abi::egl::{self, Place};
+    use tachylite::winsys::egl::enums as e;
+    in_both_modes(|lenient| {
+        let display = Gl::compatibility().display;
+        let wanted = [e::SURFACE_TYPE, e::PBUFFER_BIT, e::RENDERABLE_TYPE, e::OPENGL_BIT, e::NONE];
+        let (size, mut config, mut count) = ([e::WIDTH, SIZE, e::HEIGHT, SIZE, e::NONE], 0, 0);
+        unsafe {
+            egl::eglChooseConfig(
+                display,
+                wanted.as_ptr(),
+                Place(&mut config),
+                1,
+                Place(&mut count),
+            );
+            let context = egl::eglCreateContext(display, config, 0, null());
+            let surface = egl::eglCreatePbufferSurface(display, config, size.as_ptr());
+            let gl = Gl { display, context, surface };
+            gl.make_current();
+            glEnable(DEPTH_TEST);
+            glDepthFunc(NEVER);
+            glRectf(-1.0, -1.0, 1.0, 1.0);
+            expect_all(if lenient { BLACK } else { [255; 3] });
+        }
+    });
+}

@@ -99,3 +99,21 @@ fn opengl_es_needs_both_stages() {
     let Some(_gl) = Gl::es(2, 0) else { return };
     assert!(!links(link(&[compile(VERTEX_SHADER, VERTEX)])));
 }
+
+#[test]
+fn generic_attributes_do_not_alias_built_in_ones() {
+    let _gl = Gl::compatibility();
+    let vertex = "attribute vec4 extra;
+        void main() { gl_Position = gl_Vertex; gl_FrontColor = gl_Color + extra; }";
+    let program = unlinked_program(&[(VERTEX_SHADER, vertex)]);
+    for index in [2, 3, 8] {
+        unsafe {
+            glBindAttribLocation(program, index, c"extra".as_ptr());
+            link_and_use(program);
+            glColor3f(0.2, 0.0, 0.0);
+            glVertexAttrib3f(index, 0.0, 0.8, 0.0);
+            glRectf(-1.0, -1.0, 1.0, 1.0);
+        }
+        expect_all([51, 204, 0]);
+    }
+}

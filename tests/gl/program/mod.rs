@@ -1,5 +1,6 @@
 //! Shader and program objects.
 
+mod cache;
 mod lenient;
 mod linking;
 mod objects;

@@ -94,6 +94,8 @@ fn a_storage_block_lists_the_first_element_of_its_arrays() {
     );
     let wanted = [OFFSET, ARRAY_SIZE, ARRAY_STRIDE, TOP_LEVEL_ARRAY_SIZE, TOP_LEVEL_ARRAY_STRIDE];
     assert_eq!(properties(program, BUFFER_VARIABLE, c"B.rest[0].x", wanted), [8, 3, 4, 0, 24]);
+    let used = |name| properties(program, BUFFER_VARIABLE, name, [REFERENCED_BY_VERTEX_SHADER]);
+    assert_eq!([c"B.rest[0].x", c"B.rest[0].y"].map(used), [[0], [1]]);
     let wanted = [BUFFER_BINDING, NUM_ACTIVE_VARIABLES, REFERENCED_BY_VERTEX_SHADER];
     assert_eq!(properties(program, SHADER_STORAGE_BLOCK, c"B[0]", wanted), [2, 3, 0]);
     assert_eq!(properties(program, SHADER_STORAGE_BLOCK, c"B[1]", wanted), [3, 3, 1]);

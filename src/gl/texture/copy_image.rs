@@ -51,7 +51,7 @@ impl Context {
             return Ok(TextureImage::from_surface(surface));
         }
         let parsed = Target::parse(target, &self.features)?;
-        if parsed == Target::Buffer {
+        if matches!(parsed, Target::Buffer | Target::External) {
             return Err(GlError::bad_enum(target, "target of a copy"));
         }
         let texture = self

@@ -49,7 +49,9 @@ impl Context {
 
     /// Makes `surface` the immutable storage of a 2D texture, as `EXT_EGL_image_storage` does.
     pub fn use_external_storage(&mut self, texture: Subject, surface: Surface) -> GlResult {
-        let texture = self.select_whole_texture(texture, |target| target == Target::D2)?;
+        let texture = self.select_whole_texture(texture, |target| {
+            matches!(target, Target::D2 | Target::External)
+        })?;
         ensure!(texture.name() != 0, InvalidOperation, "a default texture cannot be immutable");
         check_replacement(&texture, Some(&surface))?;
         let immutable =

@@ -41,22 +41,27 @@ impl TextureFormat {
         }
     }
 
-    /// Fails for the compressed formats that GL never encodes.
+    /// False for the compressed formats that GL never encodes.
+    pub fn is_encodable(self) -> bool {
+        self.blocks().is_none_or(compressed::can_encode)
+    }
+
     pub fn check_encodable(self) -> GlResult {
-        let name = enums::name(self.internal.token);
-        let can_encode = self.blocks().is_none_or(compressed::can_encode);
-        ensure!(can_encode, InvalidOperation, "{name} takes only compressed data");
+        let token = self.internal.token;
+        ensure!(
+            self.is_encodable(),
+            InvalidOperation,
+            "{} takes only compressed data",
+            enums::name(token)
+        );
         Ok(())
     }
 }
 
-/// Fails if no texture of the target may have the format.
-pub fn check_target(internal: &InternalFormat, target: Target) -> GlResult {
+/// Whether a texture of the target may have the format.
+pub fn suits_target(internal: &InternalFormat, target: Target) -> bool {
     let blocks = internal.storage[0];
-    let is_allowed = match target {
-        Target::D1 | Target::Rectangle if internal.is_compressed() => {
-            return Err(GlError::bad_enum(internal.token, "format for this target"));
-        }
+    match target {
         Target::D2 | Target::Cube => true,
         _ if internal.token == enums::ETC1_RGB8_OES => false,
         Target::D3 if internal.is_compressed() => {
@@ -66,14 +71,21 @@ pub fn check_target(internal: &InternalFormat, target: Target) -> GlResult {
         Target::D3 => internal.base.is_color(),
         Target::D2Array | Target::CubeArray => true,
         _ => !internal.is_compressed(),
-    };
-    ensure!(
-        is_allowed,
-        InvalidOperation,
-        "a {target:?} texture cannot be {}",
-        enums::name(internal.token)
-    );
-    Ok(())
+    }
+}
+
+pub fn check_target(internal: &InternalFormat, target: Target) -> GlResult {
+    match target {
+        _ if suits_target(internal, target) => Ok(()),
+        Target::D1 | Target::Rectangle => {
+            Err(GlError::bad_enum(internal.token, "format for this target"))
+        }
+        _ => bail!(
+            InvalidOperation,
+            "a {target:?} texture cannot be {}",
+            enums::name(internal.token)
+        ),
+    }
 }
 
 impl Context {

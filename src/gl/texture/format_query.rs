@@ -1,8 +1,9 @@
 //! `glGetInternalformativ`, with all of `ARB_internalformat_query2`.
 
-use super::format::{TextureFormat, check_target};
+use super::format::{TextureFormat, suits_target};
 use super::image_unit::image_format;
 use super::level_query::type_token;
+use super::target::CUBE_FACES;
 use super::{Target, buffer};
 use crate::enums::*;
 use crate::format::{Format, InternalFormat};
@@ -67,7 +68,10 @@ impl Resource {
             MAX_HEIGHT => side(1),
             MAX_DEPTH => side(2),
             MAX_LAYERS => u64::from(self.max_size[2]) * u64::from(target.is_array()),
-            _ => size.iter().product::<u64>() * u64::from(samples * target.faces()),
+            _ => {
+                size.iter().product::<u64>()
+                    * u64::from(samples * if target.is_cube() { CUBE_FACES } else { 1 })
+            }
         }
     }
 
@@ -112,7 +116,7 @@ impl Resource {
         let can_generate = can_filter
             && self.is(Target::has_mipmaps)
             && !base.has_stencil()
-            && self.format.check_encodable().is_ok();
+            && self.format.is_encodable();
         let blocks = self.format.blocks().map(Format::info);
         let (client_format, client_type) = internal.natural_client_tokens();
         u64::from(match name {
@@ -162,7 +166,9 @@ impl Resource {
             SHADER_IMAGE_LOAD..=IMAGE_PIXEL_TYPE if has(Feature::ARB_shader_image_load_store) => {
                 self.image_parameter(name)
             }
-            IMAGE_FORMAT_COMPATIBILITY_TYPE if is_texture => IMAGE_FORMAT_COMPATIBILITY_BY_SIZE,
+            IMAGE_FORMAT_COMPATIBILITY_TYPE if self.is(|target| target != Target::Buffer) => {
+                IMAGE_FORMAT_COMPATIBILITY_BY_SIZE
+            }
             TEXTURE_COMPRESSED => blocks.is_some().into(),
             TEXTURE_COMPRESSED_BLOCK_WIDTH => blocks.map_or(0, |info| info.block_extent[0].into()),
             TEXTURE_COMPRESSED_BLOCK_HEIGHT => blocks.map_or(0, |info| info.block_extent[1].into()),
@@ -205,7 +211,7 @@ impl Context {
         let has_samples = shape.is_multisample() && !is_es30_integer;
         let sample_counts = if has_samples { self.sample_counts(internal) } else { Vec::new() };
         let is_supported =
-            check_target(internal, shape).is_ok() && (is_renderable || !shape.is_multisample());
+            suits_target(internal, shape) && (is_renderable || !shape.is_multisample());
         is_supported.then_some(Resource {
             target,
             format,

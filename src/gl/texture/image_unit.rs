@@ -144,7 +144,8 @@ impl Context {
         let texture = self.find_texture(name);
         ensure!(name == 0 || texture.is_some(), InvalidValue, "{name} names no texture");
         let is_mutable = |texture: &Arc<Texture>| {
-            texture.target() != Target::Buffer && texture.immutable_levels().is_none()
+            !matches!(texture.target(), Target::Buffer | Target::External)
+                && texture.immutable_levels().is_none()
         };
         let is_refused = self.features.is_es() && texture.as_ref().is_some_and(is_mutable);
         ensure!(!is_refused, InvalidOperation, "texture {name} is not immutable");

@@ -159,9 +159,7 @@ impl Context {
 
 fn can_filter(image: &TextureImage) -> bool {
     let format = image.format;
-    !format.internal.is_integer()
-        && !format.base().has_stencil()
-        && format.check_encodable().is_ok()
+    !format.internal.is_integer() && !format.base().has_stencil() && format.is_encodable()
 }
 
 /// A box filter over two texels of each axis that shrinks.

@@ -152,6 +152,7 @@ static BINDINGS: &[Query] = binding_queries! {
     TEXTURE_BINDING_2D_ARRAY if EXT_texture_array => D2Array,
     TEXTURE_BINDING_CUBE_MAP_ARRAY if ARB_texture_cube_map_array => CubeArray,
     TEXTURE_BINDING_BUFFER if ARB_texture_buffer_object => Buffer,
+    TEXTURE_BINDING_EXTERNAL_OES if OES_EGL_image_external => External,
     TEXTURE_BINDING_2D_MULTISAMPLE if ARB_texture_multisample => D2Multisample,
     TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY if ARB_texture_multisample => D2MultisampleArray,
 };

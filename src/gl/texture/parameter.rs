@@ -85,17 +85,19 @@ impl Parameters {
     }
 
     fn check_target(&self, target: Target) -> GlResult {
-        if target == Target::Rectangle {
-            let clamps =
-                |wrap| matches!(wrap, Wrap::Clamp | Wrap::ClampToEdge | Wrap::ClampToBorder);
+        if matches!(target, Target::Rectangle | Target::External) {
+            let clamps = |wrap| match wrap {
+                Wrap::Clamp | Wrap::ClampToBorder => target == Target::Rectangle,
+                _ => wrap == Wrap::ClampToEdge,
+            };
 
             ensure!(
                 self.sampler.wrap.into_iter().all(clamps),
                 InvalidEnum,
-                "a rectangle texture cannot repeat"
+                "a {target:?} texture has no such wrap mode"
             );
             let uses_mipmaps = self.sampler.min_filter.uses_mipmaps();
-            ensure!(!uses_mipmaps, InvalidEnum, "a rectangle texture has no mipmaps");
+            ensure!(!uses_mipmaps, InvalidEnum, "a {target:?} texture has no mipmaps");
         }
         let is_legal = self.base_level == 0 || target.has_mipmaps();
         ensure!(is_legal, InvalidOperation, "a {target:?} texture has only level 0");
@@ -137,6 +139,7 @@ fn read(texture: &Texture, name: u32, form: BorderForm, features: &Features) -> 
         GENERATE_MIPMAP => parameters.generate_mipmap.into(),
         TEXTURE_PRIORITY => Value::normalized(&[parameters.priority]),
         TEXTURE_RESIDENT => true.into(),
+        REQUIRED_TEXTURE_IMAGE_UNITS_OES if texture.target() == Target::External => 1.into(),
         TEXTURE_CROP_RECT_OES => parameters.crop.into(),
         TEXTURE_TARGET => texture.target().into(),
         TEXTURE_IMMUTABLE_FORMAT => state.immutable.is_some().into(),

@@ -54,7 +54,6 @@ impl Context {
         offset: [i32; 3],
         size: [u32; 3],
     ) -> GlResult<Option<Reading>> {
-        ensure!(self.is_texture(name), InvalidValue, "{name} names no texture");
         let Some(whole) = self.whole_reading(Subject::Named { name }, level)? else {
             ensure!(size.contains(&0), InvalidValue, "level {level} is empty");
             return Ok(None);

@@ -93,13 +93,18 @@ pub struct SamplerState {
 impl SamplerState {
     pub fn new(target: Target) -> Self {
         let (wrap, min_filter) = match target {
-            Target::Rectangle => (Wrap::ClampToEdge, MinFilter::Linear),
+            Target::Rectangle | Target::External => (Wrap::ClampToEdge, MinFilter::Linear),
+            _ if target.is_multisample() => (Wrap::ClampToEdge, MinFilter::Nearest),
             _ => (Wrap::Repeat, MinFilter::NearestMipmapLinear),
         };
         Self {
             wrap: [wrap; 3],
             min_filter,
-            mag_filter: MagFilter::Linear,
+            mag_filter: if target.is_multisample() {
+                MagFilter::Nearest
+            } else {
+                MagFilter::Linear
+            },
             min_lod: -1000.0,
             max_lod: 1000.0,
             lod_bias: 0.0,

@@ -25,6 +25,7 @@ gl_enum! {
         Buffer = TEXTURE_BUFFER if ARB_texture_buffer_object,
         D2Multisample = TEXTURE_2D_MULTISAMPLE if ARB_texture_multisample,
         D2MultisampleArray = TEXTURE_2D_MULTISAMPLE_ARRAY if ARB_texture_multisample,
+        External = TEXTURE_EXTERNAL_OES if OES_EGL_image_external,
     }
 }
 
@@ -73,8 +74,9 @@ impl Target {
             (_, true, true) => Target::D2MultisampleArray,
             (Dimension::D1, false, _) => Target::D1,
             (Dimension::D1, true, _) => Target::D1Array,
-            (Dimension::D2 | Dimension::External, false, _) => Target::D2,
-            (Dimension::D2 | Dimension::External, true, _) => Target::D2Array,
+            (Dimension::D2, false, _) => Target::D2,
+            (Dimension::D2, true, _) => Target::D2Array,
+            (Dimension::External, ..) => Target::External,
             (Dimension::D3, ..) => Target::D3,
             (Dimension::Cube, false, _) => Target::Cube,
             (Dimension::Cube, true, _) => Target::CubeArray,
@@ -102,7 +104,7 @@ impl Target {
 
     /// Whether commands move pixels between its images and the program's memory.
     pub fn has_pixels(self) -> bool {
-        self != Self::Buffer && !self.is_multisample()
+        !matches!(self, Self::Buffer | Self::External) && !self.is_multisample()
     }
 
     pub fn has_mipmaps(self) -> bool {

@@ -22,7 +22,7 @@ fn targets_are_compatible(original: Target, view: Target) -> bool {
         Cube | D2Array | CubeArray => matches!(view, D2 | D2Array | Cube | CubeArray),
         D2Multisample | D2MultisampleArray => view.is_multisample(),
         D3 | Rectangle => view == original,
-        Buffer => false,
+        Buffer | External => false,
     }
 }
 

@@ -7,6 +7,8 @@ use std::ffi::{CStr, CString, c_void};
 use std::sync::OnceLock;
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
+const ADVICE: &str =
+    "install your GPU's Vulkan driver, or mesa-vulkan-drivers for one that needs no GPU";
 /// Later errors are logged but not kept, so that a long run stays bounded.
 const KEPT_VALIDATION_ERRORS: usize = 256;
 
@@ -119,7 +121,7 @@ impl Instance {
         }
         // SAFETY: everything that the structure points to outlives the call.
         let raw = unsafe { entry.create_instance(&info.enabled_extension_names(&names), None) }
-            .map_err(|error| format!("no Vulkan driver was found ({error:?}): install one"))?;
+            .map_err(|error| format!("no Vulkan driver was found ({error:?}): {ADVICE}"))?;
         let instance = Self { entry, raw, extensions, version };
         if validate {
             instance.listen_to_validation();
@@ -219,9 +221,7 @@ impl Instance {
     pub fn choose(&self) -> Result<Adapter, String> {
         let mut adapters = self.adapters();
         if adapters.is_empty() {
-            return Err(
-                "no Vulkan driver was found: install one, and test it with vulkaninfo".into()
-            );
+            return Err(format!("no Vulkan driver was found: {ADVICE}"));
         }
         let index = match &settings().device {
             Some(wanted) => find_named(&adapters, wanted)?,

@@ -13,6 +13,7 @@ use std::sync::atomic::Ordering::Relaxed;
 pub struct Queries {
     active: Vec<Arc<Query>>,
     open: Vec<Arc<Segment>>,
+    newest: Option<Arc<Segment>>,
 }
 
 impl Recorder {
@@ -31,6 +32,7 @@ impl Recorder {
             return self.add_timestamp(query);
         }
         self.close_segments();
+        query.follow(self.queries.newest.clone());
         self.queries.active.retain(|active| !Arc::ptr_eq(active, query));
         Ok(())
     }
@@ -78,6 +80,7 @@ impl Recorder {
         let held = self.batch.hold(&segment);
         self.batch.note_use(held, Reach::Main, false);
         self.batch.command_count += 1;
+        self.queries.newest = Some(segment.clone());
         Ok(segment)
     }
 

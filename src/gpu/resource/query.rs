@@ -192,6 +192,8 @@ struct Tally {
     total: u64,
     /// Those not yet in the total, oldest first.
     segments: Vec<Arc<Segment>>,
+    /// The last segment of any query before this one ended.
+    follows: Option<Arc<Segment>>,
 }
 
 impl Query {
@@ -209,9 +211,16 @@ impl Query {
         }
     }
 
-    /// The newest segment that has not finished.
+    /// Results become available in the order in which queries end, even of those that saw no draw.
+    pub(in crate::gpu) fn follow(&self, newest: Option<Arc<Segment>>) {
+        self.tally.lock().follows = newest;
+    }
+
+    /// The segment to wait for, if it has not finished.
     pub(in crate::gpu) fn unfinished(&self) -> Option<Arc<Segment>> {
-        self.tally.lock().segments.last().filter(|last| last.usage.is_busy(last.device)).cloned()
+        let tally = self.tally.lock();
+        let last = tally.follows.as_ref().or(tally.segments.last());
+        last.filter(|last| last.usage.is_busy(last.device)).cloned()
     }
 
     fn fold(&self, tally: &mut Tally) {

@@ -21,6 +21,16 @@ const SOURCES: [(usize, &[Yield]); 4] = {
     ]
 };
 
+/// Refuses a mesh whose vertices would not fit in memory. Each pair is the first and last step.
+fn check_size(spans: &[[i32; 2]]) -> GlResult {
+    const MAX_POINTS: f64 = (1 << 22) as f64;
+    let steps =
+        spans.iter().map(|&[first, last]| (f64::from(last) - f64::from(first)).max(0.0) + 1.0);
+    let points: f64 = steps.product();
+    ensure!(points <= MAX_POINTS, OutOfMemory, "a mesh has at most {MAX_POINTS} points");
+    Ok(())
+}
+
 impl Context {
     /// Makes one vertex, and leaves the current values as they were.
     fn evaluate(&mut self, shape: Shape, u: f32, v: f32) {
@@ -65,6 +75,7 @@ impl Context {
     #[doc(alias = "glEvalMesh1")]
     pub fn eval_mesh1(&mut self, mode: PolygonMode, i1: i32, i2: i32) -> GlResult {
         ensure!(mode != PolygonMode::Fill, InvalidEnum, "a curve cannot be filled");
+        check_size(&[[i1, i2]])?;
         self.open_block(if mode == PolygonMode::Point { Mode::Points } else { Mode::LineStrip })?;
         (i1..=i2).for_each(|i| self.eval_point1(i));
         self.close_block()
@@ -85,6 +96,7 @@ impl Context {
         j1: i32,
         j2: i32,
     ) -> GlResult {
+        check_size(&[[i1, i2], [j1, j2]])?;
         let row = |j| (i1..=i2).map(move |i| [i, j]);
         let column = |i| (j1..=j2).map(move |j| [i, j]);
         match mode {

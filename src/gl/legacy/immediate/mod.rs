@@ -256,11 +256,15 @@ impl Context {
 
     #[doc(alias = "glRect{s,i,f,d}")]
     pub fn rect(&mut self, x1: f32, y1: f32, x2: f32, y2: f32) -> GlResult {
-        self.submit(Step::Begin(Mode::Polygon))?;
+        if self.is_inside_block() {
+            return self.refuse("glRect", error!(InvalidOperation, "glBegin was already called"));
+        }
+        // If drawing is refused, a list being compiled must still get the whole rectangle.
+        let begun = self.submit(Step::Begin(Mode::Polygon));
         for [x, y] in [[x1, y1], [x2, y1], [x2, y2], [x1, y2]] {
             self.vertex(Floats { values: [x, y, 0.0, 1.0], count: 2 });
         }
-        self.submit(Step::End)
+        begun.and(self.submit(Step::End))
     }
 
     #[doc(alias = "glRect{s,i,f,d}v")]

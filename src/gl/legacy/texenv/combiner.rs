@@ -11,7 +11,7 @@ gl_enum! {
         Blend = BLEND,
         Add = ADD,
         Combine = COMBINE,
-        Combine4 = COMBINE4_NV,
+        Combine4 = COMBINE4_NV if Compatibility,
     }
 }
 
@@ -26,11 +26,11 @@ gl_enum! {
         Subtract = SUBTRACT,
         Dot3Rgb = DOT3_RGB,
         Dot3Rgba = DOT3_RGBA,
-        Dot3RgbUnscaled = DOT3_RGB_EXT,
-        Dot3RgbaUnscaled = DOT3_RGBA_EXT,
-        ModulateAdd = MODULATE_ADD_ATI,
-        ModulateSignedAdd = MODULATE_SIGNED_ADD_ATI,
-        ModulateSubtract = MODULATE_SUBTRACT_ATI,
+        Dot3RgbUnscaled = DOT3_RGB_EXT if Compatibility,
+        Dot3RgbaUnscaled = DOT3_RGBA_EXT if Compatibility,
+        ModulateAdd = MODULATE_ADD_ATI if Compatibility,
+        ModulateSignedAdd = MODULATE_SIGNED_ADD_ATI if Compatibility,
+        ModulateSubtract = MODULATE_SUBTRACT_ATI if Compatibility,
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{EnabledTarget, Environment, EnvironmentMode, Function, Operand, Source};
 use crate::enums;
 use crate::gl::get::Switch;
-use crate::gl::legacy::{Group, MAX_TEXTURE_UNITS, Subject};
+use crate::gl::legacy::{Group, Subject};
 use crate::gl::{Context, Dirty, Feature, GlError, GlResult, Params, ParamsOut};
 
 const COLOR: usize = 0;
@@ -164,7 +164,7 @@ const fn switch<const TARGET: u8>(name: u32, needs: &'static [Feature]) -> Switc
         count: 1,
         needs,
         dirty: Dirty::FIXED_FUNCTION,
-        indices: |_| MAX_TEXTURE_UNITS as u32,
+        indices: |gl| gl.limits.max_combined_texture_image_units,
         get: |gl, unit| {
             let unit = unit.map_or(gl.textures.active_unit(), |unit| unit as usize);
             Ok(gl.legacy.texturing.targets.get(unit).is_some_and(|bits| bits >> TARGET & 1 != 0))

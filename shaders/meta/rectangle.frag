@@ -3,7 +3,7 @@
 //
 // SOURCE        one of the kinds below
 // SAMPLER       the type of the source, and TEXEL the type that it returns
-// COLOR         the type of the colour outputs, which are COLOR_COUNT from FIRST_COLOR on
+// COLOR         the type of the colour outputs, of which there are COLOR_COUNT
 // WRITES        what the texel becomes
 
 #define NO_SOURCE 0
@@ -32,7 +32,7 @@ layout(std140) uniform Parameters {
 };
 
 #if COLOR_COUNT > 0
-layout(location = FIRST_COLOR) out COLOR colors[COLOR_COUNT];
+layout(location = 0) out COLOR colors[COLOR_COUNT];
 #endif
 
 #if SOURCE != NO_SOURCE

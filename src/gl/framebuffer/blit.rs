@@ -245,8 +245,8 @@ impl Context {
             return self.blit_stencil(sampling, destination, area, u8::MAX);
         }
         let (cover, outputs) = match sampling.aspect {
-            Aspect::Color => (Cover::color(area, 0, 0xF), 0..1),
-            _ => (Cover::depth(area), 0..0),
+            Aspect::Color => (Cover::color(area, 0xF), 1),
+            _ => (Cover::depth(area), 0),
         };
         let paint = Paint {
             sampling: Some(sampling),

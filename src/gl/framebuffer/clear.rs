@@ -1,6 +1,6 @@
 //! `glClear` and `glClearBuffer`.
 
-use super::{ColorTarget, Cover, FramebufferRef, Paint, Role, Targets};
+use super::{ColorTarget, Cover, FramebufferRef, Paint, Role, Surface, Targets};
 use crate::client::In;
 use crate::enums;
 use crate::format::Numeric;
@@ -195,35 +195,49 @@ impl Context {
             if mask == channels {
                 whole.colors[slot] = Some(constant);
             } else {
-                let outputs = slot as u8..slot as u8 + 1;
                 let paint =
-                    Paint { outputs, numeric: target.numeric, constant, ..Paint::default() };
-                self.paint_layers(&targets, &Cover::color(area, slot, mask), &paint)?;
+                    Paint { outputs: 1, numeric: target.numeric, constant, ..Paint::default() };
+                self.paint_layers(&targets, &target.surface, &Cover::color(area, mask), &paint)?;
             }
         }
         let depth = request.depth.filter(|_| targets.depth.is_some() && self.depth.write);
         whole.depth = depth.map(|depth| if depth > 0.0 { depth.min(1.0) } else { 0.0 });
-        match (request.stencil.filter(|_| targets.stencil), self.stencil.faces[0].write_mask as u8)
-        {
-            (None, _) | (_, 0) => {}
-            (value, u8::MAX) => whole.stencil = value,
-            (Some(value), mask) => {
-                self.paint_layers(&targets, &Cover::stencil(area, value, mask), &Paint::default())?
+        if let (Some(value), Some(surface)) = (request.stencil, &targets.stencil_surface) {
+            match self.stencil.faces[0].write_mask as u8 {
+                0 => {}
+                u8::MAX => whole.stencil = Some(value),
+                mask => self.paint_layers(
+                    &targets,
+                    surface,
+                    &Cover::stencil(area, value, mask),
+                    &Paint::default(),
+                )?,
             }
         }
         if whole != gpu::Clear::default() {
             if name != self.framebuffers.bound(Role::Draw) || self.shares_objects() {
                 self.dirty |= Dirty::FRAMEBUFFER;
             }
-            self.recorder.set_render_targets(&targets.render_targets(None)?);
+            self.recorder.set_render_targets(&targets.render_targets()?);
             self.recorder.clear(&whole, area)?;
         }
         Ok(())
     }
 
-    fn paint_layers(&mut self, targets: &Targets, cover: &Cover, paint: &Paint) -> GlResult {
-        (0..targets.layers)
-            .try_for_each(|layer| self.paint(&targets.render_targets(Some(layer))?, cover, paint))
+    /// Draws to every layer of one of the targets.
+    fn paint_layers(
+        &mut self,
+        targets: &Targets,
+        surface: &Surface,
+        cover: &Cover,
+        paint: &Paint,
+    ) -> GlResult {
+        // Keeping all the targets keeps the render pass open, but several colours might share one mask.
+        if targets.layers == 1 && targets.color_count <= 1 {
+            return self.paint(&targets.render_targets()?, cover, paint);
+        }
+        (0..targets.layers.min(surface.layers))
+            .try_for_each(|layer| self.paint(&surface.layer(layer).as_targets()?, cover, paint))
     }
 }
 

@@ -3,7 +3,6 @@
 use bytemuck::{Pod, Zeroable};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
 use super::{Mapping, Surface};
@@ -28,8 +27,8 @@ pub struct Sampling<'a> {
 #[derive(Clone)]
 pub struct Paint<'a> {
     pub sampling: Option<Sampling<'a>>,
-    /// The colour targets that are written, and their type.
-    pub outputs: Range<u8>,
+    /// How many colour targets are written, and their type.
+    pub outputs: u8,
     pub numeric: Numeric,
     /// The colour, unless it is sampled.
     pub constant: ColorBits,
@@ -45,7 +44,7 @@ impl Default for Paint<'_> {
     fn default() -> Self {
         Self {
             sampling: None,
-            outputs: 0..0,
+            outputs: 0,
             numeric: Numeric::Float,
             constant: ColorBits::default(),
             scale: 1.0,
@@ -64,19 +63,17 @@ pub struct Cover {
 }
 
 impl Cover {
-    /// Replaces the colour channels of `mask` in target `slot`, and touches nothing else.
-    pub fn color(area: gpu::Rect, slot: usize, mask: u8) -> Self {
+    /// Replaces the colour channels of `mask`, and touches nothing else.
+    pub fn color(area: gpu::Rect, mask: u8) -> Self {
         let mut cover = Self { area, ..Self::default() };
-        for (index, target) in cover.blend.targets.iter_mut().enumerate() {
-            target.write_mask = if index == slot { mask } else { 0 };
-        }
+        cover.blend.targets.iter_mut().for_each(|target| target.write_mask = mask);
         cover
     }
 
     pub fn depth(area: gpu::Rect) -> Self {
         let depth_stencil =
             gpu::DepthStencilState { depth_test: true, depth_write: true, ..Default::default() };
-        Self { depth_stencil, ..Self::color(area, 0, 0) }
+        Self { depth_stencil, ..Self::color(area, 0) }
     }
 
     /// Replaces the stencil bits of `write_mask` with those of `reference`.
@@ -93,7 +90,7 @@ impl Cover {
             back: face,
             ..Default::default()
         };
-        Self { depth_stencil, ..Self::color(area, 0, 0) }
+        Self { depth_stencil, ..Self::color(area, 0) }
     }
 }
 
@@ -118,7 +115,7 @@ struct ShaderKey {
     dimensions: &'static str,
     texel_prefix: &'static str,
     color_prefix: &'static str,
-    outputs: Range<u8>,
+    outputs: u8,
     writes: &'static str,
 }
 
@@ -137,7 +134,7 @@ impl ShaderKey {
             dimensions: "",
             texel_prefix: "",
             color_prefix: type_prefix(paint.numeric),
-            outputs: paint.outputs.clone(),
+            outputs: paint.outputs,
             writes: "TO_COLOR",
         };
         if let Some(Sampling { surface, aspect, .. }) = paint.sampling {
@@ -164,9 +161,7 @@ impl ShaderKey {
         format!(
             "#version 450\n#define SOURCE {source}\n#define SAMPLER {texel_prefix}sampler{dimensions}\n\
              #define TEXEL {texel_prefix}vec4\n#define COLOR {color_prefix}vec4\n\
-             #define FIRST_COLOR {}\n#define COLOR_COUNT {}\n#define WRITES {writes}\n{}",
-            outputs.start,
-            outputs.len(),
+             #define COLOR_COUNT {outputs}\n#define WRITES {writes}\n{}",
             include_str!("../../../shaders/meta/rectangle.frag"),
         )
     }

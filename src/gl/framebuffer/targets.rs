@@ -53,27 +53,17 @@ impl Targets {
         colors.iter().flatten().map(|color| &color.surface).chain(other)
     }
 
-    /// For the recorder: every layer, or only the one given.
-    pub fn render_targets(&self, layer: Option<u32>) -> GlResult<gpu::RenderTargets> {
-        let layer = layer.filter(|_| self.layers > 1);
-        let view = |surface: &Surface| {
-            layer.map_or_else(|| surface.target_view(), |layer| surface.layer(layer).target_view())
-        };
-        let mut colors: [_; MAX_COLOR_ATTACHMENTS] = Default::default();
-        for (slot, color) in colors.iter_mut().zip(&self.colors) {
-            *slot = match color {
-                Some(color) if layer.is_some() => Some(view(&color.surface)?),
-                Some(color) => Some(color.view.clone()),
-                None => None,
-            };
-        }
+    pub(super) fn render_targets(&self) -> GlResult<gpu::RenderTargets> {
         Ok(gpu::RenderTargets {
-            colors,
-            depth: self.depth_surface.as_ref().map(view).transpose()?,
-            stencil: self.stencil_surface.as_ref().map(view).transpose()?,
+            colors: self
+                .colors
+                .each_ref()
+                .map(|color| color.as_ref().map(|color| color.view.clone())),
+            depth: self.depth_surface.as_ref().map(Surface::target_view).transpose()?,
+            stencil: self.stencil_surface.as_ref().map(Surface::target_view).transpose()?,
             width: self.width,
             height: self.height,
-            layers: if layer.is_some() { 1 } else { self.layers },
+            layers: self.layers,
             samples: self.samples.max(1),
         })
     }
@@ -103,7 +93,7 @@ impl Context {
     /// Points the recorder at the draw framebuffer, and notes its facts in `framebuffers.targets`.
     pub(in crate::gl) fn update_render_targets(&mut self) -> GlResult {
         let targets = self.draw_targets()?;
-        self.recorder.set_render_targets(&targets.render_targets(None)?);
+        self.recorder.set_render_targets(&targets.render_targets()?);
         self.framebuffers.targets = targets;
         Ok(())
     }

@@ -22,15 +22,15 @@ pub const QUERIES: &[Query] = queries! {
     ACCUM_CLEAR_VALUE if Compatibility => |c| Value::normalized(&c.pixel.accumulation_clear),
 };
 
-/// Draws every colour of `surface`, multiplied by `scale`, to target `slot`.
-fn scaled(surface: &Surface, scale: f32, slot: u8) -> Paint<'_> {
+/// Draws every colour of `surface`, multiplied by `scale`.
+fn scaled(surface: &Surface, scale: f32) -> Paint<'_> {
     let sampling = Sampling {
         surface,
         aspect: Aspect::Color,
         mapping: Mapping::IDENTITY,
         filter: Filter::Nearest,
     };
-    Paint { sampling: Some(sampling), scale, outputs: slot..slot + 1, ..Paint::default() }
+    Paint { sampling: Some(sampling), scale, outputs: 1, ..Paint::default() }
 }
 
 impl Context {
@@ -78,20 +78,17 @@ impl Context {
             return Ok(());
         }
         let color = sources.get(Aspect::Color).map(|color| color.clone().with_srgb(false));
-        let constant = Paint {
-            constant: ColorBits::from_floats([value; 4]),
-            outputs: 0..1,
-            ..Paint::default()
-        };
+        let constant =
+            Paint { constant: ColorBits::from_floats([value; 4]), outputs: 1, ..Paint::default() };
         let (paint, source, destination) = match (operation, &color) {
             (Return, _) => return self.return_accumulation(&buffer, value, area),
-            (Accumulate, Some(color)) => (scaled(color, value, 0), One, One),
-            (Load, Some(color)) => (scaled(color, value, 0), One, Zero),
+            (Accumulate, Some(color)) => (scaled(color, value), One, One),
+            (Load, Some(color)) => (scaled(color, value), One, Zero),
             (Accumulate | Load, None) => bail!(InvalidOperation, "there is no read buffer"),
             (Multiply, _) => (constant, Zero, SourceColor),
             (Add, _) => (constant, One, One),
         };
-        let mut cover = Cover::color(area, 0, 0xF);
+        let mut cover = Cover::color(area, 0xF);
         let equation = BlendEquation { source, destination, op: BlendOp::Add };
         cover.blend.targets[0] =
             gpu::TargetBlend { enabled: true, color: equation, alpha: equation, write_mask: 0xF };
@@ -99,12 +96,9 @@ impl Context {
     }
 
     fn return_accumulation(&mut self, buffer: &Surface, scale: f32, area: Rect) -> GlResult {
-        let targets = self.draw_targets()?;
-        for (slot, target) in targets.colors.iter().enumerate() {
-            let Some(target) = target else { continue };
-            let cover =
-                Cover::color(area, slot, self.color.write_masks[usize::from(target.draw_buffer)]);
-            self.paint(&targets.render_targets(None)?, &cover, &scaled(buffer, scale, slot as u8))?;
+        for target in self.draw_targets()?.colors.iter().flatten() {
+            let cover = Cover::color(area, self.color.write_masks[usize::from(target.draw_buffer)]);
+            self.paint(&target.surface.as_targets()?, &cover, &scaled(buffer, scale))?;
         }
         Ok(())
     }

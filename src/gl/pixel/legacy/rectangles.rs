@@ -179,7 +179,7 @@ impl Context {
                 mapping: placed.mapping,
                 filter: Filter::Nearest,
             }),
-            outputs: 0..targets.color_count.max(1) as u8,
+            outputs: targets.color_count.max(1) as u8,
             constant: ColorBits::from_floats(self.legacy.raster.color.to_array()),
             depth: if aspect == Aspect::Color { self.legacy.raster.window.z } else { 0.0 },
             ..Paint::default()

@@ -208,12 +208,13 @@ impl Context {
         let plain =
             topology.is_some() && polygons == Polygons::Native && !self.draw.inputs.streams();
         let numbered = self.draw.numbers_binding.is_some();
-        let detoured = self.draw.detours != detour::Detours::default() || self.emulates_feedback();
+        let detoured = self.draw.detours != detour::Detours::default();
         self.draw.route = Route {
             detoured,
             direct: plain
                 && !numbered
                 && !detoured
+                && !self.emulates_feedback()
                 && !(feed == Feed::Arrays && self.diverts_draws()),
             skip: false,
             assemble: topology.is_none() || self.draw.detours.points,

@@ -91,7 +91,15 @@ impl Context {
     fn bind_first_target(&mut self, index: usize) -> GlResult {
         let sampler = self.device.sampler(&gpu::SamplerDescription::default())?;
         let target = self.framebuffers.targets.colors[0].as_ref();
-        self.recorder.set_texture(index, target.map(|target| (&target.view, &sampler)));
+        let sampled = |view: &gpu::ImageView| {
+            view.image().view(&gpu::ViewDescription {
+                kind: gpu::ViewKind::D2,
+                layers: 1,
+                ..*view.description()
+            })
+        };
+        let view = target.map(|target| sampled(&target.view)).transpose()?;
+        self.recorder.set_texture(index, view.as_ref().map(|view| (view, &sampler)));
         Ok(())
     }
 

@@ -26,7 +26,7 @@ impl Point {
             sprite: false,
             program_size: false,
             size_min: 0.0,
-            size_max: setup.device.capabilities().limits.point_size[1],
+            size_max: largest_point(setup.device.capabilities()),
             fade_threshold: 1.0,
             attenuation: [1.0, 0.0, 0.0],
             sprite_origin: Origin::UpperLeft,
@@ -99,14 +99,10 @@ pub static QUERIES: &[Query] = queries! {
 
 impl Context {
     pub(in crate::gl) fn point_size_range(&self) -> [f32; 2] {
-        let device = self.capabilities();
-        [
-            1.0,
-            if device.large_points {
-                device.limits.point_size[1]
-            } else {
-                crate::gl::draw::EMULATED_SIZE
-            },
-        ]
+        [1.0, largest_point(self.capabilities())]
     }
+}
+
+fn largest_point(device: &crate::gpu::Capabilities) -> f32 {
+    if device.large_points { device.limits.point_size[1] } else { crate::gl::draw::EMULATED_SIZE }
 }

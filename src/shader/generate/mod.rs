@@ -29,6 +29,10 @@ use super::ir::{BuiltinVariable, Shader, Storage, VariableId};
 use super::link::LinkedStage;
 use boundary::Boundary;
 
+/// Drivers inline every call, so these bound their time and stack as well as ours.
+const MOST_OPERATIONS: u64 = 1 << 21;
+const MOST_NESTING: u32 = 6000;
+
 /// The stages of one pipeline, indexed by [`Stage`]. They may come from different programs.
 pub type Stages<'a> = [Option<&'a LinkedStage>; 6];
 
@@ -36,6 +40,10 @@ pub type Stages<'a> = [Option<&'a LinkedStage>; 6];
 pub enum Error {
     #[error("internal error in code generation: {0}")]
     Internal(String),
+    #[error(
+        "the {0} shader is over the limit of {MOST_OPERATIONS} operations, or of {MOST_NESTING} levels of nesting, once its calls are expanded"
+    )]
+    TooLarge(Stage),
 }
 
 impl Error {
@@ -80,16 +88,19 @@ pub fn generate(stages: Stages, key: &VariantKey, target: &Target) -> Result<Gen
         linked.shader.depth.saturating_add(defined.count() as u32)
     };
     let depth = stages.iter().flatten().map(depth).max().unwrap_or(0);
-    let generated = super::with_stack(depth, || generate_stages(Pipeline { stages, key, target }));
+    let generated = super::with_stack(depth, || generate_stages(stages, key, target));
     generated.unwrap_or_else(|| Err(Error::Internal("no thread could be started".into())))
 }
 
-fn generate_stages(pipeline: Pipeline) -> Result<Generated, Error> {
-    let mut pipeline = pipeline;
-    if pipeline.key.draws_feedback {
-        pipeline.stages[Stage::Fragment as usize] = None;
+fn generate_stages(
+    mut stages: Stages,
+    key: &VariantKey,
+    target: &Target,
+) -> Result<Generated, Error> {
+    if key.draws_feedback {
+        stages[Stage::Fragment as usize] = None;
     }
-    let stages = pipeline.stages;
+    let mut pipeline = Pipeline { stages, key, target };
     let stand_ins = stand_in::missing_stages(pipeline);
     for stand_in in &stand_ins {
         pipeline.stages[stand_in.shader.stage as usize] = Some(stand_in);
@@ -107,7 +118,7 @@ fn generate_stages(pipeline: Pipeline) -> Result<Generated, Error> {
         let code = build::Builder::default();
         let stand_in = stages[stage as usize].is_none();
         let job = lower::Job { pipeline, linked, stand_in, inputs: &inputs, outputs: &outputs };
-        let read = lower::lower(&code, job, &mut generated);
+        let read = lower::lower(&code, job, &mut generated).ok_or(Error::TooLarge(stage))?;
         let (module, additions) = code.into_parts();
         generated.spirv[stage as usize] = Some(finish::write(&module, &additions, stage)?);
         inputs.mark_read(&read);

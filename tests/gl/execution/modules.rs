@@ -132,3 +132,18 @@ fn a_textured_fragment_takes_the_few_instructions_that_it_needs() {
     let instructions: Vec<_> = body.filter_map(|word| word.strip_prefix("Op")).collect();
     insta::assert_snapshot!(instructions.join(" "), @"Function Label Branch Label Load Load VectorShuffle Load ImageSampleImplicitLod FMul Store Load Store Return FunctionEnd");
 }
+
+#[test]
+fn calls_that_expand_without_bound_are_refused_by_name() {
+    for (count, body) in [(40, "f{}(); f{}();"), (20_000, "f{}();")] {
+        let mut source = String::from("void f0() { gl_FragColor.x += 1.0; }");
+        for level in 0..count {
+            source +=
+                &format!("void f{}() {{ {} }}", level + 1, body.replace("{}", &level.to_string()));
+        }
+        let program = program(VERTEX, &format!("{source} void main() {{ f{count}(); }}"));
+        let stages = Stage::ALL.map(|stage| program.stage(stage));
+        let error = generate::generate(stages, &VariantKey::default(), &FLOOR).unwrap_err();
+        assert!(error.to_string().contains("limit"), "{error}");
+    }
+}

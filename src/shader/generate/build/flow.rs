@@ -18,6 +18,8 @@ pub enum Parameter {
 pub struct Callee {
     handle: Handle<naga::Function>,
     result: Option<Shape>,
+    /// Its size with every call expanded.
+    pub operations: u64,
 }
 
 impl Builder {
@@ -50,10 +52,17 @@ impl Builder {
     ) -> Callee {
         let function = self.empty_function(parameters, result);
         let caller = mem::replace(&mut self.state().function, function);
+        let callers_calls = mem::take(&mut self.state().called_operations);
         body();
         let mut state = self.state();
         let function = mem::replace(&mut state.function, caller);
-        Callee { handle: state.module.functions.append(function, Span::UNDEFINED), result }
+        let called = mem::replace(&mut state.called_operations, callers_calls);
+        let operations = called.saturating_add(function.expressions.len() as u64 + 1);
+        Callee {
+            handle: state.module.functions.append(function, Span::UNDEFINED),
+            result,
+            operations,
+        }
     }
 
     pub fn value_parameter(&self, index: usize, shape: Shape) -> Value<'_> {
@@ -66,7 +75,8 @@ impl Builder {
 
     /// Calls a function. A pointer is passed as [`Pointer::as_argument`].
     pub fn call(&self, callee: Callee, arguments: &[Value]) -> Option<Value<'_>> {
-        let function = callee.handle;
+        let (function, called) = (callee.handle, self.state().called_operations);
+        self.state().called_operations = called.saturating_add(callee.operations);
         let result = callee
             .result
             .map(|shape| Value::new(self, self.declare(Expression::CallResult(function)), shape));

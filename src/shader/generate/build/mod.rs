@@ -40,6 +40,10 @@ struct State {
     module: naga::Module,
     /// The function being built. Its body is the innermost open block.
     function: naga::Function,
+    /// The size of the functions that it calls, counted once for each call.
+    called_operations: u64,
+    /// All that have been built, in any function.
+    expressions: u64,
     additions: Additions,
     stubs: FxHashMap<Signature, Handle<naga::Function>>,
 }
@@ -55,13 +59,19 @@ impl Builder {
         (module, additions)
     }
 
+    pub fn expression_count(&self) -> u64 {
+        self.state().expressions
+    }
+
     fn statement(&self, statement: Statement) {
         self.state().function.body.push(statement, Span::UNDEFINED);
     }
 
     /// Appends an expression that needs no `Emit` statement.
     fn declare(&self, expression: Expression) -> Handle<Expression> {
-        self.state().function.expressions.append(expression, Span::UNDEFINED)
+        let mut state = self.state();
+        state.expressions += 1;
+        state.function.expressions.append(expression, Span::UNDEFINED)
     }
 
     fn emit(&self, expression: Expression) -> Handle<Expression> {
@@ -124,10 +134,13 @@ impl Builder {
     /// Declares a sampler or an image, and gives the number that intrinsics know it by.
     pub fn texture(&self, texture: TextureVariable) -> usize {
         let textures = &mut self.state().additions.textures;
-        textures.iter().position(|known| known.binding == texture.binding).unwrap_or_else(|| {
-            textures.push(texture);
-            textures.len() - 1
-        })
+        let index = textures.iter().position(|known| known.binding == texture.binding);
+        match index {
+            Some(index) if texture.atomic => textures[index] = texture,
+            Some(_) => {}
+            None => textures.push(texture),
+        }
+        index.unwrap_or(textures.len() - 1)
     }
 
     pub fn decorate(&self, global: Global, decoration: Decoration, operand: Option<u32>) {

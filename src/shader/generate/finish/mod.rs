@@ -285,12 +285,10 @@ impl Pass {
     }
 }
 
+/// Whether a driver may rewrite the instruction in a way that changes its result.
 fn may_contract(op: Op) -> bool {
-    use Op::{
-        Dot, FAdd, FDiv, FMul, FSub, MatrixTimesMatrix, MatrixTimesVector, VectorTimesMatrix,
-    };
-    matches!(
-        op,
-        FAdd | FSub | FMul | FDiv | Dot | MatrixTimesVector | VectorTimesMatrix | MatrixTimesMatrix
-    )
+    let arithmetic = (Op::FNegate as u32..=Op::Dot as u32).contains(&(op as u32));
+    let comparison =
+        (Op::FOrdEqual as u32..=Op::FUnordGreaterThanEqual as u32).contains(&(op as u32));
+    arithmetic || comparison || op == Op::ExtInst
 }

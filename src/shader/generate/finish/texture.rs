@@ -12,6 +12,8 @@ pub struct TextureVariable {
     pub ty: TextureType,
     /// The format and the access of an image; `None` for a sampler.
     pub image: Option<(ImageFormat, Memory)>,
+    /// Some use is atomic, and has given it the format that atomics need.
+    pub atomic: bool,
 }
 
 /// The ids that belong to a [`TextureVariable`].

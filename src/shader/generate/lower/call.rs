@@ -9,7 +9,10 @@ use super::expression::Values;
 use super::memory::Memory;
 use super::{Lowering, Place};
 use crate::shader::generate::build::{Callee, Parameter, Pointer, Value};
-use crate::shader::ir::{Direction, Expression, FunctionId, Storage, Type};
+use crate::shader::ir::{Direction, Expression, FunctionId, Storage, Type, VariableId};
+
+/// How many levels of nesting a call counts as.
+const CALL_NESTING: u32 = 8;
 
 /// A function, and numbers that identify its opaque arguments.
 #[derive(PartialEq, Eq, Hash)]
@@ -62,24 +65,23 @@ impl<'a> Lowering<'a> {
         arguments: &'a [Expression],
     ) -> Vec<Argument<'a>> {
         let (code, shader) = (self.code, self.shader);
-        let argument = |(argument, &parameter): (&'a Expression, _)| {
-            let parameter: &crate::shader::ir::Variable = &shader[parameter];
-            match (self.place(argument), parameter.storage) {
-                (Place::Memory(memory), _) if argument.ty.contains(&Type::is_opaque) => {
-                    Argument::Opaque(memory)
-                }
-                (place, Storage::Parameter(direction @ (Direction::Out | Direction::InOut))) => {
-                    let copy = code.local(code.shape_of(&argument.ty));
-                    if direction == Direction::InOut {
-                        copy.store(self.load(&place));
-                    }
-                    Argument::Output { copy, place }
-                }
-                (place, _) => Argument::Value(self.load(&place)),
+        let argument = |(argument, &parameter): (&'a Expression, &VariableId)| match (
+            self.place(argument),
+            shader[parameter].storage,
+        ) {
+            (Place::Memory(memory), _) if argument.ty.contains(&Type::is_opaque) => {
+                Argument::Opaque(memory)
             }
+            (place, Storage::Parameter(direction @ (Direction::Out | Direction::InOut))) => {
+                let copy = code.local(code.shape_of(&argument.ty));
+                if direction == Direction::InOut {
+                    copy.store(self.load(&place));
+                }
+                Argument::Output { copy, place }
+            }
+            (place, _) => Argument::Value(self.load(&place)),
         };
-        let parameters: &[crate::shader::ir::VariableId] = &shader[function].parameters;
-        arguments.iter().zip(parameters).map(argument).collect()
+        arguments.iter().zip(&shader[function].parameters).map(argument).collect()
     }
 
     fn copy_out(&mut self, arguments: &[Argument<'a>]) {
@@ -144,7 +146,10 @@ impl<'a> Lowering<'a> {
                 let place = self.receive(argument, written, &mut position);
                 self.locals.insert(parameter, place);
             }
-            self.statements(function.body.as_deref().unwrap_or_default());
+            self.nested(CALL_NESTING, 0, |lowering| {
+                lowering.statements(function.body.as_deref()?);
+                Some(())
+            });
         });
         self.locals = callers_locals;
         callee

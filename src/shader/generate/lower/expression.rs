@@ -5,6 +5,7 @@ use rspirv::spirv::Op;
 use smallvec::SmallVec;
 
 use super::Lowering;
+use crate::shader::generate::boundary::word_count;
 use crate::shader::generate::build::{Shape, Value};
 use crate::shader::generate::finish::Intrinsic;
 use crate::shader::ir::{
@@ -25,6 +26,11 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn evaluate(&mut self, expression: &'a Expression) -> Option<Value<'a>> {
+        let size = word_count(&expression.ty).saturating_mul(4);
+        self.nested(1, size, |lowering| lowering.compute(expression))
+    }
+
+    fn compute(&mut self, expression: &'a Expression) -> Option<Value<'a>> {
         use ExpressionKind as Kind;
         let ty = &expression.ty;
         Some(match &expression.kind {
@@ -153,7 +159,8 @@ impl<'a> Lowering<'a> {
         use BinaryOperator::{LogicalAnd, LogicalOr};
         let left = self.value(left);
         if !matches!(operator, LogicalAnd | LogicalOr) || is_cheap(right) {
-            return operate(operator, left, self.value(right));
+            let right = self.value(right);
+            return if self.too_large { left } else { operate(operator, left, right) };
         }
         let result = self.code.local(Shape::BOOL);
         result.store(left);

@@ -16,7 +16,7 @@ use crate::shader::generate::build::{Global, Shape, Value};
 use crate::shader::generate::finish::Intrinsic;
 use crate::shader::generate::{AlphaTest, Emulation, Target};
 use crate::shader::ir::{
-    BuiltinVariable, Expression, ExpressionKind, Literal, Scalar, Shader, Statement, Storage,
+    BuiltinVariable, Expression, ExpressionKind, Literal, Scalar, Shader, Statement, Storage, Type,
     VariableId,
 };
 
@@ -63,8 +63,7 @@ impl State {
     pub fn touch(&mut self, shader: &Shader, id: VariableId, element: Option<i64>) {
         if shader.stage == Stage::Fragment && shader[id].storage == Storage::Output {
             let element =
-                element.filter(|_| matches!(shader[id].ty.element(), Some(ty) if !ty.is_array()));
-            let element = element.filter(|_| shader[id].ty.is_array());
+                element.filter(|_| matches!(&shader[id].ty, Type::Array(ty, _) if !ty.is_array()));
             *self.touched.entry(id).or_default() |=
                 element.map_or(u32::MAX, |index| 1 << (index & 31));
         }

@@ -9,7 +9,7 @@ use super::{Lowering, Place};
 use crate::shader::generate::build::Value;
 use crate::shader::generate::finish::{Intrinsic, TextureVariable};
 use crate::shader::generate::{Descriptor, Source};
-use crate::shader::ir::{BuiltinFunction, Dimension, Expression, TextureType, Type};
+use crate::shader::ir::{BuiltinFunction, Dimension, Expression, Scalar, TextureType, Type};
 
 impl<'a> Lowering<'a> {
     pub(super) fn image(
@@ -24,8 +24,7 @@ impl<'a> Lowering<'a> {
             return None;
         };
         let arguments = self.values(&arguments[1..]);
-        let written =
-            matches!(function, BuiltinFunction::ImageStore | BuiltinFunction::ImageAtomic(_));
+
         match (function, memory.format) {
             (BuiltinFunction::ImageStore, None) => {
                 self.code.require(Capability::StorageImageWriteWithoutFormat)
@@ -37,7 +36,7 @@ impl<'a> Lowering<'a> {
             _ => {}
         }
         memory.image.dispatch(self.code, &mut |index| {
-            let texture = self.declare_image(index, ty, &memory, written);
+            let texture = self.declare_image(index, ty, &memory, function);
             self.access_image(function, texture, ty, &arguments, result)
         })
     }
@@ -47,17 +46,24 @@ impl<'a> Lowering<'a> {
         index: u32,
         ty: TextureType,
         memory: &Memory,
-        written: bool,
+        function: BuiltinFunction,
     ) -> usize {
+        let atomic = matches!(function, BuiltinFunction::ImageAtomic(_));
         let descriptor = match ty.dimension {
             Dimension::Buffer => Descriptor::StorageTexelBuffer,
             _ => Descriptor::StorageImage,
         };
         let binding = self.bind(Source::Image(index), descriptor);
-        self.generated.bindings[binding as usize].written |= written;
-        let format = memory.format.and_then(|format| ImageFormat::from_u32(format as u32));
+        self.generated.bindings[binding as usize].written |=
+            atomic || function == BuiltinFunction::ImageStore;
+        let format = match ty.scalar {
+            _ if !atomic => memory.format.and_then(|format| ImageFormat::from_u32(format as u32)),
+            Scalar::Float => Some(ImageFormat::R32f),
+            Scalar::Int => Some(ImageFormat::R32i),
+            _ => Some(ImageFormat::R32ui),
+        };
         let image = Some((format.unwrap_or(ImageFormat::Unknown), memory.access));
-        self.code.texture(TextureVariable { binding, ty, image })
+        self.code.texture(TextureVariable { binding, ty, image, atomic })
     }
 
     fn access_image(

@@ -25,7 +25,7 @@ use rustc_hash::FxHashMap;
 
 use super::boundary::Boundary;
 use super::build::{Builder, Callee, Global};
-use super::{Generated, Pipeline, Source, Target, VariantKey};
+use super::{Generated, MOST_NESTING, MOST_OPERATIONS, Pipeline, Source, Target, VariantKey};
 use crate::shader::Stage;
 use crate::shader::ir::{Scalar, Shader, Statement, VariableId};
 use crate::shader::link::LinkedStage;
@@ -61,11 +61,19 @@ struct Lowering<'a> {
     /// For each stream, the function that publishes the outputs and emits a vertex.
     emitters: [Option<Callee>; 4],
     fragment: fragment::State,
+    /// The statements, expressions and calls that enclose what is being lowered.
+    nesting: u32,
+    /// A limit has been passed, so nothing more is lowered.
+    too_large: bool,
 }
 
 /// Builds the stage into `code`, and records what it needs in `generated`. Returns which of the
-/// input ports it reads.
-pub fn lower<'a>(code: &'a Builder, job: Job<'a>, generated: &'a mut Generated) -> Vec<bool> {
+/// input ports it reads, or `None` if it is too large.
+pub fn lower<'a>(
+    code: &'a Builder,
+    job: Job<'a>,
+    generated: &'a mut Generated,
+) -> Option<Vec<bool>> {
     let shader = &job.linked.shader;
     let mut lowering = Lowering {
         code,
@@ -81,15 +89,34 @@ pub fn lower<'a>(code: &'a Builder, job: Job<'a>, generated: &'a mut Generated) 
         input_ports: vec![None; job.inputs.ports.len()],
         output_ports: vec![None; job.outputs.ports.len()],
         emitters: [None; 4],
+        nesting: 0,
+        too_large: false,
         fragment: fragment::State::new(shader, job.pipeline.target),
         job,
     };
-    code.function(&[], None, || lowering.entry_point());
+    let entry = code.function(&[], None, || lowering.entry_point());
     lowering.declare_modes();
-    lowering.input_ports.iter().map(Option::is_some).collect()
+    let fits = !lowering.too_large && entry.operations <= MOST_OPERATIONS;
+    fits.then(|| lowering.input_ports.iter().map(Option::is_some).collect())
 }
 
 impl Lowering<'_> {
+    /// Lowers something `levels` deeper, that makes about `size` operations of its own, unless that
+    /// passes a limit.
+    fn nested<T>(
+        &mut self,
+        levels: u32,
+        size: u32,
+        lower: impl FnOnce(&mut Self) -> Option<T>,
+    ) -> Option<T> {
+        self.nesting += levels;
+        self.too_large |= self.nesting > MOST_NESTING
+            || self.code.expression_count() + u64::from(size) > MOST_OPERATIONS;
+        let result = if self.too_large { None } else { lower(self) };
+        self.nesting -= levels;
+        result
+    }
+
     fn entry_point(&mut self) {
         let (code, shader) = (self.code, self.shader);
         // The body comes first, since it decides which globals exist to be initialised.

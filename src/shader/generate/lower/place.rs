@@ -225,6 +225,7 @@ impl<'a> Lowering<'a> {
         match place {
             Place::Value(_) => {}
             Place::Pointer(pointer) => pointer.store(value),
+            Place::Memory(_) if self.too_large => {}
             Place::Memory(memory) => self.store_memory(memory, value),
             Place::Varying(varying) => self.store_varying(varying, value),
             // One component at a time, since other invocations may be writing the others.

@@ -5,7 +5,10 @@ use crate::shader::ir::{Case, Expression, Statement};
 
 impl<'a> Lowering<'a> {
     pub(super) fn statements(&mut self, statements: &'a [Statement]) {
-        statements.iter().for_each(|statement| self.statement(statement));
+        self.nested(1, 0, |lowering| {
+            statements.iter().for_each(|statement| lowering.statement(statement));
+            Some(())
+        });
     }
 
     fn statement(&mut self, statement: &'a Statement) {

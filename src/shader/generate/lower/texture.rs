@@ -101,7 +101,7 @@ impl<'a> Lowering<'a> {
             _ => Descriptor::CombinedImageSampler,
         };
         let binding = self.bind(source, descriptor);
-        self.code.texture(TextureVariable { binding, ty, image: None })
+        self.code.texture(TextureVariable { binding, ty, image: None, atomic: false })
     }
 
     fn lookup(&mut self, texture: &'a Texture, ty: TextureType, result: Shape) -> Lookup<'a> {
@@ -116,9 +116,8 @@ impl<'a> Lowering<'a> {
         let [coordinate, projector, reference] =
             [&texture.coordinate, &texture.projector, &texture.reference]
                 .map(|e| value(e.as_ref()));
-        let project = |value: Option<Value<'a>>| {
-            Some(projector.map_or(value?, |q| value.map_or(q, |v| v / q)))
-        };
+        let project =
+            |value: Option<Value<'a>>| value.map(|value| projector.map_or(value, |q| value / q));
         Lookup {
             operation: texture.operation,
             ty,

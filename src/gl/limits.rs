@@ -35,6 +35,7 @@ fn derive(device: &gpu::Limits) -> Limits {
         stage(device.geometry_input_components, device.geometry_output_components);
     stages[Stage::Fragment as usize] = stage(device.fragment_input_components, 128);
     let varying = device.vertex_output_components.min(device.fragment_input_components);
+    let images = device.total_storage_images.min(6 * stages[0].max_image_uniforms);
     Limits {
         stages,
         // The position and the other built-in outputs count against Vulkan's limit.
@@ -59,9 +60,10 @@ fn derive(device: &gpu::Limits) -> Limits {
         max_image_samples: Some(most_samples(device.storage_samples))
             .filter(|n| *n > 1)
             .unwrap_or(0),
-        max_combined_image_uniforms: device
-            .total_storage_images
-            .min(6 * stages[0].max_image_uniforms),
+        max_combined_image_uniforms: images,
+        max_combined_shader_output_resources: images
+            + typical.max_shader_storage_buffer_bindings
+            + typical.max_draw_buffers,
         max_compute_work_group_invocations: device.compute_invocations,
         max_compute_shared_memory_size: device.compute_shared_memory,
         max_compute_work_group_count: device.compute_group_count.map(|n| n.min(i32::MAX as u32)),

@@ -113,7 +113,7 @@ impl Context {
             _ if has(MAP_WRITE_BIT) => MapMode::Write,
             _ => MapMode::Read,
         };
-        let address = self.recorder.map_buffer(&store.storage, mode)? as usize + offset;
+        let address = self.recorder.map_range(&store.storage, range.clone(), mode)? as usize;
         store.mapping = Some(Mapping { range, access, address });
         self.dirty |= Dirty::VERTEX_ARRAYS;
         Ok(address)

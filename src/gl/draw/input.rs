@@ -11,7 +11,7 @@ use crate::gl::{Context, Dirty, Feature, GlResult};
 use crate::gpu::{self, ComponentType, Interpretation, MAX_VERTEX_BUFFERS, VertexFormat};
 use crate::shader::generate::{InputKind, VertexInput, WIDE_HIGH_OFFSET};
 use crate::shader::ir::Storage;
-use crate::shader::link::LinkedStage;
+use crate::shader::link::{LinkedStage, legacy_location};
 
 type List<T> = ArrayVec<T, MAX_VERTEX_BUFFERS>;
 
@@ -25,7 +25,7 @@ pub struct Input {
 
 impl Input {
     pub fn new(VertexInput { location, kind }: VertexInput, stage: Option<&LinkedStage>) -> Self {
-        // Legacy and generic attributes share locations, and the shader says which it means.
+        // Legacy and generic attributes share locations, and a legacy one gives way where they clash.
         let inputs = stage.iter().flat_map(|stage| &stage.shader.variables);
         let mut legacy = inputs
             .filter(|v| v.storage == Storage::Input && v.usage.used && v.name.starts_with("gl_"));
@@ -34,10 +34,12 @@ impl Input {
                 Attribute::generic((location - WIDE_HIGH_OFFSET).into())
             }
             16.. => Attribute::material((location - 16).into()),
-            _ if legacy.any(|v| v.qualifiers.location == Some(location.into())) => {
-                Attribute(location)
-            }
-            _ => Attribute::generic(location.into()),
+            _ => match legacy.find(|v| v.qualifiers.location == Some(location.into())) {
+                Some(variable) => Attribute(
+                    variable.builtin.and_then(legacy_location).map_or(location, |home| home as u8),
+                ),
+                None => Attribute::generic(location.into()),
+            },
         };
         Self { location, kind, attribute }
     }

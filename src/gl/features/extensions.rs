@@ -138,6 +138,7 @@ extensions! {
     ATI_fragment_shader: 2001, LEGACY;
     EXT_stencil_two_side: 2001, LEGACY;
     EXT_texture_cube_map: 2001, LEGACY;
+    NV_copy_depth_to_color: 2001, LEGACY;
     NV_depth_clamp: 2001, GL, [depth_clamp];
     NV_fog_distance: 2001, LEGACY;
     ARB_draw_buffers: 2002, GL, es 20;
@@ -192,6 +193,7 @@ extensions! {
     EXT_texture_format_BGRA8888: 2005, ES1 | ES20;
     OES_compressed_ETC1_RGB8_texture: 2005, ES1 | ES20;
     OES_depth24: 2005, ES1 | ES20;
+    OES_depth32: 2005, ES1 | ES20;
     OES_element_index_uint: 2005, ES1 | ES20;
     OES_fbo_render_mipmap: 2005, ES1 | ES20;
     OES_framebuffer_object: 2005, ES1;
@@ -318,6 +320,8 @@ extensions! {
     ARB_transform_feedback_instanced: 2011, GL, [transform_feedback];
     EXT_occlusion_query_boolean: 2011, ES20;
     EXT_robustness: 2011, ES20, [robust_buffer_access];
+    EXT_framebuffer_multisample_blit_scaled: 2011, GL;
+    EXT_sRGB: 2011, ES20;
     EXT_shadow_samplers: 2011, ES20;
     EXT_texture_rg: 2011, ES20;
     EXT_texture_storage: 2011, ES20;
@@ -399,6 +403,7 @@ extensions! {
     EXT_gpu_shader5: 2014, ES31, [gather_extended];
     EXT_polygon_offset_clamp: 2014, GL | ES20, [depth_bias_clamp];
     EXT_primitive_bounding_box: 2014, ES31;
+    EXT_render_snorm: 2014, ES31;
     EXT_shader_implicit_conversions: 2014, ES31;
     EXT_shader_io_blocks: 2014, ES31;
     EXT_tessellation_point_size: 2014, ES31, [tessellation_shader, geometry_point_size];

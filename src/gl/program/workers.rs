@@ -7,12 +7,15 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 use std::{process, thread};
 
 use crate::config;
 
 /// Address space only: pages are touched as they are needed.
 const STACK_SIZE: usize = if cfg!(target_pointer_width = "64") { 256 << 20 } else { 32 << 20 };
+
+const PATIENCE_AT_EXIT: Duration = Duration::from_secs(2);
 
 /// The result of a compile or a link, with its info log.
 pub struct Outcome<T> {
@@ -136,7 +139,24 @@ fn pool() -> Arc<Pool> {
     current.get_or_insert_with(make).clone()
 }
 
+/// Makes a thread that gave work wait for it as it ends. `exit` destroys the calling thread's
+/// locals first, so no worker is then inside a driver whose destructors run, or halfway through a
+/// file of the cache.
+struct Farewell;
+
+impl Drop for Farewell {
+    fn drop(&mut self) {
+        let (pool, start) = (pool(), Instant::now());
+        let is_busy = |queue: &Queue| queue.idle < queue.threads || !queue.jobs.is_empty();
+        while is_busy(&lock(&pool.queue)) && start.elapsed() < PATIENCE_AT_EXIT {
+            thread::sleep(Duration::from_millis(1));
+        }
+    }
+}
+
 fn submit(job: Job, urgent: bool) {
+    thread_local!(static FAREWELL: Farewell = const { Farewell });
+    _ = FAREWELL.try_with(|_| ());
     let pool = pool();
     let mut queue = lock(&pool.queue);
     if queue.idle <= queue.jobs.len() && queue.threads < pool.most_threads {

@@ -89,6 +89,7 @@ impl Layout {
 
     /// Takes the strides that SPIR-V gives; `arrays` has those of this dimension and the inner ones.
     fn restride(&mut self, arrays: &[u32], strides: &Strides) {
+        let is_matrix = matches!(self.shape, Shape::Matrix { .. });
         let (stride, wanted) = match &mut self.shape {
             Shape::Matrix { stride, .. } => (stride, strides.matrix),
             Shape::Array { stride, element } => {
@@ -98,7 +99,10 @@ impl Layout {
             Shape::Plain | Shape::Struct(_) => return,
         };
         if wanted != 0 && *stride != 0 {
-            self.size = (self.size / *stride).saturating_mul(wanted);
+            // No padding need follow a matrix's last column.
+            let last = if is_matrix { *stride } else { wanted };
+            let others = (self.size / *stride).saturating_sub(1);
+            self.size = others.saturating_mul(wanted).saturating_add(last);
             *stride = wanted;
         }
     }

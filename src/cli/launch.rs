@@ -69,7 +69,7 @@ pub fn libraries() -> Result<Vec<PathBuf>> {
         first_in(&["deps", ".", &format!("../lib/{architecture}-linux-gnu"), "../lib64", "../lib"]);
     // A command that carries its library must not pick up another release's.
     let native = native
-        .filter(|_| !cfg!(feature = "embed"))
+        .filter(|_| !cfg!(embedded_library))
         .map_or_else(|| embedded_library(&command), Ok)?;
     let profile = here.file_name().unwrap_or_default().display();
     let narrow = first_in(&[
@@ -82,7 +82,7 @@ pub fn libraries() -> Result<Vec<PathBuf>> {
 }
 
 /// Writes out the library that the command carries, once for each build.
-#[cfg(feature = "embed")]
+#[cfg(embedded_library)]
 fn embedded_library(_command: &Path) -> Result<PathBuf> {
     static BYTES: &[u8] = include_bytes!(env!("EMBEDDED_LIBRARY"));
     let folder =
@@ -97,7 +97,7 @@ fn embedded_library(_command: &Path) -> Result<PathBuf> {
     Ok(library)
 }
 
-#[cfg(not(feature = "embed"))]
+#[cfg(not(embedded_library))]
 fn embedded_library(command: &Path) -> Result<PathBuf> {
     let advice = "use `make install`, or `cargo install` with `--features embed`";
     Err(format!("{LIBRARY} is missing beside {}; {advice}", command.display()).into())

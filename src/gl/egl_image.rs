@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::framebuffer::Surface;
 use super::texture::{Subject, Target};
-use super::{Context, Enum, GlError, GlResult};
+use super::{Context, Enum, GlEnum, GlError, GlResult};
 use crate::client::In;
 use crate::enums;
 
@@ -41,10 +41,12 @@ fn find(image: usize) -> GlResult<Surface> {
 impl Context {
     #[doc(alias = "glEGLImageTargetTexture2DOES")]
     pub fn egl_image_target_texture(&mut self, Enum(target): Enum, image: usize) -> GlResult {
-        if target != enums::TEXTURE_2D {
-            return Err(GlError::bad_enum(target, "target for an EGLImage"));
+        match Target::parse(target, &self.features)? {
+            target @ (Target::D2 | Target::External) => {
+                self.bind_external_image(target, Some(find(image)?))
+            }
+            _ => Err(GlError::bad_enum(target, "target for an EGLImage")),
         }
-        self.bind_external_image(Target::D2, Some(find(image)?))
     }
 
     #[doc(alias = "glEGLImageTargetRenderbufferStorageOES")]
@@ -63,7 +65,7 @@ impl Context {
         attributes: In<i32>,
     ) -> GlResult {
         ensure!(attributes.read().unwrap_or(0) == 0, InvalidValue, "no attributes are defined");
-        let is_flat = !matches!(texture, Subject::Bound { target } if target != enums::TEXTURE_2D);
+        let is_flat = !matches!(texture, Subject::Bound { target } if !matches!(target, enums::TEXTURE_2D | enums::TEXTURE_EXTERNAL_OES));
         ensure!(is_flat, InvalidOperation, "every EGLImage here is two-dimensional");
         self.use_external_storage(texture, find(image)?)
     }

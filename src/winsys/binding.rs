@@ -140,7 +140,7 @@ pub(super) fn attach(gl: &mut gl::Context, binding: &Binding) {
         if !Arc::ptr_eq(draw, read) {
             read.prepare(gl);
         }
-        gl.set_drawables(Some(draw.drawable.clone()), Some(read.drawable.clone()));
+        gl.set_drawables(Some(draw.drawable()), Some(read.drawable()));
     } else {
         gl.set_drawables(None, None);
     }

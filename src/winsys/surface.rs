@@ -3,7 +3,7 @@
 use super::{Config, TextureUse, binding, stats};
 use crate::format::Format;
 use crate::gl;
-use crate::gl::framebuffer::{Drawable, Window};
+use crate::gl::framebuffer::{Drawable, DrawableConfig, Window};
 use crate::gpu::{self, Device, Image, Recorder};
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, Ordering};
@@ -40,7 +40,7 @@ pub enum SurfaceKind {
 pub struct Surface {
     pub config: Config,
     pub kind: SurfaceKind,
-    pub(super) drawable: Arc<Drawable>,
+    drawable: Mutex<Arc<Drawable>>,
     pub swap_interval: AtomicI32,
     /// Set, if at all, as the surface is made.
     pub(super) texture_use: OnceLock<TextureUse>,
@@ -94,7 +94,13 @@ impl Surface {
             Self {
                 config,
                 kind,
-                drawable: Drawable::new(device, config.drawable_config(), width, height, window),
+                drawable: Mutex::new(Drawable::new(
+                    device,
+                    config.drawable_config(),
+                    width,
+                    height,
+                    window,
+                )),
                 swap_interval: AtomicI32::new(1),
                 texture_use: OnceLock::new(),
                 bindings: AtomicUsize::new(0),
@@ -104,6 +110,23 @@ impl Surface {
                 meter: Mutex::new(stats::Meter::if_wanted()),
             }
         }))
+    }
+
+    pub(super) fn drawable(&self) -> Arc<Drawable> {
+        self.drawable.lock().clone()
+    }
+
+    /// Gives an sRGB surface new, linear buffers.
+    pub(super) fn make_linear(self: &Arc<Self>) {
+        let mut drawable = self.drawable.lock();
+        if drawable.config().srgb
+            && let Ok(device) = Device::get()
+        {
+            let (config, [width, height]) =
+                (DrawableConfig { srgb: false, ..*drawable.config() }, drawable.size());
+            let window = Arc::downgrade(self) as Weak<dyn Window>;
+            *drawable = Drawable::new(device, config, width, height, Some(window));
+        }
     }
 
     /// Lets go of the window or pixmap. The buffers stay, for any context that still draws to them.
@@ -127,7 +150,7 @@ impl Surface {
             .lock()
             .as_mut()
             .and_then(|native| native.size(true))
-            .unwrap_or_else(|| self.drawable.size())
+            .unwrap_or_else(|| self.drawable().size())
     }
 
     /// Notes whatever the server has done to the window or pixmap so far.
@@ -148,7 +171,7 @@ impl Surface {
     }
 
     fn load(&self, recorder: &mut Recorder, pixels: &[u8]) -> gpu::Result {
-        let image = self.drawable.color_image(true)?;
+        let image = self.drawable().color_image(true)?;
         let description = *image.description();
         let order =
             if description.format == Format::B8G8R8A8Unorm { [0, 1, 2, 3] } else { [2, 1, 0, 3] };
@@ -173,9 +196,9 @@ impl Surface {
                 _ = gl.flush();
                 return Ok(());
             }
-            let size = self.drawable.size();
+            let size = self.drawable().size();
             let shown = self.show_frame(gl.recorder());
-            if let Some(binding) = (self.drawable.size() != size).then(binding::any).flatten() {
+            if let Some(binding) = (self.drawable().size() != size).then(binding::any).flatten() {
                 binding::attach(gl, &binding);
             }
             shown
@@ -186,7 +209,7 @@ impl Surface {
     }
 
     fn show_frame(&self, recorder: &mut Recorder) -> gpu::Result {
-        let image = &self.drawable.swap(recorder)?;
+        let image = &self.drawable().swap(recorder)?;
         let with_hud =
             self.meter.lock().as_mut().and_then(|meter| meter.end_frame(recorder, image));
         let shown = self.show(recorder, with_hud.as_ref().unwrap_or(image));
@@ -208,7 +231,7 @@ impl Surface {
 
     /// Copies the colour buffer to another window or pixmap.
     pub fn copy_to(&self, gl: &mut gl::Context, target: &mut dyn Native) -> gpu::Result {
-        let image = self.drawable.color_image(!self.config.double_buffered)?;
+        let image = self.drawable().color_image(!self.config.double_buffered)?;
         target.present(gl.recorder(), &image, 0)
     }
 }
@@ -218,7 +241,7 @@ impl Window for Surface {
         let size = self.native.lock().as_mut().and_then(|native| native.size(false));
         if let Some([width, height]) =
             size.map(|size| size.map(|length| length.min(Self::largest_side())))
-            && self.drawable.resize(width, height)
+            && self.drawable().resize(width, height)
         {
             self.has_last_frame.store(false, Ordering::Relaxed);
         }

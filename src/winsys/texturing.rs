@@ -31,7 +31,7 @@ impl Surface {
         let bind = |gl: &mut crate::gl::Context| {
             self.take_native_changes();
             self.prepare(gl);
-            let image = self.drawable.color_image(!self.config.double_buffered)?;
+            let image = self.drawable().color_image(!self.config.double_buffered)?;
             let internal = InternalFormat::get(if has_alpha && self.config.alpha_bits > 0 {
                 enums::RGBA8
             } else {

@@ -109,6 +109,17 @@ static void a_multisampled_srgb_window_is_shown(void) {
     CHECK(abs((int)(x_pixel(display, window, 1, 1) >> 16) - 124) <= 1);
 }
 
+static void an_es_context_does_not_encode_srgb(void) {
+    const int es[] = {GLX_CONTEXT_MAJOR_VERSION_ARB, 2, GLX_CONTEXT_PROFILE_MASK_ARB, GLX_CONTEXT_ES2_PROFILE_BIT_EXT, None};
+    CHECK(display = XOpenDisplay(NULL));
+    GLXFBConfig config = choose_config(NULL);
+    window = open_window(display, glXGetVisualFromFBConfig(display, config));
+    CHECK(glXMakeCurrent(display, window, glXCreateContextAttribsARB(display, config, NULL, True, es)));
+    clear(0x330000);
+    glFinish();
+    CHECK(x_pixel(display, window, 1, 1) == 0x330000);
+}
+
 static void gl_and_x_both_draw_to_a_pixmap(void) {
     start(False);
     Pixmap pixmap = XCreatePixmap(display, window, SIDE, SIDE, visual->depth);
@@ -296,6 +307,7 @@ int main(int argc, char **argv) {
     CASE(the_buffers_follow_a_resize)
     CASE(a_window_may_be_hidden_or_destroyed_mid_frame)
     CASE(a_multisampled_srgb_window_is_shown)
+    CASE(an_es_context_does_not_encode_srgb)
     CASE(gl_and_x_both_draw_to_a_pixmap)
     CASE(a_pixmap_is_a_texture)
     CASE(a_font_draws_as_x_draws_it)

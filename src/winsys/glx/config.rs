@@ -134,9 +134,9 @@ pub(super) struct ScreenConfigs {
 impl ScreenConfigs {
     fn new(index: usize, screen: &Screen) -> Self {
         let plain = Device::get().map(Config::all).unwrap_or_default();
-        let variants = [(false, true), (false, false), (true, true)].into_iter();
-        let all = variants.flat_map(|(srgb, double_buffered)| {
-            plain.iter().map(move |config| Config { srgb, double_buffered, ..*config })
+        // Games enable `GL_FRAMEBUFFER_SRGB` without having asked for it, as other GLs let them.
+        let all = [true, false].into_iter().flat_map(|double_buffered| {
+            plain.iter().map(move |config| Config { srgb: true, double_buffered, ..*config })
         });
         let of_depth = |depth| screen.visuals.iter().filter(move |visual| visual.depth == depth);
         let mut unused = [of_depth(24), of_depth(32)];

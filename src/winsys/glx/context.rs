@@ -3,9 +3,9 @@
 use super::ErrorCode::*;
 use super::enums::*;
 use super::{Display, FbConfig, REGISTRY, Result};
-use crate::gl::CreationError;
+use crate::gl::{Api, CreationError};
 use crate::winsys::{
-    Attributes, Binding, Context, ContextError, ContextRequest, Interface, binding,
+    Attributes, Binding, Context, ContextError, ContextRequest, Interface, Surface, binding,
 };
 use std::sync::Arc;
 
@@ -31,6 +31,9 @@ fn parse(attributes: &Attributes) -> Result<(ContextRequest, Option<usize>)> {
                 NO_RESET_NOTIFICATION_ARB | LOSE_CONTEXT_ON_RESET_ARB,
             ) => {
                 options.lose_on_reset = value == LOSE_CONTEXT_ON_RESET_ARB;
+            }
+            (CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, _) => {
+                return Err(BadMatch.because("there is no such reset strategy"));
             }
             (
                 CONTEXT_RELEASE_BEHAVIOR_ARB,
@@ -85,7 +88,7 @@ impl Display {
         let (request, named_screen) = parse(attributes)?;
         let screen = config.map(|config| config.screen).or(named_screen);
         let screen =
-            screen.ok_or_else(|| GlxBadFbConfig.because("a context needs a config or a screen"))?;
+            screen.ok_or_else(|| BadValue.because("a context needs a config or a screen"))?;
         if screen >= self.server().screens.len() {
             return Err(BadValue.about(screen as u32, "is not a screen"));
         }
@@ -163,6 +166,10 @@ impl Display {
                 self.surface_for(read, context.config)?,
             ]),
         };
+        // Every config can encode sRGB. Desktop GL does so only when told to, but ES would always.
+        if matches!(context.description.api, Api::Es1 | Api::Es2) {
+            surfaces.iter().flatten().for_each(Surface::make_linear);
+        }
         let (display, surface_handles) = (self.xlib.address(), [draw as usize, read as usize]);
         binding::replace(Some(Binding {
             interface: Interface::Glx,

@@ -23,6 +23,7 @@ cases! { glx_program:
     the_buffers_follow_a_resize,
     a_window_may_be_hidden_or_destroyed_mid_frame,
     a_multisampled_srgb_window_is_shown,
+    an_es_context_does_not_encode_srgb,
     gl_and_x_both_draw_to_a_pixmap,
     a_pixmap_is_a_texture,
     a_font_draws_as_x_draws_it,

@@ -213,9 +213,8 @@ impl Checker<'_> {
             _ => ALWAYS,
         };
         self.require(&gate, at, "an index into this array that is not constant")?;
-        let last_member = variable.member_usage.len().saturating_sub(1) as u32;
-        let sized_later = (variable.storage == Storage::Buffer
-            && member_of(base) == Some(last_member))
+        // The linker refuses a storage block whose open array is not its last member.
+        let sized_later = (variable.storage == Storage::Buffer && !blocks)
             || (whole && variable.qualifiers.per_vertex && language.stage == Stage::TessControl);
         if length.is_some() || sized_later {
             return Ok(());
@@ -245,12 +244,12 @@ impl Checker<'_> {
             Type::Array(_, Some(length)) => known(length),
             Type::Array(_, None) => {
                 let per_vertex = matches!(base.kind, ExpressionKind::Variable(id) if self.shader[id].qualifiers.per_vertex);
-                ensure!(
-                    self,
-                    self.has(&STORAGE_BLOCKS) && !per_vertex,
-                    at,
-                    "this array has no size yet"
-                );
+                let sized_later = if per_vertex {
+                    self.language.stage == Stage::TessControl
+                } else {
+                    self.has(&STORAGE_BLOCKS)
+                };
+                ensure!(self, sized_later, at, "this array has no size yet");
                 return Ok(Expression::new(Type::INT, ExpressionKind::ArrayLength(Box::new(base))));
             }
             Type::Vector(_, size) | Type::Matrix { columns: size, .. } => {
@@ -287,8 +286,10 @@ impl Checker<'_> {
             fail!(self, at, "only a variable can be written, and not a constant one")
         };
         let variable = &self.shader[id];
-        let name: &dyn std::fmt::Display =
-            if variable.name.is_empty() { &variable.ty } else { &variable.name };
+        let member = member_of(target).filter(|_| variable.block);
+        let name = member.map_or(&variable.name, |member| {
+            &variable.ty.innermost().fields()[member as usize].name
+        });
         let read_only = self.qualifiers_of(target).is_some_and(|qualifiers| {
             qualifiers.constant || qualifiers.memory.contains(Memory::READ_ONLY)
         });

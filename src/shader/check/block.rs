@@ -43,7 +43,14 @@ impl Checker<'_> {
             place,
             "there is already a block `{name}`"
         );
-        self.declare(place, Entity::Block)?;
+        // Drivers let the instance or a member have the block's own name.
+        let mut own_names =
+            block.identifier.iter().chain(block.fields.iter().flat_map(|line| &line.identifiers));
+        if own_names.any(|own| self.name(at(own)) == name) {
+            self.check_name(place)?;
+        } else {
+            self.declare(place, Entity::Block)?;
+        }
         // The dimensions come first, around a stand-in for the members, since the qualifiers need them.
         let shape = self.arrayed(
             Type::FLOAT,
@@ -280,6 +287,12 @@ impl Checker<'_> {
             same_buffer && qualifiers.stream == block.stream,
             at,
             "a member's `stream` and `xfb_buffer` must be its block's"
+        );
+        ensure!(
+            self,
+            qualifiers.patch == block.patch,
+            at,
+            "`patch` belongs on the block, not on a member"
         );
         let located = qualifiers.location.or(block.location).is_some();
         ensure!(

@@ -115,9 +115,7 @@ impl Checker<'_> {
             "this array needs a size"
         );
         if *ty == Type::AtomicCounter && written.has(Words::LAYOUT) {
-            let mut counter = Variable::new("", ty.clone(), self.global_storage(written)?);
-            self.variable_layout(written, &mut counter)?;
-            return self.place_counter(&mut counter.qualifiers, 0, place);
+            return self.counter_default(written);
         }
         if !defines_struct(specifier) {
             self.warn(place, "this declaration declares nothing".into());
@@ -199,7 +197,9 @@ impl Checker<'_> {
         } else if self.redeclare_builtin(written, &ty, storage, place)? {
             return Ok(());
         }
-        if let Some(id) = self.size_array(&ty, storage, place)? {
+        if !written.has(Words::CONST)
+            && let Some(id) = self.size_array(&ty, storage, place)?
+        {
             let Some(value) = value else { return Ok(()) };
             match (storage, value.as_constant()) {
                 (Storage::Global | Storage::Uniform, Some(known)) => {
@@ -238,7 +238,8 @@ impl Checker<'_> {
                 at,
                 "only an array's first dimension can lack a size"
             );
-            let implicit = !self.language.is_es() || variable.qualifiers.per_vertex;
+            let counters = *element.innermost() == Type::AtomicCounter;
+            let implicit = !(self.language.is_es() || counters) || variable.qualifiers.per_vertex;
             ensure!(self, length.is_some() || implicit, at, "`{}` needs a size", self.name(at));
         }
         let components = if variable.storage == Storage::Buffer {

@@ -39,6 +39,10 @@ impl Checker<'_> {
         match storage {
             Storage::Input => self.input_layout(&written),
             Storage::Output => self.output_layout(&written),
+            // Drivers read this as if it named the type `atomic_uint`.
+            Storage::Uniform if written.layout.iter().any(|item| item.id == Id::Offset) => {
+                self.counter_default(&written)
+            }
             _ => written.layout.iter().try_for_each(|item| self.block_default(item, storage)),
         }
     }

@@ -31,7 +31,7 @@ impl Checker<'_> {
         let fragment_output = storage == Storage::Output && stage == Stage::Fragment;
         for item in &written.layout {
             match (item.id, storage) {
-                (Id::Location, Storage::Uniform) => {
+                (Id::Location, Storage::Uniform) if *ty.innermost() != Type::AtomicCounter => {
                     self.require(&UNIFORM_LOCATIONS, item.at, "a location on a uniform")?;
                     let room = (self.options.limits.max_uniform_locations + 1)
                         .saturating_sub(uniform_locations(ty));
@@ -190,7 +190,14 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// Gives an atomic counter its offset. One with no name only moves the default.
+    /// Moves the offset that the next atomic counter at a binding gets.
+    pub(super) fn counter_default(&mut self, written: &Written) -> Outcome {
+        let mut counter = Variable::new("", Type::AtomicCounter, self.global_storage(written)?);
+        self.variable_layout(written, &mut counter)?;
+        self.place_counter(&mut counter.qualifiers, 0, written.at)
+    }
+
+    /// Gives an atomic counter its offset.
     pub(super) fn place_counter(
         &mut self,
         qualifiers: &mut Qualifiers,

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use super::leaf::words;
 use super::location::{Occupancy, attribute_locations, varying_locations};
 use super::{LinkError, LinkOptions, LinkResult, Unit};
+use crate::shader::Extension;
 use crate::shader::ir::{BuiltinVariable, Stage, Storage, Variable, VariableId, Version};
 
 pub(super) fn assign(unit: &mut Unit, version: Version, options: &LinkOptions) -> LinkResult {
@@ -119,6 +120,8 @@ fn assign_outputs(unit: &mut Unit, version: Version, options: &LinkOptions) -> L
     let limits = &options.limits;
     let is_output = |found: &Variable| found.storage == Storage::Output && found.builtin.is_none();
     let outputs: Vec<_> = unit.variables().filter(|v| is_output(v.1)).map(|v| v.0).collect();
+    let places_outputs =
+        !version.is_es() || unit.shader.extensions.contains(Extension::EXT_blend_func_extended);
     let mut occupancy = Occupancy::new(limits.max_draw_buffers);
     let (mut taken, mut dual_source) = (0, false);
     let mut remaining = Vec::new();
@@ -135,7 +138,7 @@ fn assign_outputs(unit: &mut Unit, version: Version, options: &LinkOptions) -> L
         let name = &variable.name;
         let Some(first) = variable.qualifiers.location else {
             require!(
-                !version.is_es() || outputs.len() == 1,
+                places_outputs || outputs.len() == 1,
                 "output `{name}` needs a location, since it is not the only one"
             );
             remaining.extend(active.then_some(id));

@@ -44,6 +44,14 @@ impl Checker<'_> {
             let value = ExpressionKind::Constant(size.into_iter().map(Literal::Uint).collect());
             Entity::Constant(Expression::new(Type::Vector(Scalar::Uint, 3), value))
         } else {
+            let whole_vertex =
+                matches!(&**name, "gl_in" | "gl_out") && self.is_per_vertex(Storage::Input);
+            ensure!(
+                self,
+                !whole_vertex,
+                at,
+                "`{name}` can only be used through a member, as in `gl_in[0].gl_Position`"
+            );
             let reason = variables::explain_absence(name, &self.language);
             fail!(self, at, "{}", reason.unwrap_or_else(|| format!("`{name}` is not declared")))
         })

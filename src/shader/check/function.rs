@@ -7,7 +7,7 @@ use super::types::{defines_struct, is_unsized};
 use super::*;
 use crate::shader::builtins::functions;
 use crate::shader::ir::{Direction, Function, SubroutineType, Type, Variable};
-use crate::shader::language::UNIFORM_LOCATIONS;
+use crate::shader::language::{GLSL_120, UNIFORM_LOCATIONS};
 
 /// Where the checker is within a function's body.
 pub struct Body {
@@ -135,7 +135,11 @@ impl Checker<'_> {
             "a function",
         )?;
         let return_type = self.signature_type(&prototype.ty.ty, &None)?;
-        self.require_array_values(&return_type, place)?;
+        if return_type.is_array()
+            || (self.language.is_es() && return_type.contains(&Type::is_array))
+        {
+            self.require(&GLSL_120, place, "returning an array")?;
+        }
         ensure!(
             self,
             !return_type.contains(&Type::is_opaque),

@@ -131,6 +131,8 @@ impl Checker<'_> {
             (Some(Entity::Function), Entity::Function) | (Some(Entity::Block), Entity::Block) => {
                 return Ok(());
             }
+            (Some(Entity::Type(old)), Entity::Type(new))
+                if old == new && self.language.is_lenient() => {}
             // GLSL 1.10 keeps functions and variables apart.
             (Some(Entity::Function), Entity::Variable(_) | Entity::Constant(_))
                 if !self.language.at_least(120, 100) => {}
@@ -202,7 +204,7 @@ impl Checker<'_> {
         let Some(class) = precision_class(ty) else {
             ensure!(
                 self,
-                written.is_none() || self.language.is_lenient(),
+                written.is_none() || *ty == Type::Void || self.language.is_lenient(),
                 at,
                 "`{ty}` cannot have a precision"
             );

@@ -236,8 +236,6 @@ impl Checker<'_> {
 
     /// Arrays are values, which can be copied, compared and returned, only from GLSL 1.20 and ES 3.00 on.
     pub(super) fn require_array_values(&self, ty: &Type, at: At) -> Outcome {
-        let array = ty.is_array()
-            || (self.language.is_es() && !self.has(&GLSL_120) && ty.contains(&Type::is_array));
-        if array { self.require(&GLSL_120, at, "using a whole array") } else { Ok(()) }
+        if ty.is_array() { self.require(&GLSL_120, at, "using a whole array") } else { Ok(()) }
     }
 }

@@ -187,9 +187,11 @@ impl Lexer<'_> {
         }
         let qualified = matches!(previous, Previous::Qualifier | Previous::Subroutine);
         let listed = matches!(list, Some(Bracket::Parameters | Bracket::SubroutineTypes));
+        let first = self.brackets.is_empty() && before.is(b';');
         if previous == Previous::Type {
             self.previous = Previous::Declarator;
         } else if listed
+            || first
             || (qualified && !self.text.kind(index + 1).is(b'{'))
             || self.starts_declaration(index)
         {

@@ -31,6 +31,7 @@ pub fn literal(text: &str, language: &Language) -> Result<Literal, String> {
     if !hexadecimal && (digits.contains(['.', 'e', 'E']) || whole_float) {
         return match suffix {
             "" => digits.parse().map(Literal::Float),
+            "f" | "F" if language.is_lenient() => digits.parse().map(Literal::Float),
             "f" | "F" => require(&FLOAT_SUFFIX).map(|()| digits.parse().map(Literal::Float))?,
             "lf" | "LF" => require(&DOUBLES).map(|()| digits.parse().map(Literal::Double))?,
             _ => return Err(malformed()),

@@ -52,6 +52,14 @@ fn names_follow_their_scopes() {
             ),
             ("120", "void main() { int a = 1; @ }", "{ int a = a; }", "int a;", "already declared"),
             ("130", "void main() { for (int i;;) { int @; } }", "j", "i", "already declared"),
+            ("120", "vec4 a[]; @ vec4 a[2];", "", "const", "needs a value"),
+            (
+                "150",
+                "struct S { int x; }; S; uniform B { int b; } B; int @;",
+                "c",
+                "B",
+                "already declared",
+            ),
             ("120", "int @;", "gl", "gl_mine", "reserved prefix"),
             ("300 es", "float @(int a) { return 1.0; }", "sine", "sin", "built-in `sin`"),
             (

@@ -13,7 +13,9 @@ use super::{Feed, Mode, Pass, Shape};
 use crate::format::{Format, Numeric};
 use crate::gl::{Context, Dirty, GlResult};
 use crate::gpu::{self, Draw};
-use crate::shader::generate::{Emulation, FEEDBACK_IMAGE_WIDTH, VERTICES_PER_POINT, VariantKey};
+use crate::shader::generate::{
+    Destination, Emulation, FEEDBACK_IMAGE_WIDTH, VERTICES_PER_POINT, VariantKey,
+};
 
 /// The widest line and the largest point that emulation offers.
 pub const EMULATED_SIZE: f32 = 64.0;
@@ -71,6 +73,14 @@ impl Context {
         let lacking = self.color.logic_op_enabled && !self.capabilities().logic_op;
         let target = self.framebuffers.targets.colors[0].as_ref().filter(|_| lacking)?;
         (target.numeric != Numeric::Float).then_some(self.color.logic_op as u8)
+    }
+
+    pub(super) fn blend_destination(&self) -> Destination {
+        match (self.framebuffers.targets.samples, self.capabilities().sample_shading) {
+            (0 | 1, _) => Destination::SingleSampled,
+            (_, true) => Destination::EachSample,
+            (_, false) => Destination::FirstSample,
+        }
     }
 
     /// The greatest value of each channel of the first colour buffer.
@@ -164,20 +174,46 @@ impl Context {
         })?)
     }
 
-    /// Captures a draw's vertices by drawing their words into images, and copying those to the
-    /// buffers. It serves what ES 3.0 allows: separate primitives, with no indices.
+    /// Transform feedback as ES 3.0 allows it: separate primitives, with no indices.
     #[cold]
     pub(super) fn draw_feedback_words(&mut self, mode: Mode, mut draw: Draw) -> GlResult {
         let size = mode.primitive().vertices();
         draw.count -= draw.count % size;
+        let targets =
+            self.feedback.take_room(u64::from(draw.count) * u64::from(draw.instances), size);
+        self.capture_words(draw, None, &targets)
+    }
+
+    /// Records a stream's points for selection, feedback mode or the raster position.
+    #[cold]
+    pub(super) fn draw_captured_words(&mut self, stream: &Stream) -> GlResult {
+        let target = self.draw.capture.as_ref().and_then(|capture| {
+            let (buffer, range) = capture.targets.buffers[0].as_ref()?;
+            Some((
+                buffer.clone(),
+                range.start,
+                capture.executable.program.feedback()?.strides[0] / 4,
+            ))
+        });
+        self.capture_words(Draw::new(stream.first, stream.count), Some(stream), target.as_slice())
+    }
+
+    /// Draws the words of each vertex into images, and copies those to the buffers. Each target has
+    /// the offset of the first vertex, and the words that a vertex takes.
+    fn capture_words(
+        &mut self,
+        draw: Draw,
+        stream: Option<&Stream>,
+        targets: &[(Arc<gpu::Buffer>, usize, u32)],
+    ) -> GlResult {
         let records = u64::from(draw.count) * u64::from(draw.instances);
-        let targets = self.feedback.take_room(records, size);
         if records == 0 {
             return Ok(());
         }
+        let feed = stream.map_or(Feed::Arrays, |stream| Feed::Stream(stream.attributes));
         self.slow_path("the device lacks transform feedback, so each word takes a draw");
         self.dirty = Dirty::all();
-        self.prepare(Shape { mode: Mode::Points, feed: Feed::Arrays, pass: Pass::Feedback })?;
+        self.prepare(Shape { mode: Mode::Points, feed, pass: Pass::Feedback })?;
         self.recorder.set_raster(&gpu::RasterState::default());
         self.recorder.set_depth_stencil(&gpu::DepthStencilState::default());
         self.recorder.set_blend(&gpu::BlendState::default());
@@ -186,7 +222,7 @@ impl Context {
         let mut first_word = 0;
         let result = targets.iter().try_for_each(|(buffer, offset, stride)| {
             let texels = u32::try_from(records * u64::from(*stride)).unwrap_or(u32::MAX);
-            let image = self.draw_words(draw, first_word..first_word + stride, texels)?;
+            let image = self.draw_words(draw, stream, first_word..first_word + stride, texels)?;
             first_word += stride;
             self.copy_words(&image, texels, buffer, *offset)
         });
@@ -197,7 +233,8 @@ impl Context {
 
     fn draw_words(
         &mut self,
-        draw: Draw,
+        mut draw: Draw,
+        stream: Option<&Stream>,
         words: Range<u32>,
         texels: u32,
     ) -> GlResult<Arc<gpu::Image>> {
@@ -214,6 +251,9 @@ impl Context {
         let viewport = gpu::Viewport { width, height, max_depth: 1.0, ..Default::default() };
         self.recorder.set_viewports(&[viewport], &[gpu::Rect::EVERYTHING]);
         self.stream_instances(draw.first_instance, draw.instances)?;
+        if let Some(stream) = stream {
+            draw.first = draw.first.wrapping_add_signed(self.bind_stream(stream)?);
+        }
         for word in words.clone() {
             let step = Step {
                 pixel_size: [2.0 / width, 2.0 / height],

@@ -366,6 +366,7 @@ impl Context {
             extra_draw_buffers: targets.color_count.saturating_sub(1) as u8,
             advanced_blend: self.advanced_equation().map(|at| ADVANCED[at]),
             logic_op: self.emulated_logic_op(),
+            destination: self.blend_destination(),
             zero_to_one_depth: true,
             ..VariantKey::default()
         };

@@ -51,6 +51,9 @@ impl Context {
         if route.skip || stream.count == 0 {
             return Ok(());
         }
+        if self.draw.capture.is_some() && !self.capabilities().transform_feedback {
+            return self.draw_captured_words(stream);
+        }
         let mut draw = Draw::new(stream.first, stream.count);
         let plain = !route.assemble && route.polygons == Polygons::Native;
         if plain && !matches!(stream.indices, Some(StreamIndices::Slice(_))) {

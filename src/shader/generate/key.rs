@@ -86,6 +86,17 @@ pub enum AdvancedBlend {
     HslLuminosity,
 }
 
+/// How shaders that blend read the framebuffer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Destination {
+    #[default]
+    SingleSampled,
+    /// Each sample is shaded with its own colour.
+    EachSample,
+    /// The first sample stands for all, on a device that cannot shade them apart.
+    FirstSample,
+}
+
 /// Texture state that Vulkan samplers cannot express. Bit `n` of each mask is about the sampler
 /// that [`Source::Sampler`](super::Source::Sampler) calls `n`; samplers from 32 on have none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -172,6 +183,7 @@ pub struct VariantKey {
     /// [`Source::Framebuffer`](super::Source::Framebuffer). It is the low four bits of GL's enum,
     /// which are its truth table.
     pub logic_op: Option<u8>,
+    pub destination: Destination,
     /// Each point comes as [`VERTICES_PER_POINT`] equal vertices, to be made two triangles.
     pub expands_points: bool,
     /// Lines move by [`Emulation::line_offset`], and vanish unless [`Emulation::line_axis`] is

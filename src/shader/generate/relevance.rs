@@ -97,6 +97,10 @@ impl Relevance {
             multisample: key.multisample && self.per_sample,
             extra_draw_buffers: only_if(self.broadcasts_color, key.extra_draw_buffers),
             patch_vertices: only_if(self.lacks_control_shader, key.patch_vertices),
+            destination: only_if(
+                key.logic_op.is_some() || key.advanced_blend.is_some(),
+                key.destination,
+            ),
             local_size: [0; 3],
             samplers,
             ..key

@@ -175,3 +175,15 @@ fn a_logic_op_sees_what_earlier_draws_left() {
         expect_all(color);
     }
 }
+
+#[test]
+fn the_raster_position_goes_through_the_vertex_shader() {
+    let _gl = Gl::compatibility();
+    use_program("void main() { gl_Position = gl_Vertex.yxzw; }", GREEN_FRAGMENT);
+    let mut position = [0.0; 4];
+    unsafe {
+        glRasterPos2f(0.5, -0.5);
+        glGetFloatv(CURRENT_RASTER_POSITION, position.as_mut_ptr());
+    }
+    assert_eq!(position, [4.0, 12.0, 0.5, 1.0]);
+}

@@ -76,6 +76,19 @@ pub fn list(shader: &Shader, storage: Storage) -> Vec<Entry<'_>> {
     entries
 }
 
+/// Pairs the variables of separate programs in order of declaration, if none match otherwise. GL
+/// leaves their values undefined, but other drivers pair them so and programs rely on it.
+pub fn pair_strangers<'a>(outputs: &[Entry<'a>], inputs: &mut [Entry<'a>], key: &VariantKey) {
+    let outputs = outputs.iter().filter(|output| output.builtin.is_none());
+    if outputs.clone().any(|output| inputs.iter().any(|input| output.feeds(input, key))) {
+        return;
+    }
+    let inputs = inputs.iter_mut().filter(|input| input.builtin.is_none());
+    for (output, input) in outputs.zip(inputs).filter(|(output, input)| output.ty == input.ty) {
+        (input.name, input.element) = (output.name, output.element);
+    }
+}
+
 /// Whether a built-in can travel as an ordinary varying, to the next stage or to transform feedback.
 fn is_varying(builtin: BuiltinVariable, storage: Storage) -> bool {
     use BuiltinVariable::*;

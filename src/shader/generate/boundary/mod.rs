@@ -8,6 +8,8 @@ mod entry;
 mod hidden;
 mod packing;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::{InputKind, Pipeline, VertexInput, WIDE_HIGH_OFFSET};
@@ -142,11 +144,15 @@ impl Boundary {
         let captures = feedback.map_or(&[][..], |feedback| &feedback.captures);
         let mut inputs =
             consumer.map_or(Vec::new(), |linked| entry::list(&linked.shader, Storage::Input));
+        let outputs = entry::list(&producer.shader, Storage::Output);
+        if consumer.is_some_and(|consumer| !Arc::ptr_eq(&consumer.program, &producer.program)) {
+            entry::pair_strangers(&outputs, &mut inputs, pipeline.key);
+        }
         inputs
             .retain(|input| input.used && !boundary.replace_by_sprite(input, rasterised, pipeline));
 
         let mut runs = Vec::new();
-        for output in entry::list(&producer.shader, Storage::Output) {
+        for output in outputs {
             let input =
                 inputs.iter().find(|input| output.used && output.feeds(input, pipeline.key));
             // A control shader's invocations may talk to each other through any output.

@@ -1,4 +1,4 @@
-//! Logic ops and the equations of `KHR_blend_equation_advanced`, from a copy of the framebuffer.
+//! Logic ops and the equations of `KHR_blend_equation_advanced`, which read the framebuffer.
 
 use rspirv::spirv::{BuiltIn, GlslStd450Op, ImageOperands, Op};
 
@@ -6,18 +6,25 @@ use super::Lowering;
 use super::memory::emulation;
 use super::texture::Access;
 use crate::shader::generate::build::{Shape, Value};
-use crate::shader::generate::{AdvancedBlend, Source};
+use crate::shader::generate::{AdvancedBlend, Destination, Source};
 use crate::shader::ir::{Dimension, Scalar, TextureType};
 
 impl<'a> Lowering<'a> {
     /// What the first colour buffer holds at this pixel.
     fn destination(&mut self, scalar: Scalar) -> Value<'a> {
-        let dimension = Dimension::D2;
-        let ty = TextureType { scalar, dimension, array: false, multisample: false, shadow: false };
+        let (dimension, multisample) =
+            (Dimension::D2, self.key.destination != Destination::SingleSampled);
+        let ty = TextureType { scalar, dimension, array: false, multisample, shadow: false };
         let texture = self.declare_sampler(Source::Framebuffer, ty);
         let pixel = self.read(BuiltIn::FragCoord, Shape::VEC4).slice(0, 2).convert(Scalar::Int);
-        let fetch =
-            Access::new(Op::ImageFetch, &[pixel]).with(ImageOperands::LOD, Some(self.code.int(0)));
+        let (kind, operand) = match self.key.destination {
+            Destination::SingleSampled => (ImageOperands::LOD, self.code.int(0)),
+            Destination::EachSample => {
+                (ImageOperands::SAMPLE, self.read(BuiltIn::SampleId, Shape::INT))
+            }
+            Destination::FirstSample => (ImageOperands::SAMPLE, self.code.int(0)),
+        };
+        let fetch = Access::new(Op::ImageFetch, &[pixel]).with(kind, Some(operand));
         fetch.value(self.code, texture, Shape::vector(scalar, 4))
     }
 

@@ -109,7 +109,7 @@ fn implemented(command: &Command, method: &Method, apis: u8) -> String {
     let arguments = arguments(command, method);
     format!(
         "{header} {{
-    unsafe fn run(c: &mut Context, w: &[u64]) -> GlResult<u64> {{ unsafe {{ c.{method}({arguments}).into_word() }} }}
+    #[inline] unsafe fn run(c: &mut Context, w: &[u64]) -> GlResult<u64> {{ unsafe {{ c.{method}({arguments}).into_word() }} }}
     static COMMAND: Command = Command {{ name: {name:?}, gate: Gate::{gate}.only_in({apis}), run, pointer: {pointer}, target: {target:?}, failure: {failure} }};
     (unsafe {{ enter(&COMMAND, &[{words}]) }}){result}
 }}\n",

@@ -39,7 +39,7 @@ fn write(path: &Path, text: &str) {
     }
 }
 
-/// The constants, and one text that names the values for messages.
+/// The constants, and for messages one text of their names with the place of each in it.
 fn enums(registry: &Registry) -> String {
     let mut text = String::new();
     let mut names = std::collections::BTreeMap::new();
@@ -54,7 +54,12 @@ fn enums(registry: &Registry) -> String {
             }
         }
     }
-    let lines: String = names.iter().map(|(value, name)| format!("{value:04X}{name}\n")).collect();
-    _ = writeln!(text, "static NAMES: &str = {lines:?};");
+    let (mut joined, mut places) = (String::new(), Vec::new());
+    for (value, name) in names {
+        places.push((value, joined.len(), name.len()));
+        joined.push_str(name);
+    }
+    _ = writeln!(text, "static NAMES: &str = {joined:?};");
+    _ = writeln!(text, "static PLACES: &[(u32, u32, u8)] = &{places:?};");
     text
 }

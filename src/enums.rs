@@ -8,9 +8,8 @@ include!(concat!(env!("OUT_DIR"), "/enums.rs"));
 /// A constant's name for a message, such as `GL_TEXTURE_2D`, or else its number.
 #[cold]
 pub fn name(value: u32) -> String {
-    let digits = format!("{value:04X}");
-    match NAMES.lines().find_map(|line| line.strip_prefix(&digits)).filter(|_| value < 0x10000) {
-        Some(name) => format!("GL_{name}"),
-        None => format!("0x{digits}"),
+    match PLACES.binary_search_by_key(&value, |place| place.0).map(|at| PLACES[at]) {
+        Ok((_, start, length)) => format!("GL_{}", &NAMES[start as usize..][..length.into()]),
+        Err(_) => format!("0x{value:04X}"),
     }
 }

@@ -1,7 +1,7 @@
 //! What has changed since the last draw.
 
 bitflags::bitflags! {
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct Dirty: u32 {
         /// The draw framebuffer, its attachments, their images, the draw buffers or sRGB writing.
         const FRAMEBUFFER = 1 << 0;

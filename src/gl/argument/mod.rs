@@ -78,7 +78,7 @@ pub trait GlEnum: Copy + 'static {
 }
 
 impl<E: GlEnum> Argument<Enum> for E {
-    #[inline]
+    #[inline(always)]
     fn decode(raw: Enum, features: &Features) -> GlResult<Self> {
         E::parse(raw.0, features)
     }

@@ -9,6 +9,7 @@ use crate::gpu::Draw;
 
 impl Context {
     #[doc(alias = "glDrawArrays")]
+    #[inline]
     pub fn draw_arrays(&mut self, mode: Mode, first: u32, count: u32) -> GlResult {
         self.draw_arrays_base_instance(mode, first, count, 1, 0)
     }
@@ -25,7 +26,7 @@ impl Context {
     }
 
     #[doc(alias = "glDrawArraysInstancedBaseInstance")]
-    #[inline]
+    #[inline(always)]
     pub fn draw_arrays_base_instance(
         &mut self,
         mode: Mode,
@@ -35,6 +36,10 @@ impl Context {
         first_instance: u32,
     ) -> GlResult {
         let draw = Draw { first, count, base_vertex: 0, first_instance, instances };
+        if self.prepare_direct(mode)? {
+            self.recorder.set_input_assembly(self.draw.route.assembly);
+            return Ok(self.recorder.draw(draw)?);
+        }
         self.feedback.reserve(mode, Some(u64::from(count)), instances)?;
         self.draw_call(Call { mode, indices: None, draw, id: 0 })
     }
@@ -142,6 +147,11 @@ impl Context {
         first_instance: u32,
     ) -> GlResult {
         let draw = Draw { first: 0, count, base_vertex, first_instance, instances };
+        if self.prepare_direct(mode)?
+            && self.draw_from_element_buffer(Indices { kind, pointer }, draw)?
+        {
+            return Ok(());
+        }
         self.feedback.reserve(mode, None, instances)?;
         self.draw_call(Call { mode, indices: Some(Indices { kind, pointer }), draw, id: 0 })
     }

@@ -5,12 +5,13 @@ use arrayvec::ArrayVec;
 use super::mode::Class;
 use super::pipeline::Active;
 use super::{Feed, Pass};
+use crate::gl::state::{Blend, StencilFace, Winding};
 use crate::gl::state::{BlendFactor, ClipDepth, Face, Origin, PolygonMode, ProvokingVertex};
-use crate::gl::state::{StencilFace, Winding};
 use crate::gl::{Context, Dirty};
 use crate::gpu::{self, MAX_VIEWPORTS};
 
 impl Context {
+    #[inline]
     pub(super) fn send_fixed_state(&mut self, active: &Active, dirty: Dirty) {
         if dirty.contains(Dirty::RASTER) {
             self.recorder.set_raster(&self.raster_state());
@@ -144,6 +145,15 @@ impl Context {
             state.back = if faceless { state.front } else { stencil_face(self.stencil.back()) };
         }
         state
+    }
+
+    /// Whether blending needs nothing of the shaders, and can make no draw invalid.
+    #[inline]
+    pub(super) fn blends_plainly(&self) -> bool {
+        let blends = &self.color.blends[..self.framebuffers.targets.color_count];
+        let plain =
+            |blend: &Blend| !blend.reads_second_source() && blend.equations[0].advanced().is_none();
+        !self.color.logic_op_enabled && blends.iter().all(plain)
     }
 
     /// The place among the advanced equations of the one that the shader must apply.

@@ -28,7 +28,7 @@ pub use pipeline::{Pipelines, Preparer};
 pub use stream::{Stream, StreamIndices, StreamVertices};
 
 use super::program::Executable;
-use super::{Context, Dirty, GlResult};
+use super::{Context, Dirty, Gate, GlResult};
 use crate::gpu;
 use crate::shader::Stage;
 use mode::Class;
@@ -95,6 +95,10 @@ pub struct State {
     pub(super) capture: Option<Capture>,
     shape: Shape,
     route: Route,
+    /// The mode in which array draws need nothing but the recorder, while no state is dirty.
+    direct: Option<Mode>,
+    /// What `harmless_changes` was when the shaders were last chosen.
+    harmless: Dirty,
     /// Taken out while it is being changed.
     active: Option<Box<Active>>,
     /// What reaches the rasteriser.
@@ -123,7 +127,7 @@ impl State {
 const FOLLOWS_FRAMEBUFFER: Dirty = Dirty::all().difference(
     Dirty::FRAMEBUFFER.union(Dirty::PROGRAM).union(Dirty::VERTEX_ARRAYS).union(Dirty::FEEDBACK),
 );
-/// What can change without changing which shaders run or whether the draw is valid.
+/// What only the bindings of a variant care about.
 const ONLY_VALUES: Dirty =
     Dirty::UNIFORMS.union(Dirty::STATE_UNIFORMS).union(Dirty::EMULATION).union(Dirty::BLOCKS);
 
@@ -135,6 +139,19 @@ impl Context {
             self.update(shape)?;
         }
         Ok(self.draw.route)
+    }
+
+    /// The same for an array draw in the mode of the last one, if that took the direct route.
+    /// Returns whether this one can too.
+    #[inline(always)]
+    fn prepare_direct(&mut self, mode: Mode) -> GlResult<bool> {
+        if self.draw.direct != Some(mode) || self.gate.contains(Gate::COMPILING) {
+            return Ok(false);
+        }
+        if !self.dirty.is_empty() {
+            self.send_dirty_state()?;
+        }
+        Ok(self.draw.direct.is_some())
     }
 
     #[inline(never)]
@@ -150,6 +167,11 @@ impl Context {
                 self.dirty |= Dirty::RASTER;
             }
         }
+        self.send_dirty_state()
+    }
+
+    #[inline(never)]
+    fn send_dirty_state(&mut self) -> GlResult {
         let mut active = self.draw.active.take().unwrap_or_default();
         let mut result = Ok(());
         // Binding a texture may move an image that is also a target, which makes state dirty again.
@@ -157,9 +179,10 @@ impl Context {
             let dirty = std::mem::replace(&mut self.dirty, Dirty::empty());
             result = self.send_state(&mut active, dirty);
             if result.is_err() || self.draw.route.skip {
-                self.dirty = Dirty::all();
+                (self.dirty, self.draw.direct) = (Dirty::all(), None);
+                break;
             }
-            if self.dirty.is_empty() || result.is_err() || self.draw.route.skip {
+            if self.dirty.is_empty() {
                 break;
             }
         }
@@ -167,10 +190,32 @@ impl Context {
         result
     }
 
-    fn send_state(&mut self, active: &mut Active, mut dirty: Dirty) -> GlResult {
-        if ONLY_VALUES.contains(dirty) {
-            return self.bind_resources(active, dirty);
+    /// What can change now without changing which shaders run, the route, or whether a draw is valid.
+    #[inline]
+    fn harmless_changes(&self, dirty: Dirty) -> Dirty {
+        let mut harmless =
+            ONLY_VALUES | Dirty::VIEWPORT | Dirty::DEPTH_STENCIL | Dirty::MULTISAMPLE;
+        harmless.set(Dirty::TEXTURES, !self.samplers_need_emulation());
+        harmless.set(Dirty::BLEND, dirty.contains(Dirty::BLEND) && self.blends_plainly());
+        harmless
+    }
+
+    #[inline]
+    fn send_state(&mut self, active: &mut Active, dirty: Dirty) -> GlResult {
+        if !ONLY_VALUES.contains(dirty)
+            && !(self.harmless_changes(dirty) & self.draw.harmless).contains(dirty)
+        {
+            return self.choose_and_send_state(active, dirty);
         }
+        if dirty.intersects(ONLY_VALUES | Dirty::TEXTURES) {
+            self.bind_resources(active, dirty)?;
+        }
+        self.send_fixed_state(active, dirty);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn choose_and_send_state(&mut self, active: &mut Active, mut dirty: Dirty) -> GlResult {
         if dirty.is_all() {
             // Blits and clears may have used the recorder in between.
             active.variant = None;
@@ -197,11 +242,12 @@ impl Context {
         }
         self.bind_inputs(active, dirty)?;
         self.choose_route(active);
+        self.draw.harmless = self.harmless_changes(Dirty::all());
         Ok(())
     }
 
     fn choose_route(&mut self, active: &Active) {
-        let Shape { mode, feed, .. } = self.draw.shape;
+        let Shape { mode, feed, pass } = self.draw.shape;
         let reorder = active.variant.as_ref().is_some_and(|v| self.must_move_provoking_vertex(v));
         let topology = mode.topology().filter(|_| !reorder || !mode.can_reorder());
         let polygons = self.polygon_handling(active);
@@ -225,6 +271,9 @@ impl Context {
                 patch_size: self.primitives.patch_vertices as u8,
             },
         };
+        let unchecked =
+            feed == Feed::Arrays && pass == Pass::Whole && !self.feedback_active_unpaused();
+        self.draw.direct = (self.draw.route.direct && unchecked).then_some(mode);
     }
 
     /// Sets the recorder up for triangles whose vertices the caller supplies to `vertex`, in window

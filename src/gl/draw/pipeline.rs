@@ -78,6 +78,8 @@ pub struct Active {
     pub pipeline: Option<Arc<Pipeline>>,
     /// The one that the recorder has.
     pub variant: Option<Arc<Variant>>,
+    /// The state for which that was chosen from the current pipeline.
+    pub key: Option<VariantKey>,
 }
 
 pub const LEGACY_STAGES: [Stage; 2] = [Stage::Vertex, Stage::Fragment];
@@ -300,6 +302,7 @@ impl Context {
         }
         let viewports = |active: &Active| active.pipeline.as_ref().map(|p| p.picks_viewport);
         let before = viewports(active);
+        active.key = None;
         let drawable = active.stages[Stage::Vertex as usize].is_some();
         active.pipeline = drawable.then(|| Pipeline::find(&active.stages, self.device)).flatten();
         let viewport = if viewports(active) == before { Dirty::empty() } else { Dirty::VIEWPORT };
@@ -329,11 +332,15 @@ impl Context {
             key = VariantKey { draws_feedback: true, ..VariantKey::default() };
         }
         if let Some(last) = active.stages.iter().flatten().next_back().filter(|_| emulated) {
-            let units = last.values.lock().sampler_units.clone();
-            for (index, (slot, unit)) in last.program.layout.samplers.iter().zip(units).enumerate()
+            let values = last.values.lock();
+            for (index, (slot, &unit)) in
+                last.program.layout.samplers.iter().zip(&values.sampler_units).enumerate()
             {
                 self.emulate_sampler(unit as _, slot.ty, index as u32, &mut key.samplers);
             }
+        }
+        if std::mem::replace(&mut active.key, Some(key)) == Some(key) && active.variant.is_some() {
+            return Ok(Dirty::empty());
         }
         let variant = pipeline.variant(&active.stages, key, self.device)?;
         let mut changed = ALL_BINDINGS;

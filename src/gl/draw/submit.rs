@@ -36,7 +36,7 @@ pub struct Batch<'a> {
 const MAX_VERTICES: usize = 1 << 27;
 
 impl Context {
-    #[inline]
+    #[inline(never)]
     pub(super) fn draw_call(&mut self, call: Call) -> GlResult {
         let Call { mode, indices, draw, .. } = call;
         if self.gate.contains(Gate::COMPILING) {
@@ -56,7 +56,7 @@ impl Context {
 
     /// Returns whether Vulkan could read the indices in place.
     #[inline]
-    fn draw_from_element_buffer(
+    pub(super) fn draw_from_element_buffer(
         &mut self,
         Indices { kind, pointer }: Indices,
         draw: Draw,

@@ -25,8 +25,7 @@ impl Context {
             }
             let blend = &self.color.blends[usize::from(target.draw_buffer)];
             let alone = colors.iter().flatten().all(|target| target.draw_buffer == 0);
-            let dual =
-                blend.sources.iter().chain(&blend.destinations).any(|f| f.reads_second_source());
+            let dual = blend.reads_second_source();
             ensure!(
                 alone || !dual,
                 InvalidOperation,

@@ -56,9 +56,11 @@ gl_enum! {
     }
 }
 
-impl BlendFactor {
-    pub fn reads_second_source(self) -> bool {
-        self as u8 >= Self::Source1Color as u8
+impl Blend {
+    #[inline]
+    pub fn reads_second_source(&self) -> bool {
+        let factors = self.sources.iter().chain(&self.destinations);
+        factors.map(|factor| *factor as u8).max() >= Some(BlendFactor::Source1Color as u8)
     }
 }
 

@@ -5,6 +5,7 @@
 // SAMPLER       the type of the source, and TEXEL the type that it returns
 // COLOR         the type of the colour outputs, of which there are COLOR_COUNT
 // WRITES        what the texel becomes
+// ALPHA_TEST    whether the alpha test is on
 
 #define NO_SOURCE 0
 #define IMAGE_1D 1
@@ -29,6 +30,9 @@ layout(std140) uniform Parameters {
     // The bits of a colour of any type.
     uvec4 constant;
     int samples;
+    // Its bits pass an alpha that is less than, equal to and greater than the reference.
+    uint alpha_comparison;
+    float alpha_reference;
 };
 
 #if COLOR_COUNT > 0
@@ -82,6 +86,12 @@ void main() {
     COLOR color = COLOR(scaled(fetch()));
 #else
     COLOR color = from_bits(COLOR(0));
+#endif
+#if ALPHA_TEST
+    uint relation = color.a < alpha_reference ? 1u : color.a == alpha_reference ? 2u : 4u;
+    if ((alpha_comparison & relation) == 0u) {
+        discard;
+    }
 #endif
     for (int index = 0; index < COLOR_COUNT; index++) {
         colors[index] = color;

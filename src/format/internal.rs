@@ -287,6 +287,22 @@ impl InternalFormat {
             let &(_, _, sized) =
                 ES_UPLOADS.iter().find(|row| (row.0, row.1) == (format, kind)).ok_or(mismatch)?;
             return if self.token == format {
+                // Some types exist only for sized formats.
+                let sized_only = if self.base.has_depth() {
+                    matches!(kind, gl::FLOAT | gl::FLOAT_32_UNSIGNED_INT_24_8_REV)
+                } else {
+                    matches!(
+                        kind,
+                        gl::BYTE
+                            | gl::SHORT
+                            | gl::UNSIGNED_SHORT
+                            | gl::UNSIGNED_INT_10F_11F_11F_REV
+                            | gl::UNSIGNED_INT_5_9_9_9_REV
+                    )
+                };
+                if sized_only {
+                    return Err(mismatch);
+                }
                 let plain = matches!(
                     sized[0],
                     gl::RGBA8

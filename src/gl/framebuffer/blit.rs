@@ -234,12 +234,18 @@ impl Context {
         let copy;
         let mut sampling = sampling;
         if std::sync::Arc::ptr_eq(&sampling.surface.image, &destination.image) {
-            copy = self.copy_of_area(
-                sampling.surface,
-                sampling.surface.bounds(),
-                sampling.surface.samples().max(1),
-            )?;
-            sampling.surface = &copy;
+            // A linear filter reads one texel beyond what the area overlaps.
+            let read = sampling.mapping.footprint(area).map(|read| Rect {
+                x: read.x - 1,
+                y: read.y - 1,
+                width: read.width + 2,
+                height: read.height + 2,
+            });
+            let bounds = sampling.surface.bounds();
+            let read = read.and_then(|read| intersect(read, bounds)).unwrap_or(bounds);
+            copy = self.copy_of_area(sampling.surface, read, sampling.surface.samples().max(1))?;
+            (sampling.surface, sampling.mapping) =
+                (&copy, sampling.mapping.with_source_moved([-read.x, -read.y]));
         }
         if sampling.aspect == Aspect::Stencil {
             return self.blit_stencil(sampling, destination, area, u8::MAX);

@@ -46,7 +46,7 @@ impl Context {
             Some(set) if drawable.is_none_or(|drawable| drawable.config().double_buffered) => {
                 set & (FRONT_LEFT | BACK_LEFT)
             }
-            // The only buffer of a surface is the back one in ES and in `glDrawBuffers`.
+            // ES, EGL and `glDrawBuffers` call the only buffer of a surface the back one.
             Some(_) if buffer == BACK => FRONT_LEFT,
             Some(set) => set & FRONT_LEFT,
         }
@@ -66,23 +66,11 @@ impl Context {
         Ok(())
     }
 
-    /// In desktop GL, `glDrawBuffer` and `glReadBuffer` do not take the only buffer as the back one.
-    fn check_back_buffer_exists(&self, name: u32, role: Role, buffer: u32) -> GlResult {
-        let single = buffer == BACK && self.selected_buffers(name, role, buffer) == FRONT_LEFT;
-        ensure!(
-            !single || self.features.is_es(),
-            InvalidOperation,
-            "the drawable has no back buffer"
-        );
-        Ok(())
-    }
-
     #[doc(alias = "gl{,NamedFramebuffer}DrawBuffer")]
     #[doc(alias = "glFramebufferDrawBufferEXT")]
     pub fn draw_buffer(&mut self, framebuffer: FramebufferRef, buffer: u32) -> GlResult {
         let name = self.framebuffer_name(framebuffer)?;
         self.check_color_buffer(name, Role::Draw, buffer)?;
-        self.check_back_buffer_exists(name, Role::Draw, buffer)?;
         self.store_draw_buffers(name, &[buffer]);
         Ok(())
     }
@@ -149,7 +137,6 @@ impl Context {
             framebuffer
         })?;
         self.check_color_buffer(name, Role::Read, buffer)?;
-        self.check_back_buffer_exists(name, Role::Read, buffer)?;
         self.framebuffers.get_mut(name).read_buffer = buffer;
         Ok(())
     }

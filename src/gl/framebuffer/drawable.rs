@@ -5,7 +5,7 @@ use parking_lot::Mutex;
 use std::sync::{Arc, Weak};
 
 use super::surface::target_storage;
-use super::{Framebuffer, Role, Surface};
+use super::{Role, Surface};
 use crate::format::{Format, InternalFormat};
 use crate::gl::{Context, Dirty, GlResult};
 use crate::{enums, gpu};
@@ -206,12 +206,21 @@ impl Context {
     /// Gives the default framebuffer its images. Call it again after resizing either drawable.
     pub fn set_drawables(&mut self, draw: Option<Arc<Drawable>>, read: Option<Arc<Drawable>>) {
         self.recorder();
-        if let Some(drawable) = draw.as_ref().filter(|_| !self.framebuffers.had_drawable) {
+        if let Some(drawable) = &draw {
             let back = drawable.config.double_buffered || self.features.is_es();
-            self.framebuffers.default =
-                Framebuffer::with_buffer(if back { enums::BACK } else { enums::FRONT });
-            self.framebuffers.had_drawable = true;
-            self.cover_window(drawable.size());
+            let (before, now) =
+                (self.framebuffers.usual_buffer, if back { enums::BACK } else { enums::FRONT });
+            // A context that starts on a pbuffer must not go on to draw to a window's front buffer.
+            let default = &mut self.framebuffers.default;
+            for buffer in [&mut default.draw_buffers[0], &mut default.read_buffer] {
+                if *buffer == before {
+                    *buffer = now;
+                }
+            }
+            self.framebuffers.usual_buffer = now;
+            if before == enums::NONE {
+                self.cover_window(drawable.size());
+            }
         }
         self.framebuffers.drawables = [draw, read];
         self.dirty |= Dirty::FRAMEBUFFER;

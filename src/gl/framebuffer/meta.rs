@@ -38,6 +38,8 @@ pub struct Paint<'a> {
     pub depth: f32,
     /// Fragments whose sampled stencil lacks this bit are discarded.
     pub stencil_bit: u8,
+    /// The comparison and its reference.
+    pub alpha_test: Option<(gpu::CompareOp, f32)>,
 }
 
 impl Default for Paint<'_> {
@@ -50,6 +52,7 @@ impl Default for Paint<'_> {
             scale: 1.0,
             depth: 0.0,
             stencil_bit: 0,
+            alpha_test: None,
         }
     }
 }
@@ -105,7 +108,10 @@ struct Parameters {
     stencil_bit: u32,
     scale: [f32; 4],
     constant: [u32; 4],
-    samples: [u32; 4],
+    samples: u32,
+    alpha_comparison: u32,
+    alpha_reference: f32,
+    padding: u32,
 }
 
 /// The values of the macros that `rectangle.frag` reads.
@@ -117,6 +123,7 @@ struct ShaderKey {
     color_prefix: &'static str,
     outputs: u8,
     writes: &'static str,
+    alpha_test: bool,
 }
 
 fn type_prefix(numeric: Numeric) -> &'static str {
@@ -136,6 +143,7 @@ impl ShaderKey {
             color_prefix: type_prefix(paint.numeric),
             outputs: paint.outputs,
             writes: "TO_COLOR",
+            alpha_test: paint.alpha_test.is_some(),
         };
         if let Some(Sampling { surface, aspect, .. }) = paint.sampling {
             (key.writes, key.texel_prefix) = match aspect {
@@ -157,11 +165,13 @@ impl ShaderKey {
     }
 
     fn fragment_shader(&self) -> String {
-        let Self { source, dimensions, texel_prefix, color_prefix, outputs, writes } = self;
+        let Self { source, dimensions, texel_prefix, color_prefix, outputs, writes, alpha_test } =
+            self;
         format!(
             "#version 450\n#define SOURCE {source}\n#define SAMPLER {texel_prefix}sampler{dimensions}\n\
              #define TEXEL {texel_prefix}vec4\n#define COLOR {color_prefix}vec4\n\
-             #define COLOR_COUNT {outputs}\n#define WRITES {writes}\n{}",
+             #define COLOR_COUNT {outputs}\n#define WRITES {writes}\n#define ALPHA_TEST {}\n{}",
+            u8::from(*alpha_test),
             include_str!("../../../shaders/meta/rectangle.frag"),
         )
     }
@@ -183,6 +193,10 @@ impl Parameters {
             constant: paint.constant.0,
             ..Self::zeroed()
         };
+        if let Some((comparison, reference)) = paint.alpha_test {
+            (parameters.alpha_comparison, parameters.alpha_reference) =
+                (comparison as u32, reference.clamp(0.0, 1.0));
+        }
         if let Some(Sampling { surface, mapping, .. }) = paint.sampling {
             let [width, height, depth] = surface.image.description().level_size(surface.level);
             // Multisampled images are fetched by texel, and others sampled by fraction.
@@ -193,7 +207,7 @@ impl Parameters {
             parameters.start = in_units(mapping.source_of([area.x.into(), area.y.into()]));
             parameters.pitch = in_units(mapping.pitch);
             parameters.slice = (surface.first_layer as f32 + 0.5) / depth as f32;
-            parameters.samples[0] = surface.samples();
+            parameters.samples = surface.samples();
         }
         parameters
     }

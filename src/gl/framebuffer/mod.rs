@@ -34,7 +34,7 @@ pub(super) use surface::aspects_of;
 pub use targets::{ColorTarget, Sources, Targets};
 
 use super::{Names, Setup};
-use crate::gpu;
+use crate::{enums, gpu};
 
 const MAX_COLOR_ATTACHMENTS: usize = gpu::MAX_COLOR_TARGETS;
 
@@ -58,8 +58,8 @@ pub struct State {
     /// The bound names, indexed by [`Role`].
     bound: [u32; 2],
     drawables: [Option<Arc<Drawable>>; 2],
-    /// Whether the context has ever had a drawable, which sets some initial state.
-    had_drawable: bool,
+    /// What the last drawable is drawn to unless the program chooses; `GL_NONE` before the first.
+    usual_buffer: u32,
     /// The front buffer has been a target since it was last shown.
     front_drawn: bool,
     renderbuffer: Option<Arc<Renderbuffer>>,
@@ -71,10 +71,10 @@ impl State {
     pub(super) fn new(_: &Setup) -> Self {
         Self {
             objects: Names::default(),
-            default: Framebuffer::with_buffer(crate::enums::NONE),
+            default: Framebuffer::with_buffer(enums::NONE),
             bound: [0; 2],
             drawables: [None, None],
-            had_drawable: false,
+            usual_buffer: enums::NONE,
             front_drawn: false,
             renderbuffer: None,
             targets: Targets::default(),

@@ -49,6 +49,10 @@ impl Mapping {
         Self { pitch, offset: [0, 1].map(|axis| source[axis] - destination[axis] * pitch[axis]) }
     }
 
+    pub fn with_source_moved(self, distance: [i32; 2]) -> Self {
+        Self { offset: [0, 1].map(|axis| self.offset[axis] + f64::from(distance[axis])), ..self }
+    }
+
     pub fn source_of(&self, point: [f64; 2]) -> [f64; 2] {
         [0, 1].map(|axis| point[axis] * self.pitch[axis] + self.offset[axis])
     }
@@ -73,7 +77,7 @@ impl Mapping {
     pub fn footprint(&self, area: Rect) -> Option<Rect> {
         let [first, second] =
             corners(area).map(|corner| self.source_of(corner.map(|at| at as f64)));
-        let bounded = |at: f64| at.clamp(-2e9, 2e9) as i64;
+        let bounded = |at: f64| at.clamp(-1e9, 1e9) as i64;
         between(
             [0, 1].map(|axis| bounded(first[axis].min(second[axis]).floor())),
             [0, 1].map(|axis| bounded(first[axis].max(second[axis]).ceil())),

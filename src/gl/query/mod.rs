@@ -50,6 +50,10 @@ pub struct State {
 }
 
 impl State {
+    pub(super) fn any_running(&self) -> bool {
+        !self.running.is_empty()
+    }
+
     fn is_running(&self, name: u32) -> bool {
         self.running.iter().any(|running| running.name == name)
     }

@@ -12,18 +12,19 @@ fn draw_row(x: i32, y: i32, colors: &[[u8; 3]]) {
     }
 }
 
-/// Both ways of drawing a rectangle must agree, and an alpha test that always passes picks the other.
-fn with_and_without_fragment_work(test: impl Fn()) {
-    for alpha_test in [glDisable, glEnable] {
+/// A rectangle is copied, drawn from an image or drawn as boxes, and all three must agree. Each of
+/// these capabilities picks one way and changes no pixel.
+fn in_every_way(test: impl Fn()) {
+    for capability in [DITHER, ALPHA_TEST, COLOR_SUM] {
         let _gl = Gl::compatibility();
-        unsafe { alpha_test(ALPHA_TEST) };
+        unsafe { glEnable(capability) };
         test();
     }
 }
 
 #[test]
 fn zoom_stretches_and_mirrors() {
-    with_and_without_fragment_work(|| {
+    in_every_way(|| {
         unsafe { glPixelZoom(-2.0, 3.0) };
         draw_row(8, 1, &[RED_PIXEL, GREEN_PIXEL]);
         expect_area(6..8, 1..4, RED_PIXEL);
@@ -35,7 +36,7 @@ fn zoom_stretches_and_mirrors() {
 
 #[test]
 fn drawn_pixels_are_depth_tested_and_blended() {
-    with_and_without_fragment_work(|| unsafe {
+    in_every_way(|| unsafe {
         clear_to([1.0, 0.0, 0.0, 1.0]);
         scissored([1, 0, 1, 1], || glClear(DEPTH_BUFFER_BIT));
         glEnable(DEPTH_TEST);
@@ -50,8 +51,35 @@ fn drawn_pixels_are_depth_tested_and_blended() {
 }
 
 #[test]
+fn drawn_pixels_are_clipped_and_alpha_tested() {
+    in_every_way(|| unsafe {
+        glBitmap(0, 0, 0.0, 0.0, -1.0, 0.0, null());
+        let pixels = [[255u8; 4], [0, 255, 0, 200], [255, 0, 0, 100]];
+        glDrawPixels(3, 1, RGBA, UNSIGNED_BYTE, pixels.as_ptr().cast());
+        expect_pixel(0, 0, GREEN_PIXEL);
+        expect_pixel(1, 0, RED_PIXEL);
+        clear_to([0.0; 4]);
+        glEnable(ALPHA_TEST);
+        glAlphaFunc(GEQUAL, 0.5);
+        glDrawPixels(3, 1, RGBA, UNSIGNED_BYTE, pixels.as_ptr().cast());
+        expect_pixel(0, 0, GREEN_PIXEL);
+        expect_pixel(1, 0, BLACK);
+    });
+}
+
+#[test]
+fn depth_and_stencil_can_be_copied_to_colour() {
+    let _gl = Gl::compatibility();
+    unsafe {
+        glClearBufferfi(DEPTH_STENCIL, 0, 1.0, 0x42);
+        glCopyPixels(0, 0, SIZE, SIZE, DEPTH_STENCIL_TO_RGBA_NV);
+    }
+    expect_all([255, 255, 255, 0x42]);
+}
+
+#[test]
 fn drawn_depths_take_the_raster_colour() {
-    with_and_without_fragment_work(|| unsafe {
+    in_every_way(|| unsafe {
         glClear(DEPTH_BUFFER_BIT);
         glEnable(DEPTH_TEST);
         glColor3f(0.0, 1.0, 0.0);
@@ -101,7 +129,7 @@ fn colour_indices_go_through_the_maps() {
 
 #[test]
 fn an_overlapping_copy_reads_before_it_writes() {
-    with_and_without_fragment_work(|| unsafe {
+    in_every_way(|| unsafe {
         draw_row(0, 0, &[RED_PIXEL, GREEN_PIXEL]);
         glWindowPos2i(1, 0);
         glCopyPixels(0, 0, 2, 1, COLOR);

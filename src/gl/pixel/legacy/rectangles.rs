@@ -1,7 +1,7 @@
 //! `glDrawPixels` and `glCopyPixels`.
 //!
-//! While the fragment stage does nothing, the pixels are drawn from an image in one rectangle.
-//! Otherwise each becomes a box of fragments.
+//! While the fragment stage does nothing, the pixels are copied, or drawn from an image in one
+//! rectangle. Otherwise each becomes a box of fragments.
 
 use super::fragments::FragmentBox;
 use crate::client::In;
@@ -131,15 +131,13 @@ impl Context {
             if zoom[axis].fract() == 0.0 { (at - 0.5).ceil() } else { at - 1.0 / 256.0 }
         });
         let (x, y) = (f64::from(whole.x), f64::from(whole.y));
-        let mut mapping = Mapping::stretch(
+        let mapping = Mapping::stretch(
             [x, y, x + 1.0, y + 1.0],
             [corner[0], corner[1], corner[0] + zoom[0], corner[1] + zoom[1]],
         );
         let area = mapping.clip(self.scissored(targets.bounds())?, readable)?;
         let from = intersect(mapping.footprint(area)?, readable)?;
-        mapping.offset =
-            [mapping.offset[0] - f64::from(from.x), mapping.offset[1] - f64::from(from.y)];
-        Some(Placed { origin, from, mapping, area })
+        Some(Placed { origin, from, mapping: mapping.with_source_moved([-from.x, -from.y]), area })
     }
 
     fn draw_rectangle(
@@ -161,12 +159,14 @@ impl Context {
         let signed = targets.colors.iter().flatten().any(|target| target.numeric != Numeric::Unorm);
         let clamps = signed && self.color.clamp_fragment.applies(targets.fixed_point);
         let emulates_logic_op = self.color.logic_op_enabled && !self.capabilities().logic_op;
-        if self.color.alpha_test
-            || clamps
-            || emulates_logic_op
-            || !self.fragment_stage_is_plain()?
-        {
+        if clamps || emulates_logic_op || !self.fragment_stage_is_plain()? {
             return self.draw_as_boxes(&placed, aspect);
+        }
+        if aspect == Aspect::Color
+            && self.fragments_only_replace(targets)
+            && self.move_colors(&placed, targets)?
+        {
+            return Ok(());
         }
         let surface = self.pixels_as_image(&placed, aspect)?;
         if !self.prepare_fragments()? {
@@ -179,12 +179,60 @@ impl Context {
                 mapping: placed.mapping,
                 filter: Filter::Nearest,
             }),
+            alpha_test: self
+                .color
+                .alpha_test
+                .then_some((self.color.alpha_function.into(), self.color.alpha_reference)),
             outputs: targets.color_count.max(1) as u8,
             constant: ColorBits::from_floats(self.legacy.raster.color.to_array()),
             depth: if aspect == Aspect::Color { self.legacy.raster.window.z } else { 0.0 },
             ..Paint::default()
         };
         self.paint_with_current_operations(placed.area, &paint, false)
+    }
+
+    /// Whether each fragment's colour replaces its pixel's, and nothing else sees it.
+    fn fragments_only_replace(&self, targets: &Targets) -> bool {
+        let tested = self.color.alpha_test
+            || (self.depth.test && targets.depth.is_some())
+            || (self.stencil.test && targets.stencil);
+        let combined = self.color.blend_enabled != 0
+            || self.color.logic_op_enabled
+            || self.color.write_masks[0] != 0xF;
+        !tested && !combined && targets.samples == 0 && !self.queries.any_running()
+    }
+
+    /// Copies or uploads straight to the only colour buffer, and returns true, where that is exact.
+    fn move_colors(&mut self, placed: &Placed, targets: &Targets) -> GlResult<bool> {
+        let Some(target) = targets.colors[0].as_ref().filter(|_| targets.color_count == 1) else {
+            return Ok(false);
+        };
+        let destination = target.surface.layer(0);
+        let stored_as_given = destination.format == destination.image.description().format
+            && !destination.format.is_srgb();
+        match &placed.origin {
+            Origin::Client(source)
+                if stored_as_given && placed.mapping.moved(placed.area).is_some() =>
+            {
+                let region = destination.region(placed.area, Aspect::Color);
+                self.upload_pixels(
+                    &visible(source, placed.from),
+                    &destination.image,
+                    &region,
+                    destination.internal.base,
+                )?;
+            }
+            Origin::Framebuffer(surface) if !self.pixel.transfer.changes(PixelClass::Color) => {
+                let mapping = placed.mapping.with_source_moved([placed.from.x, placed.from.y]);
+                self.blit(
+                    Sampling { surface, aspect: Aspect::Color, mapping, filter: Filter::Nearest },
+                    &destination,
+                    placed.area,
+                )?;
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
     }
 
     /// Pixels with stencil make no fragments: only the scissor and the write masks apply.

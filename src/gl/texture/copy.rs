@@ -51,8 +51,9 @@ impl Context {
     ) -> GlResult {
         let (texture, part) = self.select_new_image(subject, sides.len(), level)?;
         ensure!(part != Part::Proxy, InvalidEnum, "nothing can be copied to a proxy");
-        // The numbers of components that `glTexImage` takes are no formats here.
-        let internal = self.find_internal_format(token).filter(|_| token > 4);
+        // The numbers of components that `glTexImage` takes are no formats here, nor is ETC1.
+        let internal =
+            self.find_internal_format(token).filter(|_| token > 4 && token != enums::ETC1_RGB8_OES);
         let internal = internal.ok_or_else(|| GlError::bad_enum(token, "internal format"))?;
         let target = texture.target();
         let image =

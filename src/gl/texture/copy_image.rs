@@ -54,9 +54,9 @@ impl Context {
         if matches!(parsed, Target::Buffer | Target::External) {
             return Err(GlError::bad_enum(target, "target of a copy"));
         }
-        let texture = self
-            .find_texture(name)
-            .ok_or_else(|| error!(InvalidValue, "{name} names no texture"))?;
+        let is_generated = self.shared.textures.textures.lock().is_used(name);
+        ensure!(is_generated, InvalidValue, "{name} names no texture");
+        let texture = self.existing_texture(name)?;
         ensure!(texture.target() == parsed, InvalidEnum, "texture {name} is not {parsed:?}");
         self.check_level(parsed, level)?;
         let state = texture.lock();

@@ -90,8 +90,8 @@ impl ImageUnit {
     /// `None` where section 8.26 of OpenGL 4.6 makes accesses invalid.
     fn view(&self, state: &TextureState, declared: Target) -> Option<gpu::Result<gpu::ImageView>> {
         let seen = self.seen_target(state.target);
-        let (_, levels) = state.base_and_levels()?;
-        let (base, _) = state.complete_levels(&state.parameters.sampler)?;
+        // Programs count on filters playing no part, as in every driver.
+        let (base, levels) = state.base_and_levels()?;
         let has_level = levels.contains(&self.level)
             && (self.level == levels.start || state.is_mipmap_complete(base, levels));
         let image = state.part(self.level, Part::Whole).filter(|_| has_level)?;

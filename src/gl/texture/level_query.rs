@@ -90,7 +90,7 @@ impl Context {
                 }
             }) as usize,
             TEXTURE_COMPRESSED => format.and_then(TextureFormat::blocks).is_some().into(),
-            TEXTURE_COMPRESSED_IMAGE_SIZE if self.has(Feature::Desktop) => {
+            TEXTURE_COMPRESSED_IMAGE_SIZE => {
                 let blocks = format.and_then(TextureFormat::blocks).filter(|_| part != Part::Proxy);
                 compressed::image_size(
                     blocks

@@ -162,10 +162,12 @@ impl Context {
     ) -> GlResult {
         let (texture, part) = self.select_new_image(subject, sides.len(), level)?;
         let (target, size) = (texture.target(), pad(sides, 1));
-        let client = ClientFormat::new(format, kind, self.dialect())?;
-        let Some(internal) = self.find_internal_format(token) else {
+        let Some(internal) =
+            self.find_internal_format(token).filter(|_| token != enums::ETC1_RGB8_OES)
+        else {
             bail!(InvalidValue, "{} is not an internal format here", enums::name(token));
         };
+        let client = ClientFormat::new(format, kind, self.dialect())?;
         let format = self.choose_format(self.uploaded_format(internal, client)?, target);
         let image = self.new_image(target, format, size, border)?;
         format.check_encodable()?;

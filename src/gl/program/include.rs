@@ -11,7 +11,7 @@ use crate::gl::{Context, GlError, GlResult, ParamsOut};
 fn canonical(path: &[u8], folder: bool) -> GlResult<String> {
     let text = String::from_utf8_lossy(path);
     let invalid = || error!(InvalidValue, "{text:?} is not a valid absolute path");
-    let is_allowed = |byte: &u8| matches!(byte, b' '..=b'~') && !b"\"$'@\\`".contains(byte);
+    let is_allowed = |byte: &u8| matches!(byte, b' '..=b'~') && !b"\"<>$'@\\`".contains(byte);
     let trimmed = text.strip_suffix('/').filter(|_| folder).unwrap_or(&text);
     if !text.starts_with('/') || !path.iter().all(is_allowed) {
         return Err(invalid());
@@ -39,10 +39,15 @@ impl Context {
     }
 
     #[doc(alias = "glNamedStringARB")]
-    pub fn set_named_string(&mut self, kind: u32, name_length: i32, name: In<u8>, length: i32, text: In<u8>) -> GlResult {
-        if kind != SHADER_INCLUDE_ARB {
-            return Err(GlError::bad_enum(kind, "string type"));
-        }
+    pub fn set_named_string(
+        &mut self,
+        kind: u32,
+        name_length: i32,
+        name: In<u8>,
+        length: i32,
+        text: In<u8>,
+    ) -> GlResult {
+        ensure!(kind == SHADER_INCLUDE_ARB, InvalidValue, "the type is not GL_SHADER_INCLUDE_ARB");
         let (name, text) = (string_name(name_length, name)?, text.string_of_length(length)?);
         Arc::make_mut(&mut self.shared.programs.named_strings.lock()).insert(name, text.into());
         Ok(())
@@ -62,13 +67,26 @@ impl Context {
     }
 
     #[doc(alias = "glGetNamedStringARB")]
-    pub fn get_named_string(&self, name_length: i32, name: In<u8>, capacity: usize, length: Out<i32>, text: Out<u8>) -> GlResult {
+    pub fn get_named_string(
+        &self,
+        name_length: i32,
+        name: In<u8>,
+        capacity: usize,
+        length: Out<i32>,
+        text: Out<u8>,
+    ) -> GlResult {
         text.write_string(capacity, length, &self.named_string(&string_name(name_length, name)?)?);
         Ok(())
     }
 
     #[doc(alias = "glGetNamedStringivARB")]
-    pub fn named_string_parameter(&self, length: i32, name: In<u8>, parameter: u32, result: ParamsOut) -> GlResult {
+    pub fn named_string_parameter(
+        &self,
+        length: i32,
+        name: In<u8>,
+        parameter: u32,
+        result: ParamsOut,
+    ) -> GlResult {
         let text = self.named_string(&string_name(length, name)?)?;
         match parameter {
             NAMED_STRING_LENGTH_ARB => result.write(text.len() + 1),
@@ -78,9 +96,17 @@ impl Context {
     }
 
     #[doc(alias = "glCompileShaderIncludeARB")]
-    pub fn compile_shader_with_includes(&mut self, shader: u32, count: usize, paths: In<In<u8>>, lengths: In<i32>) -> GlResult {
+    pub fn compile_shader_with_includes(
+        &mut self,
+        shader: u32,
+        count: usize,
+        paths: In<In<u8>>,
+        lengths: In<i32>,
+    ) -> GlResult {
         let mut folders = Vec::new();
         for_each_string(count, paths, lengths, |path| folders.push(canonical(path, true)))?;
-        self.compile_with_paths(shader, folders.into_iter().collect::<GlResult<_>>()?)
+        let folders = folders.into_iter().collect::<GlResult<_>>()?;
+        ensure!(self.is_shader(shader), InvalidOperation, "{shader} is not a shader");
+        self.compile_with_paths(shader, folders)
     }
 }

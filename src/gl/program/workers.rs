@@ -15,6 +15,10 @@ use crate::config;
 /// Address space only: pages are touched as they are needed.
 const STACK_SIZE: usize = if cfg!(target_pointer_width = "64") { 256 << 20 } else { 32 << 20 };
 
+/// The compiles and the link of one program. Waking a second thread for so few costs more CPU time
+/// than it saves.
+const SHORT_QUEUE: usize = 3;
+
 const PATIENCE_AT_EXIT: Duration = Duration::from_secs(2);
 
 /// The result of a compile or a link, with its info log.
@@ -44,13 +48,15 @@ pub struct Task<T> {
     work: Work<T>,
     outcome: OnceLock<Outcome<T>>,
     process: u32,
+    /// Whether a worker will come to it unasked.
+    is_queued: bool,
     /// The same work begun again in a forked child, which has none of its parent's threads.
     after_fork: OnceLock<Arc<Task<T>>>,
 }
 
 impl<T: Send + Sync + 'static> Task<T> {
     pub fn spawn(work: impl Fn() -> Outcome<T> + Send + Sync + 'static) -> Arc<Self> {
-        let task = Self::new(Arc::new(work));
+        let task = Self::new(Arc::new(work), true);
         submit(task.job(), false);
         task
     }
@@ -60,14 +66,14 @@ impl<T: Send + Sync + 'static> Task<T> {
     where
         T: Clone,
     {
-        let task = Self::new(Arc::new(work));
+        let task = Self::new(Arc::new(work), false);
         let Outcome { value, log } = task.wait();
         Outcome { value: value.clone(), log: log.clone() }
     }
 
-    fn new(work: Work<T>) -> Arc<Self> {
+    fn new(work: Work<T>, is_queued: bool) -> Arc<Self> {
         let (outcome, after_fork) = Default::default();
-        Arc::new(Self { work, outcome, process: process::id(), after_fork })
+        Arc::new(Self { work, outcome, process: process::id(), is_queued, after_fork })
     }
 
     fn job(self: &Arc<Self>) -> Job {
@@ -91,11 +97,13 @@ impl<T: Send + Sync + 'static> Task<T> {
         if let Some(outcome) = self.outcome.get() {
             outcome
         } else if self.process != process::id() {
-            self.after_fork.get_or_init(|| Self::new(self.work.clone())).wait()
+            self.after_fork.get_or_init(|| Self::new(self.work.clone(), false)).wait()
         } else if IS_WORKER.get() {
             self.perform()
         } else {
-            submit(self.job(), true);
+            if !self.is_queued || lock(&pool().queue).jobs.len() > SHORT_QUEUE {
+                submit(self.job(), true);
+            }
             self.outcome.wait()
         }
     }
@@ -109,7 +117,10 @@ thread_local!(static IS_WORKER: Cell<bool> = const { Cell::new(false) });
 struct Queue {
     jobs: VecDeque<Job>,
     threads: usize,
+    /// The threads that sleep and have not been called.
     idle: usize,
+    /// Calls that no sleeping thread has answered yet.
+    calls: usize,
 }
 
 struct Pool {
@@ -159,7 +170,8 @@ fn submit(job: Job, urgent: bool) {
     _ = FAREWELL.try_with(|_| ());
     let pool = pool();
     let mut queue = lock(&pool.queue);
-    if queue.idle <= queue.jobs.len() && queue.threads < pool.most_threads {
+    let wants_thread = urgent || queue.idle == queue.threads || queue.jobs.len() >= SHORT_QUEUE;
+    if wants_thread && queue.idle == 0 && queue.threads < pool.most_threads {
         let own = pool.clone();
         let builder = thread::Builder::new().name("tachylite-glsl".into()).stack_size(STACK_SIZE);
         queue.threads += usize::from(builder.spawn(move || serve(&own)).is_ok());
@@ -173,25 +185,32 @@ fn submit(job: Job, urgent: bool) {
     } else {
         queue.jobs.push_back(job);
     }
-    drop(queue);
-    pool.has_jobs.notify_one();
+    if wants_thread && queue.idle > 0 {
+        queue.idle -= 1;
+        queue.calls += 1;
+        drop(queue);
+        pool.has_jobs.notify_one();
+    }
 }
 
 fn serve(pool: &Pool) {
     IS_WORKER.set(true);
+    let mut queue = lock(&pool.queue);
     loop {
-        let mut queue = lock(&pool.queue);
-        queue.idle += 1;
-        let waited = pool.has_jobs.wait_while(queue, |queue| queue.jobs.is_empty());
-        let mut queue = waited.unwrap_or_else(PoisonError::into_inner);
-        queue.idle -= 1;
-        let job = queue.jobs.pop_front();
-        drop(queue);
-        job.into_iter().for_each(|job| job());
+        if let Some(job) = queue.jobs.pop_front() {
+            drop(queue);
+            job();
+            queue = lock(&pool.queue);
+        } else {
+            queue.idle += 1;
+            let called = pool.has_jobs.wait_while(queue, |queue| queue.calls == 0);
+            queue = called.unwrap_or_else(PoisonError::into_inner);
+            queue.calls -= 1;
+        }
     }
 }
 
 /// Does work whose end nobody waits for.
 pub fn in_background(job: impl FnOnce() + Send + 'static) {
-    submit(Box::new(job), false);
+    submit(Box::new(move || _ = catch_unwind(AssertUnwindSafe(job))), false);
 }

@@ -89,18 +89,19 @@ impl Layout {
 
     /// Takes the strides that SPIR-V gives; `arrays` has those of this dimension and the inner ones.
     fn restride(&mut self, arrays: &[u32], strides: &Strides) {
-        let is_matrix = matches!(self.shape, Shape::Matrix { .. });
-        let (stride, wanted) = match &mut self.shape {
-            Shape::Matrix { stride, .. } => (stride, strides.matrix),
+        let (stride, wanted, last) = match &mut self.shape {
+            Shape::Matrix { stride, .. } => {
+                let last = *stride;
+                (stride, strides.matrix, last)
+            }
             Shape::Array { stride, element } => {
                 element.restride(arrays.get(1..).unwrap_or_default(), strides);
-                (stride, arrays.first().copied().unwrap_or(0))
+                (stride, arrays.first().copied().unwrap_or(0), align(element.size, self.alignment))
             }
             Shape::Plain | Shape::Struct(_) => return,
         };
         if wanted != 0 && *stride != 0 {
-            // No padding need follow a matrix's last column.
-            let last = if is_matrix { *stride } else { wanted };
+            // The wider stride need not follow the last column or element.
             let others = (self.size / *stride).saturating_sub(1);
             self.size = others.saturating_mul(wanted).saturating_add(last);
             *stride = wanted;

@@ -168,6 +168,20 @@ fn an_interrupted_run_resumes_after_its_last_whole_batch() {
 }
 
 #[test]
+fn a_full_disk_loses_no_baseline() {
+    let folder = tempfile::tempdir().unwrap();
+    let arguments = ["--filter", "depth@never", "--output", "run"];
+    output_of(&mut conform(folder.path(), &arguments), 0);
+    let baseline = read(folder.path(), "run/failures.csv");
+    let mut cramped = isolated("sh");
+    cramped
+        .args(["-c", "trap '' XFSZ; ulimit -f 0; exec \"$@\"", "sh", TACHYLITE, "conform"])
+        .args(arguments);
+    output_of(cramped.args(["--baseline", "run/failures.csv"]).current_dir(&folder), 2);
+    assert_eq!(read(folder.path(), "run/failures.csv"), baseline);
+}
+
+#[test]
 fn a_folder_of_other_files_is_left_alone() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("results.csv"), "precious").unwrap();

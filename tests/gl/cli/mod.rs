@@ -84,6 +84,20 @@ fn flags_beat_variables_which_beat_profiles() {
 }
 
 #[test]
+fn a_setgid_program_ignores_the_environment() {
+    const NO_GROUP: u32 = 65534;
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let copy = folder.path().join("tachylite");
+    output_of(Command::new("cp").arg(TACHYLITE).arg(&copy), 0);
+    // Only root can give a file away.
+    if std::os::unix::fs::chown(&copy, None, Some(NO_GROUP)).is_ok() {
+        output_of(Command::new("chmod").arg("g+s").arg(&copy), 0);
+        let text = output_of(isolated(copy).arg("info").env("TACHYLITE_MAX_VERSION", "1.5"), 0);
+        assert!(!text.contains("compatibility  1.5"), "{text}");
+    }
+}
+
+#[test]
 fn info_marks_one_device_and_refuses_an_unknown_one() {
     let survey = json_of(&mut tachylite(&["info", "--json"]));
     assert_eq!(

@@ -152,13 +152,8 @@ impl Recorder {
         self.wait_for_buffer(buffer, false)
     }
 
-    /// The coherent address of byte 0. It holds until the next write or map, or for ever if the
-    /// buffer is `Persistent`. No unmap is needed.
-    pub fn map_buffer(&mut self, buffer: &Arc<Buffer>, mode: MapMode) -> Result<*mut u8> {
-        self.map_range(buffer, 0..buffer.size(), mode)
-    }
-
-    /// Like `map_buffer`, for a caller who uses only `range`, and gives the address of its start.
+    /// The coherent address of the range's start. It holds until the next write or map, or for ever
+    /// if the buffer is `Persistent`. No unmap is needed.
     pub fn map_range(
         &mut self,
         buffer: &Arc<Buffer>,

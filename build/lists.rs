@@ -4,7 +4,7 @@ use crate::registry::Command;
 
 /// Commands that make vertices or set their attributes. They are allowed between `glBegin` and
 /// `glEnd`, leave waiting vertices alone, and add themselves to the list being compiled.
-const VERTEX: &str = "Begin$ End$ ArrayElement PrimitiveRestartNV Rect Material Color1 Color3 \
+const VERTEX: &str = "Begin$ End$ ArrayElement PrimitiveRestartNV Rect Material Color3 \
     Color4 ColorP3 ColorP4 SecondaryColor3 SecondaryColorP3 Normal3 NormalP3 EdgeFlag$ EdgeFlagv \
     FogCoordf$ FogCoordfv FogCoordd FogCoordh Indexd Indexf Indexi Indexs Indexub TexCoord# \
     TexCoordP# MultiTexCoord# MultiTexCoordP# Vertex# VertexP# VertexAttrib# VertexAttribI# \
@@ -23,6 +23,7 @@ const IMMEDIATE: &str = "Get Gen$ GenBuffers GenFra GenLists GenPro GenQu GenRen
     VertexBinding BindVertex BindBuffer Buffer NamedBuffer NamedCopyBuffer CopyBuffer \
     CopyNamedBuffer ClearBufferData ClearBufferSubData ClearNamed ClearTex MapBuffer MapNamed \
     Unmap Invalidate Discard BindFramebuffer BindRenderbuffer Framebuffer NamedFramebuffer \
+    BindProgramPipeline \
     Renderbuffer NamedRenderbuffer TexBuffer TextureBuffer MultiTexBuffer TexStorage \
     TextureStorage TextureView TexImage2DMulti TexImage3DMulti BindTextures BindSamplers \
     BindImageTextures EGLImage Shader Compile Attach Detach Link Validate BindAttrib BindFragData \

@@ -27,12 +27,20 @@ pub struct Detours {
     pub points: bool,
     wide_lines: bool,
     line_stipple: bool,
+    /// The stipple starts at the provoking vertex, and no flat input needs that to be the last.
+    pub first_provokes: bool,
 }
 
 impl Detours {
-    pub fn new(key: &VariantKey) -> Self {
+    pub fn new(key: &VariantKey, flat_inputs: bool) -> Self {
         let VariantKey { logic_op, expands_points, wide_lines, line_stipple, .. } = *key;
-        Self { logic_op: logic_op.is_some(), points: expands_points, wide_lines, line_stipple }
+        Self {
+            logic_op: logic_op.is_some(),
+            points: expands_points,
+            wide_lines,
+            line_stipple,
+            first_provokes: line_stipple && !flat_inputs,
+        }
     }
 }
 

@@ -57,7 +57,8 @@ impl Context {
         if shape.feed == Feed::Pixels {
             return state;
         }
-        state.provoking_vertex_last = self.primitives.provoking_vertex == ProvokingVertex::Last;
+        state.provoking_vertex_last = self.primitives.provoking_vertex == ProvokingVertex::Last
+            && !self.draw.detours.first_provokes;
         state.depth_clamp = self.clip.depth_clamp;
         state.depth_negative_one_to_one = self.clip.depth == ClipDepth::NegativeOneToOne;
         // Vulkan judges winding with y downwards, so GL's orientation reverses it.

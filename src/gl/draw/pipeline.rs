@@ -354,7 +354,7 @@ impl Context {
         }
         changed.store(
             &mut self.draw.detours,
-            Detours::new(&key),
+            Detours::new(&key, variant.flat_inputs),
             Dirty::VERTEX_ARRAYS | Dirty::RASTER,
         );
         self.recorder.set_program(&variant.program);

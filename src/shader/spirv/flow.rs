@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::instruction::assign;
 use super::{Operands, Reader, Result, invalid, require};
 use crate::shader::ir::{
-    Case, Direction, Expression, Function, FunctionId, Literal, Statement, Storage, Type, Variable,
+    Case, Direction, Expression, Function, FunctionId, Literal, Scalar, Statement, Storage, Type,
+    Variable,
 };
 
 pub(super) const MOST_NESTING: usize = 200;
@@ -283,7 +284,7 @@ impl<'r, 'm> Body<'r, 'm> {
             matches!(selector.ty, Type::INT | Type::UINT),
             "a selector is not a 32-bit integer",
         )?;
-        let scalar = selector.ty.scalar().unwrap_or(crate::shader::ir::Scalar::Int);
+        let scalar = selector.ty.scalar().unwrap_or(Scalar::Int);
         let label = |&[value, target]: &[Word; 2]| {
             (Some(Literal::from_integer(scalar, value.into())), target)
         };

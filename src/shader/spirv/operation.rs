@@ -47,7 +47,7 @@ fn core_form(op: Op) -> Option<(Form, Kind)> {
         Op::IMul | Op::FMul => (Form::Binary(Binary::Multiply), Signed),
         Op::SDiv | Op::FDiv => (Form::Binary(Binary::Divide), Signed),
         Op::UDiv => (Form::Binary(Binary::Divide), Unsigned),
-        Op::SRem | Op::SMod | Op::FRem => (Form::Binary(Binary::Remainder), Signed),
+        Op::SRem | Op::FRem => (Form::Binary(Binary::Remainder), Signed),
         Op::UMod => (Form::Binary(Binary::Remainder), Unsigned),
         Op::FMod => (Map(Function::Mod, 2), Any),
         Op::ShiftLeftLogical => (Form::Binary(Binary::ShiftLeft), Unsigned),
@@ -300,6 +300,13 @@ impl Reader<'_> {
             | Op::MatrixTimesVector
             | Op::VectorTimesMatrix
             | Op::MatrixTimesMatrix => product(operand(0)?, operand(1)?)?,
+            // The result takes the sign of the divisor.
+            Op::SMod => [Binary::Remainder, Binary::Add, Binary::Remainder].into_iter().try_fold(
+                operand(0)?,
+                |value, operator| {
+                    apply(Form::Binary(operator), Signed, ty, vec![value, operand(1)?])
+                },
+            )?,
             Op::QuantizeToF16 => quantize(operand(0)?)?,
             Op::ExtInst => match EXTENDED.iter().find(|row| operands.word(1) == Ok(row.0 as u32)) {
                 Some(&(_, form, kind)) => {

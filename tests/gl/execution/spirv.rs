@@ -1,5 +1,9 @@
 //! Shaders that are given as SPIR-V.
 
+use tachylite::shader::generate::{self, Target, VariantKey};
+use tachylite::shader::link::{LinkOptions, link};
+use tachylite::shader::{Stage, spirv::Module};
+
 use super::*;
 
 /// Adds the numbers from 0 to a specialisation constant, with phis and a continue construct.
@@ -102,7 +106,6 @@ fn a_module_with_a_wrong_type_or_a_stray_cycle_does_not_compile() {
 
 #[test]
 fn no_damaged_word_makes_the_compiler_panic() {
-    use tachylite::shader::{Stage, spirv::Module};
     let binary = assemble(SUM);
     let mut refused = 0;
     for (at, value) in
@@ -112,7 +115,13 @@ fn no_damaged_word_makes_the_compiler_panic() {
         damaged[at] = value;
         let shader = Module::parse(&damaged)
             .and_then(|module| module.specialize(Stage::Compute, "sum", &[]));
-        refused += usize::from(shader.is_err());
+        let program =
+            shader.ok().and_then(|shader| link(&[shader.into()], &LinkOptions::default()).ok());
+        let generated = program.and_then(|program| {
+            let stages = Stage::ALL.map(|stage| program.stage(stage));
+            generate::generate(stages, &VariantKey::default(), &Target::default()).ok()
+        });
+        refused += usize::from(generated.is_none());
     }
     assert!(refused > binary.len() / 4);
 }

@@ -115,7 +115,7 @@ impl<'a> Lowering<'a> {
             PointCoord => self.point_coordinate(),
             SampleId if !self.key.multisample => code.int(0),
             SamplePosition if !self.key.multisample => code.float(0.5).splat(2),
-            LastFragData => code.zero(code.shape_of(&self.shader[id].ty)),
+
             LocalGroupSize => code.vector(&self.local_size().map(|size| code.uint(size))),
             SubgroupEqMask => self.subgroup_mask(BuiltIn::SubgroupEqMask),
             SubgroupGeMask => self.subgroup_mask(BuiltIn::SubgroupGeMask),

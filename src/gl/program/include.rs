@@ -7,17 +7,19 @@ use crate::client::{In, Out};
 use crate::enums::*;
 use crate::gl::{Context, GlError, GlResult, ParamsOut};
 
-/// An absolute path without its `.` and `..` components. A folder's may end in a slash.
+/// An absolute path without its `.` and `..` components. Only a folder may be the root.
 fn canonical(path: &[u8], folder: bool) -> GlResult<String> {
     let text = String::from_utf8_lossy(path);
     let invalid = || error!(InvalidValue, "{text:?} is not a valid absolute path");
     let is_allowed = |byte: &u8| matches!(byte, b' '..=b'~') && !b"\"<>$'@\\`".contains(byte);
-    let trimmed = text.strip_suffix('/').filter(|_| folder).unwrap_or(&text);
+    if folder && text == "/" {
+        return Ok(text.into_owned());
+    }
     if !text.starts_with('/') || !path.iter().all(is_allowed) {
         return Err(invalid());
     }
     let mut components = Vec::new();
-    for component in trimmed.split('/').skip(1) {
+    for component in text.split('/').skip(1) {
         match component {
             "" => return Err(invalid()),
             "." => {}

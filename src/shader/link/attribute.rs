@@ -120,8 +120,9 @@ fn assign_outputs(unit: &mut Unit, version: Version, options: &LinkOptions) -> L
     let limits = &options.limits;
     let is_output = |found: &Variable| found.storage == Storage::Output && found.builtin.is_none();
     let outputs: Vec<_> = unit.variables().filter(|v| is_output(v.1)).map(|v| v.0).collect();
-    let places_outputs =
-        !version.is_es() || unit.shader.extensions.contains(Extension::EXT_blend_func_extended);
+    let places_outputs = !version.is_es()
+        || options.lenient
+        || unit.shader.extensions.contains(Extension::EXT_blend_func_extended);
     let mut occupancy = Occupancy::new(limits.max_draw_buffers);
     let (mut taken, mut dual_source) = (0, false);
     let mut remaining = Vec::new();

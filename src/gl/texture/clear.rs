@@ -7,7 +7,7 @@ use super::target::Part;
 use super::{Target, Texture};
 use crate::client::In;
 use crate::format::{
-    self, Aspect, BaseFormat, ClientFormat, Converter, Layout, Numeric, PixelClass,
+    self, Aspect, BaseFormat, ClientFormat, Converter, Dialect, Layout, Numeric, PixelClass,
 };
 use crate::gl::{Context, GlResult};
 use crate::gpu::{ClearValue, ColorBits, FormatFeatures};
@@ -74,7 +74,8 @@ impl Context {
     ) -> GlResult {
         let client = ClientFormat::new(format, kind, self.dialect())?;
         let (base, storage) = (image.format.base(), image.format.storage);
-        image.format.internal.for_upload(client, self.dialect())?;
+        // Even in ES, any type may give the value.
+        image.format.internal.for_upload(client, Dialect::Core)?;
         let has_both =
             (client.class() == PixelClass::DepthStencil) == (base == BaseFormat::DepthStencil);
         ensure!(has_both, InvalidOperation, "the format does not suit the texture");

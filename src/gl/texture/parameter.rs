@@ -217,6 +217,10 @@ impl Context {
     #[doc(alias = "glGet{Texture,MultiTex}Parameter{i,f}v{,EXT}")]
     pub fn get_tex_parameter(&mut self, texture: Subject, name: u32, out: ParamsOut) -> GlResult {
         let texture = self.select_whole_texture(texture, |target| target != Target::Buffer)?;
+        if name == TEXTURE_BORDER_COLOR && self.has(Feature::Compatibility) {
+            let border = texture.lock().parameters.sampler.border;
+            return out.write(self.queried_color(border.0.map(f32::from_bits)));
+        }
         out.write(read(&texture, name, BorderForm::Fractions, &self.features)?)
     }
 

@@ -168,6 +168,12 @@ impl Context {
             bail!(InvalidValue, "{} is not an internal format here", enums::name(token));
         };
         let client = ClientFormat::new(format, kind, self.dialect())?;
+        let may_differ = self.has(Feature::Shaders);
+        ensure!(
+            may_differ || token == format,
+            InvalidOperation,
+            "the two formats must be the same"
+        );
         let format = self.choose_format(self.uploaded_format(internal, client)?, target);
         let image = self.new_image(target, format, size, border)?;
         format.check_encodable()?;

@@ -29,6 +29,16 @@ fn a_binding_picks_one_layer_or_all() {
 }
 
 #[test]
+fn a_lone_level_is_an_image_whatever_the_filter() {
+    let Some(_gl) = Gl::core(4, 3) else { return };
+    let name = new_texture(TEXTURE_2D);
+    define(0, RGBA8, 2, &[RED_TEXEL; 2]);
+    unsafe { glBindImageTexture(0, name, 0, 0, 0, WRITE_ONLY, RGBA8) };
+    dispatch_store("image2D", "ivec2(1, 0)");
+    assert_eq!(read_level(TEXTURE_2D, 0), [RED_TEXEL, GREEN_TEXEL]);
+}
+
+#[test]
 fn a_store_through_a_format_of_another_size_does_nothing() {
     let Some(_gl) = Gl::core(4, 3) else { return };
     let name = new_texture(TEXTURE_2D);

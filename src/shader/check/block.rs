@@ -214,7 +214,7 @@ impl Checker<'_> {
             let written = self.qualifiers(&line.qualifier)?;
             ensure!(
                 self,
-                !defines_struct(&line.ty),
+                self.nests_definitions() || !defines_struct(&line.ty),
                 at(&line.ty),
                 "a structure cannot be defined within a block"
             );

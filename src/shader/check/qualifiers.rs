@@ -132,6 +132,8 @@ const IN_AND_OUT: Gate = Gate::new(
         ARB_fragment_coord_conventions,
         ARB_conservative_depth,
         AMD_conservative_depth,
+        ARB_tessellation_shader,
+        ARB_compute_shader,
     ],
 );
 

@@ -160,15 +160,19 @@ impl Checker<'_> {
         outcome
     }
 
+    /// Only GLSL 1.10 lets a field's type be defined in place.
+    pub(super) fn nests_definitions(&self) -> bool {
+        !self.language.at_least(120, 100) || self.language.is_lenient()
+    }
+
     fn structure_fields(&mut self, structure: &ast::StructSpecifier) -> Outcome<Vec<Field>> {
         let mut fields = Vec::new();
         for member in &structure.fields {
             let written = self.qualifiers(&member.qualifier)?;
             self.allow_only(&written, Words::PRECISION, "a structure's field")?;
-            let nests = !self.language.at_least(120, 100) || self.language.is_lenient();
             ensure!(
                 self,
-                nests || !defines_struct(&member.ty),
+                self.nests_definitions() || !defines_struct(&member.ty),
                 at(&member.ty),
                 "structure definitions cannot be nested"
             );

@@ -208,6 +208,7 @@ impl Checker<'_> {
             fail!(self, at, "an atomic counter needs `layout(binding = N)`")
         };
         let next = self.defaults.counter_offsets.entry(binding).or_default();
+        let written = qualifiers.offset;
         let offset = *qualifiers.offset.get_or_insert(*next);
         *next = offset.saturating_add(count.saturating_mul(4));
         ensure!(
@@ -217,7 +218,12 @@ impl Checker<'_> {
             "an atomic counter's offset must be a multiple of 4"
         );
         let size = self.options.limits.max_atomic_counter_buffer_size;
-        ensure!(self, offset < size, at, "an atomic counter's offset must be less than {size}");
+        ensure!(
+            self,
+            written < Some(size),
+            at,
+            "an atomic counter's offset must be less than {size}"
+        );
         Ok(())
     }
 

@@ -10,6 +10,12 @@ use std::borrow::Cow;
 use std::ffi::{CStr, c_char};
 use std::marker::PhantomData;
 
+/// Whether the kernel started the program with rights that its user lacks (setuid and the like).
+pub fn is_privileged() -> bool {
+    // SAFETY: any key may be asked for.
+    unsafe { libc::getauxval(libc::AT_SECURE) != 0 }
+}
+
 /// The program passed null where GL needs memory.
 #[derive(Clone, Copy, Debug)]
 pub struct NullPointer;

@@ -4,28 +4,11 @@ use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
-
-/// Whether the kernel started this program with rights that its user lacks (setuid and the like).
-pub fn is_privileged() -> bool {
-    static PRIVILEGED: OnceLock<bool> = OnceLock::new();
-    *PRIVILEGED.get_or_init(|| match fs::read("/proc/self/auxv") {
-        Ok(vector) => is_secure(&vector),
-        // The kernel hides the vector from a privileged process. With no /proc, nothing says that
-        // the environment can be trusted.
-        Err(_) => true,
-    })
-}
-
-fn is_secure(auxiliary_vector: &[u8]) -> bool {
-    let words: Vec<libc::c_ulong> = bytemuck::pod_collect_to_vec(auxiliary_vector);
-    words.chunks_exact(2).any(|entry| entry[0] == libc::AT_SECURE && entry[1] != 0)
-}
 
 /// An environment variable that is set and not empty. Privileged programs see none.
 pub fn variable(name: &str) -> Option<OsString> {
-    std::env::var_os(name).filter(|value| !value.is_empty() && !is_privileged())
+    std::env::var_os(name).filter(|value| !value.is_empty() && !crate::client::is_privileged())
 }
 
 fn xdg_folder(name: &str, in_home: &str) -> Option<PathBuf> {
@@ -62,16 +45,4 @@ pub fn write_atomically(path: &Path, parts: &[&[u8]]) -> io::Result<()> {
     written
         .and_then(|()| fs::rename(&temporary, path))
         .inspect_err(|_| _ = fs::remove_file(&temporary))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_secure_flag_marks_a_privileged_program() {
-        let vector = |secure| [libc::AT_PAGESZ, 4096, libc::AT_SECURE, secure, 0, 0];
-        assert!(is_secure(bytemuck::bytes_of(&vector(1))));
-        assert!(!is_secure(bytemuck::bytes_of(&vector(0))));
-    }
 }

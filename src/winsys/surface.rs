@@ -162,8 +162,9 @@ impl Surface {
     /// Brings the buffers up to date with the window or pixmap, before a context uses them.
     pub(super) fn prepare(&self, gl: &mut gl::Context) {
         self.follow_size();
-        if self.native_is_newer.swap(false, Ordering::Relaxed)
-            && let Some(pixels) = self.native.lock().as_mut().and_then(|native| native.contents())
+        let is_newer = self.native_is_newer.swap(false, Ordering::Relaxed);
+        let contents = is_newer.then(|| self.native.lock().as_mut()?.contents()).flatten();
+        if let Some(pixels) = contents
             && let Err(error) = self.load(gl.recorder(), &pixels)
         {
             crate::log::warning!("cannot read a pixmap: {error}");

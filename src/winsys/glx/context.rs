@@ -149,7 +149,7 @@ impl Display {
 
     pub fn make_current(&self, [draw, read]: [u32; 2], handle: usize) -> Result {
         if handle == 0 {
-            if (draw, read) != (0, 0) {
+            if (draw, read) != (0, 0) && !crate::config::settings().lenient {
                 return Err(BadMatch.because("drawables were given without a context"));
             }
             binding::release(Interface::Glx);

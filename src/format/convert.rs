@@ -87,6 +87,12 @@ enum Method {
         kept: usize,
         constant: [u8; 16],
     },
+    /// Normalised bytes become words, each from the byte at its offset or else a constant.
+    BytesToWords {
+        offsets: [Option<u8>; 4],
+        constant: [u32; 4],
+        floats: bool,
+    },
     General,
 }
 
@@ -105,7 +111,11 @@ impl<'a> Converter<'a> {
     }
 
     pub fn with_operation(from: Layout, to: Layout, operation: Option<TexelOperation<'a>>) -> Self {
-        let quick = if operation.is_none() { quick_method(&from, &to) } else { None };
+        let quick = if operation.is_none() && !from.swap_bytes && !to.swap_bytes {
+            method_for_bits(&from, &to).or_else(|| method_for_bytes(&from, &to))
+        } else {
+            None
+        };
         Self { from, to, method: quick.unwrap_or(Method::General), operation }
     }
 
@@ -127,6 +137,20 @@ impl<'a> Converter<'a> {
                 {
                     to[..kept].copy_from_slice(&from[..kept]);
                     to[kept..].copy_from_slice(&constant[kept..to_bytes]);
+                }
+            }
+            Method::BytesToWords { offsets, constant, floats } => {
+                let table = if floats { &BYTE_AS_FLOAT } else { &BYTE_AS_WORD };
+                for (from, to) in
+                    source.chunks_exact(from_bytes).zip(destination.chunks_exact_mut(to_bytes))
+                {
+                    for (index, word) in to.as_chunks_mut::<4>().0.iter_mut().enumerate().take(4) {
+                        *word = match offsets[index] {
+                            Some(offset) => table[usize::from(from[usize::from(offset)])],
+                            None => constant[index],
+                        }
+                        .to_le_bytes();
+                    }
                 }
             }
             Method::General => {
@@ -171,10 +195,47 @@ fn same_bits(from: Field, to: Field) -> bool {
     from.bits == to.bits && (from.encoding == to.encoding || widens_range)
 }
 
-fn quick_method(from: &Layout, to: &Layout) -> Option<Method> {
-    if from.swap_bytes || to.swap_bytes {
+/// What a field of the destination holds when the source has nothing for it.
+fn absent_bits(field: Field) -> u32 {
+    field.encode(field.channel.map_or(1.0, |channel| ABSENT[usize::from(channel)]))
+}
+
+const fn byte_table(floats: bool) -> [u32; 256] {
+    let mut table = [0; 256];
+    let mut byte = 0;
+    while byte < table.len() {
+        table[byte] =
+            if floats { (byte as f32 / 255.0).to_bits() } else { byte as u32 * 0x0101_0101 };
+        byte += 1;
+    }
+    table
+}
+
+static BYTE_AS_FLOAT: [u32; 256] = byte_table(true);
+static BYTE_AS_WORD: [u32; 256] = byte_table(false);
+
+/// Reading an ordinary colour buffer as floats or as words.
+fn method_for_bytes(from: &Layout, to: &Layout) -> Option<Method> {
+    let all_words =
+        |encoding| to.fields.iter().all(|field| field.bits == 32 && field.encoding == encoding);
+    let floats = all_words(Encoding::Float);
+    let all_bytes = from
+        .fields
+        .iter()
+        .all(|field| field.encoding == Encoding::Unorm && field.bits == 8 && field.shift % 8 == 0);
+    if !all_bytes || !(floats || all_words(Encoding::Unorm)) {
         return None;
     }
+    let (mut offsets, mut constant) = ([None; 4], [0; 4]);
+    for (index, &field) in to.fields.iter().enumerate() {
+        let source = field.channel.and_then(|channel| from.source_of(channel));
+        (offsets[index], constant[index]) =
+            (source.map(|source| (source.position() / 8) as u8), absent_bits(field));
+    }
+    Some(Method::BytesToWords { offsets, constant, floats })
+}
+
+fn method_for_bits(from: &Layout, to: &Layout) -> Option<Method> {
     let mut shuffle = Shuffle::default();
     let mut constant = 0u128;
     // The end of the moved fields, and the start of the others.
@@ -200,8 +261,7 @@ fn quick_method(from: &Layout, to: &Layout) -> Option<Method> {
             in_place &= (source.position(), source.bits) == (field.position(), field.bits);
             moved_end = moved_end.max(field.position() + u32::from(field.bits));
         } else {
-            let value = field.channel.map_or(1.0, |channel| ABSENT[usize::from(channel)]);
-            constant |= u128::from(field.encode(value)) << field.position();
+            constant |= u128::from(absent_bits(field)) << field.position();
             constant_start = constant_start.min(field.position());
             complete &= field.channel.is_none();
         }

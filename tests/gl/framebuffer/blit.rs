@@ -86,6 +86,44 @@ fn depth_and_stencil_survive_a_mirrored_blit() {
 }
 
 #[test]
+fn a_depth_blit_leaves_stencil_alone() {
+    let _gl = Gl::compatibility();
+    unsafe { glClearBufferfi(DEPTH_STENCIL, 0, 0.0, 7) };
+    color_framebuffer(RGBA8, 0);
+    attach_renderbuffer(DEPTH_STENCIL_ATTACHMENT, DEPTH24_STENCIL8, 0);
+    unsafe { glClearBufferfi(DEPTH_STENCIL, 0, 0.5, 9) };
+    blit_to_default(WHOLE, WHOLE, DEPTH_BUFFER_BIT);
+    expect_depth(1, 1, 0.5);
+    assert_eq!(stencil_at(1, 1), 7);
+}
+
+#[test]
+fn only_the_scaled_filters_stretch_a_resolve() {
+    let _gl = Gl::compatibility();
+    color_framebuffer(RGBA8, 4);
+    clear_to([0.0, 1.0, 0.0, 1.0]);
+    unsafe {
+        glBindFramebuffer(DRAW_FRAMEBUFFER, 0);
+        glBlitFramebuffer(0, 0, 4, 4, 0, 0, SIZE, SIZE, COLOR_BUFFER_BIT, LINEAR);
+        expect_error(INVALID_OPERATION);
+        glBlitFramebuffer(
+            0,
+            0,
+            4,
+            4,
+            0,
+            0,
+            SIZE,
+            SIZE,
+            COLOR_BUFFER_BIT,
+            SCALED_RESOLVE_NICEST_EXT,
+        );
+        glBindFramebuffer(READ_FRAMEBUFFER, 0);
+    }
+    expect_all(GREEN_PIXEL);
+}
+
+#[test]
 fn a_framebuffer_can_be_stretched_onto_itself() {
     let _gl = Gl::compatibility();
     scissored([0, 0, 1, 1], || clear_to([0.0, 1.0, 0.0, 1.0]));

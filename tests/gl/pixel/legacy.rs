@@ -170,6 +170,23 @@ fn a_text_of_bitmaps_is_one_draw() {
 }
 
 #[test]
+fn the_accumulation_buffer_sums_scales_and_returns() {
+    let _gl = Gl::compatibility();
+    unsafe {
+        clear_to([1.0, 0.0, 0.0, 1.0]);
+        glAccum(LOAD, 0.5);
+        clear_to([0.0, 1.0, 0.0, 1.0]);
+        glAccum(ACCUM, -0.25);
+        glAccum(ADD, 0.5);
+        glAccum(MULT, 0.5);
+        scissored([0, 0, 8, SIZE], || glClear(ACCUM_BUFFER_BIT));
+        glAccum(RETURN, 2.0);
+    }
+    expect_area(0..8, 0..SIZE, BLACK);
+    expect_area(8..SIZE, 0..SIZE, [255, 64, 128]);
+}
+
+#[test]
 fn the_polygon_stipple_reads_back_as_it_was_set() {
     let _gl = Gl::compatibility();
     let (pattern, mut read): ([u8; 128], _) = (std::array::from_fn(|index| index as u8), [0; 128]);

@@ -7,6 +7,7 @@ use super::{Group, MAX_CLIP_PLANES};
 use crate::enums;
 use crate::gl::get::Switch;
 use crate::gl::{Context, Dirty, GlError, GlResult, ParamsOut};
+use crate::shader::Stage;
 
 #[derive(Clone)]
 pub struct Transform {
@@ -43,8 +44,12 @@ impl Context {
         self.legacy.transform.clip_planes.map(Into::into)
     }
 
-    /// The user clip planes for vertex stages that give no position in eye space.
+    /// The user clip planes for vertex stages that write only the position. GLSL compares that
+    /// with the planes as they are; an assembly program is clipped as fixed function would be.
     pub(in crate::gl) fn clip_space_planes(&self) -> [[f32; 4]; MAX_CLIP_PLANES] {
+        if self.programs.executable(Stage::Vertex).is_some() {
+            return self.eye_clip_planes();
+        }
         let to_clip_space = inverse(&self.legacy.matrices.projection.top).transpose();
         self.legacy.transform.clip_planes.map(|plane| (to_clip_space * plane).into())
     }

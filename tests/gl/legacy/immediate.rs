@@ -73,6 +73,24 @@ fn array_elements_and_packed_attributes_make_vertices() {
 }
 
 #[test]
+fn half_floats_make_vertices() {
+    const ONE: u16 = 0x3C00;
+    const MINUS_ONE: u16 = 0xBC00;
+    let _gl = Gl::compatibility();
+    unsafe {
+        glBegin(QUADS);
+        glColor3hNV(0, ONE, 0);
+        for corner in
+            SQUARE.map(|corner| corner.map(|side| if side < 0.0 { MINUS_ONE } else { ONE }))
+        {
+            glVertexAttribs2hvNV(0, 1, corner.as_ptr());
+        }
+        glEnd();
+    }
+    expect_all(GREEN_PIXEL);
+}
+
+#[test]
 fn misplaced_commands_are_refused() {
     let _gl = Gl::compatibility();
     unsafe {

@@ -54,6 +54,23 @@ fn vertices_before_the_first_colour_take_the_callers() {
 }
 
 #[test]
+fn a_repeated_material_does_not_split_a_block() {
+    let _gl = Gl::compatibility();
+    let name = list(|| unsafe {
+        glEnable(LIGHTING);
+        glLightModelfv(LIGHT_MODEL_AMBIENT, [0.0; 4].as_ptr());
+        glBegin(QUADS);
+        for corner in SQUARE {
+            glMaterialfv(FRONT, EMISSION, [0.0, 1.0, 0.0, 1.0].as_ptr());
+            glVertex2fv(corner.as_ptr());
+        }
+        glEnd();
+    });
+    assert_eq!(draws_of(|| unsafe { glCallList(name) }), 1);
+    expect_all(GREEN_PIXEL);
+}
+
+#[test]
 fn a_block_may_span_lists() {
     let _gl = Gl::compatibility();
     let begin = list(|| unsafe { glBegin(QUADS) });

@@ -30,7 +30,7 @@ pub struct Compiler {
     /// The material properties that the list has set since its last other command.
     materials: [Option<[f32; 4]>; MaterialMask::COUNT],
     /// The materials between the open block's `glBegin` and its first vertex.
-    leading: Vec<Node>,
+    leading: Vec<Step>,
 }
 
 impl Compiler {
@@ -60,9 +60,12 @@ impl Compiler {
                 self.block = Some(mode);
             }
             (Step::End | Step::Restart, Some(mode)) => {
-                self.nodes.append(&mut self.leading);
                 self.batch.finish_run(mode);
                 self.block = self.block.filter(|_| matches!(step, Step::Restart));
+                if !self.leading.is_empty() {
+                    let materials = take(&mut self.leading);
+                    self.emit_mesh(materials);
+                }
             }
             (Step::Attribute(0, position), Some(_)) => {
                 self.current[slot::POSITION] = position;
@@ -86,12 +89,12 @@ impl Compiler {
             return;
         }
         properties.indices().for_each(|index| self.materials[index] = Some(value));
-        let node = Node::Step(Step::Material(properties, value));
+        let step = Step::Material(properties, value);
         if self.block.is_some() && self.batch.open().is_empty() {
             self.close_mesh();
-            self.leading.push(node);
+            self.leading.push(step);
         } else {
-            self.add_node(node);
+            self.add_node(Node::Step(step));
         }
     }
 
@@ -115,7 +118,7 @@ impl Compiler {
     pub fn add_arrays(&mut self, arrays: &Batch) {
         if arrays.is_empty() {
             // It draws nothing, but is still an error inside the caller's block.
-            return self.add_node(Node::Mesh(Box::new(Mesh::new(Batch::default()))));
+            return self.add_node(Node::Mesh(Box::new(Mesh::new(Batch::default(), Vec::new()))));
         }
         self.use_layout(self.known | arrays.layout());
         let mut values = self.current;
@@ -156,13 +159,16 @@ impl Compiler {
 
     /// Emits the finished blocks, and the attribute values that they leave current.
     fn close_mesh(&mut self) {
+        if self.batch.is_empty() { self.save_attributes() } else { self.emit_mesh(Vec::new()) }
+    }
+
+    fn emit_mesh(&mut self, materials: Vec<Step>) {
         // The mesh has its own copy of these, so they may come first. A vertex program that reads
         // a material which follows the colour then sees the right one.
         self.save_attributes();
-        if !self.batch.is_empty() {
-            let empty = Batch::new(self.batch.layout());
-            self.nodes.push(Node::Mesh(Box::new(Mesh::new(replace(&mut self.batch, empty)))));
-        }
+        let empty = Batch::new(self.batch.layout());
+        let mesh = Mesh::new(replace(&mut self.batch, empty), materials);
+        self.nodes.push(Node::Mesh(Box::new(mesh)));
     }
 
     fn save_attributes(&mut self) {
@@ -177,7 +183,7 @@ impl Compiler {
         let open = self.batch.split_open();
         self.close_mesh();
         self.nodes.push(Node::Step(Step::Begin(mode)));
-        self.nodes.append(&mut self.leading);
+        self.nodes.extend(self.leading.drain(..).map(Node::Step));
         for index in open.open() {
             // The position is stored first, and must be set last.
             let attributes = open.vertex(index).skip(1).chain(open.vertex(index).take(1));

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use crate::gl::draw::{Stream, StreamIndices, StreamVertices};
-use crate::gl::legacy::immediate::{Batch, Part, Simplified, Words};
+use crate::gl::legacy::immediate::{Batch, Part, Simplified, Step, Words};
 use crate::gl::{Context, Gate, GlResult};
 use crate::gpu::{self, MemoryUse};
 
@@ -43,13 +43,15 @@ impl Resident {
 pub struct Mesh {
     /// The blocks as they were given, for the states that show where each begins and ends.
     batch: Batch,
+    /// Materials set between `glBegin` and the first vertex, in a mesh of that one block.
+    materials: Vec<Step>,
     /// Made by the first call, since many lists are never drawn.
     resident: OnceLock<Option<Resident>>,
 }
 
 impl Mesh {
-    pub fn new(batch: Batch) -> Self {
-        Self { batch, resident: OnceLock::new() }
+    pub fn new(batch: Batch, materials: Vec<Step>) -> Self {
+        Self { batch, materials, resident: OnceLock::new() }
     }
 
     fn resident(&self, device: &'static gpu::Device) -> GlResult<Option<&Resident>> {
@@ -64,8 +66,21 @@ impl Mesh {
 impl Context {
     pub(super) fn draw_mesh(&mut self, mesh: &Mesh) -> GlResult {
         self.leave_immediate_mode(Gate::IMMEDIATE)?;
-        let Some(first) = mesh.batch.runs().first() else { return Ok(()) };
-        self.check_draw(first.mode)?;
+        let checked = mesh.batch.runs().first().map_or(Ok(()), |run| self.check_draw(run.mode));
+        // As in immediate mode, a vertex program sees a block's materials only after it.
+        let deferred = !mesh.materials.is_empty() && self.has_vertex_program();
+        let (before, after) =
+            mesh.materials.split_at(if deferred { 0 } else { mesh.materials.len() });
+        before.iter().try_for_each(|step| self.run_step(*step))?;
+        let drawn = checked.and_then(|()| self.draw_geometry(mesh));
+        after.iter().try_for_each(|step| self.run_step(*step))?;
+        drawn
+    }
+
+    fn draw_geometry(&mut self, mesh: &Mesh) -> GlResult {
+        if mesh.batch.is_empty() {
+            return Ok(());
+        }
         let resident = if self.may_simplify() { mesh.resident(self.device)? } else { None };
         let Some(resident) = resident else { return self.draw_batch(&mesh.batch) };
         resident.parts.iter().try_for_each(|part| {

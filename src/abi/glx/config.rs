@@ -23,11 +23,9 @@ fn visual_of(display: &Display, config: Option<FbConfig>) -> *mut VisualInfo {
 fn list(configs: &[FbConfig], count: Place<c_int>) -> *mut usize {
     let handles: Vec<usize> = configs.iter().map(FbConfig::handle).collect();
     // SAFETY: any size may be asked for, and `store_all` skips null.
-    let block = Place(if handles.is_empty() {
-        null_mut()
-    } else {
-        unsafe { libc::malloc(size_of_val(&*handles)) }.cast()
-    });
+    let allocate = |size| unsafe { libc::malloc(size) }.cast();
+    let block =
+        Place(if handles.is_empty() { null_mut() } else { allocate(size_of_val(&*handles)) });
     block.store_all(&handles);
     count.store(if block.is_null() { 0 } else { handles.len() as c_int });
     block.0

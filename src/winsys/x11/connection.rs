@@ -23,13 +23,11 @@ struct RequestKind {
 /// `xcb_extension_t`, in which XCB stores a number of its own.
 #[repr(C)]
 struct ExtensionKey {
-    name: &'static c_char,
+    name: &'static [u8; 8],
     id: AtomicI32,
 }
 
-// SAFETY: the pointer is that of a string literal.
-static PRESENT: ExtensionKey =
-    ExtensionKey { name: unsafe { &*c"Present".as_ptr() }, id: AtomicI32::new(0) };
+static PRESENT: ExtensionKey = ExtensionKey { name: b"Present\0", id: AtomicI32::new(0) };
 
 library! {
     Xcb = "libxcb.so.1" {
@@ -188,10 +186,8 @@ impl Connection {
 
     pub fn largest_request_bytes(&self) -> usize {
         // SAFETY: the connection is open.
-        self.with(|raw| {
-            Some(unsafe { (self.xcb.xcb_get_maximum_request_length)(raw) } as usize * 4)
-        })
-        .unwrap_or(0)
+        let words = |raw| unsafe { (self.xcb.xcb_get_maximum_request_length)(raw) };
+        self.with(|raw| Some(words(raw) as usize * 4)).unwrap_or(0)
     }
 
     pub fn new_id(&self) -> u32 {

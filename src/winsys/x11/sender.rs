@@ -98,7 +98,7 @@ impl Slot {
         let length = (size[0] as usize * size[1] as usize * 4).next_multiple_of(alignment);
         let segment = Segment::new(connection, length);
         let importable = |segment: &&Segment| {
-            capabilities.host_memory_import && segment.address % alignment == 0
+            capabilities.host_memory_import && segment.address.is_multiple_of(alignment)
         };
         let import = segment.as_ref().filter(importable).and_then(|segment| {
             // SAFETY: both are aligned, and `deliver` waits for the device before a slot can drop.

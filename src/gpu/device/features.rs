@@ -47,15 +47,12 @@ feature_structures! {
     draw_parameters: PhysicalDeviceShaderDrawParametersFeatures, khr::shader_draw_parameters::NAME, vk::API_VERSION_1_1;
     timeline: PhysicalDeviceTimelineSemaphoreFeatures, khr::timeline_semaphore::NAME, vk::API_VERSION_1_2;
     query_reset: PhysicalDeviceHostQueryResetFeatures, ext::host_query_reset::NAME, vk::API_VERSION_1_2;
-    standard_layout: PhysicalDeviceUniformBufferStandardLayoutFeatures, khr::uniform_buffer_standard_layout::NAME, vk::API_VERSION_1_2;
-    scalar_layout: PhysicalDeviceScalarBlockLayoutFeatures, ext::scalar_block_layout::NAME, vk::API_VERSION_1_2;
     rendering: PhysicalDeviceDynamicRenderingFeatures, khr::dynamic_rendering::NAME, vk::API_VERSION_1_3;
     demote: PhysicalDeviceShaderDemoteToHelperInvocationFeatures, ext::shader_demote_to_helper_invocation::NAME, vk::API_VERSION_1_3;
     image_robustness: PhysicalDeviceImageRobustnessFeatures, ext::image_robustness::NAME, vk::API_VERSION_1_3;
     maintenance4: PhysicalDeviceMaintenance4Features, khr::maintenance4::NAME, vk::API_VERSION_1_3;
     atomic_int64: PhysicalDeviceShaderAtomicInt64Features, khr::shader_atomic_int64::NAME, vk::API_VERSION_1_2;
     atomic_float: PhysicalDeviceShaderAtomicFloatFeaturesEXT, ext::shader_atomic_float::NAME, NEVER;
-    atomic_float2: PhysicalDeviceShaderAtomicFloat2FeaturesEXT, ext::shader_atomic_float2::NAME, NEVER;
     dynamic1: PhysicalDeviceExtendedDynamicStateFeaturesEXT, ext::extended_dynamic_state::NAME, NEVER;
     dynamic2: PhysicalDeviceExtendedDynamicState2FeaturesEXT, ext::extended_dynamic_state2::NAME, NEVER;
     dynamic3: PhysicalDeviceExtendedDynamicState3FeaturesEXT, ext::extended_dynamic_state3::NAME, NEVER;
@@ -72,7 +69,6 @@ feature_structures! {
     border_swizzle: PhysicalDeviceBorderColorSwizzleFeaturesEXT, ext::border_color_swizzle::NAME, NEVER;
     non_seamless: PhysicalDeviceNonSeamlessCubeMapFeaturesEXT, ext::non_seamless_cube_map::NAME, NEVER;
     view_of_3d: PhysicalDeviceImage2DViewOf3DFeaturesEXT, ext::image_2d_view_of_3d::NAME, NEVER;
-    formats_4444: PhysicalDevice4444FormatsFeaturesEXT, ext::_4444_formats::NAME, NEVER;
     feedback: PhysicalDeviceTransformFeedbackFeaturesEXT, ext::transform_feedback::NAME, NEVER;
     generated: PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT, ext::primitives_generated_query::NAME, NEVER;
     clock: PhysicalDeviceShaderClockFeaturesKHR, khr::shader_clock::NAME, NEVER;
@@ -209,7 +205,6 @@ impl<'a> Request<'a> {
         offer!(self, depth_clamp: core.[depth_clamp]);
         offer!(self, depth_bias_clamp: core.[depth_bias_clamp]);
         offer!(self, depth_clip_control: clip_control.[depth_clip_control]);
-        offer!(self, depth_range_unrestricted: ext::depth_range_unrestricted::NAME);
         offer!(self, fill_mode_non_solid: core.[fill_mode_non_solid]);
         offer!(self, wide_lines: core.[wide_lines]);
         offer!(self, large_points: core.[large_points]);
@@ -245,7 +240,6 @@ impl<'a> Request<'a> {
         offer!(self, texture_bc: core.[texture_compression_bc]);
         offer!(self, texture_etc2: core.[texture_compression_etc2]);
         offer!(self, texture_astc: core.[texture_compression_astc_ldr]);
-        offer!(self, formats_4444: formats_4444.[format_a4r4g4b4]);
     }
 
     fn shaders(&mut self) {
@@ -258,18 +252,12 @@ impl<'a> Request<'a> {
         offer!(self, storage_multisample: core.[shader_storage_image_multisample]);
         offer!(self, storage_read_without_format: core.[shader_storage_image_read_without_format]);
         offer!(self, storage_write_without_format: core.[shader_storage_image_write_without_format]);
-        offer!(self, dynamic_uniform_indexing: core.[shader_uniform_buffer_array_dynamic_indexing]);
-        offer!(self, dynamic_storage_indexing: core.[shader_storage_buffer_array_dynamic_indexing]);
-        offer!(self, dynamic_sampler_indexing: core.[shader_sampled_image_array_dynamic_indexing]);
-        offer!(self, dynamic_image_indexing: core.[shader_storage_image_array_dynamic_indexing]);
         offer!(self, float64: core.[shader_float64]);
         offer!(self, int64: core.[shader_int64]);
         offer!(self, demote_to_helper: demote.[shader_demote_to_helper_invocation]);
         offer!(self, stencil_export: ext::shader_stencil_export::NAME);
         offer!(self, shader_clock: clock.[shader_subgroup_clock]);
         offer!(self, post_depth_coverage: ext::post_depth_coverage::NAME);
-        offer!(self, uniform_standard_layout: standard_layout.[uniform_buffer_standard_layout]);
-        offer!(self, scalar_block_layout: scalar_layout.[scalar_block_layout]);
         offer!(self, subgroup_vote: ext::shader_subgroup_vote::NAME);
         offer!(self, subgroup_ballot: ext::shader_subgroup_ballot::NAME);
         offer!(self, atomic_int64: atomic_int64.[shader_buffer_int64_atomics, shader_shared_int64_atomics],
@@ -282,10 +270,6 @@ impl<'a> Request<'a> {
             shader_image_float32_atomics,
             shader_image_float32_atomic_add
         ]);
-        offer!(self, atomic_float_min_max: atomic_float2.[
-            shader_buffer_float32_atomic_min_max,
-            shader_shared_float32_atomic_min_max
-        ], if self.capabilities.atomic_float);
     }
 
     fn queries(&mut self, properties: &Properties) {

@@ -2,13 +2,12 @@
 
 use super::capabilities::{Capabilities, Limits};
 use super::instance::{Adapter, Instance};
-use crate::gpu::{MAX_COLOR_TARGETS, MAX_FEEDBACK_BUFFERS, MAX_VERTEX_BUFFERS, MAX_VIEWPORTS};
+use crate::gpu::{MAX_COLOR_TARGETS, MAX_VERTEX_BUFFERS, MAX_VIEWPORTS};
 use ash::{ext, khr, vk};
 
 /// The properties beyond Vulkan 1.0's. Those of a missing extension are zero.
 #[derive(Default)]
 pub struct Properties {
-    pub subgroup: vk::PhysicalDeviceSubgroupProperties<'static>,
     pub maintenance3: vk::PhysicalDeviceMaintenance3Properties<'static>,
     pub feedback: vk::PhysicalDeviceTransformFeedbackPropertiesEXT<'static>,
     pub push: vk::PhysicalDevicePushDescriptorPropertiesKHR<'static>,
@@ -20,9 +19,7 @@ pub struct Properties {
 impl Properties {
     pub fn read(instance: &Instance, adapter: &Adapter) -> Self {
         let mut this = Self::default();
-        let mut chain = vk::PhysicalDeviceProperties2::default()
-            .push_next(&mut this.subgroup)
-            .push_next(&mut this.maintenance3);
+        let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut this.maintenance3);
         let optional: [(_, &mut dyn vk::ExtendsPhysicalDeviceProperties2); 5] = [
             (ext::transform_feedback::NAME, &mut this.feedback),
             (khr::push_descriptor::NAME, &mut this.push),
@@ -44,7 +41,6 @@ impl Properties {
     pub fn limits(&self, adapter: &Adapter, has: &Capabilities) -> Limits {
         let core = &adapter.properties.limits;
         let when = |present: bool, limit: u32| if present { limit } else { 0 };
-        let feedback = |limit| when(has.transform_feedback, limit);
         let streams = self.feedback.max_transform_feedback_streams;
         let depth_samples =
             core.framebuffer_depth_sample_counts & core.framebuffer_stencil_sample_counts;
@@ -67,15 +63,10 @@ impl Properties {
             stage_uniform_buffers: core.max_per_stage_descriptor_uniform_buffers,
             stage_storage_buffers: core.max_per_stage_descriptor_storage_buffers,
             stage_storage_images: core.max_per_stage_descriptor_storage_images,
-            total_samplers: core
-                .max_descriptor_set_samplers
-                .min(core.max_descriptor_set_sampled_images),
-            total_uniform_buffers: core.max_descriptor_set_uniform_buffers,
             total_storage_buffers: core.max_descriptor_set_storage_buffers,
             total_storage_images: core.max_descriptor_set_storage_images,
             vertex_attributes: core.max_vertex_input_attributes.min(MAX_VERTEX_BUFFERS as u32),
             vertex_bindings: core.max_vertex_input_bindings.min(MAX_VERTEX_BUFFERS as u32),
-            vertex_attribute_offset: core.max_vertex_input_attribute_offset.min(u16::MAX.into()),
             vertex_stride: core.max_vertex_input_binding_stride.min(u16::MAX.into()),
             vertex_output_components: core.max_vertex_output_components,
             tessellation_level: core.max_tessellation_generation_level,
@@ -92,7 +83,6 @@ impl Properties {
             geometry_output_vertices: core.max_geometry_output_vertices,
             geometry_total_output_components: core.max_geometry_total_output_components,
             fragment_input_components: core.max_fragment_input_components,
-            fragment_output_resources: core.max_fragment_combined_output_resources,
             color_targets: core.max_color_attachments.min(MAX_COLOR_TARGETS as u32),
             compute_shared_memory: core.max_compute_shared_memory_size,
             compute_group_count: core.max_compute_work_group_count,
@@ -106,19 +96,12 @@ impl Properties {
             viewport_subpixel_bits: core.viewport_sub_pixel_bits,
             interpolation_offset_bits: core.sub_pixel_interpolation_offset_bits,
             framebuffer_layers: core.max_framebuffer_layers,
-            integer_samples: core.sampled_image_integer_sample_counts.as_raw(),
             storage_samples: core.storage_image_sample_counts.as_raw(),
             no_attachment_samples: core.framebuffer_no_attachments_sample_counts.as_raw(),
-            clip_and_cull_distances: core.max_combined_clip_and_cull_distances,
             point_size_granularity: core.point_size_granularity,
             line_width_granularity: core.line_width_granularity,
             buffer_size: self.maintenance3.max_memory_allocation_size.min(isize::MAX as u64),
             host_memory_alignment: self.host_memory.min_imported_host_pointer_alignment as u32,
-            dual_source_targets: when(
-                has.dual_source_blend,
-                core.max_fragment_dual_src_attachments,
-            ),
-            subgroup_size: self.subgroup.subgroup_size,
             anisotropy: if has.anisotropy { core.max_sampler_anisotropy } else { 1.0 },
             viewports: when(has.multi_viewport, core.max_viewports).clamp(1, MAX_VIEWPORTS as u32),
             texel_offset: [core.min_texel_offset, core.max_texel_offset as i32],
@@ -131,10 +114,10 @@ impl Properties {
             cull_distances: when(has.cull_distance, core.max_cull_distances),
             point_size: if has.large_points { core.point_size_range } else { [1.0; 2] },
             line_width: if has.wide_lines { core.line_width_range } else { [1.0; 2] },
-            feedback_streams: feedback(if has.geometry_streams { streams } else { 1 }),
-            feedback_buffers: feedback(self.feedback.max_transform_feedback_buffers)
-                .min(MAX_FEEDBACK_BUFFERS as u32),
-            feedback_buffer_data: feedback(self.feedback.max_transform_feedback_buffer_data_size),
+            feedback_streams: when(
+                has.transform_feedback,
+                if has.geometry_streams { streams } else { 1 },
+            ),
             timestamp_bits: when(has.timestamps, family.timestamp_valid_bits),
         }
     }

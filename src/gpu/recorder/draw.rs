@@ -100,9 +100,10 @@ impl Recorder {
     fn begin_pending(&mut self, shape: Shape) -> Result {
         self.prepare_draw()?;
         let assembly = self.state.assembly;
-        let alone = self.state.program.is_some_and(|program| program.reads_draw_numbers);
-        // Joining instanced draws would change the order of their primitives.
-        let joins = shape.instances == 1 && !(shape.indexed && assembly.restart);
+        // Merging instanced draws would change the order of their primitives.
+        let alone = shape.instances > 1
+            || self.state.program.is_some_and(|program| program.reads_draw_numbers);
+        let joins = !(shape.indexed && assembly.restart);
         self.pending.shape = shape;
         self.pending.room = if alone { 1 } else { self.device.tuning.merged_draws };
         self.pending.primitive_size = if joins { assembly.topology.list_size() } else { 0 };

@@ -27,6 +27,11 @@ macro_rules! differs {
     };
 }
 
+/// Vulkan takes depths only from 0 to 1.
+pub fn clamp_depth(depth: f32) -> f32 {
+    if depth.is_nan() { 0.0 } else { depth.clamp(0.0, 1.0) }
+}
+
 impl Recorder {
     pub(super) fn send_dynamic_state(&mut self, commands: vk::CommandBuffer) {
         if self.dirty.contains(Dirty::ASSEMBLY) {
@@ -184,8 +189,7 @@ impl Recorder {
         };
         let (x, width) = span(viewport.x, viewport.width, has.limits.viewport_size[0]);
         let (y, height) = span(viewport.y, viewport.height, has.limits.viewport_size[1]);
-        let [min_depth, max_depth] =
-            [viewport.min_depth, viewport.max_depth].map(|depth| self.clamp_depth(depth));
+        let [min_depth, max_depth] = [viewport.min_depth, viewport.max_depth].map(clamp_depth);
         (width > 0.0 && height != 0.0).then_some(vk::Viewport {
             x,
             y,
@@ -194,14 +198,6 @@ impl Recorder {
             min_depth,
             max_depth,
         })
-    }
-
-    pub(super) fn clamp_depth(&self, depth: f32) -> f32 {
-        match depth {
-            _ if depth.is_nan() => 0.0,
-            _ if self.device.capabilities().depth_range_unrestricted => depth,
-            _ => depth.clamp(0.0, 1.0),
-        }
     }
 
     fn send_depth_stencil(&mut self, commands: vk::CommandBuffer) {

@@ -5,6 +5,7 @@
 
 use super::Recorder;
 use super::batch::Held;
+use super::dynamic::clamp_depth;
 use super::transfer::{Lane, Part};
 use crate::gpu::device::memory::Heap;
 use crate::gpu::device::pool::Block;
@@ -218,7 +219,7 @@ impl Recorder {
         }
         let value = match value {
             ClearValue::DepthStencil(depth, stencil) => {
-                ClearValue::DepthStencil(self.clamp_depth(depth), stencil)
+                ClearValue::DepthStencil(clamp_depth(depth), stencil)
             }
             color => color,
         };

@@ -1,5 +1,6 @@
 //! Render passes. One begins at the first draw and stays open until something needs it to end.
 
+use super::dynamic::clamp_depth;
 use super::{Dirty, Recorder};
 use crate::gpu::resource::Reach;
 use crate::gpu::{ColorBits, FormatFeatures, ImageView, MAX_COLOR_TARGETS, Rect, Result};
@@ -123,7 +124,7 @@ impl Recorder {
             colors: std::array::from_fn(|index| {
                 targets.colors[index].as_ref().and(clear.colors[index])
             }),
-            depth: targets.depth.as_ref().and(clear.depth).map(|depth| self.clamp_depth(depth)),
+            depth: targets.depth.as_ref().and(clear.depth).map(clamp_depth),
             stencil: targets.stencil.as_ref().and(clear.stencil),
         };
         let area = targets.clip(area);

@@ -158,5 +158,7 @@ pub static QUERIES: &[Query] = queries! {
     SHADER_BINARY_FORMATS if ARB_ES2_compatibility => |c| shader_binary_formats(c),
     NUM_PROGRAM_BINARY_FORMATS if ARB_get_program_binary => |_| 1,
     PROGRAM_BINARY_FORMATS if ARB_get_program_binary => |_| BINARY_FORMAT,
-    MAX_SHADER_COMPILER_THREADS_KHR if KHR_parallel_shader_compile => |c| c.programs.compiler_threads,
+    MAX_SHADER_COMPILER_THREADS_KHR if KHR_parallel_shader_compile => |c| {
+        c.programs.compiler_threads
+    },
 };

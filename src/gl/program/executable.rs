@@ -5,12 +5,12 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use super::compiler::{self, Compiled, digest_of};
+use super::compiler::{self, digest_of};
 use super::workers::{Outcome, Task};
 use crate::gl::GlResult;
 use crate::gl::draw::Pipelines;
 use crate::gl::legacy::StateUniforms;
-use crate::shader::ir::{self, TextureType};
+use crate::shader::ir::TextureType;
 use crate::shader::link::{
     BufferSlot, Feedback, Interface, LinkOptions, LinkedStage, Program, TextureSlot,
 };
@@ -74,7 +74,7 @@ impl Executable {
     pub fn internal(sources: &[(Stage, &str)]) -> GlResult<Arc<Self>> {
         let sources: Vec<_> =
             sources.iter().map(|&(stage, text)| (stage, text.to_owned())).collect();
-        Self::build(move || {
+        let Outcome { value, log } = Task::run(move || {
             let mut shaders = Vec::new();
             for (stage, text) in &sources {
                 let Outcome { value, log } =
@@ -83,24 +83,11 @@ impl Executable {
                 shaders.push(compiled);
             }
             compiler::link(&shaders, &LinkOptions::internal())
-        })
-    }
-
-    /// Links one stage that did not come from GLSL, as a separable program.
-    pub fn from_shader(shader: ir::Shader) -> GlResult<Arc<Self>> {
-        let shader = Arc::new(shader);
-        Self::build(move || {
-            let digest = digest_of(postcard::to_stdvec(&*shader).ok());
-            compiler::link(&[Compiled { shader: shader.clone(), digest }], &LinkOptions::internal())
-        })
-    }
-
-    fn build(work: impl Fn() -> Outcome<Arc<Self>> + Send + Sync + 'static) -> GlResult<Arc<Self>> {
-        let Outcome { value, log } = Task::run(work);
+        });
         value.ok_or_else(|| error!(InvalidOperation, "cannot build a shader: {}", log.trim_end()))
     }
 
-    /// A copy, with initial values, whose `stage` records `feedback` and whose others record nothing.
+    /// A copy, with initial values, in which only `stage` records, and records `feedback`.
     pub fn with_feedback(&self, stage: Stage, feedback: Feedback) -> Arc<Self> {
         let digest = digest_of((self.digest, stage, postcard::to_stdvec(&feedback).ok()));
         let mut program = self.program.clone();

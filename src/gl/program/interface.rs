@@ -23,7 +23,9 @@ impl Argument<Enum> for Interface {
             PROGRAM_INPUT => Self::Input,
             PROGRAM_OUTPUT => Self::Output,
             TRANSFORM_FEEDBACK_VARYING => Self::FeedbackVarying,
-            TRANSFORM_FEEDBACK_BUFFER if features.has(Feature::ARB_enhanced_layouts) => Self::FeedbackBuffer,
+            TRANSFORM_FEEDBACK_BUFFER if features.has(Feature::ARB_enhanced_layouts) => {
+                Self::FeedbackBuffer
+            }
             BUFFER_VARIABLE => Self::BufferVariable,
             SHADER_STORAGE_BLOCK => Self::StorageBlock,
             VERTEX_SUBROUTINE..=COMPUTE_SUBROUTINE => Self::Subroutine(stage(VERTEX_SUBROUTINE)),
@@ -33,7 +35,8 @@ impl Argument<Enum> for Interface {
             _ => return Err(GlError::bad_enum(raw, "program interface")),
         };
         if let Self::Subroutine(stage) | Self::SubroutineUniform(stage) = interface {
-            let offered = features.has(Feature::ARB_shader_subroutine) && ShaderType::of(stage).is_allowed(features);
+            let offered = features.has(Feature::ARB_shader_subroutine)
+                && ShaderType::of(stage).is_allowed(features);
             ensure!(offered, InvalidEnum, "this context has no {stage} subroutines");
         }
         Ok(interface)
@@ -69,18 +72,25 @@ impl List {
     /// A subroutine's index is the number that selects it, which the shader may have chosen.
     pub fn get(&self, index: u32) -> GlResult<&Resource> {
         let found = match self.interface {
-            Interface::Subroutine(_) => self.resources().iter().find(|own| own.location == Some(index)),
+            Interface::Subroutine(_) => {
+                self.resources().iter().find(|own| own.location == Some(index))
+            }
             _ => self.resources().get(index as usize),
         };
         found.ok_or_else(|| error!(InvalidValue, "{index} is not the index of an active resource"))
     }
 
     pub fn index_of(&self, name: &str) -> u32 {
-        let position = self.executable.as_ref().and_then(|linked| linked.program.resources.index_of(self.interface, name));
+        let position = self
+            .executable
+            .as_ref()
+            .and_then(|linked| linked.program.resources.index_of(self.interface, name));
         let index = position.and_then(|position| match self.interface {
             Interface::Subroutine(_) => self.resources()[position as usize].location,
             // `gl_NextBuffer` and `gl_SkipComponents` are listed, and have no index.
-            Interface::FeedbackVarying => self.resources()[position as usize].ty.as_ref().map(|_| position),
+            Interface::FeedbackVarying => {
+                self.resources()[position as usize].ty.as_ref().map(|_| position)
+            }
             _ => Some(position),
         });
         index.unwrap_or(INVALID_INDEX)
@@ -119,7 +129,12 @@ impl List {
         let shader_buffer = is_buffer(interface) && interface != FeedbackBuffer;
         let referenced = |stage| {
             let offered = ShaderType::of(stage).is_allowed(features);
-            offered.then(|| (varying || in_memory || shader_buffer, Some(resource.referenced_by.contains(stage).into())))
+            offered.then(|| {
+                (
+                    varying || in_memory || shader_buffer,
+                    Some(resource.referenced_by.contains(stage).into()),
+                )
+            })
         };
         let with = |feature, row| features.has(feature).then_some(row);
         let members = Some(resource.members.len() as u32);
@@ -135,16 +150,32 @@ impl List {
             MATRIX_STRIDE => Some((in_memory, resource.matrix_stride)),
             IS_ROW_MAJOR => Some((in_memory, Some(resource.row_major.into()))),
             ATOMIC_COUNTER_BUFFER_INDEX => Some((interface == Uniform, resource.atomic_buffer)),
-            BUFFER_BINDING => Some((is_buffer(interface), is_buffer(interface).then(|| self.binding(index)).flatten())),
+            BUFFER_BINDING => Some((
+                is_buffer(interface),
+                is_buffer(interface).then(|| self.binding(index)).flatten(),
+            )),
             BUFFER_DATA_SIZE => Some((shader_buffer, resource.size)),
             NUM_ACTIVE_VARIABLES | ACTIVE_VARIABLES => Some((is_buffer(interface), members)),
-            NUM_COMPATIBLE_SUBROUTINES | COMPATIBLE_SUBROUTINES => with(Feature::Desktop, (selects, members)),
-            TOP_LEVEL_ARRAY_SIZE => Some((interface == BufferVariable, top_level.map(|array| array.0))),
-            TOP_LEVEL_ARRAY_STRIDE => Some((interface == BufferVariable, top_level.map(|array| array.1))),
+            NUM_COMPATIBLE_SUBROUTINES | COMPATIBLE_SUBROUTINES => {
+                with(Feature::Desktop, (selects, members))
+            }
+            TOP_LEVEL_ARRAY_SIZE => {
+                Some((interface == BufferVariable, top_level.map(|array| array.0)))
+            }
+            TOP_LEVEL_ARRAY_STRIDE => {
+                Some((interface == BufferVariable, top_level.map(|array| array.1)))
+            }
             LOCATION => Some((varying || selects || interface == Uniform, resource.location)),
-            LOCATION_INDEX => with(Feature::ARB_blend_func_extended, (interface == Output, resource.location_index)),
-            LOCATION_COMPONENT => with(Feature::ARB_enhanced_layouts, (varying, Some(resource.component))),
-            IS_PER_PATCH => with(Feature::ARB_tessellation_shader, (varying, Some(resource.patch.into()))),
+            LOCATION_INDEX => with(
+                Feature::ARB_blend_func_extended,
+                (interface == Output, resource.location_index),
+            ),
+            LOCATION_COMPONENT => {
+                with(Feature::ARB_enhanced_layouts, (varying, Some(resource.component)))
+            }
+            IS_PER_PATCH => {
+                with(Feature::ARB_tessellation_shader, (varying, Some(resource.patch.into())))
+            }
             TRANSFORM_FEEDBACK_BUFFER_INDEX => {
                 with(Feature::ARB_enhanced_layouts, (interface == FeedbackVarying, resource.block))
             }
@@ -156,10 +187,18 @@ impl List {
             }
             _ => None,
         };
-        let (applies, value) = row.ok_or_else(|| GlError::bad_enum(property, "resource property"))?;
-        ensure!(applies, InvalidOperation, "{} does not apply to {interface:?}", crate::enums::name(property));
+        let (applies, value) =
+            row.ok_or_else(|| GlError::bad_enum(property, "resource property"))?;
+        ensure!(
+            applies,
+            InvalidOperation,
+            "{} does not apply to {interface:?}",
+            crate::enums::name(property)
+        );
         Ok(match property {
-            ACTIVE_VARIABLES | COMPATIBLE_SUBROUTINES => resource.members.iter().map(|&member| member as i32).collect(),
+            ACTIVE_VARIABLES | COMPATIBLE_SUBROUTINES => {
+                resource.members.iter().map(|&member| member as i32).collect()
+            }
             _ => smallvec![value.map_or(-1, |value| value as i32)],
         })
     }
@@ -171,7 +210,13 @@ impl Context {
     }
 
     #[doc(alias = "glGetProgramInterfaceiv")]
-    pub fn get_program_interface(&mut self, program: u32, interface: Interface, name: u32, result: ParamsOut) -> GlResult {
+    pub fn get_program_interface(
+        &mut self,
+        program: u32,
+        interface: Interface,
+        name: u32,
+        result: ParamsOut,
+    ) -> GlResult {
         let list = self.resource_list(program, interface)?;
         let most_members = list.largest(|resource| resource.members.len());
         let (applies, value) = match name {
@@ -183,12 +228,22 @@ impl Context {
             }
             _ => return Err(GlError::bad_enum(name, "interface property")),
         };
-        ensure!(applies, InvalidOperation, "{} does not apply to {interface:?}", crate::enums::name(name));
+        ensure!(
+            applies,
+            InvalidOperation,
+            "{} does not apply to {interface:?}",
+            crate::enums::name(name)
+        );
         result.write(value)
     }
 
     #[doc(alias = "glGetProgramResourceIndex")]
-    pub fn resource_index(&mut self, program: u32, interface: Interface, name: In<u8>) -> GlResult<u32> {
+    pub fn resource_index(
+        &mut self,
+        program: u32,
+        interface: Interface,
+        name: In<u8>,
+    ) -> GlResult<u32> {
         let list = self.resource_list(program, interface)?;
         ensure!(has_names(interface), InvalidEnum, "{interface:?} resources have no names");
         Ok(if name.is_null() { INVALID_INDEX } else { list.index_of(&text(name)?) })
@@ -235,7 +290,12 @@ impl Context {
     }
 
     #[doc(alias = "glGetProgramResourceLocation")]
-    pub fn resource_location(&mut self, program: u32, interface: Interface, name: In<u8>) -> GlResult<i32> {
+    pub fn resource_location(
+        &mut self,
+        program: u32,
+        interface: Interface,
+        name: In<u8>,
+    ) -> GlResult<i32> {
         use Interface::*;
         let executable = self.linked_executable(program)?;
         let located = matches!(interface, Uniform | Input | Output | SubroutineUniform(_));
@@ -246,7 +306,12 @@ impl Context {
     }
 
     #[doc(alias = "glGetProgramResourceLocationIndex")]
-    pub fn resource_location_index(&mut self, program: u32, interface: Interface, name: In<u8>) -> GlResult<i32> {
+    pub fn resource_location_index(
+        &mut self,
+        program: u32,
+        interface: Interface,
+        name: In<u8>,
+    ) -> GlResult<i32> {
         let executable = self.linked_executable(program)?;
         ensure!(interface == Interface::Output, InvalidEnum, "only outputs have a location index");
         let name = text(name).unwrap_or_default();

@@ -50,13 +50,16 @@ pub static QUERIES: &[Query] = queries! {
         c.limits.max_program_texture_gather_offset
     },
     MAX_PROGRAM_TEXTURE_GATHER_COMPONENTS_ARB if ARB_texture_gather => |_| 4,
-    MIN_FRAGMENT_INTERPOLATION_OFFSET if ARB_gpu_shader5 | OES_shader_multisample_interpolation => |c| {
+    MIN_FRAGMENT_INTERPOLATION_OFFSET
+        if ARB_gpu_shader5 | OES_shader_multisample_interpolation => |c| {
         c.capabilities().limits.interpolation_offset[0]
     },
-    MAX_FRAGMENT_INTERPOLATION_OFFSET if ARB_gpu_shader5 | OES_shader_multisample_interpolation => |c| {
+    MAX_FRAGMENT_INTERPOLATION_OFFSET
+        if ARB_gpu_shader5 | OES_shader_multisample_interpolation => |c| {
         c.capabilities().limits.interpolation_offset[1]
     },
-    FRAGMENT_INTERPOLATION_OFFSET_BITS if ARB_gpu_shader5 | OES_shader_multisample_interpolation => |c| {
+    FRAGMENT_INTERPOLATION_OFFSET_BITS
+        if ARB_gpu_shader5 | OES_shader_multisample_interpolation => |c| {
         c.capabilities().limits.interpolation_offset_bits
     },
     MAX_CULL_DISTANCES if ARB_cull_distance => |c| c.limits.max_cull_distances,
@@ -105,7 +108,8 @@ pub static QUERIES: &[Query] = queries! {
     MAX_COMBINED_IMAGE_UNIFORMS if ARB_shader_image_load_store => |c| {
         c.limits.max_combined_image_uniforms
     },
-    MAX_COMBINED_SHADER_OUTPUT_RESOURCES if ARB_shader_image_load_store | ARB_shader_storage_buffer_object => |c| {
+    MAX_COMBINED_SHADER_OUTPUT_RESOURCES
+        if ARB_shader_image_load_store | ARB_shader_storage_buffer_object => |c| {
         c.limits.max_combined_shader_output_resources
     },
     MAX_UNIFORM_LOCATIONS if ARB_explicit_uniform_location => |c| c.limits.max_uniform_locations,

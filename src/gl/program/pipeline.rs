@@ -42,14 +42,18 @@ impl Pipeline {
     pub(super) fn fault(&self, state: &State, es: bool) -> Option<String> {
         let executables = Stage::ALL.map(|stage| self.executable(stage));
         let serves = |stage: Stage| executables[stage as usize].as_deref();
-        let stages: Vec<_> = Stage::ALL.into_iter().filter_map(|stage| Some((stage, serves(stage)?))).collect();
+        let stages: Vec<_> =
+            Stage::ALL.into_iter().filter_map(|stage| Some((stage, serves(stage)?))).collect();
         let mut programs: Vec<&Executable> = stages.iter().map(|stage| stage.1).collect();
         programs.dedup_by_key(|executable| executable.id);
         for (index, executable) in programs.iter().enumerate() {
             let is_own = |stage| serves(stage).is_some_and(|other| other.id == executable.id);
             if !executable.program.separable {
-                return Some("a program in the pipeline was linked again, and not as separable".into());
-            } else if !executable.program.linked_stages().all(|linked| is_own(linked.shader.stage)) {
+                return Some(
+                    "a program in the pipeline was linked again, and not as separable".into(),
+                );
+            } else if !executable.program.linked_stages().all(|linked| is_own(linked.shader.stage))
+            {
                 return Some("the pipeline uses only some of the stages of a program".into());
             } else if programs[..index].iter().any(|earlier| earlier.id == executable.id) {
                 return Some("a program's stage lies between two stages of another".into());
@@ -66,7 +70,8 @@ impl Pipeline {
             let [(first, producer), (second, consumer)] = [pair[0], pair[1]];
             if producer.id != consumer.id
                 && second != Stage::Compute
-                && let Err(error) = check_exact_match(producer.stage(first)?, consumer.stage(second)?)
+                && let Err(error) =
+                    check_exact_match(producer.stage(first)?, consumer.stage(second)?)
             {
                 return Some(error.0);
             }
@@ -140,7 +145,11 @@ impl Context {
         self.pipeline_mut(pipeline)?;
         let offered = ShaderType::ALL.iter().filter(|kind| kind.is_allowed(&self.features));
         let known: u32 = offered.map(|&kind| STAGE_BITS[kind as usize]).sum();
-        ensure!(bits == ALL_SHADER_BITS || bits & !known == 0, InvalidValue, "{bits:#x} has unknown stages");
+        ensure!(
+            bits == ALL_SHADER_BITS || bits & !known == 0,
+            InvalidValue,
+            "{bits:#x} has unknown stages"
+        );
         if pipeline == self.programs.bound_pipeline && self.programs.current.is_none() {
             self.check_feedback_allows_change()?;
         }
@@ -148,8 +157,10 @@ impl Context {
         let separable = source.as_ref().is_none_or(|(_, executable)| executable.program.separable);
         ensure!(separable, InvalidOperation, "program {program} was not linked as separable");
         let object = self.pipeline_mut(pipeline)?;
-        for stage in Stage::ALL.into_iter().filter(|&stage| bits & STAGE_BITS[stage as usize] != 0) {
-            let with_code = source.as_ref().filter(|(_, executable)| executable.stage(stage).is_some());
+        for stage in Stage::ALL.into_iter().filter(|&stage| bits & STAGE_BITS[stage as usize] != 0)
+        {
+            let with_code =
+                source.as_ref().filter(|(_, executable)| executable.stage(stage).is_some());
             object.stages[stage as usize] = with_code.map(|(program, _)| program.clone());
         }
         self.pipeline_changed(pipeline);
@@ -168,7 +179,8 @@ impl Context {
     pub fn validate_pipeline(&mut self, name: u32) -> GlResult {
         self.pipeline_mut(name)?;
         let state = &self.programs;
-        let fault = state.pipelines.get(name).and_then(|object| object.fault(state, self.features.is_es()));
+        let fault =
+            state.pipelines.get(name).and_then(|object| object.fault(state, self.features.is_es()));
         let pipeline = self.pipeline_mut(name)?;
         pipeline.validated = fault.is_none();
         pipeline.log = fault.map_or_else(String::new, |fault| format!("error: {fault}\n"));
@@ -179,7 +191,8 @@ impl Context {
     pub fn get_pipeline(&mut self, pipeline: u32, name: u32, result: ParamsOut) -> GlResult {
         let features = self.features;
         let pipeline = self.pipeline_mut(pipeline)?;
-        let name_of = |program: &Option<Arc<Program>>| program.as_ref().map_or(0, |program| program.name);
+        let name_of =
+            |program: &Option<Arc<Program>>| program.as_ref().map_or(0, |program| program.name);
         result.write(match name {
             ACTIVE_PROGRAM => name_of(&pipeline.active),
             VALIDATE_STATUS => pipeline.validated.into(),
@@ -189,7 +202,13 @@ impl Context {
     }
 
     #[doc(alias = "glGetProgramPipelineInfoLog")]
-    pub fn pipeline_log(&self, name: u32, capacity: usize, length: Out<i32>, text: Out<u8>) -> GlResult {
+    pub fn pipeline_log(
+        &self,
+        name: u32,
+        capacity: usize,
+        length: Out<i32>,
+        text: Out<u8>,
+    ) -> GlResult {
         let pipelines = &self.programs.pipelines;
         ensure!(pipelines.is_used(name), InvalidValue, "{name} is no program pipeline");
         let log = pipelines.get(name).map_or("", |pipeline| &pipeline.log);

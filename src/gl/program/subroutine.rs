@@ -55,7 +55,12 @@ impl Context {
     }
 
     #[doc(alias = "glUniformSubroutinesuiv")]
-    pub fn select_subroutines(&mut self, kind: ShaderType, count: usize, indices: In<u32>) -> GlResult {
+    pub fn select_subroutines(
+        &mut self,
+        kind: ShaderType,
+        count: usize,
+        indices: In<u32>,
+    ) -> GlResult {
         let executable = self.executable_in_use(kind.stage())?;
         let uniforms = uniforms(&executable, kind.stage());
         let expected = location_count(uniforms);
@@ -66,7 +71,11 @@ impl Context {
             let index = indices[location];
             let exists = functions.iter().any(|function| function.location == Some(index));
             ensure!(exists, InvalidValue, "{index} is not the index of a subroutine");
-            ensure!(compatible.contains(&index), InvalidOperation, "subroutine {index} does not fit location {location}");
+            ensure!(
+                compatible.contains(&index),
+                InvalidOperation,
+                "subroutine {index} does not fit location {location}"
+            );
         }
         let block = &mut executable.values.lock().block;
         for selector in selectors(uniforms) {
@@ -77,40 +86,88 @@ impl Context {
     }
 
     #[doc(alias = "glGetUniformSubroutineuiv")]
-    pub fn selected_subroutine(&self, kind: ShaderType, location: usize, result: Out<u32>) -> GlResult {
+    pub fn selected_subroutine(
+        &self,
+        kind: ShaderType,
+        location: usize,
+        result: Out<u32>,
+    ) -> GlResult {
         let executable = self.executable_in_use(kind.stage())?;
         let uniforms = uniforms(&executable, kind.stage());
         let count = location_count(uniforms);
         ensure!(location < count, InvalidValue, "location {location} is not below {count}");
         let selector = selectors(uniforms).find(|selector| selector.location == location);
         let block = &executable.values.lock().block;
-        result.write(selector.map_or(INVALID_INDEX, |found| bytemuck::pod_read_unaligned(&block[found.bytes])));
+        result.write(
+            selector
+                .map_or(INVALID_INDEX, |found| bytemuck::pod_read_unaligned(&block[found.bytes])),
+        );
         Ok(())
     }
 
     #[doc(alias = "glGetSubroutineUniformLocation")]
-    pub fn subroutine_uniform_location(&mut self, program: u32, kind: ShaderType, name: In<u8>) -> GlResult<i32> {
+    pub fn subroutine_uniform_location(
+        &mut self,
+        program: u32,
+        kind: ShaderType,
+        name: In<u8>,
+    ) -> GlResult<i32> {
         self.resource_location(program, Interface::SubroutineUniform(kind.stage()), name)
     }
 
     #[doc(alias = "glGetSubroutineIndex")]
-    pub fn subroutine_index(&mut self, program: u32, kind: ShaderType, name: In<u8>) -> GlResult<u32> {
+    pub fn subroutine_index(
+        &mut self,
+        program: u32,
+        kind: ShaderType,
+        name: In<u8>,
+    ) -> GlResult<u32> {
         self.resource_index(program, Interface::Subroutine(kind.stage()), name)
     }
 
     #[doc(alias = "glGetActiveSubroutineName")]
-    pub fn subroutine_name(&mut self, program: u32, kind: ShaderType, index: u32, capacity: usize, length: Out<i32>, name: Out<u8>) -> GlResult {
-        self.resource_name(program, Interface::Subroutine(kind.stage()), index, capacity, length, name)
+    pub fn subroutine_name(
+        &mut self,
+        program: u32,
+        kind: ShaderType,
+        index: u32,
+        capacity: usize,
+        length: Out<i32>,
+        name: Out<u8>,
+    ) -> GlResult {
+        self.resource_name(
+            program,
+            Interface::Subroutine(kind.stage()),
+            index,
+            capacity,
+            length,
+            name,
+        )
     }
 
     #[doc(alias = "glGetActiveSubroutineUniformName")]
-    pub fn subroutine_uniform_name(&mut self, program: u32, kind: ShaderType, index: u32, capacity: usize, length: Out<i32>, name: Out<u8>) -> GlResult {
+    pub fn subroutine_uniform_name(
+        &mut self,
+        program: u32,
+        kind: ShaderType,
+        index: u32,
+        capacity: usize,
+        length: Out<i32>,
+        name: Out<u8>,
+    ) -> GlResult {
         let interface = Interface::SubroutineUniform(kind.stage());
         self.resource_name(program, interface, index, capacity, length, name)
     }
 
     #[doc(alias = "glGetActiveSubroutineUniformiv")]
-    pub fn subroutine_uniform_property(&mut self, program: u32, kind: ShaderType, index: u32, name: u32, results: Out<i32>) -> GlResult {
+    pub fn subroutine_uniform_property(
+        &mut self,
+        program: u32,
+        kind: ShaderType,
+        index: u32,
+        name: u32,
+        results: Out<i32>,
+    ) -> GlResult {
         let synonyms = [
             (NUM_COMPATIBLE_SUBROUTINES, NUM_COMPATIBLE_SUBROUTINES),
             (COMPATIBLE_SUBROUTINES, COMPATIBLE_SUBROUTINES),
@@ -122,7 +179,13 @@ impl Context {
     }
 
     #[doc(alias = "glGetProgramStageiv")]
-    pub fn get_program_stage(&mut self, program: u32, kind: ShaderType, name: u32, result: ParamsOut) -> GlResult {
+    pub fn get_program_stage(
+        &mut self,
+        program: u32,
+        kind: ShaderType,
+        name: u32,
+        result: ParamsOut,
+    ) -> GlResult {
         let functions = self.resource_list(program, Interface::Subroutine(kind.stage()))?;
         let uniforms = self.resource_list(program, Interface::SubroutineUniform(kind.stage()))?;
         result.write(match name {

@@ -59,7 +59,11 @@ impl Form {
 
     fn glsl_type(self) -> Type {
         let Self { scalar, columns, rows } = self;
-        if columns == 1 { Type::vector(scalar, rows) } else { Type::Matrix { scalar, columns, rows } }
+        if columns == 1 {
+            Type::vector(scalar, rows)
+        } else {
+            Type::Matrix { scalar, columns, rows }
+        }
     }
 }
 
@@ -137,7 +141,8 @@ impl Update<'_> {
             UniformKind::Sampler | UniformKind::Image => Form::of::<i32>(1, 1),
             UniformKind::Free | UniformKind::Inactive => return Ok(Dirty::empty()),
         };
-        let to_bool = held == Form { scalar: Scalar::Bool, ..given } && given.scalar != Scalar::Double;
+        let to_bool =
+            held == Form { scalar: Scalar::Bool, ..given } && given.scalar != Scalar::Double;
         ensure!(
             held == given || to_bool,
             InvalidOperation,
@@ -146,7 +151,11 @@ impl Update<'_> {
             held.glsl_type(),
             given.glsl_type()
         );
-        ensure!(self.count <= 1 || slot.stride != 0, InvalidOperation, "the uniform is not an array");
+        ensure!(
+            self.count <= 1 || slot.stride != 0,
+            InvalidOperation,
+            "the uniform is not an array"
+        );
         let bytes = (self.read)(self.count.min(slot.remaining as usize) * given.size())?;
         if !matches!(slot.kind, UniformKind::Value { .. }) {
             return set_units(executable, slot, bytes, limits, es);
@@ -166,7 +175,10 @@ impl Update<'_> {
 /// Spreads tightly packed values over the block. An array's stride is that of all its columns.
 #[inline]
 fn store_values(block: &mut [u8], slot: UniformSlot, form: Form, bytes: &[u8]) -> bool {
-    debug_assert!(slot.stride == 0 || slot.stride as usize == form.column_stride() * usize::from(form.columns));
+    debug_assert!(
+        slot.stride == 0
+            || slot.stride as usize == form.column_stride() * usize::from(form.columns)
+    );
     let (size, stride) = (form.column_size(), form.column_stride());
     if size == stride || bytes.len() == size {
         return store(block, bytes);
@@ -176,7 +188,8 @@ fn store_values(block: &mut [u8], slot: UniformSlot, form: Form, bytes: &[u8]) -
 }
 
 fn booleans(bytes: &[u8], scalar: Scalar) -> smallvec::SmallVec<[u8; 16]> {
-    let truths = bytes.chunks_exact(scalar.size() as usize).map(|bits| literal(scalar, bits).float() != 0.0);
+    let truths =
+        bytes.chunks_exact(scalar.size() as usize).map(|bits| literal(scalar, bits).float() != 0.0);
     truths.flat_map(|truth| u32::from(truth).to_ne_bytes()).collect()
 }
 
@@ -206,10 +219,21 @@ fn literal(scalar: Scalar, bytes: &[u8]) -> Literal {
     }
 }
 
-fn set_units(executable: &Executable, slot: UniformSlot, bytes: &[u8], limits: &Limits, es: bool) -> GlResult<Dirty> {
+fn set_units(
+    executable: &Executable,
+    slot: UniformSlot,
+    bytes: &[u8],
+    limits: &Limits,
+    es: bool,
+) -> GlResult<Dirty> {
     let is_image = slot.kind == UniformKind::Image;
-    ensure!(!(is_image && es), InvalidOperation, "in OpenGL ES only the shader sets an image's unit");
-    let limit = if is_image { limits.max_image_units } else { limits.max_combined_texture_image_units };
+    ensure!(
+        !(is_image && es),
+        InvalidOperation,
+        "in OpenGL ES only the shader sets an image's unit"
+    );
+    let limit =
+        if is_image { limits.max_image_units } else { limits.max_combined_texture_image_units };
     for unit in bytes.chunks_exact(4).map(bytemuck::pod_read_unaligned::<u32>) {
         ensure!(unit < limit, InvalidValue, "unit {} is not one of the {limit}", unit as i32);
     }
@@ -227,7 +251,8 @@ fn set_units(executable: &Executable, slot: UniformSlot, bytes: &[u8], limits: &
 
 /// Stores one component of a query's result, as the nearest value of the program's type.
 fn write_component(result: ParamsOut, at: usize, value: Literal) {
-    let whole = if value.scalar().is_float() { value.float().round() as i128 } else { value.integer() };
+    let whole =
+        if value.scalar().is_float() { value.float().round() as i128 } else { value.integer() };
     let within = |least: i128, most: i128| whole.clamp(least, most);
     match result {
         ParamsOut::Floats(out) => out.set(at, value.float() as f32),
@@ -254,17 +279,36 @@ impl Context {
     #[doc(alias = "gl{,Program}Uniform#{f,d,i,ui,i64ARB,ui64ARB}")]
     pub fn uniform(&mut self, program: Option<u32>, location: i32, value: Vector) -> GlResult {
         let read = &|length| Ok(&value.1[..length]);
-        self.update_uniform(program, &Update { location, count: 1, form: value.0, transpose: false, read })
+        self.update_uniform(
+            program,
+            &Update { location, count: 1, form: value.0, transpose: false, read },
+        )
     }
 
     #[doc(alias = "gl{,Program}Uniform#{fv,dv,iv,uiv,i64vARB,ui64vARB}")]
-    pub fn uniform_vectors(&mut self, program: Option<u32>, location: i32, count: usize, values: Vectors) -> GlResult {
+    pub fn uniform_vectors(
+        &mut self,
+        program: Option<u32>,
+        location: i32,
+        count: usize,
+        values: Vectors,
+    ) -> GlResult {
         let read = &|length| Ok(values.1.bytes(length)?);
-        self.update_uniform(program, &Update { location, count, form: values.0, transpose: false, read })
+        self.update_uniform(
+            program,
+            &Update { location, count, form: values.0, transpose: false, read },
+        )
     }
 
     #[doc(alias = "gl{,Program}UniformMatrix#{f,d}v")]
-    pub fn uniform_matrices(&mut self, program: Option<u32>, location: i32, count: usize, transpose: bool, values: Matrices) -> GlResult {
+    pub fn uniform_matrices(
+        &mut self,
+        program: Option<u32>,
+        location: i32,
+        count: usize,
+        transpose: bool,
+        values: Matrices,
+    ) -> GlResult {
         ensure!(
             !transpose || self.features.has_any(&[Feature::Desktop, Feature::Es30]),
             InvalidValue,
@@ -280,7 +324,13 @@ impl Context {
     }
 
     #[doc(alias = "glGetnUniform{f,d,i,ui,i64,ui64}v{,ARB}")]
-    pub fn get_uniform_bounded(&mut self, program: u32, location: i32, capacity: i32, result: ParamsOut) -> GlResult {
+    pub fn get_uniform_bounded(
+        &mut self,
+        program: u32,
+        location: i32,
+        capacity: i32,
+        result: ParamsOut,
+    ) -> GlResult {
         let executable = self.linked_executable(program)?;
         let slot = slot_at(&executable, location)?;
         let (start, values) = (slot.start as usize, executable.values.lock());
@@ -289,18 +339,28 @@ impl Context {
             UniformKind::Image => vec![Literal::Uint(values.image_units[start])],
             UniformKind::Value { scalar, columns, rows } => {
                 let form = Form { scalar, columns, rows };
-                let columns = values.block[start..].chunks(form.column_stride()).take(columns.into());
-                let cells = columns.flat_map(|column| column.chunks(scalar.size() as usize).take(rows.into()));
+                let columns =
+                    values.block[start..].chunks(form.column_stride()).take(columns.into());
+                let cells = columns
+                    .flat_map(|column| column.chunks(scalar.size() as usize).take(rows.into()));
                 cells.map(|bytes| literal(scalar, bytes)).collect()
             }
             UniformKind::Free | UniformKind::Inactive => {
                 bail!(InvalidOperation, "the uniform at location {location} is not active")
             }
         };
-        let wide = matches!(result, ParamsOut::Doubles(_) | ParamsOut::Int64s(_) | ParamsOut::Uint64s(_));
+        let wide =
+            matches!(result, ParamsOut::Doubles(_) | ParamsOut::Int64s(_) | ParamsOut::Uint64s(_));
         let size = components.len() as i32 * if wide { 8 } else { 4 };
-        ensure!(size <= capacity, InvalidOperation, "the uniform needs {size} bytes, not {capacity}");
-        components.into_iter().enumerate().for_each(|(at, value)| write_component(result, at, value));
+        ensure!(
+            size <= capacity,
+            InvalidOperation,
+            "the uniform needs {size} bytes, not {capacity}"
+        );
+        components
+            .into_iter()
+            .enumerate()
+            .for_each(|(at, value)| write_component(result, at, value));
         Ok(())
     }
 

@@ -76,23 +76,56 @@ impl Context {
     }
 
     #[doc(alias = "glGetActiveAttrib")]
-    pub fn active_attribute(&mut self, program: u32, index: u32, capacity: usize, length: Out<i32>, size: Out<i32>, ty: Out<u32>, name: Out<u8>) -> GlResult {
+    pub fn active_attribute(
+        &mut self,
+        program: u32,
+        index: u32,
+        capacity: usize,
+        length: Out<i32>,
+        size: Out<i32>,
+        ty: Out<u32>,
+        name: Out<u8>,
+    ) -> GlResult {
         describe(&self.attribute_list(program)?, index, (capacity, length, size, ty, name))
     }
 
     #[doc(alias = "glGetActiveUniform")]
-    pub fn active_uniform(&mut self, program: u32, index: u32, capacity: usize, length: Out<i32>, size: Out<i32>, ty: Out<u32>, name: Out<u8>) -> GlResult {
+    pub fn active_uniform(
+        &mut self,
+        program: u32,
+        index: u32,
+        capacity: usize,
+        length: Out<i32>,
+        size: Out<i32>,
+        ty: Out<u32>,
+        name: Out<u8>,
+    ) -> GlResult {
         let list = self.resource_list(program, Interface::Uniform)?;
         describe(&list, index, (capacity, length, size, ty, name))
     }
 
     #[doc(alias = "glGetTransformFeedbackVarying")]
-    pub fn feedback_varying(&mut self, program: u32, index: u32, capacity: usize, length: Out<i32>, size: Out<i32>, ty: Out<u32>, name: Out<u8>) -> GlResult {
+    pub fn feedback_varying(
+        &mut self,
+        program: u32,
+        index: u32,
+        capacity: usize,
+        length: Out<i32>,
+        size: Out<i32>,
+        ty: Out<u32>,
+        name: Out<u8>,
+    ) -> GlResult {
         let list = self.resource_list(program, Interface::FeedbackVarying)?;
         describe(&list, index, (capacity, length, size, ty, name))
     }
 
-    fn stage_location(&mut self, program: u32, stage: Stage, interface: Interface, name: In<u8>) -> GlResult<i32> {
+    fn stage_location(
+        &mut self,
+        program: u32,
+        stage: Stage,
+        interface: Interface,
+        name: In<u8>,
+    ) -> GlResult<i32> {
         match self.linked_executable(program)?.stage(stage) {
             Some(_) => self.resource_location(program, interface, name),
             None => Ok(-1),
@@ -120,7 +153,13 @@ impl Context {
     }
 
     #[doc(alias = "glGetUniformIndices")]
-    pub fn uniform_indices(&mut self, program: u32, count: usize, names: In<In<u8>>, indices: Out<u32>) -> GlResult {
+    pub fn uniform_indices(
+        &mut self,
+        program: u32,
+        count: usize,
+        names: In<In<u8>>,
+        indices: Out<u32>,
+    ) -> GlResult {
         let list = self.resource_list(program, Interface::Uniform)?;
         let found = (0..count).map(|at| Ok(list.index_of(&text(names.get(at)?)?)));
         indices.write_slice(&found.collect::<GlResult<Vec<_>>>()?);
@@ -128,15 +167,30 @@ impl Context {
     }
 
     #[doc(alias = "glGetActiveUniformName")]
-    pub fn uniform_name(&mut self, program: u32, index: u32, capacity: usize, length: Out<i32>, name: Out<u8>) -> GlResult {
+    pub fn uniform_name(
+        &mut self,
+        program: u32,
+        index: u32,
+        capacity: usize,
+        length: Out<i32>,
+        name: Out<u8>,
+    ) -> GlResult {
         self.resource_name(program, Interface::Uniform, index, capacity, length, name)
     }
 
     #[doc(alias = "glGetActiveUniformsiv")]
-    pub fn uniform_properties(&mut self, program: u32, count: usize, indices: In<u32>, name: u32, results: Out<i32>) -> GlResult {
+    pub fn uniform_properties(
+        &mut self,
+        program: u32,
+        count: usize,
+        indices: In<u32>,
+        name: u32,
+        results: Out<i32>,
+    ) -> GlResult {
         let list = self.resource_list(program, Interface::Uniform)?;
         let property = property_for(UNIFORM_PROPERTIES, name)?;
-        let values = (0..count).map(|at| Ok(list.property(indices.get(at)?, property, &self.features)?[0]));
+        let values =
+            (0..count).map(|at| Ok(list.property(indices.get(at)?, property, &self.features)?[0]));
         results.write_slice(&values.collect::<GlResult<Vec<_>>>()?);
         Ok(())
     }
@@ -147,7 +201,14 @@ impl Context {
     }
 
     #[doc(alias = "glGetActiveUniformBlockName")]
-    pub fn uniform_block_name(&mut self, program: u32, index: u32, capacity: usize, length: Out<i32>, name: Out<u8>) -> GlResult {
+    pub fn uniform_block_name(
+        &mut self,
+        program: u32,
+        index: u32,
+        capacity: usize,
+        length: Out<i32>,
+        name: Out<u8>,
+    ) -> GlResult {
         self.resource_name(program, Interface::UniformBlock, index, capacity, length, name)
     }
 
@@ -160,17 +221,38 @@ impl Context {
     ) -> GlResult {
         let list = self.resource_list(program, interface)?;
         list.get(index)?;
-        results.write_slice(&list.property(index, property_for(synonyms, name)?, &self.features)?);
+        results.write_slice(&list.property(
+            index,
+            property_for(synonyms, name)?,
+            &self.features,
+        )?);
         Ok(())
     }
 
     #[doc(alias = "glGetActiveUniformBlockiv")]
-    pub fn uniform_block_property(&mut self, program: u32, index: u32, name: u32, results: Out<i32>) -> GlResult {
-        self.older_property((program, Interface::UniformBlock, index), BLOCK_PROPERTIES, name, results)
+    pub fn uniform_block_property(
+        &mut self,
+        program: u32,
+        index: u32,
+        name: u32,
+        results: Out<i32>,
+    ) -> GlResult {
+        self.older_property(
+            (program, Interface::UniformBlock, index),
+            BLOCK_PROPERTIES,
+            name,
+            results,
+        )
     }
 
     #[doc(alias = "glGetActiveAtomicCounterBufferiv")]
-    pub fn counter_buffer_property(&mut self, program: u32, index: u32, name: u32, results: Out<i32>) -> GlResult {
+    pub fn counter_buffer_property(
+        &mut self,
+        program: u32,
+        index: u32,
+        name: u32,
+        results: Out<i32>,
+    ) -> GlResult {
         let buffer = (program, Interface::AtomicCounterBuffer, index);
         self.older_property(buffer, COUNTER_BUFFER_PROPERTIES, name, results)
     }

@@ -87,7 +87,7 @@ impl Layout {
         Layout { size: align(end, alignment), alignment, shape: Shape::Struct(fields) }
     }
 
-    /// Takes the strides that SPIR-V gives; `arrays` has those of this dimension and the inner ones.
+    /// Takes the strides that SPIR-V gives; `arrays` starts with that of this dimension.
     fn restride(&mut self, arrays: &[u32], strides: &Strides) {
         let (stride, wanted, last) = match &mut self.shape {
             Shape::Matrix { stride, .. } => {

@@ -29,10 +29,14 @@ impl Leaf {
         self.length.unwrap_or(1)
     }
 
+    /// With a subscript if the leaf is an array.
+    pub fn element_name(&self, element: u32) -> String {
+        self.length.map_or_else(|| self.name.clone(), |_| format!("{}[{element}]", self.name))
+    }
+
     pub fn resource(&self) -> Resource {
-        let subscript = if self.length.is_some() { "[0]" } else { "" };
         Resource {
-            name: format!("{}{subscript}", self.name),
+            name: self.element_name(0),
             ty: Some(self.ty.clone()),
             array_size: self.length,
             ..Resource::default()

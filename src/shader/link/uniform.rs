@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::layout::align;
-use super::leaf::{Leaf, leaves, total};
+use super::leaf::{Leaf, Path, leaves, total};
 use super::shared::Shared;
 use super::{
     BufferSlot, Interface, Layout, LinkOptions, LinkResult, Place, Resource, Shape, StageSet,
@@ -101,19 +101,16 @@ fn add_uniform(
         let referenced_by = shared.referenced_by(units, &leaf.path);
         let element_stages = |element: u32| {
             let path = leaf.path.iter().copied().chain(leaf.length.map(|_| element));
-            shared.referenced_by(units, &path.collect::<super::leaf::Path>())
+            shared.referenced_by(units, &path.collect::<Path>())
         };
+        let resource = Resource { referenced_by, ..leaf.resource() };
         if variable.is_state_uniform() && !leaf.ty.is_opaque() {
-            for element in (0..leaf.count()).filter(|&element| !element_stages(element).is_empty())
-            {
-                let name =
-                    leaf.length.map_or(leaf.name.clone(), |_| format!("{}[{element}]", leaf.name));
-                program.state_uniforms.push((name, start + element * stride));
-            }
-            if !referenced_by.is_empty() {
-                tables.resources[Interface::Uniform]
-                    .push(Resource { referenced_by, ..leaf.resource() });
-            }
+            let read = (0..leaf.count()).filter(|&element| !element_stages(element).is_empty());
+            let entries =
+                read.map(|element| (leaf.element_name(element), start + element * stride));
+            program.state_uniforms.extend(entries);
+            let listed = (!referenced_by.is_empty()).then_some(resource);
+            tables.resources[Interface::Uniform].extend(listed);
             continue;
         }
 
@@ -148,8 +145,7 @@ fn add_uniform(
         tables.resources[Interface::Uniform].push(Resource {
             location: Some(location),
             location_stride: 1,
-            referenced_by,
-            ..leaf.resource()
+            ..resource
         });
     }
     Ok(Place::Uniform { offset, layout, sampler, image })

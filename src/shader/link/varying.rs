@@ -145,7 +145,8 @@ pub(super) fn check_match(
     let limit = limit.min(limits.stage(to.stage).max_input_components);
     require!(
         components[0] <= limit && components[1] <= limits.max_tess_patch_components,
-        "too many components pass from the {} to the {} shader: the limit is {limit}, and {} for a patch",
+        "too many components pass from the {} to the {} shader: \
+        the limit is {limit}, and {} for a patch",
         from.stage,
         to.stage,
         limits.max_tess_patch_components

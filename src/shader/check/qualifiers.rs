@@ -234,7 +234,7 @@ impl Checker<'_> {
                 self.language.version
             );
         } else if word.intersects(Words::DIRECTION)
-            && !(self.language.is_lenient() && !self.language.is_es())
+            && (self.language.is_es() || !self.language.is_lenient())
         {
             self.require(&IN_AND_OUT, place, "`in` or `out` on a global")?;
         }

@@ -39,10 +39,6 @@ impl Checker<'_> {
         match storage {
             Storage::Input => self.input_layout(&written),
             Storage::Output => self.output_layout(&written),
-            // Drivers read this as if it named the type `atomic_uint`.
-            Storage::Uniform if written.layout.iter().any(|item| item.id == Id::Offset) => {
-                self.counter_default(&written)
-            }
             _ => written.layout.iter().try_for_each(|item| self.block_default(item, storage)),
         }
     }
@@ -58,6 +54,8 @@ impl Checker<'_> {
                 defaults.packing = Some(packing)
             }
             Id::RowMajor(row_major) => defaults.row_major = row_major,
+            // Desktop drivers accept these here, to no effect.
+            Id::Binding | Id::Offset if storage == Storage::Uniform && !self.language.is_es() => {}
             _ => return Err(self.misplaced(item, "the default for these blocks")),
         }
         Ok(())

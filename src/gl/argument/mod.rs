@@ -164,8 +164,8 @@ macro_rules! returned {
         impl Returned for $type {
             #[inline]
             fn into_word(self) -> GlResult<u64> {
-                let $value = self;
-                Ok($word)
+                let widen = |$value: Self| $word;
+Ok(widen(self))
             }
         }
     )+)+};

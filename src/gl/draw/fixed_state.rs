@@ -165,8 +165,8 @@ impl Context {
     /// `written` has a bit for each target that the fragment shader writes.
     fn blend_state(&self, written: u8) -> gpu::BlendState {
         let (color, targets) = (&self.color, &self.framebuffers.targets);
-        let mut state = gpu::BlendState::default();
-        state.logic_op = color.logic_op_enabled.then(|| LOGIC_OPS[color.logic_op as usize]);
+        let logic_op = color.logic_op_enabled.then(|| LOGIC_OPS[color.logic_op as usize]);
+        let mut state = gpu::BlendState { logic_op, ..Default::default() };
         for (index, target) in targets.colors[..targets.color_count].iter().enumerate() {
             let Some(target) = target else { continue };
             let (buffer, result) = (usize::from(target.draw_buffer), &mut state.targets[index]);

@@ -255,13 +255,10 @@ impl Context {
             topology.is_some() && polygons == Polygons::Native && !self.draw.inputs.streams();
         let numbered = self.draw.numbers_binding.is_some();
         let detoured = self.draw.detours != detour::Detours::default();
+        let diverted = feed == Feed::Arrays && self.diverts_draws();
         self.draw.route = Route {
             detoured,
-            direct: plain
-                && !numbered
-                && !detoured
-                && !self.emulates_feedback()
-                && !(feed == Feed::Arrays && self.diverts_draws()),
+            direct: plain && !(numbered || detoured || diverted || self.emulates_feedback()),
             skip: false,
             assemble: topology.is_none() || self.draw.detours.points,
             polygons,

@@ -1,6 +1,5 @@
 //! Transform feedback objects.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::buffer::{BufferTarget, IndexedBinding, name_of};
@@ -102,11 +101,12 @@ impl State {
         self.emulated_primitives += vertices / u64::from(per_primitive);
         let strides =
             recording.executable.program.feedback().into_iter().flat_map(|layout| layout.strides);
-        let place = |(target, stride): (&Option<(Arc<gpu::Buffer>, Range<usize>)>, u32)| {
-            let (buffer, range) = target.as_ref()?;
-            Some((buffer.clone(), range.start + before * stride as usize, stride / 4))
-        };
-        recording.targets.buffers.iter().zip(strides).filter_map(place).collect()
+        let places =
+            recording.targets.buffers.iter().zip(strides).filter_map(|(target, stride)| {
+                let (buffer, range) = target.as_ref()?;
+                Some((buffer.clone(), range.start + before * stride as usize, stride / 4))
+            });
+        places.collect()
     }
 
     /// Applies the rules of ES 3.0 to a draw. `vertices` is `None` if it is indexed or indirect.

@@ -42,7 +42,7 @@ impl TextureImage {
     fn with_kept_blocks(
         &self,
         volume: Volume,
-        access: &mut dyn FnMut(Format, [u32; 3], &mut [u8], Volume),
+        access: impl FnOnce(Format, [u32; 3], &mut [u8], Volume),
     ) {
         let (Some(place), Some(format)) = (&self.place, self.format.blocks()) else { return };
         let (level, size) = (place.level as usize, place.storage.level_size(place.level));
@@ -56,14 +56,14 @@ impl TextureImage {
 
     pub fn kept_blocks(&self, volume: Volume) -> Vec<u8> {
         let mut blocks = Vec::new();
-        self.with_kept_blocks(volume, &mut |format, size, kept, volume| {
+        self.with_kept_blocks(volume, |format, size, kept, volume| {
             blocks = crop(format, size, kept, volume)
         });
         blocks
     }
 
     pub fn keep_blocks(&self, volume: Volume, mut blocks: &[u8]) {
-        self.with_kept_blocks(volume, &mut |format, size, kept, volume| {
+        self.with_kept_blocks(volume, |format, size, kept, volume| {
             for row in rows(format, size, volume) {
                 let (given, rest) = blocks.split_at(row.len());
                 kept[row].copy_from_slice(given);

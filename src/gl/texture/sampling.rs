@@ -9,7 +9,7 @@ use super::object::{TextureImage, TextureState};
 use super::parameter::{DepthMode, Swizzle};
 use super::sampler::{MagFilter, Reduction, SamplerState, SrgbDecode, Wrap};
 use super::{Target, Texture};
-use crate::format::{Channel, Numeric};
+use crate::format::{Channel, Format, Numeric};
 use crate::gl::{Context, GlResult};
 use crate::gpu::{self, AddressMode, Aspects, ColorBits, Filter, FormatFeatures};
 use crate::shader::generate::{self, SamplerKey};
@@ -49,6 +49,18 @@ pub fn shader_scalar(numeric: Numeric) -> Scalar {
         Numeric::Sint => Scalar::Int,
         _ => Scalar::Float,
     }
+}
+
+/// Programs read unsigned textures through signed samplers and the reverse, and get the bits.
+fn with_sign_of(scalar: Scalar, format: Format) -> Format {
+    if !format.is_color() || !format.numeric().is_integer() || scalar == Scalar::Float {
+        return format;
+    }
+    let is_twin = |twin: &Format| {
+        twin.info().color_bits == format.info().color_bits
+            && shader_scalar(twin.numeric()) == scalar
+    };
+    Format::ALL.iter().copied().find(is_twin).unwrap_or(format)
 }
 
 impl SamplerState {
@@ -220,9 +232,14 @@ impl Context {
         sampler: &SamplerState,
         usage: Usage,
     ) -> GlResult<Option<(gpu::ImageView, Arc<gpu::Sampler>)>> {
-        let (target, format, shader_type) = (state.target, base.format, usage.shader_type);
+        let (target, shader_type) = (state.target, usage.shader_type);
+        let format = TextureFormat {
+            storage: with_sign_of(shader_type.scalar, base.format.storage),
+            ..base.format
+        };
         let (aspects, numeric) = match state.samples_stencil(format.base()) {
             true => (Aspects::STENCIL, Numeric::Uint),
+            false if format.internal.is_integer() => (Aspects::COLOR, format.storage.numeric()),
             false => (format.aspects() - Aspects::STENCIL, format.internal.numeric()),
         };
         // GL leaves a mismatch undefined, and Vulkan forbids it.

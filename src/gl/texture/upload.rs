@@ -174,6 +174,8 @@ impl Context {
             InvalidOperation,
             "the two formats must be the same"
         );
+        let is_offered = may_differ || internal.base.is_color();
+        ensure!(is_offered, InvalidValue, "ES 1.1 has no depth or stencil textures");
         let format = self.choose_format(self.uploaded_format(internal, client)?, target);
         let image = self.new_image(target, format, size, border)?;
         format.check_encodable()?;

@@ -118,7 +118,7 @@ fn load(definition: &Definition, key: Key) -> GlResult<Loaded> {
 impl Context {
     /// `None` leaves the stage to fixed function, as drivers do when the shader is not valid.
     pub(super) fn ati_executable(&mut self) -> GlResult<Option<Arc<Executable>>> {
-        let fog = self.legacy.fog.enabled.then(|| match self.legacy.fog.mode {
+        let fog = self.legacy.fog.enabled.then_some(match self.legacy.fog.mode {
             FogMode::Linear => Fog::Linear,
             FogMode::Exp => Fog::Exp,
             FogMode::Exp2 => Fog::Exp2,

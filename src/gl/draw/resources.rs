@@ -121,7 +121,7 @@ impl Context {
             point_size: point.size.clamp(least, most),
             point_size_range: [least, most],
             framebuffer_height: targets.height as f32,
-            sample_count: targets.samples.max(1),
+
             draw_id: numbers.draw_id,
             vertex_id_offset: numbers.vertex_id_offset,
             indexed: numbers.indexed.into(),

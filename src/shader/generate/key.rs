@@ -4,7 +4,9 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
+/// See [`VariantKey::expands_points`].
 pub const VERTICES_PER_POINT: u32 = 6;
+/// See [`VariantKey::draws_feedback`].
 pub const FEEDBACK_IMAGE_WIDTH: u32 = 2048;
 
 /// What the Vulkan device can do. Whatever is `false` is emulated or left out.
@@ -201,6 +203,7 @@ pub struct VariantKey {
 }
 
 /// The numbers that emulation reads, bound as [`Source::Emulation`](super::Source::Emulation).
+/// No vector straddles a slot of 16 bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Emulation {
@@ -210,8 +213,8 @@ pub struct Emulation {
     pub point_size_range: [f32; 2],
     /// In pixels, for `origin_upper_left`.
     pub framebuffer_height: f32,
-    /// `gl_NumSamples`: at least 1.
-    pub sample_count: u32,
+    /// The `gl_VertexID` of the first vertex, when expanding points or drawing feedback.
+    pub first_vertex: i32,
     /// Added to Vulkan's draw index to give `gl_DrawID`.
     pub draw_id: u32,
     /// Added to Vulkan's vertex index to give `gl_VertexID`, for draws whose vertices were moved.
@@ -238,8 +241,6 @@ pub struct Emulation {
     pub line_axis: u32,
     /// The factor in the upper 16 bits, and the pattern in the lower.
     pub line_stipple: u32,
-    /// The `gl_VertexID` of the first vertex, when expanding points or drawing feedback.
-    pub first_vertex: i32,
     /// The vertices of one instance.
     pub feedback_vertices: u32,
     /// The words of one vertex in the buffer, and which of them is drawn.
@@ -248,7 +249,7 @@ pub struct Emulation {
     /// The same word, counted through all the buffers.
     pub feedback_word: u32,
     /// Fills the last slot of four words.
-    pub padding: u32,
+    pub padding: [u32; 2],
 }
 
 impl Default for Emulation {
@@ -256,7 +257,6 @@ impl Default for Emulation {
         Self {
             point_size: 1.0,
             point_size_range: [0.0, f32::MAX],
-            sample_count: 1,
             tessellation_inner: [1.0; 2],
             tessellation_outer: [1.0; 4],
             polygon_stipple: [u32::MAX; 32],

@@ -66,7 +66,7 @@ pub enum Source {
     Sampler(u32),
     /// An index into the program's images.
     Image(u32),
-    /// A 2D view of what colour attachment 0 held before the draw. It is read with `texelFetch`.
+    /// A 2D view of colour attachment 0. Each fragment fetches its own texel.
     Framebuffer,
 }
 

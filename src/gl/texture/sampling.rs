@@ -51,7 +51,8 @@ pub fn shader_scalar(numeric: Numeric) -> Scalar {
     }
 }
 
-/// Programs read unsigned textures through signed samplers and the reverse, and get the bits.
+/// Programs read unsigned textures through signed samplers and the reverse, which GL leaves
+/// undefined. A view of the sampler's sign keeps every value that both types can hold.
 fn with_sign_of(scalar: Scalar, format: Format) -> Format {
     if !format.is_color() || !format.numeric().is_integer() || scalar == Scalar::Float {
         return format;

@@ -137,6 +137,41 @@ fn stencil_texturing_reads_the_other_aspect() {
 }
 
 #[test]
+fn a_signed_sampler_reads_an_unsigned_texture() {
+    let Some(_gl) = compatibility_from(3, 2) else { return };
+    unfiltered_texture();
+    let texel = [100u8];
+    unsafe {
+        glTexImage2D(
+            TEXTURE_2D,
+            0,
+            R8UI as i32,
+            1,
+            1,
+            0,
+            RED_INTEGER,
+            UNSIGNED_BYTE,
+            texel.as_ptr().cast(),
+        )
+    };
+    draw_lookup(130, "isampler2D", "float(texture(image, at).r) / 255.0");
+    expect_all([100; 3]);
+}
+
+#[test]
+fn an_external_texture_takes_no_pixels_and_never_repeats() {
+    let Some(_gl) = Gl::es(2, 0) else { return };
+    let name = new_texture(TEXTURE_EXTERNAL_OES);
+    assert_eq!(integer(TEXTURE_BINDING_EXTERNAL_OES) as u32, name);
+    unsafe {
+        glTexParameteri(TEXTURE_EXTERNAL_OES, TEXTURE_WRAP_S, REPEAT as i32);
+        expect_error(INVALID_ENUM);
+        glTexImage2D(TEXTURE_EXTERNAL_OES, 0, RGBA as i32, 1, 1, 0, RGBA, UNSIGNED_BYTE, null());
+        expect_error(INVALID_ENUM);
+    }
+}
+
+#[test]
 fn format_queries_agree_with_the_texture() {
     let Some(_gl) = Gl::core(4, 3) else { return };
     let query = |target, internal, name| {

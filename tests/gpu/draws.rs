@@ -125,3 +125,42 @@ fn feedback_resumes_where_it_paused() {
     assert_eq!(scene.row(), [RED, GREEN, RED]);
     assert_eq!(scene.recorder.query_result(&written, true), Ok(Some(4)));
 }
+
+#[test]
+fn indirect_draws_read_the_indices_of_pooled_buffers() {
+    let mut scene = Scene::new();
+    let new = |data: &[u8]| Buffer::with_data(device(), data, MemoryUse::Dynamic).unwrap();
+    let vertices = new(bytemuck::bytes_of(&[0, 1, 2, 3].map(column)));
+    let arguments = new(bytemuck::bytes_of(&[6u32, 1, 0, 0, 0]));
+    let indices = new(&[0; 12]);
+    scene.recorder.set_vertex_buffer(0, &vertices, 0);
+    scene.recorder.set_index_buffer(&indices, IndexType::U16);
+    let draw = IndirectDraw {
+        indexed: true,
+        buffer: &arguments,
+        offset: 0,
+        stride: 0,
+        count: 1,
+        count_buffer: None,
+    };
+    for x in [1, 3] {
+        let numbers = [0u16, 1, 2, 3, 4, 5].map(|index| 6 * x + index);
+        scene.recorder.write_buffer(&indices, 0, bytemuck::bytes_of(&numbers)).unwrap();
+        scene.recorder.draw_indirect(&draw).unwrap();
+    }
+    assert_eq!(scene.row(), [BLACK, GREEN, BLACK, GREEN]);
+}
+
+#[test]
+fn labels_across_submits_leave_the_picture_alone() {
+    let mut scene = Scene::new();
+    scene.target.set_label(b"target \xE9\0");
+    scene.recorder.begin_label(b"frame");
+    scene.draw_column(0);
+    scene.recorder.flush().unwrap();
+    scene.recorder.insert_label(b"half way");
+    scene.draw_column(1);
+    scene.recorder.end_label();
+    scene.recorder.end_label();
+    assert_eq!(scene.row(), [GREEN, GREEN, BLACK]);
+}

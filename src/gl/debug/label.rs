@@ -79,7 +79,20 @@ impl Context {
         label: In<u8>,
     ) -> GlResult {
         let text = label_text(length, &label)?;
-        self.visit_label(kind, name, &mut |label| text.clone_into(label))
+        self.visit_label(kind, name, &mut |label| text.clone_into(label))?;
+        // An image that exists by now takes the label too, for Vulkan debuggers.
+        let surface = match kind {
+            ObjectKind::Texture => {
+                let texture = self.shared.textures.textures.lock().get(name).cloned();
+                texture.and_then(|texture| texture.attachment(0, None)).map(|(surface, _)| surface)
+            }
+            ObjectKind::Renderbuffer => self.renderbuffer(name).and_then(|found| found.surface()),
+            _ => None,
+        };
+        if let Some(surface) = surface {
+            surface.image.set_label(text);
+        }
+        Ok(())
     }
 
     #[doc(alias = "glObjectPtrLabel")]

@@ -153,7 +153,7 @@ impl Context {
         text: In<u8>,
     ) -> GlResult {
         let text = program_text(source, length, &text)?;
-        self.recorder.insert_label(&String::from_utf8_lossy(text));
+        self.recorder.insert_label(text);
         self.debug.send(Message::new(source, kind, id, severity, text));
         Ok(())
     }
@@ -174,7 +174,7 @@ impl Context {
         );
         let message = |kind| Message::new(source, kind, id, Severity::Notification, text);
         let rules = self.debug.groups.last().map(|group| group.rules.clone()).unwrap_or_default();
-        self.recorder.insert_label(&String::from_utf8_lossy(text));
+        self.recorder.begin_label(text);
         self.debug.send(message(Kind::PushGroup));
         self.debug.groups.push(Group { rules, farewell: Some(message(Kind::PopGroup)) });
         Ok(())
@@ -183,6 +183,7 @@ impl Context {
     #[doc(alias = "glPopDebugGroup")]
     pub fn pop_debug_group(&mut self) -> GlResult {
         ensure!(self.debug.groups.len() > 1, StackUnderflow, "no debug group is open");
+        self.recorder.end_label();
         if let Some(farewell) = self.debug.groups.pop().and_then(|group| group.farewell) {
             self.debug.send(farewell);
         }

@@ -352,7 +352,7 @@ pub static TABLES: Tables = Tables {
         }],
         queries! {
             GPU_DISJOINT_EXT if EXT_disjoint_timer_query => |_| false,
-            MAX_SERVER_WAIT_TIMEOUT if ARB_sync => |_| 0,
+            MAX_SERVER_WAIT_TIMEOUT if ARB_sync => |_| i32::MAX,
         },
     ],
     switches: &[],

@@ -13,7 +13,8 @@ use std::sync::Arc;
 
 /// No device asks for a greater alignment of any offset into a buffer.
 pub const ALIGNMENT: usize = 256;
-const SLAB_SIZE: usize = 128 << 10;
+/// A block of this size or more has a Vulkan buffer to itself.
+pub const SLAB_SIZE: usize = 128 << 10;
 /// Larger blocks have their exact size, and are freed at once.
 const LARGEST_POOLED: usize = 16 << 20;
 const CLASSES: usize = size_class(LARGEST_POOLED).0 + 1;

@@ -35,6 +35,16 @@ impl<T> Held<T> {
     }
 }
 
+impl<T: Resource> Held<T> {
+    pub fn to_arc(self) -> Arc<T> {
+        // SAFETY: a held resource comes from an `Arc` that a batch still has.
+        unsafe {
+            Arc::increment_strong_count(self.0.as_ptr());
+            Arc::from_raw(self.0.as_ptr())
+        }
+    }
+}
+
 impl<T> Clone for Held<T> {
     fn clone(&self) -> Self {
         *self
@@ -136,10 +146,7 @@ impl Batch {
 
     /// Holds what the previous batch, which has not been submitted yet, holds.
     pub fn carry_over<T: Resource>(&mut self, held: Held<T>) {
-        // SAFETY: the pointer came from an `Arc` that the previous batch still has, and this copy
-        // of that `Arc` is not dropped.
-        let resource = std::mem::ManuallyDrop::new(unsafe { Arc::from_raw(held.0.as_ptr()) });
-        self.hold(&resource);
+        self.hold(&held.to_arc());
     }
 
     /// Notes that a command uses the resource.

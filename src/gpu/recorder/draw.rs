@@ -247,6 +247,13 @@ impl Recorder {
         if draw.count == 0 || draw.indexed && self.vertices.index_count == 0 {
             return Ok(());
         }
+        match draw.indexed {
+            true => self.with_indices_at_start(|recorder| recorder.record_indirect(draw)),
+            false => self.record_indirect(draw),
+        }
+    }
+
+    fn record_indirect(&mut self, draw: &IndirectDraw) -> Result {
         let (device, commands) = (self.device, self.prepare_single_draw()?);
         let (buffer, offset) = self.use_parameters(draw.buffer, draw.offset);
         let packed = if draw.indexed {

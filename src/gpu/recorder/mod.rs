@@ -15,6 +15,7 @@ pub mod draw;
 mod dynamic;
 pub mod feedback;
 pub mod images;
+pub mod labels;
 pub mod pass;
 mod pipelines;
 mod queries;
@@ -92,6 +93,8 @@ pub struct Recorder {
     serial: u64,
     /// The last few images that resolves and presentation passed through.
     scratch_images: Vec<Arc<Image>>,
+    /// The labelled regions that are open, outermost first.
+    labels: Vec<std::ffi::CString>,
 }
 
 impl Recorder {
@@ -114,6 +117,7 @@ impl Recorder {
             internal: false,
             serial: 0,
             scratch_images: Vec::new(),
+            labels: Vec::new(),
         })
     }
 
@@ -146,19 +150,6 @@ impl Recorder {
             self.internal = internal;
             self.close_segments();
             self.interrupt_feedback();
-        }
-    }
-
-    /// Marks a place for Vulkan debuggers.
-    pub fn insert_label(&mut self, text: &str) {
-        if let (Some(debug), Ok(text)) =
-            (&self.device.extensions.debug, std::ffi::CString::new(text))
-        {
-            let commands = self.commands();
-            let label = vk::DebugUtilsLabelEXT::default().label_name(&text);
-            // SAFETY: the command buffer is recording.
-            unsafe { debug.cmd_insert_debug_utils_label(commands, &label) };
-            self.batch.command_count += 1;
         }
     }
 
@@ -215,6 +206,7 @@ impl Recorder {
         self.state.carry_over(&mut self.batch);
         self.vertices.carry_over(&mut self.batch);
         self.descriptors.carry_over(&mut self.batch);
+        self.carry_over_labels(finished.main.commands);
         self.pipelines.bound = vk::Pipeline::null();
         self.sent = Default::default();
         self.dirty = Dirty::all();

@@ -2,12 +2,14 @@
 
 use super::batch::{Batch, Held};
 use super::{Dirty, Recorder};
+use crate::gpu::device::memory::Heap;
+use crate::gpu::device::pool::SLAB_SIZE;
 use crate::gpu::pipeline::convert::{VertexLayout, vertex_bindings};
 use crate::gpu::resource::Reach;
-use crate::gpu::{Buffer, IndexType, MAX_VERTEX_BUFFERS, Result, VertexAttribute};
+use crate::gpu::{Buffer, DeviceKind, IndexType, MAX_VERTEX_BUFFERS, Result, VertexAttribute};
 use arrayvec::ArrayVec;
 use ash::vk;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 #[derive(Default)]
 pub struct Vertices {
@@ -21,6 +23,8 @@ pub struct Vertices {
     indices: Option<(Held<Buffer>, IndexType)>,
     /// How many indices the index buffer holds.
     pub index_count: u32,
+    /// An index buffer, its version, and its copy at the start of a Vulkan buffer.
+    moved_indices: Option<(Weak<Buffer>, u64, Arc<Buffer>)>,
 }
 
 /// The positions of the bits that are set.
@@ -103,6 +107,41 @@ impl Recorder {
                 u32::try_from(buffer.size() / index_type.size()).unwrap_or(u32::MAX);
             self.dirty |= Dirty::INDEX_BUFFER;
         }
+    }
+
+    /// Runs an indexed indirect draw. Lavapipe 22.3 ignores the index buffer's offset in those, so
+    /// there a buffer that shares its slab is replaced by a copy that does not.
+    pub(super) fn with_indices_at_start(
+        &mut self,
+        draw: impl FnOnce(&mut Self) -> Result,
+    ) -> Result {
+        let is_cpu = self.device.info().kind == DeviceKind::Cpu;
+        let misplaced =
+            self.vertices.indices.filter(|(buffer, _)| is_cpu && buffer.locate(0).1 != 0);
+        let Some((original, index_type)) = misplaced else { return draw(self) };
+        let original = original.to_arc();
+        let copy = match &self.vertices.moved_indices {
+            // A pinned buffer may have been written through its mapping.
+            Some((source, version, copy))
+                if source.as_ptr() == Arc::as_ptr(&original)
+                    && *version == original.version()
+                    && !original.is_pinned() =>
+            {
+                copy.clone()
+            }
+            _ => {
+                let copy = Buffer::scratch(self.device, SLAB_SIZE, Heap::Device)?;
+                self.copy_buffer(&original, 0, &copy, 0, original.size())?;
+                self.batch.weight += SLAB_SIZE as u64;
+                self.vertices.moved_indices =
+                    Some((Arc::downgrade(&original), original.version(), copy.clone()));
+                copy
+            }
+        };
+        self.set_index_buffer(&copy, index_type);
+        let result = draw(self);
+        self.set_index_buffer(&original, index_type);
+        result
     }
 
     pub(super) fn send_vertex_layout(&self, commands: vk::CommandBuffer) {

@@ -5,6 +5,7 @@ use super::{Usage, resource};
 use crate::format::{Aspect, Format};
 use crate::gpu::device::formats::vulkan_format;
 use crate::gpu::device::memory::{Heap, Memory};
+use crate::gpu::recorder::labels::label_text;
 use crate::gpu::{Aspects, Device, Error, FormatFeatures, Result};
 use ash::vk;
 use parking_lot::Mutex;
@@ -154,6 +155,19 @@ impl Image {
 
     pub fn aspects(&self) -> Aspects {
         Aspects::of(self.description.format)
+    }
+
+    /// Names it for Vulkan debuggers and the validation layer.
+    pub fn set_label(&self, text: &[u8]) {
+        if let Some(debug) = &self.device.extensions.debug {
+            let text = label_text(text);
+            let info = vk::DebugUtilsObjectNameInfoEXT::default()
+                .object_handle(self.handle)
+                .object_name(&text);
+            let _exclusive = self.views.lock();
+            // SAFETY: the image is alive, and the lock keeps others from naming it at once.
+            _ = unsafe { debug.set_debug_utils_object_name(&info) };
+        }
     }
 
     /// The whole of one level.

@@ -77,19 +77,29 @@ pub(super) fn merge_layouts(shaders: &[&Shader]) -> LinkResult<StageLayout> {
             }
         }
     }
+    check_frag_coord(shaders)?;
     shaders.iter().try_for_each(|shader| check_redeclarations(shader, &into))?;
     Ok(into)
+}
+
+/// The shaders that name `gl_FragCoord` must all redeclare it alike, or none of them.
+fn check_frag_coord(shaders: &[&Shader]) -> LinkResult {
+    let mut forms = shaders.iter().filter_map(|shader| {
+        let variable = find_builtin(shader, Storage::Input, BuiltinVariable::FragCoord)?;
+        let layout = &shader.layout;
+        Some((variable.usage.redeclared, layout.origin_upper_left, layout.pixel_center_integer))
+    });
+    let first = forms.next();
+    require!(
+        forms.all(|form| Some(form) == first),
+        "the fragment shaders declare gl_FragCoord differently"
+    );
+    Ok(())
 }
 
 /// A redeclaration in one shader of a stage must be repeated in the others that use the variable.
 fn check_redeclarations(shader: &Shader, merged: &StageLayout) -> LinkResult {
     let layout = &shader.layout;
-    let convention = |of: &StageLayout| (of.origin_upper_left, of.pixel_center_integer);
-    require!(
-        find_builtin(shader, Storage::Input, BuiltinVariable::FragCoord).is_none()
-            || convention(layout) == convention(merged),
-        "the fragment shaders declare gl_FragCoord differently"
-    );
     let depth = find_builtin(shader, Storage::Output, BuiltinVariable::FragDepth);
     require!(
         !depth.is_some_and(|depth| depth.usage.written) || layout.depth == merged.depth,

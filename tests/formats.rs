@@ -205,7 +205,6 @@ fn every_internal_format_takes_its_natural_pixels() {
 fn srgb_formats_pair_with_linear_ones() {
     for &format in Format::ALL.iter().filter(|format| format.is_srgb()) {
         assert_eq!(format.to_linear().info().name, format.info().name.replace("Srgb", "Unorm"));
-        assert_eq!(format.to_linear().to_srgb(), Some(format));
     }
     assert!((format::srgb_to_linear(0.5) - 0.214).abs() < 1e-3);
 }

@@ -221,10 +221,6 @@ impl ClientFormat {
         self.kind.shape == Shape::Bitmap
     }
 
-    pub fn is_float(self) -> bool {
-        matches!(self.kind.shape, Shape::Float | Shape::PackedFloat | Shape::SharedExponent)
-    }
-
     pub fn is_luminance(self) -> bool {
         matches!(self.base(), BaseFormat::Luminance | BaseFormat::LuminanceAlpha)
     }

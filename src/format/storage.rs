@@ -285,10 +285,6 @@ impl Format {
         self.info().vulkan_code
     }
 
-    pub fn from_vulkan_code(code: i32) -> Option<Self> {
-        Self::ALL.iter().copied().find(|format| format.vulkan_code() == code)
-    }
-
     /// Bytes in a texel, or in a block of a compressed format.
     pub fn block_bytes(self) -> usize {
         self.info().block_bytes.into()
@@ -322,14 +318,6 @@ impl Format {
         self.info().stencil_bits != 0
     }
 
-    pub fn has(self, aspect: Aspect) -> bool {
-        match aspect {
-            Aspect::Color => self.is_color(),
-            Aspect::Depth => self.has_depth(),
-            Aspect::Stencil => self.has_stencil(),
-        }
-    }
-
     /// The number of colour channels.
     pub fn channels(self) -> usize {
         self.info().color_bits.iter().filter(|&&bits| bits != 0).count()
@@ -353,11 +341,5 @@ impl Format {
             Some(twin) if self.is_srgb() => twin,
             _ => self,
         }
-    }
-
-    /// The format with the same bits and sRGB encoding, where there is one.
-    pub fn to_srgb(self) -> Option<Self> {
-        let mut twins = Self::ALL[self as usize..].iter().copied();
-        twins.find(|twin| twin.is_srgb()).filter(|twin| twin.to_linear() == self.to_linear())
     }
 }

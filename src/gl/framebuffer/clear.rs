@@ -220,6 +220,33 @@ impl Context {
             }
             self.recorder.set_render_targets(&targets.render_targets()?);
             self.recorder.clear(&whole, area)?;
+            self.clear_further_layers(&targets, &whole, area)?;
+        }
+        Ok(())
+    }
+
+    /// Draws reach only the layers that all attachments have, but a clear reaches every layer of each.
+    fn clear_further_layers(
+        &mut self,
+        targets: &Targets,
+        clear: &gpu::Clear,
+        area: gpu::Rect,
+    ) -> GlResult {
+        let none = gpu::Clear::default();
+        let colors = targets.colors.iter().zip(clear.colors).filter_map(|(target, color)| {
+            let mut colors = none.colors;
+            colors[0] = color;
+            Some((&target.as_ref()?.surface, gpu::Clear { colors, ..none }))
+        });
+        let depth_stencil = targets.depth_surface.as_ref().or(targets.stencil_surface.as_ref());
+        let depth_stencil =
+            depth_stencil.map(|surface| (surface, gpu::Clear { colors: none.colors, ..*clear }));
+        for (surface, part) in colors.chain(depth_stencil) {
+            if surface.layers > targets.layers && part != none {
+                self.dirty |= Dirty::FRAMEBUFFER;
+                self.recorder.set_render_targets(&surface.as_targets()?);
+                self.recorder.clear(&part, area)?;
+            }
         }
         Ok(())
     }
@@ -233,10 +260,10 @@ impl Context {
         paint: &Paint,
     ) -> GlResult {
         // Keeping all the targets keeps the render pass open, but several colours might share one mask.
-        if targets.layers == 1 && targets.color_count <= 1 {
+        if surface.layers == 1 && targets.color_count <= 1 {
             return self.paint(&targets.render_targets()?, cover, paint);
         }
-        (0..targets.layers.min(surface.layers))
+        (0..surface.layers)
             .try_for_each(|layer| self.paint(&surface.layer(layer).as_targets()?, cover, paint))
     }
 }

@@ -40,7 +40,7 @@ const MAX_COLOR_ATTACHMENTS: usize = gpu::MAX_COLOR_TARGETS;
 
 #[derive(Default)]
 pub struct Shared {
-    pub(super) renderbuffers: Mutex<Names<Arc<Renderbuffer>>>,
+    pub(in crate::gl) renderbuffers: Mutex<Names<Arc<Renderbuffer>>>,
 }
 
 /// Which of the two framebuffer bindings is meant. They differ for the default framebuffer, whose

@@ -31,8 +31,9 @@ impl<Pointer> Memory<Pointer> {
     ) -> Option<(&Arc<gpu::Buffer>, gpu::BufferLayout)> {
         let Place::Buffer(buffer, offset) = &self.place else { return None };
         let (offset, texel_bytes) = (offset + rows.start, format.aspect_bytes(aspect));
-        let aligned =
-            offset % 4 == 0 && offset % texel_bytes == 0 && rows.row_stride % texel_bytes == 0;
+        let aligned = offset.is_multiple_of(4)
+            && offset.is_multiple_of(texel_bytes)
+            && rows.row_stride.is_multiple_of(texel_bytes);
         let image_height = rows.image_stride.checked_div(rows.row_stride)?;
         let layout = gpu::BufferLayout {
             offset,

@@ -67,6 +67,24 @@ fn srgb_is_encoded_only_while_enabled() {
 }
 
 #[test]
+fn a_clear_reaches_layers_that_another_attachment_lacks() {
+    let Some(_gl) = Gl::core(3, 2) else { return };
+    bind_new_framebuffer();
+    let [deep, _] =
+        [(COLOR_ATTACHMENT0, 3), (COLOR_ATTACHMENT1, 2)].map(|(attachment, layers)| unsafe {
+            let texture = generate(glGenTextures);
+            glBindTexture(TEXTURE_2D_ARRAY, texture);
+            glTexStorage3D(TEXTURE_2D_ARRAY, 1, RGBA8, SIZE, SIZE, layers);
+            glFramebufferTexture(FRAMEBUFFER, attachment, texture, 0);
+            texture
+        });
+    clear_to([0.0, 1.0, 0.0, 1.0]);
+    bind_new_framebuffer();
+    unsafe { glFramebufferTextureLayer(FRAMEBUFFER, COLOR_ATTACHMENT0, deep, 0, 2) };
+    expect_all(GREEN_PIXEL);
+}
+
+#[test]
 fn a_masked_clear_reaches_every_layer() {
     let Some(_gl) = Gl::core(3, 2) else { return };
     let texture = generate(glGenTextures);

@@ -100,6 +100,10 @@ impl Destination<'_> {
         self.floats([value]);
     }
 
+    fn integer(&mut self, value: u32) {
+        self.float(f32::from_bits(value));
+    }
+
     fn vector(&mut self, value: Vec4) {
         self.floats(value.to_array());
     }
@@ -253,6 +257,7 @@ static MEANINGS: &[&[Meaning]] = meanings! { |gl, at, out|
         "Point.distanceConstantAttenuation" => out.float(gl.point.attenuation[0]),
         "Point.distanceLinearAttenuation" => out.float(gl.point.attenuation[1]),
         "Point.distanceQuadraticAttenuation" => out.float(gl.point.attenuation[2]),
+        "NumSamples" => out.integer(gl.framebuffers.targets.samples.max(1)),
         "DepthRange.near" => out.float(depth_range(gl)[0]),
         "DepthRange.far" => out.float(depth_range(gl)[1]),
         "DepthRange.diff" => out.float(depth_range(gl)[1] - depth_range(gl)[0]),

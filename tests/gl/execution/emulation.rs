@@ -187,3 +187,72 @@ fn the_raster_position_goes_through_the_vertex_shader() {
     }
     assert_eq!(position, [4.0, 12.0, 0.5, 1.0]);
 }
+
+#[test]
+fn an_advanced_equation_blends_with_the_target() {
+    let Some(_gl) = Gl::es(3, 2) else { return };
+    use_program(
+        "#version 320 es\nin vec4 position; void main() { gl_Position = position; }",
+        "#version 320 es
+        layout(blend_support_all_equations) out; out mediump vec4 color;
+        void main() { color = vec4(0.5, 1, 0.25, 1); }",
+    );
+    for (equation, color) in
+        [(MULTIPLY, [64, 51, 64]), (DIFFERENCE, [0, 204, 191]), (SCREEN, [191, 255, 255])]
+    {
+        unsafe {
+            glClearColor(0.5, 0.2, 1.0, 1.0);
+            glClear(COLOR_BUFFER_BIT);
+            glEnable(BLEND);
+            glBlendEquation(equation);
+        }
+        draw_quad();
+        expect_all(color);
+    }
+}
+
+#[test]
+fn the_second_source_colour_weighs_the_first() {
+    let Some(_gl) = Gl::core(3, 3) else { return };
+    use_program(
+        "#version 330\nin vec4 position; void main() { gl_Position = position; }",
+        "#version 330
+        layout(location = 0, index = 0) out vec4 color; layout(location = 0, index = 1) out vec4 weight;
+        void main() { color = vec4(1); weight = vec4(0, 1, 0.5, 1); }",
+    );
+    unsafe {
+        glEnable(BLEND);
+        glBlendFunc(SRC1_COLOR, ZERO);
+    }
+    draw_quad();
+    expect_all([0, 255, 128]);
+}
+
+#[test]
+fn a_shader_sets_the_stencil_reference() {
+    let Some(_gl) = context(4, 6) else { return };
+    let fragment = "#version 140
+        #extension GL_ARB_shader_stencil_export : require
+        void main() { gl_FragStencilRefARB = int(gl_FragCoord.x); }";
+    use_program(
+        "#version 140\nin vec4 position; void main() { gl_Position = position; }",
+        fragment,
+    );
+    let mut stencil = 0u8;
+    unsafe {
+        glEnable(STENCIL_TEST);
+        glStencilOp(KEEP, KEEP, REPLACE);
+        draw_quad();
+        glReadPixels(9, 3, 1, 1, STENCIL_INDEX, UNSIGNED_BYTE, (&raw mut stencil).cast());
+    }
+    assert_eq!(stencil, 9);
+}
+
+#[test]
+fn a_single_sampled_target_has_one_sample() {
+    let Some(_gl) = context(4, 0) else { return };
+    expect_holds(
+        400,
+        "bool holds() { return gl_NumSamples == 1 && gl_SampleID == 0 && gl_SamplePosition == vec2(0.5); }",
+    );
+}

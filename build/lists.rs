@@ -8,10 +8,10 @@ const VERTEX: &str = "Begin$ End$ ArrayElement PrimitiveRestartNV Rect Material 
     Color4 ColorP3 ColorP4 SecondaryColor3 SecondaryColorP3 Normal3 NormalP3 EdgeFlag$ EdgeFlagv \
     FogCoordf$ FogCoordfv FogCoordd FogCoordh Indexd Indexf Indexi Indexs Indexub TexCoord# \
     TexCoordP# MultiTexCoord# MultiTexCoordP# Vertex# VertexP# VertexAttrib# VertexAttribI# \
-    VertexAttribL# VertexAttribP# VertexAttribs#";
+    VertexAttribP# VertexAttribs#";
 
 /// Allowed between `glBegin` and `glEnd` too, but recorded like any other command.
-const NESTED: &str = "CallList EvalCoord EvalPoint";
+const NESTED: &str = "CallList EvalCoord EvalPoint VertexAttribL#";
 
 /// Commands that run at once while a list is compiled. Array draws are here because they add their
 /// vertices to the list themselves.

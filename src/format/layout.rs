@@ -122,6 +122,10 @@ impl Field {
             Encoding::SignedIndex => value as i64 as u32 & (mask >> 1),
             Encoding::Float => match self.bits {
                 32 => (value as f32).to_bits(),
+                // A finite number stays finite, or filtering would spread NaN from it.
+                16 if value.is_finite() => {
+                    f16::from_f64(value.clamp(-65504.0, 65504.0)).to_bits().into()
+                }
                 16 => f16::from_f32(value as f32).to_bits().into(),
                 _ => float::encode_unsigned(value, self.bits),
             },

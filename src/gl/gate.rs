@@ -51,7 +51,8 @@ impl Context {
         let hint = if api == Api::Core { "; --lenient accepts it" } else { "" };
         let known = !shared_bits.intersects(Gate::ANY_API);
         ensure!(known, InvalidOperation, "{api} has no such command{hint}");
-        let usable = !shared_bits.contains(Gate::LOST) || AFTER_LOSS.contains(&command);
+        let usable = !shared_bits.contains(Gate::LOST)
+            || AFTER_LOSS.iter().any(|name| command.starts_with(name));
         ensure!(usable, ContextLost, "the Vulkan device was lost");
         Ok(())
     }

@@ -112,8 +112,8 @@ pub struct State {
     clips_in_eye_space: bool,
     /// The storage of the element buffer, once an indexed draw has checked it.
     elements: Option<Arc<gpu::Buffer>>,
-    /// The vertex stage of a pixel draw, and the fragment stage if it replaces the program's.
-    pixel_stages: [Option<Arc<Executable>>; 2],
+    /// The vertex stage of a pixel draw.
+    pixel_stage: Option<Arc<Executable>>,
     scratch: [Vec<u32>; 2],
 }
 
@@ -275,15 +275,9 @@ impl Context {
 
     /// Sets the recorder up for triangles whose vertices the caller supplies to `vertex`, in window
     /// coordinates, and whose fragments go through the current state. Returns whether to draw.
-    pub(super) fn prepare_pixel_draw(
-        &mut self,
-        vertex: &Arc<Executable>,
-        fragment: Option<&Arc<Executable>>,
-    ) -> GlResult<bool> {
-        let ids =
-            self.draw.pixel_stages.each_ref().map(|stage| stage.as_ref().map(|stage| stage.id));
-        if ids != [Some(vertex.id), fragment.map(|stage| stage.id)] {
-            self.draw.pixel_stages = [Some(vertex.clone()), fragment.cloned()];
+    pub(super) fn prepare_pixel_draw(&mut self, vertex: &Arc<Executable>) -> GlResult<bool> {
+        if self.draw.pixel_stage.as_ref().is_none_or(|stage| stage.id != vertex.id) {
+            self.draw.pixel_stage = Some(vertex.clone());
             self.dirty |= Dirty::PROGRAM;
         }
         let route =

@@ -260,8 +260,8 @@ impl Context {
             active.stages = self.stage_executables()?;
             active.stages[Stage::Compute as usize] = None;
             if self.draw.shape.feed == Feed::Pixels {
-                let [vertex, fragment] = self.draw.pixel_stages.clone();
-                let fragment = fragment.or(active.stages[Stage::Fragment as usize].take());
+                let (vertex, fragment) =
+                    (self.draw.pixel_stage.clone(), active.stages[Stage::Fragment as usize].take());
                 active.stages = [vertex, None, None, None, fragment, None];
             }
             let fixed = |stage: Stage| {

@@ -403,7 +403,6 @@ extensions! {
     EXT_gpu_shader5: 2014, ES31, [gather_extended];
     EXT_polygon_offset_clamp: 2014, GL | ES20, [depth_bias_clamp];
     EXT_primitive_bounding_box: 2014, ES31;
-    EXT_render_snorm: 2014, ES31;
     EXT_shader_implicit_conversions: 2014, ES31;
     EXT_shader_io_blocks: 2014, ES31;
     EXT_tessellation_point_size: 2014, ES31, [tessellation_shader, geometry_point_size];

@@ -103,7 +103,9 @@ impl<'a> Form<'a> {
         let sampling_only = self.projective || self.level || self.gradient;
         let modern = self.shape.is_empty();
         if self.operation == TextureOperation::Sample {
-            let modern_exists = !self.shadow && self.suffix.is_empty() && language.has(&GLSL_130);
+            // Cube map arrays have no old names, so their extension brings the modern ones.
+            let named = language.has(&GLSL_130) || language.enables(ARB_texture_cube_map_array);
+            let modern_exists = !self.shadow && self.suffix.is_empty() && named;
             return !self.offsets
                 && if modern { modern_exists } else { self.old_name_exists(language) };
         }

@@ -54,7 +54,7 @@ impl Context {
 
     /// Sends the fragment state to the recorder. Returns whether anything is to be drawn.
     pub(super) fn prepare_fragments(&mut self) -> GlResult<bool> {
-        Ok(self.prepare_pixel_draw(vertex_stage()?, None)? && self.writes_pixels()?)
+        Ok(self.prepare_pixel_draw(vertex_stage()?)? && self.writes_pixels()?)
     }
 
     /// Draws boxes, after `prepare_fragments`.

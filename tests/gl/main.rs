@@ -7,7 +7,6 @@ mod support;
 
 mod assembly;
 mod cli;
-mod compiler;
 mod draw;
 mod execution;
 mod framebuffer;

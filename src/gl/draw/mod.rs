@@ -108,8 +108,7 @@ pub struct State {
     numbers: resources::Numbers,
     /// The binding that wants to hear of changes to `numbers`.
     numbers_binding: Option<usize>,
-    /// For a GLSL shader, `gl_Position` stands in for a `gl_ClipVertex` that it does not write.
-    clips_in_eye_space: bool,
+
     /// The storage of the element buffer, once an indexed draw has checked it.
     elements: Option<Arc<gpu::Buffer>>,
     /// The vertex stage of a pixel draw.

@@ -30,7 +30,6 @@ impl Context {
         }
         if dirty.contains(Dirty::EMULATION) {
             self.draw.numbers_binding = None;
-            self.draw.clips_in_eye_space = active.providers[0] == Provider::Glsl;
         }
         for (index, (binding, stale_after)) in variant.bindings.iter().enumerate() {
             if !dirty.intersects(*stale_after) {
@@ -142,11 +141,7 @@ impl Context {
                 point.size.max(point.size_min).min(point.size_max).clamp(least, most);
             if self.clip.distances != 0 {
                 emulation.eye_clip_planes = self.eye_clip_planes();
-                emulation.clip_planes = if self.draw.clips_in_eye_space {
-                    emulation.eye_clip_planes
-                } else {
-                    self.clip_space_planes()
-                };
+                emulation.clip_planes = self.clip_space_planes();
             }
         }
         Ok(self.recorder.set_uniform_data(index, bytemuck::bytes_of(&emulation))?)

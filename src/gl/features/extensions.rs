@@ -153,6 +153,7 @@ extensions! {
     EXT_shadow_funcs: 2002, LEGACY;
     EXT_stencil_wrap: 2002, LEGACY;
     MESA_pack_invert: 2002, GL;
+    NV_half_float: 2002, LEGACY;
     NV_primitive_restart: 2002, LEGACY;
     OES_byte_coordinates: 2002, ES1;
     OES_fixed_point: 2002, ES1;

@@ -33,7 +33,7 @@ cases! { glx_program:
     every_name_opens_the_one_library,
     a_context_moves_between_threads,
     drawing_goes_on_after_a_fork,
-    a_program_exits_while_another_thread_draws,
+
     closing_a_display_frees_its_files_and_threads,
 }
 
@@ -44,6 +44,14 @@ cases! { egl_program:
     a_pbuffer_is_a_texture,
     an_image_joins_contexts_that_share_nothing,
     stale_handles_are_errors_but_what_is_current_lives_on,
+}
+
+/// The validation layer is left out: `exit` destroys its state under the thread that still draws.
+#[test]
+fn a_program_exits_while_another_thread_draws() {
+    let ((_server, display), case) =
+        (x_server(&["GLX"]), "a_program_exits_while_another_thread_draws");
+    output_of(tachylite(&["run", "--"]).arg(glx_program()).arg(case).env("DISPLAY", display), 0);
 }
 
 const SWAP: &str = "a_swap_shows_the_picture_and_keeps_the_back_buffer";

@@ -9,6 +9,22 @@ use crate::registry::{COMPATIBILITY, CType, Command, Parameter, Registry};
 
 type Methods = BTreeMap<String, Method>;
 
+/// How the names of the commands start that programs call for every vertex or draw.
+const FREQUENT: [&str; 12] = [
+    "Vertex2f",
+    "Vertex3f",
+    "Vertex4f",
+    "Color3f",
+    "Color4f",
+    "Color4ub",
+    "Normal3f",
+    "TexCoord2f",
+    "MultiTexCoord2f",
+    "Begin",
+    "DrawArrays",
+    "DrawElements",
+];
+
 pub fn entry_points(registry: &Registry, methods: &Methods) -> String {
     let primaries: BTreeMap<_, _> = (registry.commands.iter())
         .map(|(name, command)| (name, primary(command, registry, methods)))
@@ -107,11 +123,14 @@ fn implemented(command: &Command, method: &Method, apis: u8) -> String {
         _ => " as _",
     };
     let arguments = arguments(command, method);
+    let frequent = FREQUENT.iter().any(|start| name[2..].starts_with(start));
+    let (inline, enter) =
+        if frequent { ("#[inline(always)]", "enter_inline") } else { ("", "enter") };
     format!(
         "{header} {{
-    #[inline] unsafe fn run(c: &mut Context, w: &[u64]) -> GlResult<u64> {{ unsafe {{ c.{method}({arguments}).into_word() }} }}
+    {inline} unsafe fn run(c: &mut Context, w: &[u64]) -> GlResult<u64> {{ unsafe {{ c.{method}({arguments}).into_word() }} }}
     static COMMAND: Command = Command {{ name: {name:?}, gate: Gate::{gate}.only_in({apis}), run, pointer: {pointer}, target: {target:?}, failure: {failure} }};
-    (unsafe {{ enter(&COMMAND, &[{words}]) }}){result}
+    (unsafe {{ {enter}(&COMMAND, &[{words}]) }}){result}
 }}\n",
         header = header(name, command),
         method = method.name,

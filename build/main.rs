@@ -12,6 +12,7 @@ mod window_enums;
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs};
 
 use registry::Registry;
@@ -24,6 +25,11 @@ fn main() {
     // Worker threads and exit handlers outlive a `dlclose`.
     println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
 
+    if loader_reads_packed_relocations() {
+        // The plain table is most of a megabyte, which every process would read.
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-z,pack-relative-relocs");
+    }
+
     let folder = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     let registry = Registry::read();
     let methods = methods::find(Path::new("src/gl"), &registry);
@@ -31,6 +37,15 @@ fn main() {
     window_enums::write(&folder);
     embed::build_library(&folder);
     write(&folder.join("entry.rs"), &entry::entry_points(&registry, &methods));
+}
+
+/// Whether we build for this machine, and its glibc is 2.36 or later.
+fn loader_reads_packed_relocations() -> bool {
+    let minor = || {
+        let output = Command::new("getconf").arg("GNU_LIBC_VERSION").output().ok()?.stdout;
+        String::from_utf8(output).ok()?.trim().strip_prefix("glibc 2.")?.parse::<u32>().ok()
+    };
+    env::var("HOST") == env::var("TARGET") && minor() >= Some(36)
 }
 
 fn write(path: &Path, text: &str) {

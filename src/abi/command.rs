@@ -29,9 +29,19 @@ pub struct Command {
 ///
 /// # Safety
 /// The words are the arguments of a call that keeps the specification's rules about pointers.
-#[cfg_attr(not(debug_assertions), inline(always))]
-#[cfg_attr(debug_assertions, inline(never))]
+#[inline(never)]
 pub unsafe fn enter(command: &'static Command, words: &Words) -> u64 {
+    // SAFETY: the caller vouches for the words.
+    unsafe { enter_inline(command, words) }
+}
+
+/// The same, for the commands that programs call most. A copy in every entry point would cost more
+/// in memory than it saves in time.
+///
+/// # Safety
+/// As for [`enter`].
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub unsafe fn enter_inline(command: &'static Command, words: &Words) -> u64 {
     realign_stack();
     // SAFETY: a current context belongs to this thread.
     let Some(context) = (unsafe { current::get().as_mut() }) else { return command.failure };

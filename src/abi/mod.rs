@@ -19,7 +19,7 @@ use std::ffi::c_void;
 #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
 pub mod entry {
     use super::Export;
-    use super::command::{Command, enter, missing};
+    use super::command::{Command, enter, enter_inline, missing};
     use crate::client::{Callback, In, Out};
     use crate::enums;
     use crate::gl::argument::{Boolean, Enum, ExtName, Fixed, Half, Returned, decode};

@@ -97,7 +97,10 @@ impl Context {
         let same = bound.map_or(name == 0, |buffer| buffer.name == name && !buffer.is_deleted());
         if !same || self.shares_objects() {
             self.set_bound_buffer(target, self.buffer_to_bind(name, false)?);
-            self.refresh_shared_objects();
+            if self.shares_objects() {
+                // Another context may have given the buffer a new store.
+                self.dirty |= Dirty::VERTEX_ARRAYS | Dirty::BLOCKS;
+            }
         }
         Ok(())
     }

@@ -7,6 +7,7 @@ use super::detour::Detours;
 use super::input::Input;
 use super::mode::Class;
 use super::{Feed, Mode, Pass};
+use crate::format::Numeric;
 use crate::gl::program::{self, Executable};
 use crate::gl::state::{ClipDepth, Origin, PolygonMode, ProvokingVertex, ShadeModel};
 use crate::gl::{Context, Dirty, Feature, GlResult};
@@ -249,8 +250,7 @@ impl Context {
     }
 
     pub(in crate::gl) fn program_preparer(&self) -> Preparer {
-        let mut key = self.variant_key([Provider::Glsl; 2], Class::Triangles, false);
-        key.clamp_fragment_color = self.clamps_fragment_color();
+        let key = self.variant_key([Provider::Glsl; 2], Class::Triangles, false);
         Preparer { device: self.device, key }
     }
 
@@ -368,7 +368,6 @@ impl Context {
         let integer = targets.colors[0].as_ref().is_some_and(|target| target.numeric.is_integer());
         let multisample = self.multisample.enabled && targets.samples > 0;
         let mut key = VariantKey {
-            clamp_fragment_color: self.color.clamp_fragment.applies(targets.fixed_point),
             multisample,
             extra_draw_buffers: targets.color_count.saturating_sub(1) as u8,
             advanced_blend: self.advanced_equation().map(|at| ADVANCED[at]),
@@ -381,6 +380,15 @@ impl Context {
             let tests = [Never, Less, Equal, LessEqual, Greater, NotEqual, GreaterEqual, Always];
             key.alpha_test = tests[self.color.alpha_function as usize];
         }
+        // Vulkan clamps what goes to unsigned normalised targets, so only a shader that reads its own
+        // result must do so itself.
+        let mut colors = targets.colors[..targets.color_count].iter().flatten();
+        let reads_result = self.color.alpha_test
+            || self.point.smooth
+            || key.advanced_blend.is_some()
+            || key.logic_op.is_some();
+        key.clamp_fragment_color = self.color.clamp_fragment.applies(targets.fixed_point)
+            && (reads_result || colors.any(|target| target.numeric != Numeric::Unorm));
         if pixels {
             return key;
         }

@@ -64,13 +64,13 @@ pub(super) fn coordinate_slot(unit: u32) -> usize {
 
 impl Context {
     #[doc(alias = "glVertex#*{,v}", alias = "glVertex#h{,v}NV")]
-    #[inline]
+    #[inline(always)]
     pub fn vertex(&mut self, position: Floats) {
         self.submit_attribute(slot::POSITION, bits(position.values));
     }
 
     #[doc(alias = "glColor#*{,v}", alias = "glColor#h{,v}NV")]
-    #[inline]
+    #[inline(always)]
     pub fn color(&mut self, color: Normalized) {
         self.submit_attribute(slot::COLOR, bits(color.values));
     }
@@ -81,19 +81,19 @@ impl Context {
     }
 
     #[doc(alias = "glNormal#*{,v}", alias = "glNormal#h{,v}NV")]
-    #[inline]
+    #[inline(always)]
     pub fn normal(&mut self, normal: Normalized) {
         self.submit_attribute(slot::NORMAL, bits(normal.values));
     }
 
     #[doc(alias = "glTexCoord#*{,v}", alias = "glTexCoord#h{,v}NV")]
-    #[inline]
+    #[inline(always)]
     pub fn tex_coord(&mut self, coordinates: Floats) {
         self.submit_attribute(slot::COORDINATES, bits(coordinates.values));
     }
 
     #[doc(alias = "glMultiTexCoord#*{,v}", alias = "glMultiTexCoord#h{,v}NV")]
-    #[inline]
+    #[inline(always)]
     pub fn multi_tex_coord(&mut self, unit: u32, coordinates: Floats) {
         self.submit_attribute(coordinate_slot(unit), bits(coordinates.values));
     }

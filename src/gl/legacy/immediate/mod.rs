@@ -98,12 +98,20 @@ impl<T: Component> Argument<In<T>> for Corner {
 }
 
 impl Context {
-    #[inline]
+    #[inline(always)]
     pub(super) fn submit_attribute(&mut self, slot: usize, value: Words) {
-        if !self.gate.contains(Gate::COMPILING)
-            || self.compile_step(Step::Attribute(slot as u8, value))
-        {
-            self.set_attribute(slot, value);
+        if self.gate.contains(Gate::COMPILING) {
+            let [x, y, z, w] = value;
+            return self.compile_attribute(slot as u8, x, y, z, w);
+        }
+        self.set_attribute(slot, value);
+    }
+
+    /// It takes the words one by one, so that its callers can keep them in registers.
+    #[inline(never)]
+    fn compile_attribute(&mut self, slot: u8, x: u32, y: u32, z: u32, w: u32) {
+        if self.compile_step(Step::Attribute(slot, [x, y, z, w])) {
+            self.set_attribute(slot.into(), [x, y, z, w]);
         }
     }
 
@@ -138,7 +146,7 @@ impl Context {
     }
 
     /// Sets a current value. Inside a block, setting the position makes a vertex.
-    #[inline]
+    #[inline(always)]
     pub(super) fn set_attribute(&mut self, slot: usize, value: Words) {
         if slot == slot::POSITION && self.is_inside_block() {
             self.vertex.current[slot] = value;
@@ -161,6 +169,7 @@ impl Context {
     }
 
     /// Fixed function takes a tracked colour from each vertex, but a program sees it as a uniform.
+    #[inline(never)]
     fn color_changes_material(&mut self) {
         let waiting = self.gate & (Gate::PENDING_VERTICES | Gate::INSIDE_BEGIN);
         if waiting == Gate::PENDING_VERTICES && self.has_vertex_program() {

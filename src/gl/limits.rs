@@ -7,7 +7,7 @@ use crate::shader::{Limits, Stage, StageLimits};
 
 pub fn shader_limits(device: &gpu::Device) -> &'static Limits {
     static LIMITS: OnceLock<Limits> = OnceLock::new();
-    LIMITS.get_or_init(|| derive(&device.capabilities().limits))
+    LIMITS.get_or_init(|| derive(device.capabilities()))
 }
 
 /// The largest count in a mask of sample counts.
@@ -15,8 +15,8 @@ fn most_samples(mask: u32) -> u32 {
     1 << mask.max(1).ilog2()
 }
 
-fn derive(device: &gpu::Limits) -> Limits {
-    let typical = Limits::default();
+fn derive(capabilities: &gpu::Capabilities) -> Limits {
+    let (device, typical) = (&capabilities.limits, Limits::default());
     let stage = |inputs: u32, outputs: u32| StageLimits {
         max_uniform_components: device.uniform_buffer_range.min(65536) / 4,
         max_input_components: inputs.min(128),
@@ -36,6 +36,20 @@ fn derive(device: &gpu::Limits) -> Limits {
     stages[Stage::Fragment as usize] = stage(device.fragment_input_components, 128);
     let varying = device.vertex_output_components.min(device.fragment_input_components);
     let images = device.total_storage_images.min(6 * stages[0].max_image_uniforms);
+    for (stage, limits) in Stage::ALL.into_iter().zip(&mut stages) {
+        let stores = match stage {
+            Stage::Compute => true,
+            Stage::Fragment => capabilities.fragment_stores,
+            _ => capabilities.vertex_stores,
+        };
+        if !stores {
+            (
+                limits.max_image_uniforms,
+                limits.max_atomic_counters,
+                limits.max_atomic_counter_buffers,
+            ) = (0, 0, 0);
+        }
+    }
     Limits {
         stages,
         // The position and the other built-in outputs count against Vulkan's limit.

@@ -111,7 +111,10 @@ impl Context {
         Ok(match target {
             BufferTarget::Uniform => &mut self.buffers.uniform,
             BufferTarget::ShaderStorage => &mut self.buffers.storage,
-            BufferTarget::AtomicCounter => &mut self.buffers.atomic,
+            BufferTarget::AtomicCounter => {
+                self.dirty |= Dirty::EMULATION;
+                &mut self.buffers.atomic
+            }
             BufferTarget::TransformFeedback => self.feedback.bound_mut().idle_bindings()?,
             _ => bail!(InvalidEnum, "the target {target:?} has no indexed bindings"),
         })

@@ -80,10 +80,18 @@ impl Context {
                 return Ok(self.recorder.set_uniform_data(index, &values.block)?);
             }
         };
-        let bound = bindings.get(point as usize).and_then(IndexedBinding::resolve);
+        let mut bound = bindings.get(point as usize).and_then(IndexedBinding::resolve);
+        if let (Source::AtomicBuffer(_), Some((_, range))) = (source, &mut bound) {
+            range.start -= self.misalignment(range.start);
+        }
         self.recorder
             .set_buffer(index, bound.as_ref().map(|(buffer, range)| (buffer, range.clone())));
         Ok(())
+    }
+
+    /// GL binds atomic counters at any word, and Vulkan only at its alignment. Shaders add the rest.
+    fn misalignment(&self, offset: usize) -> usize {
+        offset % self.capabilities().limits.storage_buffer_alignment as usize
     }
 
     /// Lets the fragment shader read what it blends with.
@@ -135,6 +143,12 @@ impl Context {
         }
         if self.draw.detours.logic_op {
             emulation.channel_maximum = self.channel_maximum();
+        }
+        for (words, binding) in emulation.atomic_skipped_words.iter_mut().zip(&self.buffers.atomic)
+        {
+            if binding.offset != 0 {
+                *words = self.misalignment(binding.offset) as u32 / 4;
+            }
         }
         if self.has(Feature::FixedFunction) {
             emulation.point_size =

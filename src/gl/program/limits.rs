@@ -151,7 +151,7 @@ pub static STAGE_QUERIES: &[Query] = queries! {
         c.programs.link_limits.max_uniform_blocks
     },
     MAX_VERTEX_SHADER_STORAGE_BLOCKS if ARB_shader_storage_buffer_object => |c| {
-        c.programs.link_limits.max_shader_storage_blocks
+        c.programs.link_limits.storage_blocks(c.limits.stage(Vertex))
     },
     MAX_VERTEX_TEXTURE_IMAGE_UNITS if Shaders => |c| c.limits.stage(Vertex).max_texture_image_units,
     MAX_VERTEX_IMAGE_UNIFORMS if ARB_shader_image_load_store | Es31 => |c| {
@@ -175,7 +175,7 @@ pub static STAGE_QUERIES: &[Query] = queries! {
         c.programs.link_limits.max_uniform_blocks
     },
     MAX_TESS_CONTROL_SHADER_STORAGE_BLOCKS if ARB_tessellation_shader => |c| {
-        c.programs.link_limits.max_shader_storage_blocks
+        c.programs.link_limits.storage_blocks(c.limits.stage(TessControl))
     },
     MAX_TESS_CONTROL_TEXTURE_IMAGE_UNITS if ARB_tessellation_shader => |c| {
         c.limits.stage(TessControl).max_texture_image_units
@@ -206,7 +206,7 @@ pub static STAGE_QUERIES: &[Query] = queries! {
         c.programs.link_limits.max_uniform_blocks
     },
     MAX_TESS_EVALUATION_SHADER_STORAGE_BLOCKS if ARB_tessellation_shader => |c| {
-        c.programs.link_limits.max_shader_storage_blocks
+        c.programs.link_limits.storage_blocks(c.limits.stage(TessEvaluation))
     },
     MAX_TESS_EVALUATION_TEXTURE_IMAGE_UNITS if ARB_tessellation_shader => |c| {
         c.limits.stage(TessEvaluation).max_texture_image_units
@@ -237,7 +237,7 @@ pub static STAGE_QUERIES: &[Query] = queries! {
         c.programs.link_limits.max_uniform_blocks
     },
     MAX_GEOMETRY_SHADER_STORAGE_BLOCKS if Gl32 | OES_geometry_shader => |c| {
-        c.programs.link_limits.max_shader_storage_blocks
+        c.programs.link_limits.storage_blocks(c.limits.stage(Geometry))
     },
     MAX_GEOMETRY_TEXTURE_IMAGE_UNITS if Gl32 | OES_geometry_shader => |c| {
         c.limits.stage(Geometry).max_texture_image_units
@@ -268,7 +268,7 @@ pub static STAGE_QUERIES: &[Query] = queries! {
         c.programs.link_limits.max_uniform_blocks
     },
     MAX_FRAGMENT_SHADER_STORAGE_BLOCKS if ARB_shader_storage_buffer_object => |c| {
-        c.programs.link_limits.max_shader_storage_blocks
+        c.programs.link_limits.storage_blocks(c.limits.stage(Fragment))
     },
     MAX_TEXTURE_IMAGE_UNITS if Shaders => |c| c.limits.stage(Fragment).max_texture_image_units,
     MAX_FRAGMENT_IMAGE_UNIFORMS if ARB_shader_image_load_store | Es31 => |c| {
@@ -294,7 +294,7 @@ pub static STAGE_QUERIES: &[Query] = queries! {
         c.programs.link_limits.max_uniform_blocks
     },
     MAX_COMPUTE_SHADER_STORAGE_BLOCKS if ARB_compute_shader => |c| {
-        c.programs.link_limits.max_shader_storage_blocks
+        c.programs.link_limits.storage_blocks(c.limits.stage(Compute))
     },
     MAX_COMPUTE_TEXTURE_IMAGE_UNITS if ARB_compute_shader => |c| {
         c.limits.stage(Compute).max_texture_image_units

@@ -231,6 +231,9 @@ pub struct Emulation {
     pub clip_planes: [[f32; 4]; 8],
     /// One word for each row, from the bottom. Bit 31 is the leftmost pixel.
     pub polygon_stipple: [u32; 32],
+    /// For each atomic counter binding point: the words between where Vulkan lets the buffer be
+    /// bound and where GL bound it.
+    pub atomic_skipped_words: [u32; 8],
     /// For [`VariantKey::logic_op`]: the greatest value of each channel, such as 255.
     pub channel_maximum: [f32; 4],
     /// The size of a pixel in normalised device coordinates.

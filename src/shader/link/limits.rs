@@ -60,7 +60,7 @@ pub(super) fn check_resources(
         let user = format!("{stage} shader");
         let rows = [
             ("uniform blocks", &uniform_blocks, link_limits.max_uniform_blocks),
-            ("storage blocks", &storage_blocks, link_limits.max_shader_storage_blocks),
+            ("storage blocks", &storage_blocks, link_limits.storage_blocks(limits.stage(stage))),
             (
                 "atomic counter buffers",
                 &atomic_buffers,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use crate::shader::Limits;
+use crate::shader::{Limits, StageLimits};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct LinkOptions {
@@ -55,6 +55,13 @@ pub struct LinkLimits {
     pub max_subroutine_uniform_locations: u32,
     pub max_transform_feedback_separate_attribs: u32,
     pub max_transform_feedback_separate_components: u32,
+}
+
+impl LinkLimits {
+    /// A stage that may have no images cannot write memory, and so has no storage blocks either.
+    pub fn storage_blocks(&self, stage: &StageLimits) -> u32 {
+        if stage.max_image_uniforms == 0 { 0 } else { self.max_shader_storage_blocks }
+    }
 }
 
 impl Default for LinkLimits {

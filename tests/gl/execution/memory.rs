@@ -75,3 +75,16 @@ fn a_counter_gives_its_old_value_when_raised_and_its_new_one_when_lowered() {
     assert_eq!(compute(source, [0, 1]), [10, 19]);
     assert_eq!(read_buffer::<u32, 3>(ATOMIC_COUNTER_BUFFER), [0, 11, 19]);
 }
+
+#[test]
+fn counters_may_be_bound_at_any_word() {
+    let Some(_gl) = Gl::core(4, 3) else { return };
+    let counters = buffer(ATOMIC_COUNTER_BUFFER, &[0u32, 10, 20]);
+    unsafe { glBindBufferRange(ATOMIC_COUNTER_BUFFER, 0, counters, 4, 8) };
+    let source = "layout(local_size_x = 1) in;
+        layout(binding = 0, offset = 4) uniform atomic_uint counter;
+        layout(std430, binding = 0) buffer Block { uint old; };
+        void main() { old = atomicCounterIncrement(counter); }";
+    assert_eq!(compute(source, [0]), [20]);
+    assert_eq!(read_buffer::<u32, 3>(ATOMIC_COUNTER_BUFFER), [0, 10, 21]);
+}

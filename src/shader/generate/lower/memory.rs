@@ -239,6 +239,13 @@ impl<'a> Lowering<'a> {
             }
             link::Place::Block { index, ref layout } => (block, Some(layout), [index, 0, 0, 0]),
         };
+        let mut offset = Offset::new(offset);
+        if space == Space::AtomicBuffer {
+            let point = self.job.linked.program.atomic_buffers[buffer as usize].binding % 8;
+            let index = emulation!(self, atomic_skipped_words + point, Shape::UINT);
+            // Vulkan's alignment is at most 256 bytes.
+            offset.advance(Step::Dynamic { index, count: 64 }, 1);
+        }
         Place::Memory(Box::new(Memory {
             space,
             ty: variable.ty.clone(),
@@ -248,7 +255,7 @@ impl<'a> Lowering<'a> {
             access: variable.qualifiers.memory,
             format: variable.qualifiers.format,
             buffer: Offset::new(buffer),
-            offset: Offset::new(offset),
+            offset,
             sampler: Offset::new(sampler),
             image: Offset::new(image),
         }))

@@ -166,7 +166,8 @@ impl Context {
     fn blend_state(&self, written: u8) -> gpu::BlendState {
         let (color, targets) = (&self.color, &self.framebuffers.targets);
         let logic_op = color.logic_op_enabled.then(|| LOGIC_OPS[color.logic_op as usize]);
-        let mut state = gpu::BlendState { logic_op, ..Default::default() };
+        let mut state =
+            gpu::BlendState { logic_op, constant: color.blend_color, ..Default::default() };
         for (index, target) in targets.colors[..targets.color_count].iter().enumerate() {
             let Some(target) = target else { continue };
             let (buffer, result) = (usize::from(target.draw_buffer), &mut state.targets[index]);
@@ -183,9 +184,7 @@ impl Context {
                 (result.enabled, result.color, result.alpha) = (true, equation(0), equation(1));
             }
         }
-        let clamp = color.clamp_fragment.applies(targets.fixed_point);
-        state.constant =
-            color.blend_color.map(|value| if clamp { value.clamp(0.0, 1.0) } else { value });
+
         state
     }
 

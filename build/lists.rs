@@ -17,7 +17,7 @@ const NESTED: &str = "CallList EvalCoord EvalPoint VertexAttribL#";
 /// vertices to the list themselves.
 const IMMEDIATE: &str = "Get Gen$ GenBuffers GenFra GenLists GenPro GenQu GenRen GenSam GenTex \
     GenTra GenVer Generate Delete Is Are Create Check NewList EndList FeedbackBuffer SelectBuffer \
-    RenderMode Flush Finish Read$ ReadPixels Readn PixelStore ClientA PushClient PopClient \
+    RenderMode Flush Finish Read$ ReadPixels Readn PixelStore PrimitiveRestartIndex ClientA PushClient PopClient \
     EnableClient DisableClient EnableVertex DisableVertex Interleaved LockArrays UnlockArrays \
     VertexArray VertexAttribBinding VertexAttribFormat VertexAttribIFormat VertexAttribLFormat \
     VertexBinding BindVertex BindBuffer Buffer NamedBuffer NamedCopyBuffer CopyBuffer \

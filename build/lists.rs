@@ -17,19 +17,19 @@ const NESTED: &str = "CallList EvalCoord EvalPoint VertexAttribL#";
 /// vertices to the list themselves.
 const IMMEDIATE: &str = "Get Gen$ GenBuffers GenFra GenLists GenPro GenQu GenRen GenSam GenTex \
     GenTra GenVer Generate Delete Is Are Create Check NewList EndList FeedbackBuffer SelectBuffer \
-    RenderMode Flush Finish Read$ ReadPixels Readn PixelStore PrimitiveRestartIndex ClientA PushClient PopClient \
-    EnableClient DisableClient EnableVertex DisableVertex Interleaved LockArrays UnlockArrays \
-    VertexArray VertexAttribBinding VertexAttribFormat VertexAttribIFormat VertexAttribLFormat \
-    VertexBinding BindVertex BindBuffer Buffer NamedBuffer NamedCopyBuffer CopyBuffer \
-    CopyNamedBuffer ClearBufferData ClearBufferSubData ClearNamed ClearTex MapBuffer MapNamed \
-    Unmap Invalidate Discard BindFramebuffer BindRenderbuffer Framebuffer NamedFramebuffer \
-    BindProgramPipeline \
-    Renderbuffer NamedRenderbuffer TexBuffer TextureBuffer MultiTexBuffer TexStorage \
-    TextureStorage TextureView TexImage2DMulti TexImage3DMulti BindTextures BindSamplers \
-    BindImageTextures EGLImage Shader Compile Attach Detach Link Validate BindAttrib BindFragData \
-    ProgramBinary ProgramParameter Specialize ReleaseShader MaxShader NamedString \
-    TransformFeedback FenceSync ClientWait Debug Object PushDebug PopDebug Label InsertEvent \
-    PushGroup PopGroup DrawArrays DrawElements DrawRange MultiDraw DispatchComputeIndirect";
+    RenderMode Flush Finish Read$ ReadPixels Readn PixelStore PrimitiveRestartIndex ClientA \
+    PushClient PopClient EnableClient DisableClient EnableVertex DisableVertex Interleaved \
+    LockArrays UnlockArrays VertexArray VertexAttribBinding VertexAttribFormat VertexAttribIFormat \
+    VertexAttribLFormat VertexBinding BindVertex BindBuffer Buffer NamedBuffer NamedCopyBuffer \
+    CopyBuffer CopyNamedBuffer ClearBufferData ClearBufferSubData ClearNamed ClearTex MapBuffer \
+    MapNamed Unmap Invalidate Discard BindFramebuffer BindRenderbuffer Framebuffer \
+    NamedFramebuffer BindProgramPipeline Renderbuffer NamedRenderbuffer TexBuffer TextureBuffer \
+    MultiTexBuffer TexStorage TextureStorage TextureView TexImage2DMulti TexImage3DMulti \
+    BindTextures BindSamplers BindImageTextures EGLImage Shader Compile Attach Detach Link \
+    Validate BindAttrib BindFragData ProgramBinary ProgramParameter Specialize ReleaseShader \
+    MaxShader NamedString TransformFeedback FenceSync ClientWait Debug Object PushDebug PopDebug \
+    Label InsertEvent PushGroup PopGroup DrawArrays DrawElements DrawRange MultiDraw \
+    DispatchComputeIndirect";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Class {

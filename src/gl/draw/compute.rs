@@ -3,7 +3,7 @@
 use super::pipeline::{ALL_BINDINGS, Active, Pipeline};
 use crate::enums::*;
 use crate::gl::buffer::BufferTarget;
-use crate::gl::{Context, Dirty, GlResult};
+use crate::gl::{Context, Dirty, Gate, GlResult};
 use crate::shader::Stage;
 use crate::shader::generate::VariantKey;
 
@@ -67,6 +67,11 @@ impl Context {
 
     #[doc(alias = "glDispatchComputeIndirect")]
     pub fn dispatch_indirect(&mut self, offset: usize) -> GlResult {
+        ensure!(
+            !self.gate.contains(Gate::COMPILING),
+            InvalidOperation,
+            "a list cannot hold an indirect dispatch"
+        );
         let buffer = self.argument_buffer(BufferTarget::DispatchIndirect, offset, 12)?;
         if self.prepare_dispatch(None)? {
             self.recorder.dispatch_indirect(&buffer, offset)?;

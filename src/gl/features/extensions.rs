@@ -194,7 +194,6 @@ extensions! {
     EXT_texture_format_BGRA8888: 2005, ES1 | ES20;
     OES_compressed_ETC1_RGB8_texture: 2005, ES1 | ES20;
     OES_depth24: 2005, ES1 | ES20;
-    OES_depth32: 2005, ES1 | ES20;
     OES_element_index_uint: 2005, ES1 | ES20;
     OES_fbo_render_mipmap: 2005, ES1 | ES20;
     OES_framebuffer_object: 2005, ES1;

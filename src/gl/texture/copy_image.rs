@@ -41,13 +41,15 @@ fn checked_volume(image: &TextureImage, offset: [i32; 3], size: [u32; 3]) -> GlR
 impl Context {
     fn copied_image(&self, name: u32, target: u32, level: u32) -> GlResult<TextureImage> {
         if target == enums::RENDERBUFFER {
-            let renderbuffer = self
-                .renderbuffer(name)
-                .ok_or_else(|| error!(InvalidValue, "{name} names no renderbuffer"))?;
+            let is_generated = self.shared.framebuffers.renderbuffers.lock().is_used(name);
+            ensure!(is_generated, InvalidValue, "{name} names no renderbuffer");
             ensure!(level == 0, InvalidValue, "a renderbuffer has only level 0");
-            let surface = renderbuffer
-                .surface()
-                .ok_or_else(|| error!(InvalidOperation, "renderbuffer {name} has no storage"))?;
+            let surface = self
+                .renderbuffer(name)
+                .and_then(|renderbuffer| renderbuffer.surface())
+                .ok_or_else(|| {
+                error!(InvalidOperation, "renderbuffer {name} has no storage")
+            })?;
             return Ok(TextureImage::from_surface(surface));
         }
         let parsed = Target::parse(target, &self.features)?;

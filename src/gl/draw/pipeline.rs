@@ -339,7 +339,7 @@ impl Context {
                 self.emulate_sampler(unit as _, slot.ty, index as u32, &mut key.samplers);
             }
         }
-        if std::mem::replace(&mut active.key, Some(key)) == Some(key) && active.variant.is_some() {
+        if active.key.replace(key) == Some(key) && active.variant.is_some() {
             return Ok(Dirty::empty());
         }
         let variant = pipeline.variant(&active.stages, key, self.device)?;

@@ -32,7 +32,7 @@ const fn size_class(size: usize) -> (usize, usize) {
 #[derive(Debug)]
 enum Backing {
     Missing,
-    Allocated(#[expect(dead_code, reason = "it is kept to be dropped")] Memory),
+    Allocated(Memory),
     Imported(vk::DeviceMemory),
 }
 
@@ -43,8 +43,11 @@ pub struct Slab {
     pub handle: vk::Buffer,
     /// Zero if the CPU cannot see it.
     address: usize,
+    size: usize,
     heap: Heap,
     backing: Backing,
+    /// See [`Slab::sampled_alias`].
+    alias: Mutex<vk::Buffer>,
 }
 
 impl Slab {
@@ -71,7 +74,36 @@ impl Slab {
         }
         // SAFETY: the size is neither zero nor over the limit, and each usage is enabled.
         let handle = unsafe { device.raw.create_buffer(&info, None) }?;
-        Ok(Self { device, handle, address: 0, heap, backing: Backing::Missing })
+        Ok(Self {
+            device,
+            handle,
+            address: 0,
+            heap,
+            backing: Backing::Missing,
+            size,
+            alias: Mutex::default(),
+        })
+    }
+
+    /// The same memory as a buffer that can only be sampled. Vulkan allows a view of `handle` only in
+    /// formats that shaders could also write.
+    pub fn sampled_alias(&self) -> Result<vk::Buffer> {
+        let Backing::Allocated(memory) = &self.backing else { return Ok(self.handle) };
+        let (raw, mut alias) = (&self.device.raw, self.alias.lock());
+        if *alias == vk::Buffer::null() {
+            let info = vk::BufferCreateInfo::default()
+                .size(self.size as u64)
+                .usage(vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER);
+            let (object, offset) = memory.place();
+            // SAFETY: a buffer with fewer usages fits any memory that `handle` does.
+            unsafe {
+                let handle = raw.create_buffer(&info, None)?;
+                raw.bind_buffer_memory(handle, object, offset)
+                    .inspect_err(|_| raw.destroy_buffer(handle, None))?;
+                *alias = handle;
+            }
+        }
+        Ok(*alias)
     }
 
     fn new(device: &'static Device, size: usize, heap: Heap) -> Result<Self> {
@@ -95,6 +127,7 @@ impl Drop for Slab {
         // SAFETY: batches keep the blocks that they use, and blocks keep their slab.
         unsafe {
             self.device.raw.destroy_buffer(self.handle, None);
+            self.device.raw.destroy_buffer(*self.alias.get_mut(), None);
             if let Backing::Imported(memory) = self.backing {
                 self.device.raw.free_memory(memory, None);
             }

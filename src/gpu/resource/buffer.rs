@@ -281,15 +281,18 @@ impl BufferView {
         if let Some(&(_, handle)) = handles.last().filter(|(slab, _)| slab.handle == buffer) {
             return Ok(handle);
         }
+        let slab = self.buffer.storage.lock().block.slab().clone();
+        let features = self.buffer.device.format_support(self.format).features;
+        let writable = features.contains(crate::gpu::FormatFeatures::STORAGE_TEXEL_BUFFER);
         let info = vk::BufferViewCreateInfo::default()
-            .buffer(buffer)
+            .buffer(if writable { buffer } else { slab.sampled_alias()? })
             .format(vulkan_format(self.format))
             .offset(offset)
             .range(self.range.len() as u64);
         self.buffer.device.may_allocate()?;
         // SAFETY: the format is supported, and the range is whole texels inside the buffer.
         let handle = unsafe { self.buffer.device.raw.create_buffer_view(&info, None) }?;
-        handles.push((self.buffer.storage.lock().block.slab().clone(), handle));
+        handles.push((slab, handle));
         Ok(handle)
     }
 }

@@ -88,3 +88,18 @@ fn counters_may_be_bound_at_any_word() {
     assert_eq!(compute(source, [0]), [20]);
     assert_eq!(read_buffer::<u32, 3>(ATOMIC_COUNTER_BUFFER), [0, 10, 21]);
 }
+
+#[test]
+fn long_arrays_start_as_zero() {
+    let Some(_gl) = Gl::core(4, 3) else { return };
+    let source = "layout(local_size_x = 1) in;
+        layout(std430, binding = 0) buffer Block { uint index, sum; };
+        uint global[300];
+        void main() {
+            uvec4 local[130];
+            global[index] = 5u;
+            local[index].y = 7u;
+            for (int i = 0; i < 130; i++) sum += global[i] + local[i].x + local[i].y;
+        }";
+    assert_eq!(compute(source, [99, 0]), [99, 12]);
+}

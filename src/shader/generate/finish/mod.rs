@@ -58,6 +58,9 @@ const EXTENSIONS: [(Capability, &str); 9] = [
     (Capability::SubgroupVoteKHR, "SPV_KHR_subgroup_vote"),
 ];
 
+/// Arrays with more elements than this get no initializer.
+pub const LONG_ARRAY: u32 = 64;
+
 const MODELS: [ExecutionModel; 6] = [
     ExecutionModel::Vertex,
     ExecutionModel::TessellationControl,
@@ -77,6 +80,7 @@ pub fn write(
     let mut functions = mem::take(&mut module.functions);
     let mut pass = Pass::new(module);
     pass.drop_layouts();
+    pass.drop_long_initializers(&mut functions);
     let interface = pass.declare_interface(additions);
     pass.declare_textures(&additions.textures);
     pass.take_stubs(&mut functions, &additions.intrinsics);
@@ -162,6 +166,39 @@ impl Pass {
 
     fn meaning(&self, id: Word) -> Meaning {
         self.meanings.get(id as usize).copied().unwrap_or_default()
+    }
+
+    /// naga zeroes every variable, which drivers turn into a store for each element, and compile very
+    /// slowly. Lowering zeroes long arrays with a loop instead.
+    fn drop_long_initializers(&mut self, functions: &mut [dr::Function]) {
+        let declarations = &mut self.builder.module_mut().types_global_values;
+        let (mut long_lengths, mut long_types, mut long_zeros) =
+            (Vec::new(), Vec::new(), Vec::new());
+        for declaration in declarations.iter() {
+            let id = declaration.result_id;
+            match (declaration.class.opcode, &declaration.operands[..]) {
+                (Op::Constant, [Operand::LiteralBit32(length)]) if *length > LONG_ARRAY => {
+                    long_lengths.push(id)
+                }
+                (Op::TypeArray, [_, length]) if long_lengths.contains(&length.id_ref_any()) => {
+                    long_types.push(id)
+                }
+                (Op::ConstantNull, _) if long_types.contains(&declaration.result_type) => {
+                    long_zeros.push(id)
+                }
+                _ => {}
+            }
+        }
+        let locals = functions.iter_mut().flat_map(|function| function.blocks.first_mut());
+        for variable in
+            declarations.iter_mut().chain(locals.flat_map(|block| &mut block.instructions))
+        {
+            if variable.class.opcode == Op::Variable {
+                variable
+                    .operands
+                    .pop_if(|initializer| long_zeros.contains(&initializer.id_ref_any()));
+            }
+        }
     }
 
     /// naga lays out every type, but Vulkan allows a layout only in buffers.

@@ -27,7 +27,7 @@ use super::boundary::Boundary;
 use super::build::{Builder, Callee, Global};
 use super::{Generated, MOST_NESTING, MOST_OPERATIONS, Pipeline, Source, Target, VariantKey};
 use crate::shader::Stage;
-use crate::shader::ir::{Scalar, Shader, Statement, VariableId};
+use crate::shader::ir::{Scalar, Shader, Statement, Storage, VariableId};
 use crate::shader::link::LinkedStage;
 use place::Place;
 
@@ -123,6 +123,14 @@ impl Lowering<'_> {
         let body = code.block(|| {
             if shader.stage == Stage::Fragment {
                 self.begin_fragment();
+            }
+            for (id, variable) in (0..).map(VariableId).zip(&shader.variables) {
+                if variable.storage == Storage::Global
+                    && variable.usage.used
+                    && variable.initializer.is_none()
+                {
+                    self.zero_long_array(id);
+                }
             }
             self.statements(&shader.initializers);
             self.main();

@@ -1,7 +1,9 @@
 //! Statements.
 
 use super::{Lowering, Place};
-use crate::shader::ir::{Case, Expression, Statement};
+use crate::shader::generate::build::Shape;
+use crate::shader::generate::finish::LONG_ARRAY;
+use crate::shader::ir::{Case, Expression, Statement, Type, VariableId};
 
 impl<'a> Lowering<'a> {
     pub(super) fn statements(&mut self, statements: &'a [Statement]) {
@@ -17,7 +19,7 @@ impl<'a> Lowering<'a> {
             Statement::Expression(expression) => {
                 self.evaluate(expression);
             }
-            Statement::Declare(_, None) => {}
+            Statement::Declare(variable, None) => self.zero_long_array(*variable),
             Statement::Declare(variable, Some(initial)) => {
                 let value = self.value(initial);
                 if let Place::Pointer(local) = self.variable(*variable) {
@@ -47,6 +49,25 @@ impl<'a> Lowering<'a> {
                 code.return_with(value.as_ref().and_then(|value| self.evaluate(value)));
             }
             Statement::Discard => self.discard(),
+        }
+    }
+
+    /// `finish` takes the initializers from long arrays.
+    pub(super) fn zero_long_array(&mut self, id: VariableId) {
+        let code = self.code;
+        let Type::Array(element, Some(length)) = &self.shader[id].ty else { return };
+        if *length > LONG_ARRAY
+            && let Place::Pointer(array) = self.variable(id)
+        {
+            let counter = code.local(Shape::UINT);
+            counter.store(code.zero(Shape::UINT));
+            let body = code.block(|| {
+                let index = counter.load();
+                code.when(index.equal(*length), || code.break_out());
+                array.element(index).store(code.zero(code.shape_of(element)));
+                counter.store(index + 1);
+            });
+            code.repeat(body, code.block(|| {}), None);
         }
     }
 

@@ -103,6 +103,8 @@ fn every_command_of_every_version_and_extension_is_implemented() {
             && (name.contains("Named") || name.contains("Tex"))
             && foreign.iter().any(|part| name.contains(part))
     };
+    // `NV_half_float` does the same for `EXT_vertex_weighting`.
+    commands.retain(|name| !name.starts_with("glVertexWeighth"));
     commands.retain(|name| {
         !is_foreign(name) && !tachylite::abi::export(name.as_bytes()).unwrap().implemented
     });

@@ -118,7 +118,14 @@ pub(super) fn check_match(
 ) -> LinkResult {
     let rules = Rules::of_program(version, options.lenient);
     let (from, to) = (&producer.shader, &consumer.shader);
-    let mut components = [0u32; 2];
+    // The position takes four of a geometry shader's components in Vulkan, and GL lets it count too.
+    let reads_position = |(id, input): (_, &Variable)| {
+        input.storage == Storage::Input
+            && input.builtin == Some(BuiltinVariable::Position)
+            && consumer.is_active(id)
+    };
+    let positioned = to.stage == Stage::Geometry && consumer.variables().any(reads_position);
+    let mut components = [4 * u32::from(positioned), 0];
     for (id, input) in consumer.variables() {
         if input.storage != Storage::Input || input.builtin.is_some() {
             continue;

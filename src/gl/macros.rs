@@ -68,6 +68,32 @@ macro_rules! gl_enum {
     )+};
 }
 
+/// Implements `From` between two enums by the names of their variants. With a final `..` the list may
+/// be partial, and the result is an `Option`.
+macro_rules! convert_by_name {
+    ($from:ty => $to:ty: $($variant:ident),+) => {
+        impl From<$from> for $to {
+            #[inline]
+            fn from(value: $from) -> Self {
+                match value {
+                    $(<$from>::$variant => <$to>::$variant),+
+                }
+            }
+        }
+    };
+    ($from:ty => $to:ty: $($variant:ident),+, ..) => {
+        impl From<$from> for Option<$to> {
+            #[inline]
+            fn from(value: $from) -> Self {
+                match value {
+                    $(<$from>::$variant => Some(<$to>::$variant),)+
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
 /// A slice of the `glGet` table. A row is `NAME if Feature | … => |context| value`, where the value
 /// is anything that makes a `Value`. With `|context, index|` it is an indexed row, whose expression
 /// may use `?`; the plain `glGet` reads its index 0 unless a plain row has the same name.

@@ -11,7 +11,7 @@ use super::stream::{Stream, StreamVertices};
 use super::submit::Batch;
 use super::{Feed, Mode, Pass, Shape};
 use crate::format::{Format, Numeric};
-use crate::gl::{Context, Dirty, GlResult};
+use crate::gl::{Context, Dirty, GlEnum, GlResult};
 use crate::gpu::{self, Draw};
 use crate::shader::generate::{
     Destination, Emulation, FEEDBACK_IMAGE_WIDTH, VERTICES_PER_POINT, VariantKey,
@@ -80,7 +80,7 @@ impl Context {
     pub(super) fn emulated_logic_op(&self) -> Option<u8> {
         let lacking = self.color.logic_op_enabled && !self.capabilities().logic_op;
         let target = self.framebuffers.targets.colors[0].as_ref().filter(|_| lacking)?;
-        (target.numeric != Numeric::Float).then_some(self.color.logic_op as u8)
+        (target.numeric != Numeric::Float).then_some(self.color.logic_op.to_gl() as u8 & 0xF)
     }
 
     pub(super) fn blend_destination(&self) -> Destination {

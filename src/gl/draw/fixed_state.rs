@@ -9,6 +9,7 @@ use crate::gl::state::{Blend, StencilFace, Winding};
 use crate::gl::state::{BlendFactor, ClipDepth, Face, Origin, PolygonMode, ProvokingVertex};
 use crate::gl::{Context, Dirty};
 use crate::gpu::{self, MAX_VIEWPORTS};
+use crate::shader::generate::AdvancedBlend;
 
 impl Context {
     #[inline]
@@ -157,15 +158,15 @@ impl Context {
         !self.color.logic_op_enabled && blends.iter().all(plain)
     }
 
-    /// The place among the advanced equations of the one that the shader must apply.
-    pub(super) fn advanced_equation(&self) -> Option<usize> {
+    /// The advanced equation that the shader must apply.
+    pub(super) fn advanced_equation(&self) -> Option<AdvancedBlend> {
         self.color.blends[0].equations[0].advanced().filter(|_| self.color.blend_enabled & 1 != 0)
     }
 
     /// `written` has a bit for each target that the fragment shader writes.
     fn blend_state(&self, written: u8) -> gpu::BlendState {
         let (color, targets) = (&self.color, &self.framebuffers.targets);
-        let logic_op = color.logic_op_enabled.then(|| LOGIC_OPS[color.logic_op as usize]);
+        let logic_op = color.logic_op_enabled.then(|| color.logic_op.into());
         let mut state =
             gpu::BlendState { logic_op, constant: color.blend_color, ..Default::default() };
         for (index, target) in targets.colors[..targets.color_count].iter().enumerate() {
@@ -175,13 +176,17 @@ impl Context {
                 if written >> index & 1 != 0 { color.write_masks[buffer] } else { 0 };
             let blend = &color.blends[buffer];
             let wanted = color.blend_enabled >> buffer & 1 != 0 && !color.logic_op_enabled;
-            if wanted && !target.numeric.is_integer() && blend.equations[0].advanced().is_none() {
-                let equation = |part: usize| gpu::BlendEquation {
+            if wanted
+                && !target.numeric.is_integer()
+                && let [Some(rgb), Some(alpha)] = blend.equations.map(Into::into)
+            {
+                let equation = |part: usize, op| gpu::BlendEquation {
                     source: blend_factor(blend.sources[part], target.has_alpha),
                     destination: blend_factor(blend.destinations[part], target.has_alpha),
-                    op: BLEND_OPS[blend.equations[part] as usize],
+                    op,
                 };
-                (result.enabled, result.color, result.alpha) = (true, equation(0), equation(1));
+                (result.enabled, result.color, result.alpha) =
+                    (true, equation(0, rgb), equation(1, alpha));
             }
         }
 
@@ -212,10 +217,7 @@ impl Context {
 }
 
 fn stencil_face(face: &StencilFace) -> gpu::StencilFace {
-    use gpu::StencilOp::*;
-    let all =
-        [Keep, Zero, Replace, IncrementClamp, DecrementClamp, Invert, IncrementWrap, DecrementWrap];
-    let [fail, depth_fail, pass] = face.operations.map(|operation| all[operation as usize]);
+    let [fail, depth_fail, pass] = face.operations.map(Into::into);
     gpu::StencilFace {
         compare: face.function.into(),
         fail,
@@ -230,57 +232,9 @@ fn stencil_face(face: &StencilFace) -> gpu::StencilFace {
 /// A target with no alpha of its own acts as if it held one.
 fn blend_factor(factor: BlendFactor, has_alpha: bool) -> gpu::BlendFactor {
     use gpu::BlendFactor::*;
-    const ALL: [gpu::BlendFactor; 19] = [
-        Zero,
-        One,
-        SourceColor,
-        OneMinusSourceColor,
-        DestinationColor,
-        OneMinusDestinationColor,
-        SourceAlpha,
-        OneMinusSourceAlpha,
-        DestinationAlpha,
-        OneMinusDestinationAlpha,
-        ConstantColor,
-        OneMinusConstantColor,
-        ConstantAlpha,
-        OneMinusConstantAlpha,
-        SourceAlphaSaturate,
-        Source1Color,
-        OneMinusSource1Color,
-        Source1Alpha,
-        OneMinusSource1Alpha,
-    ];
-    match ALL[factor as usize] {
+    match factor.into() {
         DestinationAlpha if !has_alpha => One,
         OneMinusDestinationAlpha | SourceAlphaSaturate if !has_alpha => Zero,
         other => other,
     }
 }
-
-const BLEND_OPS: [gpu::BlendOp; 5] = {
-    use gpu::BlendOp::*;
-    [Add, Subtract, ReverseSubtract, Min, Max]
-};
-
-const LOGIC_OPS: [gpu::LogicOp; 16] = {
-    use gpu::LogicOp::*;
-    [
-        Clear,
-        And,
-        AndReverse,
-        Copy,
-        AndInverted,
-        NoOp,
-        Xor,
-        Or,
-        Nor,
-        Equivalent,
-        Invert,
-        OrReverse,
-        CopyInverted,
-        OrInverted,
-        Nand,
-        Set,
-    ]
-};

@@ -13,9 +13,7 @@ use crate::gl::state::{ClipDepth, Origin, PolygonMode, ProvokingVertex, ShadeMod
 use crate::gl::{Context, Dirty, Feature, GlResult};
 use crate::gpu;
 use crate::shader::Stage;
-use crate::shader::generate::{
-    AdvancedBlend, AlphaTest, Binding, Relevance, Source, Target, VariantKey,
-};
+use crate::shader::generate::{Binding, Relevance, Source, Target, VariantKey};
 use crate::shader::ir::{Primitive, StageLayout, Storage};
 use crate::shader::link::LinkedStage;
 
@@ -363,22 +361,20 @@ impl Context {
     }
 
     fn variant_key(&self, [vertex, _]: [Provider; 2], class: Class, pixels: bool) -> VariantKey {
-        use AlphaTest::*;
         let targets = &self.framebuffers.targets;
         let integer = targets.colors[0].as_ref().is_some_and(|target| target.numeric.is_integer());
         let multisample = self.multisample.enabled && targets.samples > 0;
         let mut key = VariantKey {
             multisample,
             extra_draw_buffers: targets.color_count.saturating_sub(1) as u8,
-            advanced_blend: self.advanced_equation().map(|at| ADVANCED[at]),
+            advanced_blend: self.advanced_equation(),
             logic_op: self.emulated_logic_op(),
             destination: self.blend_destination(),
             zero_to_one_depth: true,
             ..VariantKey::default()
         };
         if self.color.alpha_test && !integer {
-            let tests = [Never, Less, Equal, LessEqual, Greater, NotEqual, GreaterEqual, Always];
-            key.alpha_test = tests[self.color.alpha_function as usize];
+            key.alpha_test = self.color.alpha_function.into();
         }
         // Vulkan clamps what goes to unsigned normalised targets, so only a shader that reads its own
         // result must do so itself.
@@ -427,25 +423,3 @@ impl Context {
         variant.flat_inputs && last && !self.capabilities().provoking_vertex_last
     }
 }
-
-/// In the order of `BlendEquation`.
-const ADVANCED: [AdvancedBlend; 15] = {
-    use AdvancedBlend::*;
-    [
-        Multiply,
-        Screen,
-        Overlay,
-        Darken,
-        Lighten,
-        ColorDodge,
-        ColorBurn,
-        HardLight,
-        SoftLight,
-        Difference,
-        Exclusion,
-        HslHue,
-        HslSaturation,
-        HslColor,
-        HslLuminosity,
-    ]
-};

@@ -33,8 +33,10 @@ impl Context {
             );
             if let Some(equation) = blend.equations[0].advanced() {
                 ensure!(alone, InvalidOperation, "advanced blending allows one draw buffer");
-                let supported =
-                    active.pipeline.as_ref().is_none_or(|p| p.blend_support >> equation & 1 != 0);
+                let supported = active
+                    .pipeline
+                    .as_ref()
+                    .is_none_or(|p| p.blend_support >> equation as u16 & 1 != 0);
                 ensure!(
                     supported,
                     InvalidOperation,
@@ -53,16 +55,7 @@ impl Context {
             InvalidOperation,
             "patches go with tessellation shaders, and only with them"
         );
-        let evaluates = has(Stage::TessEvaluation) || !has(Stage::TessControl);
-        ensure!(evaluates, InvalidOperation, "there is no tessellation evaluation shader");
-        let whole = has(Stage::TessControl) == has(Stage::TessEvaluation)
-            && has(Stage::Vertex) == has(Stage::Fragment);
-        ensure!(whole || !self.features.is_es(), InvalidOperation, "a shader stage is missing");
-        let Some(pipeline) = &active.pipeline else {
-            let orphaned = tessellates || has(Stage::Geometry);
-            ensure!(!orphaned, InvalidOperation, "there is no vertex shader");
-            return Ok(());
-        };
+        let Some(pipeline) = &active.pipeline else { return Ok(()) };
         if let Some((wanted, _)) = pipeline.geometry {
             let given = match pipeline.tessellated {
                 None => mode.primitive(),

@@ -147,14 +147,14 @@ impl Context {
         (row.get)(self, index)
     }
 
-    fn query_rows(&self, name: u32) -> SmallVec<[&'static Read; 2]> {
+    fn query_rows(&self, name: u32) -> impl Iterator<Item = &'static Read> {
         let rows = QUERIES.get(&name).into_iter().flatten();
-        rows.filter(|row| self.features.has_any(row.needs)).map(|row| &row.read).collect()
+        rows.filter(|row| self.features.has_any(row.needs)).map(|row| &row.read)
     }
 
     pub(super) fn value(&mut self, name: u32) -> GlResult<Value> {
-        let rows = self.query_rows(name);
-        match rows.into_iter().min_by_key(|read| matches!(read, Read::Indexed(_))) {
+        let read = self.query_rows(name).min_by_key(|read| matches!(read, Read::Indexed(_)));
+        match read {
             Some(Read::Plain(read)) => Ok(read(self)),
             Some(Read::Fallible(read)) => read(self),
             Some(Read::Indexed(read)) => read(self, 0),
@@ -170,10 +170,9 @@ impl Context {
 
     #[doc(alias = "glGet{Boolean,Integer,Integer64,Float,Double}i_v")]
     pub fn get_indexed(&mut self, name: u32, index: u32, result: ParamsOut) -> GlResult {
-        for read in self.query_rows(name) {
-            if let Read::Indexed(read) = read {
-                return result.write(read(self, index)?);
-            }
+        let read = self.query_rows(name).find(|read| matches!(read, Read::Indexed(_)));
+        if let Some(Read::Indexed(read)) = read {
+            return result.write(read(self, index)?);
         }
         result.write(self.is_enabled_indexed(name, index)?)
     }

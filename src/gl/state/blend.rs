@@ -6,10 +6,11 @@ use super::{bit, set_bits};
 use crate::enums;
 use crate::gl::get::{Query, Switch, at};
 use crate::gl::{Context, Dirty, Feature, GlResult};
-use crate::gpu::MAX_COLOR_TARGETS;
+use crate::gpu::{self, MAX_COLOR_TARGETS};
+use crate::shader::generate::AdvancedBlend;
 
 gl_enum! {
-    /// In the order of `gpu::BlendFactor`.
+    /// The factors that read the second source come last.
     pub enum BlendFactor {
         Zero = ZERO,
         One = ONE,
@@ -56,6 +57,16 @@ gl_enum! {
     }
 }
 
+convert_by_name!(BlendFactor => gpu::BlendFactor:
+    Zero, One, SourceColor, OneMinusSourceColor, DestinationColor, OneMinusDestinationColor,
+    SourceAlpha, OneMinusSourceAlpha, DestinationAlpha, OneMinusDestinationAlpha, ConstantColor,
+    OneMinusConstantColor, ConstantAlpha, OneMinusConstantAlpha, SourceAlphaSaturate, Source1Color,
+    OneMinusSource1Color, Source1Alpha, OneMinusSource1Alpha);
+convert_by_name!(BlendEquation => gpu::BlendOp: Add, Subtract, ReverseSubtract, Min, Max, ..);
+convert_by_name!(BlendEquation => AdvancedBlend:
+    Multiply, Screen, Overlay, Darken, Lighten, ColorDodge, ColorBurn, HardLight, SoftLight,
+    Difference, Exclusion, HslHue, HslSaturation, HslColor, HslLuminosity, ..);
+
 impl Blend {
     #[inline]
     pub fn reads_second_source(&self) -> bool {
@@ -65,9 +76,10 @@ impl Blend {
 }
 
 impl BlendEquation {
-    /// Its place among the equations of `KHR_blend_equation_advanced`.
-    pub fn advanced(self) -> Option<usize> {
-        (self as usize).checked_sub(Self::Multiply as usize)
+    /// The equation of `KHR_blend_equation_advanced` that this is, if any.
+    #[inline]
+    pub fn advanced(self) -> Option<AdvancedBlend> {
+        self.into()
     }
 }
 

@@ -6,7 +6,6 @@ use crate::gl::{Context, Dirty, Feature, GlResult, Setup, Value};
 use crate::gpu::MAX_COLOR_TARGETS;
 
 gl_enum! {
-    /// In the order of `gpu::LogicOp`.
     pub enum LogicOp {
         Clear = CLEAR,
         And = AND,
@@ -38,6 +37,10 @@ gl_enum! {
         Read = CLAMP_READ_COLOR,
     }
 }
+
+convert_by_name!(LogicOp => crate::gpu::LogicOp:
+    Clear, And, AndReverse, Copy, AndInverted, NoOp, Xor, Or, Nor, Equivalent, Invert, OrReverse,
+    CopyInverted, OrInverted, Nand, Set);
 
 impl Clamp {
     /// Whether colours are clamped, given whether every buffer concerned is fixed-point.

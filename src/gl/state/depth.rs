@@ -3,6 +3,7 @@
 use crate::gl::get::{Query, Switch};
 use crate::gl::{Context, Dirty, Value};
 use crate::gpu;
+use crate::shader::generate::AlphaTest;
 
 gl_enum! {
     /// The function of the alpha, stencil and depth tests, and of shadow samplers.
@@ -18,13 +19,10 @@ gl_enum! {
     }
 }
 
-impl From<Comparison> for gpu::CompareOp {
-    fn from(comparison: Comparison) -> Self {
-        use gpu::CompareOp::*;
-        [Never, Less, Equal, LessOrEqual, Greater, NotEqual, GreaterOrEqual, Always]
-            [comparison as usize]
-    }
-}
+convert_by_name!(Comparison => gpu::CompareOp:
+    Never, Less, Equal, LessOrEqual, Greater, NotEqual, GreaterOrEqual, Always);
+convert_by_name!(Comparison => AlphaTest:
+    Never, Less, Equal, LessOrEqual, Greater, NotEqual, GreaterOrEqual, Always);
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Depth {

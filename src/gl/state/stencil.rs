@@ -9,13 +9,16 @@ gl_enum! {
         Keep = KEEP,
         Zero = ZERO,
         Replace = REPLACE,
-        Increment = INCR,
-        Decrement = DECR,
+        IncrementClamp = INCR,
+        DecrementClamp = DECR,
         Invert = INVERT,
         IncrementWrap = INCR_WRAP,
         DecrementWrap = DECR_WRAP,
     }
 }
+
+convert_by_name!(StencilOp => crate::gpu::StencilOp:
+    Keep, Zero, Replace, IncrementClamp, DecrementClamp, Invert, IncrementWrap, DecrementWrap);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct StencilFace {

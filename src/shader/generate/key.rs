@@ -41,10 +41,10 @@ pub enum AlphaTest {
     Never,
     Less,
     Equal,
-    LessEqual,
+    LessOrEqual,
     Greater,
     NotEqual,
-    GreaterEqual,
+    GreaterOrEqual,
     #[default]
     Always,
 }

@@ -229,10 +229,10 @@ impl<'a> Lowering<'a> {
             }
             AlphaTest::Less => BinaryOperator::Less,
             AlphaTest::Equal => BinaryOperator::Equal,
-            AlphaTest::LessEqual => BinaryOperator::LessEqual,
+            AlphaTest::LessOrEqual => BinaryOperator::LessEqual,
             AlphaTest::Greater => BinaryOperator::Greater,
             AlphaTest::NotEqual => BinaryOperator::NotEqual,
-            AlphaTest::GreaterEqual => BinaryOperator::GreaterEqual,
+            AlphaTest::GreaterOrEqual => BinaryOperator::GreaterEqual,
         };
         let passes = alpha.binary(comparison, emulation!(self, alpha_reference, Shape::FLOAT));
         code.when(!passes, || code.kill());

@@ -267,6 +267,16 @@ static void a_program_exits_while_another_thread_draws(void) {
     pthread_barrier_wait(&has_drawn);
 }
 
+static void release_context(void) { glXMakeCurrent(display, None, NULL); }
+
+static void an_exit_handler_releases_a_context_that_has_work_waiting(void) {
+    atexit(release_context);
+    start(True);
+    draw_flag();
+    CHECK(gl_pixel(1, 1) == RED);
+    clear(BLUE);
+}
+
 static int count_entries(const char *path) {
     int count = 0;
     DIR *folder = opendir(path);
@@ -319,6 +329,7 @@ int main(int argc, char **argv) {
     CASE(a_context_moves_between_threads)
     CASE(drawing_goes_on_after_a_fork)
     CASE(a_program_exits_while_another_thread_draws)
+    CASE(an_exit_handler_releases_a_context_that_has_work_waiting)
     CASE(closing_a_display_frees_its_files_and_threads)
     CASE(ten_frames)
     return 2;

@@ -65,6 +65,16 @@ pub fn is_too_late(device: &Device) -> bool {
 }
 
 impl Device {
+    /// Closes the device if it is too late to submit, and says whether it is.
+    pub(in crate::gpu) fn close_if_too_late(&self) -> bool {
+        let too_late = is_too_late(self);
+        if too_late {
+            let _queue = self.queue.handle.try_lock_for(PATIENCE);
+            self.close();
+        }
+        too_late
+    }
+
     /// Waits for all that has been submitted, and for a submission that is under way.
     fn settle(&self) {
         drop(self.queue.handle.try_lock_for(PATIENCE));

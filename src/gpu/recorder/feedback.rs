@@ -92,8 +92,11 @@ impl Recorder {
         };
         write(&targets.counters, targets.counters.size());
         (*counters, *count) = Default::default();
-        for (index, target) in targets.buffers.iter().enumerate() {
-            let Some((buffer, range)) = target else { continue };
+        let used = targets.buffers.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        // Vulkan wants every binding below the last to be bound.
+        let nothing = (targets.counters.clone(), 0..0);
+        for (index, target) in targets.buffers[..used].iter().enumerate() {
+            let (buffer, range) = target.as_ref().unwrap_or(&nothing);
             let range = range.start.min(buffer.size()) & !3..range.end.min(buffer.size());
             write(buffer, range.end);
             // An empty range still needs an offset inside the Vulkan buffer.
@@ -114,7 +117,7 @@ impl Recorder {
             *count = index as u32 + 1;
         }
         if *count > 0 {
-            // SAFETY: a pass is open, and each counter is null or has its buffer bound.
+            // SAFETY: a pass is open, and each counter has its buffer bound.
             unsafe {
                 (functions.cmd_begin_transform_feedback_ext)(
                     commands,

@@ -155,6 +155,10 @@ impl Recorder {
 
     pub fn flush(&mut self) -> Result {
         if self.batch.is_worth_submitting() || self.pass.has_clears() {
+            // Even recording the clears that wait would call a driver that may be gone.
+            if self.device.close_if_too_late() {
+                return Err(Error::DeviceLost);
+            }
             self.submit(None)?;
         }
         if self.device.is_lost() { Err(Error::DeviceLost) } else { Ok(()) }

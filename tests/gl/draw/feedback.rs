@@ -63,3 +63,21 @@ fn recording_stops_where_the_buffer_ends() {
     assert_eq!(record(&[(VERTEX_SHADER, vertex)], POINTS, 2), 2);
     assert_eq!(contents::<f32, 2>(TRANSFORM_FEEDBACK_BUFFER), [1.0, 2.0]);
 }
+
+#[test]
+fn a_buffer_below_the_one_in_use_may_be_unbound() {
+    let Some(_gl) = Gl::core(4, 4) else { return };
+    let vertex = "#version 440
+        layout(xfb_buffer = 2, xfb_offset = 0) out int result;
+        void main() { result = 7 + gl_VertexID; }";
+    link_and_use(unlinked_program(&[(VERTEX_SHADER, vertex)]));
+    unsafe {
+        glBindVertexArray(generate(glGenVertexArrays));
+        glBindBufferBase(TRANSFORM_FEEDBACK_BUFFER, 2, buffer(TRANSFORM_FEEDBACK_BUFFER, &[0; 2]));
+        glEnable(RASTERIZER_DISCARD);
+        glBeginTransformFeedback(POINTS);
+        glDrawArrays(POINTS, 0, 2);
+        glEndTransformFeedback();
+    }
+    assert_eq!(contents::<i32, 2>(TRANSFORM_FEEDBACK_BUFFER), [7, 8]);
+}

@@ -33,7 +33,7 @@ cases! { glx_program:
     every_name_opens_the_one_library,
     a_context_moves_between_threads,
     drawing_goes_on_after_a_fork,
-
+    an_exit_handler_releases_a_context_that_has_work_waiting,
     closing_a_display_frees_its_files_and_threads,
 }
 

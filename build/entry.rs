@@ -75,12 +75,13 @@ fn primary<'r>(command: &'r Command, all: &'r Registry, methods: &Methods) -> Op
 }
 
 fn missing(name: &str) -> String {
-    format!("#[unsafe(no_mangle)] pub extern \"C\" fn {name}() -> usize {{ missing({name:?}) }}\n")
+    format!("export! {{ fn {name}() -> usize {{ missing({name:?}) }} }}\n")
 }
 
 fn alias(name: &str, primary: &Command) -> String {
     let arguments = list(primary.parameters.len(), |at| format!("a{at}"));
-    format!("{} {{ unsafe {{ {}({arguments}) }} }}\n", header(name, primary), primary.name)
+    let (header, primary) = (header(name, primary), &primary.name);
+    format!("export! {{ {header} {{ unsafe {{ {primary}({arguments}) }} }} }}\n")
 }
 
 fn header(name: &str, command: &Command) -> String {
@@ -90,7 +91,7 @@ fn header(name: &str, command: &Command) -> String {
         "c_void" => String::new(),
         result => format!(" -> {result}"),
     };
-    format!("#[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}({parameters}){result}")
+    format!("fn {name}({parameters}){result}")
 }
 
 fn implemented(command: &Command, method: &Method, apis: u8) -> String {
@@ -127,11 +128,11 @@ fn implemented(command: &Command, method: &Method, apis: u8) -> String {
     let (inline, enter) =
         if frequent { ("#[inline(always)]", "enter_inline") } else { ("", "enter") };
     format!(
-        "{header} {{
+        "export! {{ {header} {{
     {inline} unsafe fn run(c: &mut Context, w: &[u64]) -> GlResult<u64> {{ unsafe {{ c.{method}({arguments}).into_word() }} }}
     static COMMAND: Command = Command {{ name: {name:?}, gate: Gate::{gate}.only_in({apis}), run, pointer: {pointer}, target: {target:?}, failure: {failure} }};
     (unsafe {{ {enter}(&COMMAND, &[{words}]) }}){result}
-}}\n",
+}} }}\n",
         header = header(name, command),
         method = method.name,
     )

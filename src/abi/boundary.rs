@@ -15,14 +15,14 @@ macro_rules! entry_points {
         fn $name:ident($($parameter:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block
     )+) => {
         $(
-            $(#[$meta])*
-            /// # Safety
-            /// The arguments keep the specification's rules about pointers and native handles.
-            #[unsafe(no_mangle)]
-            #[allow(non_snake_case)]
-            pub unsafe extern "C" fn $name($($parameter: $type),*) $(-> $result)? {
-                $crate::abi::command::realign_stack();
-                $settle(stringify!($name), &mut || $body)
+            export! {
+                $(#[$meta])*
+                /// # Safety
+                /// The arguments keep the specification's rules about pointers and native handles.
+                #[allow(non_snake_case)]
+                fn $name($($parameter: $type),*) $(-> $result)? {
+                    $settle(stringify!($name), &mut || $body)
+                }
             }
         )+
 

@@ -42,7 +42,6 @@ pub unsafe fn enter(command: &'static Command, words: &Words) -> u64 {
 /// As for [`enter`].
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub unsafe fn enter_inline(command: &'static Command, words: &Words) -> u64 {
-    realign_stack();
     // SAFETY: a current context belongs to this thread.
     let Some(context) = (unsafe { current::get().as_mut() }) else { return command.failure };
     // SAFETY: the caller vouches for the words.
@@ -50,22 +49,9 @@ pub unsafe fn enter_inline(command: &'static Command, words: &Words) -> u64 {
     outcome.unwrap_or_else(|_| command.panicked(context))
 }
 
-/// Old 32-bit programs align the stack to 4 bytes, and our code assumes 16. A variable that needs
-/// more than that makes the compiler align the entry point's frame.
-#[inline(always)]
-pub fn realign_stack() {
-    #[cfg(target_arch = "x86")]
-    {
-        #[repr(align(32))]
-        struct Aligned;
-        std::hint::black_box(&(Aligned, std::hint::black_box(0u8)));
-    }
-}
-
 /// The body of every command that has no method.
 #[inline(never)]
 pub fn missing(name: &'static str) -> usize {
-    realign_stack();
     // SAFETY: a current context belongs to this thread.
     if let Some(context) = unsafe { current::get().as_mut() } {
         let message = format_args!("the command is not supported");

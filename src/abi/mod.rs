@@ -2,6 +2,8 @@
 //! panics, and decides nothing about GL.
 
 #[macro_use]
+mod export;
+#[macro_use]
 mod boundary;
 mod command;
 pub mod current;

@@ -3,11 +3,12 @@
 
 macro_rules! absent {
     ($($name:ident)+) => {$(
-        #[unsafe(no_mangle)]
-        extern "C" fn $name() -> usize {
-            crate::abi::command::realign_stack();
-            crate::log::warning!("{} belongs to an extension that is not offered", stringify!($name));
-            0
+        export! {
+            #[allow(non_snake_case)]
+            fn $name() -> usize {
+                crate::log::warning!("{} belongs to an extension that is not offered", stringify!($name));
+                0
+            }
         }
     )+};
 }

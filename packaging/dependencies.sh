@@ -14,7 +14,7 @@ for task in "$@"; do
       [[ -n ${DISPLAY:-} ]] || wanted+=(xvfb xauth imagemagick)
       ;;
     test)
-      wanted+=("${vulkan[@]}" gcc libc6-dev pkg-config vulkan-validationlayers libvulkan-dev spirv-tools
+      wanted+=("${vulkan[@]}" gcc g++ libc6-dev pkg-config vulkan-validationlayers libvulkan-dev spirv-tools
         xvfb xfonts-base weston mesa-utils libx11-dev libxcb1-dev libgl-dev libegl-dev libgles-dev
         libglfw3-dev libsdl2-dev libwayland-dev libwayland-bin wayland-protocols chromium)
       ;;

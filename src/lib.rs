@@ -4,13 +4,18 @@
 //! `shader`, `format`, then `client`, `enums`, `log` and `config`. `docs/architecture.md` follows one shader
 //! and one draw through them.
 
+// The fuzz targets need only the parsers, and build in a third of the time without the rest.
+#[cfg(not(fuzzing))]
 pub mod abi;
 pub mod client;
 pub mod config;
 pub mod enums;
 pub mod format;
+#[cfg(not(fuzzing))]
 pub mod gl;
+#[cfg(not(fuzzing))]
 pub mod gpu;
 pub mod log;
 pub mod shader;
+#[cfg(not(fuzzing))]
 pub mod winsys;

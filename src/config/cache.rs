@@ -110,7 +110,7 @@ impl Store {
         fs::DirBuilder::new().recursive(true).mode(0o700).create(&self.folder)?;
         let mut ledger =
             File::options().append(true).create(true).open(self.folder.join(LEDGER))?;
-        let header = [&MAGIC[..], &checksum(id, value)].concat();
+        let header = header(id, value);
         let size = (header.len() + value.len()) as u64;
         ledger.write_all(&vec![0; size.div_ceil(BLOCK) as usize])?;
         paths::write_atomically(&self.path(id), &[&header, value])?;
@@ -153,6 +153,11 @@ fn entry_id(kind: &str, key: &[u8]) -> u128 {
 
 fn checksum(id: u128, value: &[u8]) -> [u8; 16] {
     (xxh3_128(value) ^ id).to_le_bytes()
+}
+
+/// What comes before `value` in the file of the entry `id`.
+pub fn header(id: u128, value: &[u8]) -> Vec<u8> {
+    [&MAGIC[..], &checksum(id, value)].concat()
 }
 
 /// The value inside the bytes of an entry's file, if they are whole and belong to `id`.

@@ -21,6 +21,7 @@ mod options;
 mod parse;
 mod preprocess;
 pub mod spirv;
+pub mod stored;
 
 pub use bounds::with_stack;
 pub use diagnostics::{Diagnostic, Diagnostics, Position, Severity};

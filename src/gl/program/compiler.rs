@@ -6,12 +6,12 @@ use std::sync::Arc;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::Executable;
-use super::cache::{recall, remember, strip_types};
+use super::cache::{recall, remember};
 use super::workers::{Outcome, Task};
 use crate::gl::{Feature, GlResult, Setup};
 use crate::shader::generate::{Generated, Target, VariantKey, generate};
 use crate::shader::link::{self, LinkOptions};
-use crate::shader::{self, ExtensionSet, Options, Stage, ir};
+use crate::shader::{self, ExtensionSet, Options, Stage, ir, stored};
 use crate::{config, log};
 
 const FILE_EXTENSIONS: [&str; 6] = ["vert", "tesc", "tese", "geom", "frag", "comp"];
@@ -52,8 +52,10 @@ pub fn compile(source: &[u8], stage: Stage, options: &Options) -> Outcome<Compil
     let digest = digest_of((source, stage, options));
     dump(digest, stage, "", source);
     let cached = source.len() >= LEAST_CACHED_SOURCE || !options.includes.strings.is_empty();
-    if cached && let Some((mut shader, log)) = recall::<(ir::Shader, String)>("shader", digest) {
-        shader.refresh_types();
+    if cached
+        && let Some((shader, log)) =
+            recall("shader", digest).and_then(|bytes| stored::decode_shader(&bytes))
+    {
         return Outcome { value: Some(Compiled { shader: Arc::new(shader), digest }), log };
     }
     let (shader, diagnostics) = shader::compile(source, stage, options);
@@ -65,9 +67,7 @@ pub fn compile(source: &[u8], stage: Stage, options: &Options) -> Outcome<Compil
     if cached {
         let (shader, log) = (shader.clone(), log.clone());
         remember("shader", digest, move || {
-            let mut shader = Arc::unwrap_or_clone(shader);
-            strip_types(&mut shader);
-            postcard::to_stdvec(&(shader, log))
+            stored::encode_shader(Arc::unwrap_or_clone(shader), &log)
         });
     }
     Outcome { value: Some(Compiled { shader, digest }), log }
@@ -95,7 +95,9 @@ pub fn generate_cached(
     };
     let identities = executables.map(|stage| stage.map(|own| (own.digest, first_stage_of(own))));
     let digest = digest_of((identities, key, target));
-    if let Some(generated) = recall("spirv", digest) {
+    if let Some(generated) =
+        recall("spirv", digest).and_then(|bytes| postcard::from_bytes(&bytes).ok())
+    {
         return Ok(Arc::new(generated));
     }
 
@@ -111,7 +113,7 @@ pub fn generate_cached(
         words.iter().for_each(|words| dump(digest, stage, ".spv", bytemuck::cast_slice(words)));
     }
     let kept = generated.clone();
-    remember("spirv", digest, move || postcard::to_stdvec(&kept));
+    remember("spirv", digest, move || postcard::to_stdvec(&kept).ok());
     Ok(generated)
 }
 

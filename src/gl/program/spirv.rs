@@ -65,10 +65,13 @@ impl Context {
         let constants = (0..count).map(|index| Ok((ids.get(index)?, values.get(index)?)));
         let constants = constants.collect::<GlResult<Vec<_>>>()?;
         let (entry, stage) = (text(entry)?, shader.stage);
-        let digest = digest_of((binary.digest, stage, &entry, &constants));
+        let options = self.programs.options.clone();
+        let digest = digest_of((binary.digest, stage, &entry, &constants, &options));
 
         let read = move || Outcome {
-            value: Some(binary.module.specialize(stage, &entry, &constants).map(Arc::new)),
+            value: Some(
+                binary.module.specialize(stage, &entry, &constants, &options).map(Arc::new),
+            ),
             log: String::new(),
         };
         let Outcome { value, log } = Task::run(read);

@@ -350,6 +350,19 @@ pub fn overloads<'a>(
     families.flat_map(|family| family.overloads.get_or_init(|| family.build()))
 }
 
+/// The overloads that become `function`, whatever their names.
+pub fn overloads_of(
+    function: BuiltinFunction,
+    language: &Language,
+) -> impl Iterator<Item = &'static Overload> {
+    let is_wanted = move |family: &&Family| {
+        matches!(family.action, Call(own) | Widened(own) if *own == function)
+            && family.is_available(language)
+    };
+    let families = FAMILIES.values().flatten().filter(is_wanted);
+    families.flat_map(|family| family.overloads.get_or_init(|| family.build()))
+}
+
 /// Whether this language has any built-in function of this name.
 pub fn exists(name: &str, language: &Language) -> bool {
     overloads(name, language).next().is_some() || textures::exists(name, language)

@@ -10,7 +10,8 @@ use super::types;
 use crate::shader::Extension::*;
 use crate::shader::Stage;
 use crate::shader::ir::{
-    AtomicOperation, BuiltinFunction, Dimension, Scalar, TextureOperation, TextureType, Type,
+    AtomicOperation, BuiltinFunction, Dimension, Level, Scalar, Texture, TextureOperation,
+    TextureType, Type,
 };
 use crate::shader::language::*;
 
@@ -362,7 +363,7 @@ fn image_function(name: &str, language: &Language) -> Option<BuiltinFunction> {
     language.has(&gate).then_some(function)
 }
 
-fn image_overload(
+pub fn image_overload(
     function: BuiltinFunction,
     image: TextureType,
     language: &Language,
@@ -410,6 +411,32 @@ pub fn overloads(name: &str, first: &Type, language: &Language) -> Vec<Overload>
         _ => None,
     }
     .unwrap_or_default()
+}
+
+/// The overloads of the function that would become an operation like `texture`.
+pub fn overloads_like(texture: &Texture, language: &Language) -> Vec<Overload> {
+    let Type::Sampler(sampler) = texture.sampler.ty else { return Vec::new() };
+    let offsets = texture.offset.as_ref().map(|offset| offset.ty.is_array());
+    let form = Form {
+        operation: texture.operation,
+        shape: "",
+        shadow: false,
+        projective: texture.projector.is_some(),
+        level: matches!(texture.level, Level::Explicit(_)),
+        gradient: matches!(texture.level, Level::Gradient(..)),
+        offset: offsets == Some(false),
+        offsets: offsets == Some(true),
+        suffix: "",
+    };
+    let compares = texture.reference.is_some();
+    let in_stage =
+        texture.operation != TextureOperation::QueryLod || language.stage == Stage::Fragment;
+    if !in_stage
+        || (compares && (sampler.scalar != Scalar::Float || sampler.dimension == Dimension::D3))
+    {
+        return Vec::new();
+    }
+    sampler_overloads(form, TextureType { shadow: compares, ..sampler }, language)
 }
 
 pub fn exists(name: &str, language: &Language) -> bool {

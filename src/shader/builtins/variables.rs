@@ -215,6 +215,13 @@ pub fn find(name: &str, language: &Language) -> Option<&'static Row> {
     in_stage(name, language.stage).find(|row| is_available(row, language))
 }
 
+/// The same by its meaning, in any version.
+pub fn of_stage(builtin: BuiltinVariable, storage: Storage, stage: Stage) -> Option<&'static Row> {
+    let is_it =
+        |row: &&Row| (row.builtin, row.storage) == (builtin, storage) && row.stages.contains(stage);
+    PER_VERTEX.iter().chain(OTHERS).find(is_it)
+}
+
 /// A member of `gl_PerVertex`, described as an output.
 pub fn per_vertex_member(name: &str, language: &Language) -> Option<&'static Row> {
     let fragment = language.stage == Stage::Fragment;

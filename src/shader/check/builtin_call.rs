@@ -13,7 +13,7 @@ use crate::shader::builtins::functions::{Action, Overload};
 use crate::shader::builtins::textures::{Lookup, Operand};
 use crate::shader::ir::{
     BinaryOperator, BuiltinFunction, Constant, Expression, ExpressionKind, ImageFormat, Level,
-    Memory, Texture, TextureOperation, Type,
+    Literal, Memory, Texture, TextureOperation, Type,
 };
 use crate::shader::language::GPU_SHADER5;
 
@@ -23,6 +23,18 @@ fn is_repeatable(value: &Expression) -> bool {
         ExpressionKind::Constant(_) | ExpressionKind::Variable(_) => true,
         ExpressionKind::Index(base, index) => is_repeatable(base) && is_repeatable(index),
         _ => value.base().is_some_and(is_repeatable),
+    }
+}
+
+fn clamped(offset: &Constant, least: i32, most: i32) -> Constant {
+    match offset {
+        Constant::Aggregate(members) => {
+            Constant::Aggregate(members.iter().map(|member| clamped(member, least, most)).collect())
+        }
+        Constant::Components(values) => values
+            .iter()
+            .map(|value| Literal::Int((value.integer() as i32).clamp(least, most)))
+            .collect(),
     }
 }
 
@@ -209,7 +221,7 @@ impl Checker<'_> {
                     }
                 }
                 Operand::Offset | Operand::Offsets => {
-                    self.check_offset(lookup.operation, &argument, at)?;
+                    self.check_offset(lookup.operation, &mut argument, at)?;
                     texture.offset = Some(argument);
                 }
                 Operand::Component => match argument.as_integer() {
@@ -230,19 +242,28 @@ impl Checker<'_> {
         })
     }
 
-    fn check_offset(&self, operation: TextureOperation, offset: &Expression, at: At) -> Outcome {
+    fn check_offset(
+        &self,
+        operation: TextureOperation,
+        offset: &mut Expression,
+        at: At,
+    ) -> Outcome {
         let gathers = matches!(operation, TextureOperation::Gather(_));
-        let Some(constant) = offset.as_constant() else {
+        let ExpressionKind::Constant(constant) = &mut offset.kind else {
             let may_vary = gathers && !offset.ty.is_array() && self.has(&GPU_SHADER5);
             ensure!(self, may_vary, at, "this texel offset must be constant");
             return Ok(());
         };
         let limits = &self.options.limits;
-        let (least, most) = (limits.min_program_texel_offset, limits.max_program_texel_offset);
-        let within = constant
-            .components()
-            .iter()
-            .all(|value| (least.into()..=most.into()).contains(&value.integer()));
+        let (least, most) = match gathers {
+            true => {
+                (limits.min_program_texture_gather_offset, limits.max_program_texture_gather_offset)
+            }
+            false => (limits.min_program_texel_offset, limits.max_program_texel_offset),
+        };
+        // Where GL only leaves the result undefined, Vulkan forbids the instruction.
+        let clamped = clamped(constant, least, most as i32);
+        let within = std::mem::replace(constant, clamped) == *constant;
         ensure!(
             self,
             within || gathers || self.language.is_lenient(),

@@ -4,9 +4,7 @@ use std::mem::discriminant;
 
 use super::*;
 use crate::shader::Extension::*;
-use crate::shader::ir::{
-    BLEND_EQUATIONS, DepthLayout, ImageFormat, Packing, Primitive, Scalar, Spacing,
-};
+use crate::shader::ir::{BLEND_EQUATIONS, DepthLayout, ImageFormat, Packing, Primitive, Spacing};
 use crate::shader::language::*;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -138,15 +136,6 @@ static FORMATS: &[(&str, ImageFormat)] = {
     ]
 };
 const ES_FORMATS: usize = 13;
-
-/// The component type that an image of this format gives.
-pub fn format_scalar(format: ImageFormat) -> Scalar {
-    match format as u32 {
-        number if number >= ImageFormat::Rgba32ui as u32 => Scalar::Uint,
-        number if number >= ImageFormat::Rgba32i as u32 => Scalar::Int,
-        _ => Scalar::Float,
-    }
-}
 
 /// The identifier, where it exists, and whether it takes a value.
 fn identify(name: &str) -> Option<(Id, Gate, bool)> {

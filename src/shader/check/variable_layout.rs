@@ -1,6 +1,6 @@
 //! The layout qualifiers of variables: locations, bindings, formats and transform feedback.
 
-use super::layout::{Id, Item, format_scalar};
+use super::layout::{Id, Item};
 use super::qualifiers::{Words, Written};
 use super::*;
 use crate::shader::Extension::*;
@@ -238,7 +238,7 @@ impl Checker<'_> {
             return Ok(());
         };
         let Qualifiers { format, memory, .. } = variable.qualifiers;
-        let agrees = format.is_none_or(|format| format_scalar(format) == image.scalar);
+        let agrees = format.is_none_or(|format| format.scalar() == image.scalar);
         ensure!(self, agrees, at, "this format does not suit `{}`", variable.ty.innermost());
         if variable.storage != Storage::Uniform {
             return Ok(());

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Scalar;
+
 /// What one shader declared. The linker merges the shaders of a stage.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct StageLayout {
@@ -138,4 +140,15 @@ pub enum ImageFormat {
     Rg8ui,
     R16ui,
     R8ui,
+}
+
+impl ImageFormat {
+    /// The component type that an image of this format gives.
+    pub fn scalar(self) -> Scalar {
+        match self as u32 {
+            number if number >= ImageFormat::Rgba32ui as u32 => Scalar::Uint,
+            number if number >= ImageFormat::Rgba32i as u32 => Scalar::Int,
+            _ => Scalar::Float,
+        }
+    }
 }

@@ -222,9 +222,17 @@ impl Reader<'_> {
         };
         let (array, multisample, shadow) =
             (array == 1, multisample == 1, depth == 1 && sampled != 2);
+        let exists = match dimension {
+            Dimension::D2 => !(multisample && shadow),
+            Dimension::D1 | Dimension::Cube => !multisample,
+            Dimension::Rectangle => !(multisample || array),
+            _ => !(multisample || array || shadow),
+        };
+        require(exists, "an image has a shape that GL lacks")?;
         let texture = TextureType { scalar, dimension, array, multisample, shadow };
         let ty = if sampled == 2 { Type::Image(texture) } else { Type::Sampler(texture) };
         let format = super::image::FORMATS.iter().copied().find(|known| *known as u32 == format);
+        require(format.is_none_or(|format| format.scalar() == scalar), "a format suits no texel")?;
         Ok(Declared { ty, innermost: id, strides: Vec::new(), format, nodes: 1, components: 1 })
     }
 

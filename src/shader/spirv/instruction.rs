@@ -7,8 +7,8 @@ use super::declaration::zero;
 use super::operation::{call, convert, index, select_part};
 use super::{Operands, Reader, Result, invalid, require};
 use crate::shader::ir::{
-    AtomicOperation, BuiltinFunction, Expression, ExpressionKind, Literal, Scalar, Statement,
-    Storage, Type, Variable,
+    AtomicOperation, BuiltinFunction, Expression, ExpressionKind, Literal, Scalar, Stage,
+    Statement, Storage, Type, Variable,
 };
 
 pub(super) fn assign(target: Expression, value: Expression) -> Statement {
@@ -160,7 +160,10 @@ impl Reader<'_> {
                 to.push(command(EndStreamPrimitive, vec![self.operand(operands, 0)?]))
             }
             Op::MemoryBarrier if orders_buffers(1)? => to.push(command(MemoryBarrier, Vec::new())),
-            Op::MemoryBarrier => to.push(command(MemoryBarrierShared, Vec::new())),
+            Op::MemoryBarrier => to.extend(
+                (self.shader.stage == Stage::Compute)
+                    .then(|| command(MemoryBarrierShared, Vec::new())),
+            ),
             Op::ControlBarrier => {
                 to.extend(orders_buffers(2)?.then(|| command(MemoryBarrier, Vec::new())));
                 to.push(command(Barrier, Vec::new()));

@@ -12,6 +12,7 @@ mod image;
 mod instruction;
 mod operation;
 mod variable;
+mod verify;
 
 use std::sync::Arc;
 
@@ -20,7 +21,10 @@ use rspirv::dr::{self, Instruction, Operand};
 use rspirv::spirv::{ExecutionModel, MAGIC_NUMBER, StorageClass, Word};
 use rustc_hash::FxHashMap;
 
+use super::Options;
 use super::ir::{Expression, FunctionId, Profile, Shader, Stage, Type, VariableId, Version};
+
+const HEADER_WORDS: usize = 5;
 
 /// The values of `GL_SPIR_V_EXTENSIONS`.
 pub const EXTENSIONS: [&str; 5] = [
@@ -63,6 +67,12 @@ impl Module {
         let swapped = words.first() == Some(&MAGIC_NUMBER.to_be_bytes());
         let read = if swapped { u32::from_be_bytes } else { u32::from_le_bytes };
         let words: Vec<u32> = words.iter().copied().map(read).collect();
+        let mut instructions = words.get(HEADER_WORDS..).unwrap_or_default();
+        while let Some(first) = instructions.first() {
+            let length = (first >> 16) as usize;
+            require((1..=instructions.len()).contains(&length), "an instruction is cut short")?;
+            instructions = &instructions[length..];
+        }
         // The parser asserts on some malformed instructions.
         match std::panic::catch_unwind(|| dr::load_words(&words).map_err(|error| error.to_string()))
         {
@@ -77,6 +87,7 @@ impl Module {
         stage: Stage,
         entry: &str,
         constants: &[(u32, u32)],
+        options: &Options,
     ) -> Result<Shader> {
         let name = Operand::LiteralString(entry.to_owned());
         let is_entry = |point: &&Instruction| match &point.operands[..] {
@@ -108,6 +119,7 @@ impl Module {
         reader.read_modes(main)?;
         reader.read_declarations(constants, &interface)?;
         reader.read_functions(main)?;
+        verify::verify(&reader.shader, options)?;
         Ok(reader.shader)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rspirv::spirv::{Decoration, StorageClass, Word};
+use rspirv::spirv::{BuiltIn, Decoration, StorageClass, Word};
 
 use super::declaration::{Target, with_innermost};
 use super::operation::{convert, select_part};
@@ -96,7 +96,9 @@ impl Reader<'_> {
         structure: Word,
         mut variable: Variable,
     ) -> Result {
+        let builtin = self.decorations.builtin((id, None));
         let patch = variable.qualifiers.patch
+            || matches!(builtin, Some(BuiltIn::TessLevelOuter | BuiltIn::TessLevelInner))
             || variable.ty.innermost().fields().iter().any(|f| f.qualifiers.patch);
         let arrayed = match self.shader.stage {
             Stage::TessControl => true,

@@ -21,7 +21,7 @@ fn a_clip_plane_cuts_at_the_clip_vertex() {
 
 #[test]
 fn only_enabled_clip_distances_clip() {
-    let Some(_gl) = context(3, 0) else { return };
+    let Some(_gl) = Gl::compatibility_from(3, 0) else { return };
     let vertex = "#version 130
         in vec4 position;
         void main() { gl_Position = position; gl_ClipDistance[0] = -1.0; gl_ClipDistance[1] = position.x; }";
@@ -74,7 +74,7 @@ fn depth_runs_from_minus_one_to_one() {
 
 #[test]
 fn the_fragment_coordinate_follows_its_layout() {
-    let Some(_gl) = context(3, 2) else { return };
+    let Some(_gl) = Gl::compatibility_from(3, 2) else { return };
     let fragment = "#version 150 compatibility
         layout(origin_upper_left, pixel_center_integer) in vec4 gl_FragCoord;
         void main() { gl_FragColor = vec4(gl_FragCoord.xy / 15.0, 0, 1); }";
@@ -230,7 +230,7 @@ fn the_second_source_colour_weighs_the_first() {
 
 #[test]
 fn a_shader_sets_the_stencil_reference() {
-    let Some(_gl) = context(4, 6) else { return };
+    let Some(_gl) = Gl::compatibility_from(4, 6) else { return };
     let fragment = "#version 140
         #extension GL_ARB_shader_stencil_export : require
         void main() { gl_FragStencilRefARB = int(gl_FragCoord.x); }";
@@ -250,7 +250,7 @@ fn a_shader_sets_the_stencil_reference() {
 
 #[test]
 fn a_single_sampled_target_has_one_sample() {
-    let Some(_gl) = context(4, 0) else { return };
+    let Some(_gl) = Gl::compatibility_from(4, 0) else { return };
     expect_holds(
         400,
         "bool holds() { return gl_NumSamples == 1 && gl_SampleID == 0 && gl_SamplePosition == vec2(0.5); }",

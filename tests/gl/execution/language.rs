@@ -32,7 +32,7 @@ fn continue_runs_the_step_and_the_condition() {
 
 #[test]
 fn cases_fall_through_after_empty_ones() {
-    let Some(_gl) = context(3, 0) else { return };
+    let Some(_gl) = Gl::compatibility_from(3, 0) else { return };
     expect_holds(
         130,
         "int walk(int n) {
@@ -107,7 +107,7 @@ fn derivatives_survive_a_neighbours_discard() {
 
 #[test]
 fn samplers_pass_through_structures_arrays_and_functions() {
-    let Some(_gl) = context(4, 0) else { return };
+    let Some(_gl) = Gl::compatibility_from(4, 0) else { return };
     row_texture(1, TEXTURE_2D, &[[255, 0, 0, 255]]);
     row_texture(2, TEXTURE_2D, &[[0, 0, 255, 255]]);
     let program = use_test_program(
@@ -129,7 +129,7 @@ fn samplers_pass_through_structures_arrays_and_functions() {
 
 #[test]
 fn functions_with_two_results_give_both() {
-    let Some(_gl) = context(4, 0) else { return };
+    let Some(_gl) = Gl::compatibility_from(4, 0) else { return };
     expect_holds(
         400,
         "bool holds() {
@@ -145,7 +145,7 @@ fn functions_with_two_results_give_both() {
 
 #[test]
 fn a_subroutine_uniform_chooses_the_function() {
-    let Some(_gl) = context(4, 0) else { return };
+    let Some(_gl) = Gl::compatibility_from(4, 0) else { return };
     let program = use_test_program(
         400,
         "subroutine bool Answer();
@@ -162,4 +162,15 @@ fn a_subroutine_uniform_chooses_the_function() {
         draw_quad();
         expect_all(color);
     }
+}
+
+#[test]
+fn a_gather_offset_beyond_the_limit_is_still_valid_for_vulkan() {
+    let Some(_gl) = Gl::compatibility_from(4, 0) else { return };
+    row_texture(0, TEXTURE_2D, &[[255; 4]]);
+    expect_holds(
+        400,
+        "uniform sampler2D white;
+        bool holds() { return textureGatherOffset(white, vec2(0), ivec2(-9999, 9999)) == vec4(1); }",
+    );
 }

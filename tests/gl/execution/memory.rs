@@ -15,7 +15,7 @@ fn compute<const N: usize>(source: &str, initial: [u32; N]) -> [u32; N] {
 
 #[test]
 fn a_std140_block_is_read_at_the_specified_offsets() {
-    let Some(_gl) = context(3, 1) else { return };
+    let Some(_gl) = Gl::compatibility_from(3, 1) else { return };
     let words: Vec<f32> = (0..24).map(|word| word as f32).collect();
     unsafe { glBindBufferBase(UNIFORM_BUFFER, 0, buffer(UNIFORM_BUFFER, &words)) };
     use_program(

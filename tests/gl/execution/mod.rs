@@ -60,12 +60,6 @@ fn row_texture(unit: u32, target: u32, texels: &[[u8; 4]]) {
     }
 }
 
-/// A compatibility context, unless the device is masked to less than `major.minor`.
-fn context(major: i32, minor: i32) -> Option<Gl> {
-    drop(Gl::core(major, minor)?);
-    Some(Gl::compatibility())
-}
-
 /// Runs one of the SPIRV-Tools on `input`, and gives its output.
 #[track_caller]
 fn spirv_tool(command: &[&str], input: &[u8]) -> Vec<u8> {

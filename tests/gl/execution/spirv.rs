@@ -2,7 +2,7 @@
 
 use tachylite::shader::generate::{self, Target, VariantKey};
 use tachylite::shader::link::{LinkOptions, link};
-use tachylite::shader::{Stage, spirv::Module};
+use tachylite::shader::{Options, Stage, spirv::Module};
 
 use super::*;
 
@@ -114,7 +114,7 @@ fn no_damaged_word_makes_the_compiler_panic() {
         let mut damaged = binary.clone();
         damaged[at] = value;
         let shader = Module::parse(&damaged)
-            .and_then(|module| module.specialize(Stage::Compute, "sum", &[]));
+            .and_then(|module| module.specialize(Stage::Compute, "sum", &[], &Options::default()));
         let program =
             shader.ok().and_then(|shader| link(&[shader.into()], &LinkOptions::default()).ok());
         let generated = program.and_then(|program| {

@@ -14,7 +14,12 @@ fn in_both_modes(test: impl Fn(bool)) {
 /// The fragment shader is refused with a hint, and draws green once the hint is followed.
 fn needs_lenience(source: &str) {
     in_both_modes(|lenient| {
-        let _gl = Gl::compatibility();
+        let gl = if source.starts_with("#version 130") {
+            Gl::compatibility_from(3, 0)
+        } else {
+            Some(Gl::compatibility())
+        };
+        let Some(_gl) = gl else { return };
         let shader = compile(FRAGMENT_SHADER, source);
         if lenient {
             draw_with(shader);
@@ -64,7 +69,7 @@ fn extra_tokens_after_a_directive() {
 #[test]
 fn a_backslash_that_ends_a_comment() {
     in_both_modes(|lenient| {
-        let _gl = Gl::compatibility();
+        let Some(_gl) = Gl::compatibility_from(4, 2) else { return };
         let source = "void main() { gl_FragColor = vec4(0); // c:\\\ngl_FragColor.g = 1.0;\n}";
         draw_with(compile(FRAGMENT_SHADER, format!("#version 420 compatibility\n{source}")));
         expect_all(if lenient { GREEN_PIXEL } else { BLACK });
@@ -74,7 +79,7 @@ fn a_backslash_that_ends_a_comment() {
 #[test]
 fn interpolation_that_differs_between_stages() {
     in_both_modes(|lenient| {
-        let _gl = Gl::compatibility();
+        let Some(_gl) = Gl::compatibility_from(3, 0) else { return };
         let vertex = "#version 130\nout vec4 v; void main() { v = gl_Position = gl_Vertex; }";
         let fragment = "#version 130\nflat in vec4 v; void main() { gl_FragColor = v; }";
         let program = link(&[compile(VERTEX_SHADER, vertex), compile(FRAGMENT_SHADER, fragment)]);
@@ -96,7 +101,7 @@ fn legacy_calls_and_built_ins_in_a_core_context() {
 #[test]
 fn a_linear_filter_on_an_integer_texture() {
     in_both_modes(|lenient| {
-        let _gl = Gl::compatibility();
+        let Some(_gl) = Gl::compatibility_from(3, 0) else { return };
         unsafe {
             let texel = [0u8, 1, 0, 1];
             glTexImage2D(

@@ -36,6 +36,12 @@ impl Gl {
         Self::with(e::OPENGL_API, &[], 0).expect("a compatibility context")
     }
 
+    /// A compatibility context, unless the device is masked to less than `major.minor`.
+    pub fn compatibility_from(major: i32, minor: i32) -> Option<Self> {
+        drop(Self::core(major, minor)?);
+        Some(Self::compatibility())
+    }
+
     /// `None` where the device lacks the version, as a masked one may: the test then returns.
     pub fn core(major: i32, minor: i32) -> Option<Self> {
         Self::with(

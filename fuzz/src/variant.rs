@@ -1,0 +1,64 @@
+//! The device and the GL state that an input is generated for.
+
+use tachylite::shader::Stage;
+use tachylite::shader::generate::{
+    AdvancedBlend, AlphaTest, Destination, Relevance, SamplerKey, Stages, Target, VariantKey,
+};
+
+/// A device and a state that a draw could ask for, both chosen by `seed`.
+pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let has = |stage: Stage| stages[stage as usize].is_some();
+    let simple = !has(Stage::Geometry) && !has(Stage::TessEvaluation);
+    let target = Target {
+        depth_clip_control: random.bool(),
+        clip_distance: random.bool(),
+        demote: random.bool(),
+        draw_parameters: true,
+        geometry_point_size: random.bool(),
+        read_without_format: random.bool(),
+        subgroup_vote: random.bool(),
+        transform_feedback: !simple || random.bool(),
+        max_uniform_buffers: random.u32(12..16),
+        max_uniform_range: 16384 << random.u32(..3),
+    };
+    let samplers = SamplerKey {
+        clamp: [(); 3].map(|()| random.u32(..)),
+        depth_mode: [(); 2].map(|()| random.u32(..)),
+    };
+    let [clip_planes, coord_replace, small] = [(); 3].map(|()| random.u8(..));
+    let mut rarely = || random.u8(..4) == 0;
+    let (points, lines, advanced) = (rarely(), rarely(), rarely());
+    let mut key = VariantKey {
+        alpha_test: if rarely() { AlphaTest::Less } else { AlphaTest::Always },
+        flat_shading: rarely(),
+        two_sided: rarely(),
+        clamp_vertex_color: rarely(),
+        clamp_fragment_color: rarely(),
+        clip_planes: if rarely() { clip_planes } else { 0 },
+        zero_to_one_depth: rarely(),
+        points,
+        program_point_size: !rarely(),
+        coord_replace,
+        point_origin_lower_left: rarely(),
+        smooth_points: rarely(),
+        polygon_stipple: !points && !lines && rarely(),
+        multisample: rarely(),
+        extra_draw_buffers: if advanced { 0 } else { small % 8 },
+        patch_vertices: 1 + small % 32,
+        advanced_blend: advanced.then_some(AdvancedBlend::HslHue),
+        logic_op: (!advanced && rarely()).then_some(small % 16),
+        destination: if rarely() { Destination::EachSample } else { Destination::SingleSampled },
+        expands_points: points && simple && rarely(),
+        wide_lines: !points && lines && rarely(),
+        line_stipple: !points && lines && rarely(),
+        draws_feedback: false,
+        local_size: [2, 3, 4],
+        samplers,
+    };
+    let captures = stages[Stage::Vertex as usize].is_some_and(|stage| stage.feedback.is_some());
+    if captures && !target.transform_feedback && rarely() {
+        key = VariantKey { draws_feedback: true, ..VariantKey::default() };
+    }
+    (Relevance::new(stages, &target).filter(key), target)
+}

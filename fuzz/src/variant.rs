@@ -25,6 +25,8 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
     let samplers = SamplerKey {
         clamp: [(); 3].map(|()| random.u32(..)),
         depth_mode: [(); 2].map(|()| random.u32(..)),
+        border: random.u32(..),
+        clamp_reference: random.u32(..),
     };
     let [clip_planes, coord_replace, small] = [(); 3].map(|()| random.u8(..));
     let mut rarely = || random.u8(..4) == 0;

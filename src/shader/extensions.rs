@@ -37,6 +37,7 @@ extensions! {
     AMD_vertex_shader_layer: Desktop,
     AMD_vertex_shader_viewport_index: Desktop,
     ANDROID_extension_pack_es31a: Es(310),
+    APPLE_clip_distance: Es(100),
     ARB_ES3_1_compatibility: Desktop,
     ARB_ES3_2_compatibility: Desktop,
     ARB_arrays_of_arrays: Desktop,

@@ -22,11 +22,14 @@ impl Context {
             InvalidOperation,
             "either the shader or the call gives the group size"
         );
+        let mut key =
+            VariantKey { local_size: group_size.unwrap_or_default(), ..VariantKey::default() };
+        if self.samplers_need_emulation() {
+            key.samplers = self.sampler_key(&executable)?;
+        }
         let mut active = Active::default();
         active.stages[Stage::Compute as usize] = Some(executable);
         let Some(pipeline) = Pipeline::find(&active.stages, self.device) else { return Ok(false) };
-        let key =
-            VariantKey { local_size: group_size.unwrap_or_default(), ..VariantKey::default() };
         let variant = pipeline.variant(&active.stages, key, self.device)?;
         self.recorder.set_program(&variant.program);
         active.variant = Some(variant);

@@ -108,7 +108,8 @@ pub struct State {
     numbers: resources::Numbers,
     /// The binding that wants to hear of changes to `numbers`.
     numbers_binding: Option<usize>,
-
+    /// The samplers whose border the shaders emulate, each with its colour.
+    border_colors: Vec<(usize, gpu::ColorBits)>,
     /// The storage of the element buffer, once an indexed draw has checked it.
     elements: Option<Arc<gpu::Buffer>>,
     /// The vertex stage of a pixel draw.

@@ -13,7 +13,7 @@ use crate::gl::state::{ClipDepth, Origin, PolygonMode, ProvokingVertex, ShadeMod
 use crate::gl::{Context, Dirty, Feature, GlResult};
 use crate::gpu;
 use crate::shader::Stage;
-use crate::shader::generate::{Binding, Relevance, Source, Target, VariantKey};
+use crate::shader::generate::{Binding, Relevance, SamplerKey, Source, Target, VariantKey};
 use crate::shader::ir::{Primitive, StageLayout, Storage};
 use crate::shader::link::LinkedStage;
 
@@ -205,11 +205,12 @@ fn stale_after(binding: &Binding, stages: &Stages) -> Dirty {
         }
         Source::DefaultBlock => Dirty::UNIFORMS | Dirty::STATE_UNIFORMS,
         Source::Emulation => Dirty::EMULATION,
-
         Source::UniformBlock(_) | Source::StorageBlock(_) | Source::AtomicBuffer(_) => {
             Dirty::BLOCKS
         }
-        Source::Sampler(_) | Source::Image(_) | Source::Framebuffer => Dirty::TEXTURES,
+        Source::Sampler(_) | Source::WhiteBorder(_) | Source::Image(_) | Source::Framebuffer => {
+            Dirty::TEXTURES
+        }
     }
 }
 
@@ -329,21 +330,18 @@ impl Context {
         if self.draw.shape.pass == Pass::Feedback {
             key = VariantKey { draws_feedback: true, ..VariantKey::default() };
         }
+        let mut colors = Dirty::empty();
         if let Some(last) = active.stages.iter().flatten().next_back().filter(|_| emulated) {
-            let values = last.values.lock();
-            for (index, (slot, &unit)) in
-                last.program.layout.samplers.iter().zip(&values.sampler_units).enumerate()
-            {
-                self.emulate_sampler(unit as _, slot.ty, index as u32, &mut key.samplers);
-            }
+            key.samplers = self.sampler_key(last)?;
+            colors.set(Dirty::EMULATION, key.samplers.border != 0);
         }
         if active.key.replace(key) == Some(key) && active.variant.is_some() {
-            return Ok(Dirty::empty());
+            return Ok(colors);
         }
         let variant = pipeline.variant(&active.stages, key, self.device)?;
         let mut changed = ALL_BINDINGS;
         match &active.variant {
-            Some(last) if Arc::ptr_eq(last, &variant) => return Ok(Dirty::empty()),
+            Some(last) if Arc::ptr_eq(last, &variant) => return Ok(colors),
             Some(last) => {
                 changed.set(Dirty::VERTEX_ARRAYS, last.inputs != variant.inputs);
                 changed.set(Dirty::BLEND, last.color_outputs != variant.color_outputs);
@@ -358,6 +356,25 @@ impl Context {
         self.recorder.set_program(&variant.program);
         active.variant = Some(variant);
         Ok(changed)
+    }
+
+    /// What shaders must do for the samplers of `executable`. Leaves their border colours in `draw`.
+    pub(super) fn sampler_key(&mut self, executable: &Executable) -> GlResult<SamplerKey> {
+        let (mut key, slots) = (SamplerKey::default(), &executable.program.layout.samplers);
+        let values = executable.values.lock();
+        // An emulated border takes a second descriptor.
+        let spare = self.capabilities().limits.stage_samplers.saturating_sub(slots.len() as u32);
+        self.draw.border_colors.clear();
+        for ((slot, &unit), index) in slots.iter().zip(&values.sampler_units).zip(0..u32::BITS) {
+            self.emulate_sampler(unit as _, slot.ty, index, &mut key);
+            if key.border.count_ones() < spare
+                && let Some(color) = self.emulated_border(unit as _, slot.ty)?
+            {
+                key.border |= 1 << index;
+                self.draw.border_colors.push((index as usize, color));
+            }
+        }
+        Ok(key)
     }
 
     fn variant_key(&self, [vertex, _]: [Provider; 2], class: Class, pixels: bool) -> VariantKey {

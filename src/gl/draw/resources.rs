@@ -69,6 +69,11 @@ impl Context {
                     (values.sampler_units[sampler as usize], &layout.samplers[sampler as usize]);
                 return self.bind_texture_unit_for_draw(index, unit as _, slot.ty);
             }
+            Source::WhiteBorder(sampler) => {
+                let (unit, slot) =
+                    (values.sampler_units[sampler as usize], &layout.samplers[sampler as usize]);
+                return self.bind_white_border(index, unit as _, slot.ty);
+            }
             Source::Image(image) => {
                 let (unit, slot) =
                     (values.image_units[image as usize], &layout.images[image as usize]);
@@ -128,7 +133,6 @@ impl Context {
             point_size: point.size.clamp(least, most),
             point_size_range: [least, most],
             framebuffer_height: targets.height as f32,
-
             draw_id: numbers.draw_id,
             vertex_id_offset: numbers.vertex_id_offset,
             indexed: numbers.indexed.into(),
@@ -140,6 +144,9 @@ impl Context {
         };
         if self.color.clamp_fragment.applies(targets.fixed_point) {
             emulation.alpha_reference = emulation.alpha_reference.clamp(0.0, 1.0);
+        }
+        for &(sampler, color) in &self.draw.border_colors {
+            emulation.border_colors[sampler] = color.0;
         }
         if self.draw.detours.logic_op {
             emulation.channel_maximum = self.channel_maximum();

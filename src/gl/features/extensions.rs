@@ -455,6 +455,7 @@ extensions! {
     OES_EGL_image_external_essl3: 2015, ES30;
     KHR_no_error: 2015, GL | ES20;
     KHR_texture_compression_astc_sliced_3d: 2015, GL | ES30;
+    APPLE_clip_distance: 2016, ES20;
     ARB_gl_spirv: 2016, GL, [geometry_shader];
     ARB_spirv_extensions: 2016, GL, [geometry_shader];
     EXT_clear_texture: 2016, ES31;

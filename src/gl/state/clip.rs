@@ -46,7 +46,7 @@ pub static SWITCHES: &[Switch] = switches! {
 pub static DISTANCE_SWITCHES: &[Switch] = &[Switch {
     name: enums::CLIP_DISTANCE0,
     count: 8,
-    needs: &[Feature::Desktop, Feature::Es1, Feature::EXT_clip_cull_distance],
+    needs: &[Feature::Desktop, Feature::Es1, Feature::APPLE_clip_distance],
     dirty: Dirty::VARIANT.union(Dirty::EMULATION).union(Dirty::FIXED_FUNCTION),
     indices: |_| 0,
     get: |c, index| Ok(bit(c.clip.distances, index)),
@@ -56,5 +56,5 @@ pub static DISTANCE_SWITCHES: &[Switch] = &[Switch {
 pub static QUERIES: &[Query] = queries! {
     CLIP_ORIGIN if ARB_clip_control => |c| c.clip.origin,
     CLIP_DEPTH_MODE if ARB_clip_control => |c| c.clip.depth,
-    MAX_CLIP_DISTANCES if Desktop | Es1 | EXT_clip_cull_distance => |c| c.limits.max_clip_distances,
+    MAX_CLIP_DISTANCES if Desktop | Es1 | APPLE_clip_distance => |c| c.limits.max_clip_distances,
 };

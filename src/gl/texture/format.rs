@@ -27,6 +27,11 @@ impl TextureFormat {
         self.internal.is_compressed() && !self.storage.is_compressed()
     }
 
+    /// Whether the program sees fixed-point depth, and the device holds floats.
+    pub fn holds_depth_as_float(self) -> bool {
+        self.base().has_depth() && self.internal.numeric() != self.storage.numeric()
+    }
+
     /// The format in which the processor handles its texels.
     pub fn plain(self) -> Format {
         self.blocks().map_or(self.storage, compressed::decoded_format)
@@ -121,7 +126,10 @@ impl Context {
         };
         let best =
             with(FormatFeatures::SAMPLED | rendered).or_else(|| with(FormatFeatures::SAMPLED));
-        TextureFormat { internal, storage: *best.unwrap_or(&candidates[candidates.len() - 1]) }
+        let format =
+            TextureFormat { internal, storage: *best.unwrap_or(&candidates[candidates.len() - 1]) };
+        self.shared.textures.note_emulation(format.holds_depth_as_float());
+        format
     }
 
     /// The sample counts that the format can be rendered with, from the most.

@@ -5,6 +5,7 @@
 //! one. Levels that GL lets disagree live apart, and are gathered when a draw needs the mipmap.
 
 mod binding;
+mod border;
 mod buffer;
 mod clear;
 mod completeness;

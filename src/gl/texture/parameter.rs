@@ -203,8 +203,8 @@ impl Context {
             }
         }
         if parameters != before {
-            let clamps = parameters.sampler.wrap.contains(&Wrap::Clamp);
-            self.shared.textures.note_emulation(clamps || name == DEPTH_TEXTURE_MODE);
+            let wraps = self.may_emulate_wrapping(&parameters.sampler);
+            self.shared.textures.note_emulation(wraps || name == DEPTH_TEXTURE_MODE);
             self.change_texture(&texture).parameters = parameters;
             if matches!(name, TEXTURE_BASE_LEVEL | TEXTURE_MAX_LEVEL) {
                 self.note_new_images(&texture);

@@ -293,7 +293,7 @@ impl Context {
         state.set(name, value, form, &self.features)?;
         if *state != before {
             sampler.stamp.store(new_stamp(), Relaxed);
-            self.shared.textures.note_emulation(state.wrap.contains(&Wrap::Clamp));
+            self.shared.textures.note_emulation(self.may_emulate_wrapping(&state));
             self.dirty |= Dirty::TEXTURES | self.textures.fixed_function_bit;
         }
         Ok(())

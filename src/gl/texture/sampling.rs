@@ -4,16 +4,17 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::border::{self, Border};
 use super::format::TextureFormat;
 use super::object::{TextureImage, TextureState};
 use super::parameter::{DepthMode, Swizzle};
 use super::sampler::{MagFilter, Reduction, SamplerState, SrgbDecode, Wrap};
 use super::{Target, Texture};
-use crate::format::{Channel, Format, Numeric};
+use crate::format::{Format, Numeric};
 use crate::gl::{Context, GlResult};
 use crate::gpu::{self, AddressMode, Aspects, ColorBits, Filter, FormatFeatures};
 use crate::shader::generate::{self, SamplerKey};
-use crate::shader::ir::{Scalar, TextureType};
+use crate::shader::ir::{Dimension, Scalar, TextureType};
 
 /// A texture remembers how it was sampled with this many sampler objects.
 const CACHED_SAMPLINGS: usize = 4;
@@ -31,15 +32,14 @@ struct Usage {
 pub struct CachedSampling {
     usage: Usage,
     /// `None` if the texture is incomplete, or not of the kind that the shader declares.
-    resources: Option<(gpu::ImageView, Arc<gpu::Sampler>)>,
+    resources: Option<Resources>,
 }
 
-impl CachedSampling {
-    #[inline]
-    fn bind(&self, recorder: &mut gpu::Recorder, binding: usize) {
-        recorder
-            .set_texture(binding, self.resources.as_ref().map(|(view, sampler)| (view, sampler)));
-    }
+struct Resources {
+    view: gpu::ImageView,
+    sampler: Arc<gpu::Sampler>,
+    /// Where the shader gives the border its colour: that, and the sampler with a white border.
+    emulated_border: Option<(ColorBits, Arc<gpu::Sampler>)>,
 }
 
 /// The type in which a shader reads such texels.
@@ -84,28 +84,6 @@ impl SamplerState {
             Wrap::MirrorClampToEdge => AddressMode::MirrorClampToEdge,
         }
     }
-
-    /// The border colour as a texel of the storage format, which the view's swizzle then spreads.
-    fn stored_border(&self, format: TextureFormat, numeric: Numeric) -> ColorBits {
-        let swizzle = format.internal.swizzle(format.storage);
-        let bits = format.storage.info().color_bits;
-        ColorBits(Channel::RGBA.map(|stored| {
-            let Some(source) = swizzle.iter().position(|&channel| channel == stored) else {
-                return 0;
-            };
-            let value = self.border.0[source];
-            let unused = 32 - u32::from(bits[stored as usize]).max(8);
-            match numeric {
-                Numeric::Unorm => f32::from_bits(value).clamp(0.0, 1.0).to_bits(),
-                Numeric::Snorm => f32::from_bits(value).clamp(-1.0, 1.0).to_bits(),
-                Numeric::Uint => value.min(u32::MAX >> unused),
-                Numeric::Sint => {
-                    (value as i32).clamp(i32::MIN >> unused, i32::MAX >> unused) as u32
-                }
-                Numeric::Float => value,
-            }
-        }))
-    }
 }
 
 impl TextureState {
@@ -137,7 +115,8 @@ impl Context {
         self.shared.textures.needs_emulation.load(Relaxed)
     }
 
-    /// Adds to `key` what the shader must do for its sampler number `index`, which reads `unit`.
+    /// Adds to `key` what the shader must do for its sampler number `index`, which is below 32 and
+    /// reads `unit`. The border colour is left to [`Context::emulated_border`].
     pub fn emulate_sampler(
         &self,
         unit: usize,
@@ -153,7 +132,7 @@ impl Context {
         let sampler = self.sampler_state(unit, &state);
         for axis in 0..target.axes() {
             if sampler.wrap[axis] == Wrap::Clamp && sampler.blends_border(target) {
-                key.clamp[axis] |= 1u32.checked_shl(index).unwrap_or(0);
+                key.clamp[axis] |= 1 << index;
             }
         }
         if shader_type.shadow {
@@ -164,7 +143,37 @@ impl Context {
                 DepthMode::Red => generate::DepthMode::Red,
             };
             key.set_depth_mode(index, mode);
+            let base = state.base_and_levels();
+            if base.is_some_and(|(base, _)| base.format.holds_depth_as_float()) {
+                key.clamp_reference |= 1 << index;
+            }
         }
+    }
+
+    /// The border colour of `unit`, if the shader must apply it.
+    pub fn emulated_border(
+        &mut self,
+        unit: usize,
+        shader_type: TextureType,
+    ) -> GlResult<Option<ColorBits>> {
+        if shader_type.dimension == Dimension::Buffer || self.has_every_border() {
+            return Ok(None);
+        }
+        self.with_resources(unit, shader_type, |_, found| Some(found?.emulated_border.as_ref()?.0))
+    }
+
+    /// Binds `unit` once more, with a white border.
+    pub fn bind_white_border(
+        &mut self,
+        binding: usize,
+        unit: usize,
+        shader_type: TextureType,
+    ) -> GlResult {
+        self.with_resources(unit, shader_type, |recorder, found| {
+            let white =
+                found.and_then(|found| Some((&found.view, &found.emulated_border.as_ref()?.1)));
+            recorder.set_texture(binding, white)
+        })
     }
 
     /// Gives the recorder what a sampler of `shader_type` reads from `unit`.
@@ -175,16 +184,30 @@ impl Context {
         unit: usize,
         shader_type: TextureType,
     ) -> GlResult {
-        let target = Target::of_shader_type(shader_type);
-        let texture = self.textures.bound(unit, target);
-        if target == Target::Buffer {
-            let view = texture
+        if shader_type.dimension == Dimension::Buffer {
+            let view = self
+                .textures
+                .bound(unit, Target::Buffer)
                 .lock()
                 .buffer
                 .sampled_view(shader_type.scalar, &self.capabilities().limits)?;
             self.recorder.set_texel_buffer(binding, view.as_ref());
             return Ok(());
         }
+        self.with_resources(unit, shader_type, |recorder, found| {
+            recorder.set_texture(binding, found.map(|found| (&found.view, &found.sampler)))
+        })
+    }
+
+    /// Runs `user` on what a sampler of `shader_type` reads from `unit`.
+    #[inline]
+    fn with_resources<T>(
+        &mut self,
+        unit: usize,
+        shader_type: TextureType,
+        user: impl FnOnce(&mut gpu::Recorder, Option<&Resources>) -> T,
+    ) -> GlResult<T> {
+        let texture = self.textures.bound(unit, Target::of_shader_type(shader_type));
         let usage = Usage {
             sampler_stamp: self.textures.units[unit]
                 .sampler
@@ -195,33 +218,33 @@ impl Context {
             seamless: self.textures.seamless_cube_maps,
         };
         if let Some(cached) = texture.lock().samplings.iter().find(|cached| cached.usage == usage) {
-            cached.bind(&mut self.recorder, binding);
-            return Ok(());
+            return Ok(user(&mut self.recorder, cached.resources.as_ref()));
         }
-        self.bind_new_sampling(binding, unit, &texture.clone(), usage)
+        let texture = texture.clone();
+        let mut state = texture.lock();
+        self.add_sampling(unit, &texture, &mut state, usage)?;
+        Ok(user(&mut self.recorder, state.samplings[0].resources.as_ref()))
     }
 
+    /// Puts a new sampling first in the texture's list.
     #[cold]
-    fn bind_new_sampling(
+    fn add_sampling(
         &mut self,
-        binding: usize,
         unit: usize,
         texture: &Texture,
+        state: &mut TextureState,
         usage: Usage,
     ) -> GlResult {
-        let mut state = texture.lock();
-        let sampler = self.sampler_state(unit, &state);
+        let sampler = self.sampler_state(unit, state);
         let mut resources = None;
         if let Some((_, levels)) = state.complete_levels(&sampler) {
-            self.gather_levels(texture, &mut state, levels.clone())?;
+            self.gather_levels(texture, state, levels.clone())?;
             if let Some(base) = state.image(levels.start, 0) {
-                resources = self.sampling_resources(&state, base, levels, &sampler, usage)?;
+                resources = self.sampling_resources(state, base, levels, &sampler, usage)?;
             }
         }
-        let sampling = CachedSampling { usage, resources };
-        sampling.bind(&mut self.recorder, binding);
         state.samplings.truncate(CACHED_SAMPLINGS - 1);
-        state.samplings.insert(0, sampling);
+        state.samplings.insert(0, CachedSampling { usage, resources });
         Ok(())
     }
 
@@ -232,7 +255,7 @@ impl Context {
         levels: Range<u32>,
         sampler: &SamplerState,
         usage: Usage,
-    ) -> GlResult<Option<(gpu::ImageView, Arc<gpu::Sampler>)>> {
+    ) -> GlResult<Option<Resources>> {
         let (target, shader_type) = (state.target, usage.shader_type);
         let format = TextureFormat {
             storage: with_sign_of(shader_type.scalar, base.format.storage),
@@ -248,6 +271,7 @@ impl Context {
             && (!shader_type.shadow || aspects == Aspects::DEPTH);
         let Some(place) = base.place.as_ref().filter(|_| matches) else { return Ok(None) };
         let skips_decode = sampler.srgb_decode == SrgbDecode::Skip;
+        let swizzle = state.view_swizzle(format, shader_type.shadow);
         let view = place.storage.image.view(&gpu::ViewDescription {
             kind: target.view_kind(),
             format: if skips_decode { format.storage.to_linear() } else { format.storage },
@@ -256,13 +280,25 @@ impl Context {
             levels: levels.len() as u32,
             base_layer: place.layer,
             layers: if target == Target::D3 { 1 } else { base.size[2] * target.faces() },
-            swizzle: state.view_swizzle(format, shader_type.shadow),
+            swizzle,
         })?;
         let description = match target.is_multisample() {
             true => gpu::SamplerDescription::default(),
             false => self.describe_sampler(sampler, target, format, numeric, usage),
         };
-        Ok(Some((view, self.device.sampler(&description)?)))
+        let with_border =
+            |border| self.device.sampler(&gpu::SamplerDescription { border, ..description });
+        let border = match description.address.contains(&AddressMode::ClampToBorder) {
+            true => self.choose_border(sampler, (format, numeric), swizzle, shader_type.shadow),
+            false => Border::Native(ColorBits::default()),
+        };
+        let (native, emulated_border) = match border {
+            Border::Native(color) => (color, None),
+            Border::Emulated(color) => {
+                (ColorBits::default(), Some((color, with_border(border::white(numeric))?)))
+            }
+        };
+        Ok(Some(Resources { view, sampler: with_border(native)?, emulated_border }))
     }
 
     fn describe_sampler(
@@ -280,14 +316,12 @@ impl Context {
                 || self.format_features(format.storage).contains(FormatFeatures::LINEAR_FILTER));
         let allowed = |filter| if can_filter { filter } else { Filter::Nearest };
         let (min_filter, mipmap_filter) = sampler.min_filter.parts();
-        let address = [0, 1, 2].map(|axis| sampler.address_mode(target, axis));
-        let has_border = address.contains(&AddressMode::ClampToBorder);
         let is_smooth = can_filter && min_filter == Filter::Linear;
         gpu::SamplerDescription {
             mag_filter: allowed([Filter::Nearest, Filter::Linear][sampler.mag_filter as usize]),
             min_filter: allowed(min_filter),
             mipmap_filter: mipmap_filter.map(allowed),
-            address,
+            address: [0, 1, 2].map(|axis| sampler.address_mode(target, axis)),
             lod_bias: (sampler.lod_bias + usage.unit_lod_bias)
                 .clamp(-limits.lod_bias, limits.lod_bias),
             min_lod: sampler.min_lod.min(sampler.max_lod),
@@ -299,11 +333,7 @@ impl Context {
                 Reduction::Max if !is_shadow => gpu::Reduction::Max,
                 _ => gpu::Reduction::Average,
             },
-            border: if has_border {
-                sampler.stored_border(format, numeric)
-            } else {
-                ColorBits::default()
-            },
+            border: ColorBits::default(),
             integer_border: numeric.is_integer(),
             non_seamless_cube: target.is_cube() && !usage.seamless && !sampler.seamless,
         }

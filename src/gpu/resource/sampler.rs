@@ -51,7 +51,7 @@ pub struct SamplerDescription {
     pub max_anisotropy: f32,
     pub compare: Option<CompareOp>,
     pub reduction: Reduction,
-    /// Without `custom_border_color`, the nearest of Vulkan's three.
+    /// Without `custom_border_color`, any but Vulkan's three is transparent black.
     pub border: ColorBits,
     pub integer_border: bool,
     pub non_seamless_cube: bool,
@@ -97,20 +97,13 @@ impl Key {
         Self(s)
     }
 
-    /// The nearest of Vulkan's fixed borders, and whether it is exact.
+    /// The one of Vulkan's fixed borders that has the colour, or else the first; and which it is.
     fn fixed_border(&self) -> (vk::BorderColor, bool) {
         let integer = self.0.integer_border;
-        let color =
-            self.0.border.0.map(|bits| if integer { bits as f32 } else { f32::from_bits(bits) });
-        let fixed = [[0.0; 4], [0.0, 0.0, 0.0, 1.0], [1.0; 4]];
-        let distance =
-            |index: usize| (0..4).map(|c| (fixed[index][c] - color[c]).abs()).sum::<f32>();
-        let nearest =
-            (0..3).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or_default();
-        (
-            vk::BorderColor::from_raw(2 * nearest as i32 + i32::from(integer)),
-            fixed[nearest] == color,
-        )
+        let one = if integer { 1 } else { 1f32.to_bits() };
+        let found = [[0; 4], [0, 0, 0, one], [one; 4]].iter().position(|c| *c == self.0.border.0);
+        let number = 2 * found.unwrap_or(0) as i32 + i32::from(integer);
+        (vk::BorderColor::from_raw(number), found.is_some())
     }
 }
 

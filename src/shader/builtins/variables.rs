@@ -147,7 +147,7 @@ static OTHERS: &[Row] = &[
     input("gl_PointCoord", "vec2", PointCoord, FRAGMENT, Gate::new(120, 100, &[])),
     input("gl_TexCoord", "vec4", TexCoord, FRAGMENT, COMPATIBILITY).open_array(),
     input("gl_FogFragCoord", "float", FogFragCoord, FRAGMENT, COMPATIBILITY),
-    input("gl_ClipDistance", "float", ClipDistance, FRAGMENT, CLIP_DISTANCE).open_array(),
+    input("gl_ClipDistance", "float", ClipDistance, FRAGMENT, CLIP_DISTANCE_INPUT).open_array(),
     input("gl_CullDistance", "float", CullDistance, FRAGMENT, CULL_DISTANCE).open_array(),
     input("gl_PrimitiveID", "int", PrimitiveId, FRAGMENT,
           Gate::new(150, 320, &[EXT_gpu_shader4, EXT_geometry_shader, OES_geometry_shader])),

@@ -164,10 +164,12 @@ impl<'a> Checker<'a> {
                 *length = Some(variable.usage.highest_index.map_or(1, |index| index + 1));
                 self.resized = true;
             }
-            // Only ES matches this pragma against the next stage's declarations.
-            let affected = variable.storage == Storage::Output
-                && (variable.builtin.is_some() || self.language.is_es());
-            variable.qualifiers.invariant |= affected && self.text.all_invariant;
+            if variable.storage == Storage::Output && self.text.all_invariant {
+                let qualifiers = &mut variable.qualifiers;
+                // Only ES holds the next stage's declarations to this pragma.
+                qualifiers.invariant_by_pragma = !qualifiers.invariant && !self.language.is_es();
+                qualifiers.invariant = true;
+            }
         }
         if self.resized && self.failures.is_empty() {
             self.shader.refresh_types();

@@ -95,7 +95,7 @@ pub enum Destination {
     SingleSampled,
     /// Each sample is shaded with its own colour.
     EachSample,
-    /// The first sample stands for all, on a device that cannot shade them apart.
+    /// The first covered sample stands for all, on a device that cannot shade them apart.
     FirstSample,
 }
 
@@ -108,6 +108,11 @@ pub struct SamplerKey {
     pub clamp: [u32; 3],
     /// The low and the high bit of each [`DepthMode`].
     pub depth_mode: [u32; 2],
+    /// The reference value is clamped to [0, 1], which Vulkan does only for fixed-point formats.
+    pub clamp_reference: u32,
+    /// The Vulkan sampler's border is transparent black. The shader samples
+    /// [`Source::WhiteBorder`](super::Source::WhiteBorder) too, and adds [`Emulation::border_colors`].
+    pub border: u32,
 }
 
 impl SamplerKey {
@@ -251,8 +256,11 @@ pub struct Emulation {
     pub feedback_offset: u32,
     /// The same word, counted through all the buffers.
     pub feedback_word: u32,
-    /// Fills the last slot of four words.
+    /// Fills a slot of four words.
     pub padding: [u32; 2],
+    /// For [`SamplerKey::border`], after the swizzle. For a shadow sampler: the least reference value
+    /// for which the black border stands in, and below which the white one does.
+    pub border_colors: [[u32; 4]; 32],
 }
 
 impl Default for Emulation {

@@ -64,6 +64,8 @@ pub enum Source {
     AtomicBuffer(u32),
     /// An index into the program's samplers.
     Sampler(u32),
+    /// The same texture as that sampler's, with an opaque white border.
+    WhiteBorder(u32),
     /// An index into the program's images.
     Image(u32),
     /// A 2D view of colour attachment 0. Each fragment fetches its own texel.

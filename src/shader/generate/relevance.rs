@@ -75,6 +75,8 @@ impl Relevance {
         let samplers = SamplerKey {
             clamp: key.samplers.clamp.map(|mask| mask & self.samplers),
             depth_mode: key.samplers.depth_mode.map(|mask| mask & self.shadow_samplers),
+            clamp_reference: key.samplers.clamp_reference & self.shadow_samplers,
+            border: key.samplers.border & self.samplers,
         };
         if self.compute {
             let local_size = only_if(self.variable_local_size, key.local_size);

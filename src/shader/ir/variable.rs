@@ -92,6 +92,8 @@ pub struct Qualifiers {
     /// An input or output whose outermost array dimension counts vertices (geometry and tessellation stages).
     pub per_vertex: bool,
     pub invariant: bool,
+    /// Invariant through `#pragma STDGL invariant(all)` alone, so the next stage need not say so.
+    pub invariant_by_pragma: bool,
     pub precise: bool,
     /// `const` on a parameter, or on a local with a value that is not constant.
     pub constant: bool,

@@ -126,6 +126,7 @@ pub(super) fn interpolation(qualifiers: &Qualifiers) -> Interpolation {
 fn join_qualifiers(into: &mut Qualifiers, other: &Qualifiers) -> Result<(), &'static str> {
     let both_located = into.location.is_some() && other.location.is_some();
     let same_component = into.component.unwrap_or(0) == other.component.unwrap_or(0);
+    let declares_invariant = |of: &Qualifiers| of.invariant && !of.invariant_by_pragma;
     let agreements = [
         ("location", join_optional(&mut into.location, &other.location)),
         ("component", join_optional(&mut into.component, &other.component)),
@@ -139,11 +140,13 @@ fn join_qualifiers(into: &mut Qualifiers, other: &Qualifiers) -> Result<(), &'st
         ("centroid", into.centroid == other.centroid),
         ("sample", into.sample == other.sample),
         ("patch", into.patch == other.patch),
-        ("invariant", into.invariant == other.invariant),
+        ("invariant", declares_invariant(into) == declares_invariant(other)),
         ("packing", into.packing == other.packing),
         ("format", into.format == other.format),
         ("stream", into.stream == other.stream),
     ];
     into.precise |= other.precise;
+    into.invariant_by_pragma |= other.invariant_by_pragma;
+    into.invariant |= other.invariant;
     agreements.iter().find(|agreement| !agreement.1).map_or(Ok(()), |agreement| Err(agreement.0))
 }

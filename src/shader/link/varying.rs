@@ -33,7 +33,12 @@ impl Rules {
             ("`patch`", output.patch != input.patch),
             ("interpolation", self.interpolation && interpolation(output) != interpolation(input)),
             ("`sample`", self.sample && output.sample != input.sample),
-            ("invariance", self.invariant && output.invariant != input.invariant),
+            (
+                "invariance",
+                self.invariant
+                    && output.invariant != input.invariant
+                    && !output.invariant_by_pragma,
+            ),
             ("precision", self.precision && output.precision != input.precision),
         ];
         differences.iter().find(|difference| difference.1).map(|difference| difference.0)

@@ -256,3 +256,16 @@ fn a_single_sampled_target_has_one_sample() {
         "bool holds() { return gl_NumSamples == 1 && gl_SampleID == 0 && gl_SamplePosition == vec2(0.5); }",
     );
 }
+
+#[test]
+fn an_es_2_shader_clips_by_distance() {
+    let _gl = Gl::es(2, 0).unwrap();
+    let vertex = "#extension GL_APPLE_clip_distance : require
+        attribute vec4 position;
+        void main() { gl_Position = position; gl_ClipDistance[1] = position.x; }";
+    use_program(vertex, "void main() { gl_FragColor = vec4(0, 1, 0, 1); }");
+    unsafe { glEnable(CLIP_DISTANCE1) };
+    draw_quad();
+    expect_area(0..SIZE / 2, 0..SIZE, BLACK);
+    expect_area(SIZE / 2..SIZE, 0..SIZE, GREEN_PIXEL);
+}

@@ -174,3 +174,18 @@ fn a_gather_offset_beyond_the_limit_is_still_valid_for_vulkan() {
         bool holds() { return textureGatherOffset(white, vec2(0), ivec2(-9999, 9999)) == vec4(1); }",
     );
 }
+
+#[test]
+fn the_invariant_pragma_suits_either_kind_of_input() {
+    let _gl = Gl::compatibility();
+    let vertex = "#version 120
+        #pragma STDGL invariant(all)
+        attribute vec4 position; varying float green;
+        void main() { gl_Position = position; green = 1.0; }";
+    for qualifier in ["", "invariant"] {
+        let main = "void main() { gl_FragColor = vec4(0, green, 0, 1); }";
+        use_program(vertex, &format!("#version 120\n{qualifier} varying float green; {main}"));
+        draw_quad();
+        expect_all(GREEN_PIXEL);
+    }
+}

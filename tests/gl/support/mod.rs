@@ -38,8 +38,9 @@ impl Gl {
 
     /// A compatibility context, unless the device is masked to less than `major.minor`.
     pub fn compatibility_from(major: i32, minor: i32) -> Option<Self> {
-        drop(Self::core(major, minor)?);
-        Some(Self::compatibility())
+        let version = [e::CONTEXT_MAJOR_VERSION, major, e::CONTEXT_MINOR_VERSION, minor];
+        let profile = [e::CONTEXT_OPENGL_PROFILE_MASK, e::CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT];
+        Self::with(e::OPENGL_API, &[&version[..], &profile].concat(), 0)
     }
 
     /// `None` where the device lacks the version, as a masked one may: the test then returns.

@@ -85,7 +85,7 @@ fn sizes_and_boxes_must_suit_the_blocks() {
 
 #[test]
 fn a_copy_turns_texels_into_blocks() {
-    let Some(_gl) = compatibility_from(4, 3) else { return };
+    let Some(_gl) = Gl::compatibility_from(4, 3) else { return };
     let source = unfiltered_texture();
     unsafe {
         glTexImage2D(

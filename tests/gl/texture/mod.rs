@@ -84,11 +84,3 @@ fn draw_lookup(version: u32, sampler: &str, lookup: &str) {
 fn draw_texture() {
     draw_lookup(120, "sampler2D", "texture2D(image, at)");
 }
-
-/// A compatibility context of at least this version, unless the device is masked.
-fn compatibility_from(major: i32, minor: i32) -> Option<Gl> {
-    use tachylite::winsys::egl::enums as e;
-    let version = [e::CONTEXT_MAJOR_VERSION, major, e::CONTEXT_MINOR_VERSION, minor];
-    let profile = [e::CONTEXT_OPENGL_PROFILE_MASK, e::CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT];
-    Gl::with(e::OPENGL_API, &[&version[..], &profile].concat(), 0)
-}

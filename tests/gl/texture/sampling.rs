@@ -75,6 +75,55 @@ fn legacy_clamping_blends_half_of_the_border() {
     expect_all([128; 3]);
 }
 
+fn set_border(color: [f32; 4]) {
+    set(TEXTURE_WRAP_S, CLAMP_TO_BORDER);
+    unsafe { glTexParameterfv(TEXTURE_2D, TEXTURE_BORDER_COLOR, color.as_ptr()) };
+}
+
+/// A new texture of one texel, which is compared with `GL_LEQUAL`.
+fn shadow_texture(depth: f32) {
+    let (internal, texel) = (DEPTH_COMPONENT24 as i32, (&raw const depth).cast());
+    unfiltered_texture();
+    set(TEXTURE_COMPARE_MODE, COMPARE_REF_TO_TEXTURE);
+    unsafe { glTexImage2D(TEXTURE_2D, 0, internal, 1, 1, 0, DEPTH_COMPONENT, FLOAT, texel) };
+}
+
+#[test]
+fn any_border_colour_is_filtered_and_follows_the_base_format() {
+    let _gl = Gl::compatibility();
+    new_texture(TEXTURE_2D);
+    set(TEXTURE_MIN_FILTER, LINEAR);
+    define_square(0, 1, [100; 4]);
+    set_border([0.2, 0.4, 0.6, 0.8]);
+    draw_lookup(120, "sampler2D", "texture2D(image, vec2(1.0, 0.5))");
+    expect_all([75, 101, 126, 152]);
+    set_border([1.0, 0.0, 0.2, 0.0]);
+    draw_quad();
+    expect_all([177, 50, 75, 50]);
+    define(0, LUMINANCE, 1, &[[100; 4]]);
+    set_border([0.2, 1.0, 1.0, 0.0]);
+    draw_quad();
+    expect_all([75, 75, 75, 255]);
+}
+
+#[test]
+fn a_comparison_sees_the_depth_of_the_border() {
+    let _gl = Gl::compatibility();
+    shadow_texture(0.0);
+    set_border([0.5; 4]);
+    draw_lookup(120, "sampler2DShadow", "shadow2D(image, vec3(9.0, 0.5, at.x))");
+    expect_area(0..SIZE / 2, 0..SIZE, [255; 3]);
+    expect_area(SIZE / 2..SIZE, 0..SIZE, BLACK);
+}
+
+#[test]
+fn a_fixed_point_texture_clamps_the_reference_value() {
+    let _gl = Gl::compatibility();
+    shadow_texture(1.0);
+    draw_lookup(120, "sampler2DShadow", "shadow2D(image, vec3(at, 1.5))");
+    expect_all([255; 3]);
+}
+
 #[test]
 fn the_depth_mode_places_the_result_of_a_comparison() {
     let _gl = Gl::compatibility();

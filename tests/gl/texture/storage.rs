@@ -18,7 +18,7 @@ fn immutable_storage_starts_as_zero_and_cannot_be_redefined() {
 
 #[test]
 fn a_view_shares_one_level_and_layer_in_another_format() {
-    let Some(_gl) = compatibility_from(4, 4) else { return };
+    let Some(_gl) = Gl::compatibility_from(4, 4) else { return };
     let (original, view) = (new_texture(TEXTURE_2D_ARRAY), generate(glGenTextures));
     let word = u32::from_ne_bytes(GREEN_TEXEL);
     unsafe {
@@ -101,7 +101,7 @@ fn a_named_cube_map_has_six_layers() {
 
 #[test]
 fn a_buffer_texture_follows_its_buffer_to_a_new_store() {
-    let Some(_gl) = compatibility_from(3, 2) else { return };
+    let Some(_gl) = Gl::compatibility_from(3, 2) else { return };
     new_texture(TEXTURE_BUFFER);
     unsafe { glTexBuffer(TEXTURE_BUFFER, RGBA8, buffer(TEXTURE_BUFFER, &[RED_TEXEL])) };
     draw_lookup(140, "samplerBuffer", "texelFetch(image, textureSize(image) - 1)");
@@ -115,7 +115,7 @@ fn a_buffer_texture_follows_its_buffer_to_a_new_store() {
 
 #[test]
 fn stencil_texturing_reads_the_other_aspect() {
-    let Some(_gl) = compatibility_from(4, 3) else { return };
+    let Some(_gl) = Gl::compatibility_from(4, 3) else { return };
     unfiltered_texture();
     let word = [0xFFFF_FF33u32];
     unsafe {
@@ -138,7 +138,7 @@ fn stencil_texturing_reads_the_other_aspect() {
 
 #[test]
 fn a_signed_sampler_reads_an_unsigned_texture() {
-    let Some(_gl) = compatibility_from(3, 2) else { return };
+    let Some(_gl) = Gl::compatibility_from(3, 2) else { return };
     unfiltered_texture();
     let texel = [100u8];
     unsafe {

@@ -22,7 +22,11 @@ impl<'a> Lowering<'a> {
             Destination::EachSample => {
                 (ImageOperands::SAMPLE, self.read(BuiltIn::SampleId, Shape::INT))
             }
-            Destination::FirstSample => (ImageOperands::SAMPLE, self.code.int(0)),
+            // The neighbouring triangle may already have changed the samples that this one misses.
+            Destination::FirstSample => {
+                let covered = self.read(BuiltIn::SampleMask, self.code.array(Shape::INT, 1));
+                (ImageOperands::SAMPLE, covered.member(0).math(GlslStd450Op::FindILsb, &[]).max(0))
+            }
         };
         let fetch = Access::new(Op::ImageFetch, &[pixel]).with(kind, Some(operand));
         fetch.value(self.code, texture, Shape::vector(scalar, 4))

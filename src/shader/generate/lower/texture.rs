@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rspirv::spirv::{Capability, ImageOperands, Op};
 
 use super::expression::Values;
+use super::memory::emulation;
 use super::{Lowering, Place};
 use crate::shader::Stage;
 use crate::shader::generate::build::{Builder, Shape, Value};
@@ -172,9 +173,14 @@ impl<'a> Lowering<'a> {
             code.require(Capability::ImageGatherExtended);
         }
         let compares = lookup.operation == TextureOperation::Sample && lookup.reference.is_some();
-        let value =
-            access.value(code, texture, if compares { Shape::FLOAT } else { lookup.result });
-        let key = self.sampler_key();
+        let shape = if compares { Shape::FLOAT } else { lookup.result };
+        let (mut value, key) = (access.value(code, texture, shape), self.sampler_key());
+        if matches!(lookup.operation, TextureOperation::Sample | TextureOperation::Gather(_))
+            && has_bit(key.border, sampler)
+        {
+            let white = self.declare_sampler(Source::WhiteBorder(sampler), ty);
+            value = self.with_border(lookup, sampler, value, access.value(code, white, shape));
+        }
         Some(match lookup.operation {
             _ if value.shape != lookup.result => spread(
                 value,
@@ -198,7 +204,26 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    /// Normalises the coordinates of a rectangle texture, and applies `GL_CLAMP`.
+    /// The result for the real border colour, from those for a black and for a white border.
+    fn with_border(
+        &mut self,
+        lookup: Lookup<'a>,
+        sampler: u32,
+        black: Value<'a>,
+        white: Value<'a>,
+    ) -> Value<'a> {
+        let shape = Shape::vector(lookup.ty.scalar, 4);
+        let border = emulation!(self, border_colors + 4 * sampler, shape);
+        let color = match (lookup.reference, lookup.operation) {
+            (Some(reference), _) => return reference.less(border.member(0)).select(white, black),
+            (None, TextureOperation::Gather(component)) => border.member(component.into()),
+            (None, _) => border,
+        };
+        // An infinite texel has no difference from itself.
+        white.equal(black).select(black, black + (white - black) * color)
+    }
+
+    /// Normalises the coordinates of a rectangle texture, and applies the clamps that the key asks for.
     fn adjust_coordinates(&self, lookup: &mut Lookup<'a>, texture: usize, sampler: u32) {
         let (code, ty) = (self.code, lookup.ty);
         if ty.dimension == Dimension::Rectangle {
@@ -208,6 +233,9 @@ impl<'a> Lowering<'a> {
             for vector in lookup.gradients.iter_mut().chain([&mut lookup.coordinate]).flatten() {
                 *vector = *vector / size;
             }
+        }
+        if has_bit(self.sampler_key().clamp_reference, sampler) {
+            lookup.reference = lookup.reference.map(|reference| reference.clamp(0.0, 1.0));
         }
         let clamped = self.sampler_key().clamp.map(|mask| has_bit(mask, sampler));
         let clamped = &clamped[..ty.coordinates().into()];

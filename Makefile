@@ -6,7 +6,7 @@ CARGO ?= cargo
 TARGET_DIR ?= $(or $(CARGO_TARGET_DIR),target)
 export PREFIX DESTDIR SYSTEM_GL FORCE TARGET_DIR
 
-.PHONY: build run test lint bench lib32 lib-aarch64 install uninstall deb
+.PHONY: build run test test32 lint bench lib32 lib-aarch64 install uninstall deb
 
 build:
 	packaging/dependencies.sh build
@@ -19,6 +19,10 @@ run: build
 test:
 	packaging/dependencies.sh test
 	$(CARGO) test --locked
+
+test32: lib32
+	packaging/dependencies.sh test test32
+	$(CARGO) test --locked --test gl -- --ignored both_widths
 
 lint:
 	packaging/dependencies.sh lint

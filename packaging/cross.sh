@@ -13,9 +13,6 @@ target=$machine-unknown-linux-gnu
 packages=("gcc-$machine-linux-gnu" "libc6-dev-$architecture-cross")
 
 if [[ ! -d $(rustc --print target-libdir --target "$target") ]]; then
-  as_root=()
-  ((EUID == 0)) || as_root=(sudo)
-  "${as_root[@]}" dpkg --add-architecture "$architecture"
   packages+=(rustc-web "libstd-rust-web-dev:$architecture")
   export RUSTC=/usr/bin/rustc
 fi

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a task needs and the machine lacks.
-# Usage: dependencies.sh build|run|test|lint|bench|piglit|PACKAGE...
+# Usage: dependencies.sh build|run|test|test32|lint|bench|piglit|PACKAGE...
 set -euo pipefail
 
 vulkan=(libvulkan1 mesa-vulkan-drivers libx11-6 libx11-xcb1)
@@ -18,6 +18,7 @@ for task in "$@"; do
         xvfb xfonts-base weston mesa-utils libx11-dev libxcb1-dev libgl-dev libegl-dev libgles-dev
         libglfw3-dev libsdl2-dev libwayland-dev libwayland-bin wayland-protocols chromium)
       ;;
+    test32) wanted+=({libvulkan1,mesa-vulkan-drivers,libx11-xcb1,libx11-dev,libgl-dev}:i386) ;;
     lint) wanted+=(gcc libc6-dev shellcheck cppcheck eslint node-typescript) ;;
     bench) wanted+=("${vulkan[@]}" xvfb xauth libegl1 libegl-mesa0 libgl1-mesa-dri) ;;
     piglit) wanted+=("${vulkan[@]}" vulkan-validationlayers xvfb piglit) ;;
@@ -38,6 +39,9 @@ done
 echo "Installing ${missing[*]}"
 as_root=()
 ((EUID == 0)) || as_root=(sudo)
+for package in "${missing[@]}"; do
+  [[ $package != *:* ]] || "${as_root[@]}" dpkg --add-architecture "${package#*:}"
+done
 "${as_root[@]}" apt-get update -qq
 "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
   apt-get install -y -qq --no-install-recommends -o DPkg::Lock::Timeout=600 "${missing[@]}" >/dev/null

@@ -267,6 +267,38 @@ static void a_program_exits_while_another_thread_draws(void) {
     pthread_barrier_wait(&has_drawn);
 }
 
+static void __attribute__((noinline)) draw_with_every_kind_of_argument(void) {
+    const GLfloat red[] = {1, 0, 0, 1};
+    clear(BLUE);
+    glLoadIdentity();
+    glOrtho(0, SIDE, 0, SIDE, -1, 1);
+    glColor4f(0, 1, 0, 1);
+    glRectd(0, SIDE / 2, SIDE, SIDE);
+    glColor4fv(red);
+    glBegin(GL_QUADS);
+    glVertex4f(0, 0, 0, 1);
+    glVertex3d(SIDE, 0, 0);
+    glVertex2i(SIDE, SIDE / 2);
+    glVertex2s(0, SIDE / 2);
+    glEnd();
+    GLsync fence = glFenceSync(GL_SYNC_GPU_COMMANDS_COMPLETE, 0);
+    CHECK(glClientWaitSync(fence, GL_SYNC_FLUSH_COMMANDS_BIT, 1ull << 40) != GL_WAIT_FAILED);
+    glXSwapBuffers(display, window);
+    glXWaitGL();
+}
+
+/* A 32-bit build that aligns its stack to 4 bytes calls GL at each of the four alignments. */
+static void every_depth_of_the_stack_draws(void) {
+    start(True);
+    CHECK(strstr((const char *)glGetString(GL_RENDERER), "Tachylite"));
+    for (int words = 1; words <= 4; words++) {
+        volatile int padding[words];
+        padding[0] = 0;
+        draw_with_every_kind_of_argument();
+        CHECK(padding[0] == 0 && glGetError() == GL_NO_ERROR && shows_flag(display, window));
+    }
+}
+
 static void release_context(void) { glXMakeCurrent(display, None, NULL); }
 
 static void an_exit_handler_releases_a_context_that_has_work_waiting(void) {
@@ -331,6 +363,7 @@ int main(int argc, char **argv) {
     CASE(a_program_exits_while_another_thread_draws)
     CASE(an_exit_handler_releases_a_context_that_has_work_waiting)
     CASE(closing_a_display_frees_its_files_and_threads)
+    CASE(every_depth_of_the_stack_draws)
     CASE(ten_frames)
     return 2;
 }

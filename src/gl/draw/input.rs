@@ -19,12 +19,14 @@ type List<T> = ArrayVec<T, MAX_VERTEX_BUFFERS>;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Input {
     location: u8,
+    device_location: u8,
     kind: InputKind,
     attribute: Attribute,
 }
 
 impl Input {
-    pub fn new(VertexInput { location, kind }: VertexInput, stage: Option<&LinkedStage>) -> Self {
+    pub fn new(input: VertexInput, stage: Option<&LinkedStage>) -> Self {
+        let VertexInput { location, device_location, kind } = input;
         // Legacy and generic attributes share locations, and a legacy one gives way where they clash.
         let inputs = stage.iter().flat_map(|stage| &stage.shader.variables);
         let mut legacy = inputs
@@ -41,7 +43,7 @@ impl Input {
                 None => Attribute::generic(location.into()),
             },
         };
-        Self { location, kind, attribute }
+        Self { location, device_location, kind, attribute }
     }
 
     /// Four words of the type that the shader reads.
@@ -471,5 +473,12 @@ fn vertex_attribute(
     divisor: u32,
 ) -> gpu::VertexAttribute {
     let (binding, offset, stride) = (slot as u8, offset as u16, stride as u16);
-    gpu::VertexAttribute { location: input.location, binding, format, offset, stride, divisor }
+    gpu::VertexAttribute {
+        location: input.device_location,
+        binding,
+        format,
+        offset,
+        stride,
+        divisor,
+    }
 }

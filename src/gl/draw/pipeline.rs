@@ -55,6 +55,7 @@ pub struct Variant {
     pub inputs: Vec<Input>,
     pub color_outputs: u8,
     pub reads_draw_numbers: bool,
+    pub queries_lod: bool,
     pub flat_inputs: bool,
 }
 
@@ -168,6 +169,12 @@ impl Pipeline {
             &key,
             &target(device),
         )?;
+        let most = device.capabilities().limits.vertex_attributes;
+        ensure!(
+            generated.vertex_inputs.iter().all(|input| u32::from(input.device_location) < most),
+            InvalidOperation,
+            "the device has {most} vertex inputs, and a `dvec3` or `dvec4` takes two"
+        );
         let linked = linked(stages);
         let vertex = linked[Stage::Vertex as usize];
         let variant = Arc::new(Variant {
@@ -181,6 +188,7 @@ impl Pipeline {
                 .collect(),
             color_outputs: generated.color_outputs,
             reads_draw_numbers: generated.reads_draw_numbers,
+            queries_lod: generated.queries_lod,
             flat_inputs: key.flat_shading
                 || linked[Stage::Fragment as usize].is_some_and(has_flat_inputs),
         });

@@ -28,6 +28,7 @@ impl Context {
                 self.refresh_assembly_parameters(stage);
             }
         }
+        self.textures.queries_lod = variant.queries_lod;
         if dirty.contains(Dirty::EMULATION) {
             self.draw.numbers_binding = None;
         }

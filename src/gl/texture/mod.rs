@@ -58,6 +58,8 @@ pub struct State {
     defaults: Vec<Arc<Texture>>,
     proxies: Vec<Arc<Texture>>,
     seamless_cube_maps: bool,
+    /// The shaders in use ask for levels of detail.
+    pub queries_lod: bool,
     /// `Dirty::FIXED_FUNCTION`, if the context has fixed function.
     fixed_function_bit: Dirty,
 }
@@ -77,6 +79,7 @@ impl State {
             defaults: nameless_textures(features),
             proxies: nameless_textures(features),
             seamless_cube_maps: features.has(Feature::Es30),
+            queries_lod: false,
             fixed_function_bit,
         }
     }

@@ -27,6 +27,7 @@ struct Usage {
     unit_lod_bias: f32,
     shader_type: TextureType,
     seamless: bool,
+    queries_lod: bool,
 }
 
 pub struct CachedSampling {
@@ -216,6 +217,7 @@ impl Context {
             unit_lod_bias: self.legacy.texture_lod_bias(unit),
             shader_type,
             seamless: self.textures.seamless_cube_maps,
+            queries_lod: self.textures.queries_lod,
         };
         if let Some(cached) = texture.lock().samplings.iter().find(|cached| cached.usage == usage) {
             return Ok(user(&mut self.recorder, cached.resources.as_ref()));
@@ -282,10 +284,13 @@ impl Context {
             layers: if target == Target::D3 { 1 } else { base.size[2] * target.faces() },
             swizzle,
         })?;
-        let description = match target.is_multisample() {
+        let mut description = match target.is_multisample() {
             true => gpu::SamplerDescription::default(),
             false => self.describe_sampler(sampler, target, format, numeric, usage),
         };
+        if !usage.queries_lod {
+            description.simplify_for(levels.len() as u32);
+        }
         let with_border =
             |border| self.device.sampler(&gpu::SamplerDescription { border, ..description });
         let border = match description.address.contains(&AddressMode::ClampToBorder) {

@@ -10,6 +10,8 @@ use std::sync::Arc;
 
 /// Unused samplers are dropped beyond this many. Devices may allow as few as 4,000.
 const KEPT_SAMPLERS: usize = 1024;
+/// As the greatest level of detail, this reads only the base level, yet keeps the choice of filters.
+const BASE_LEVEL_LOD: f32 = 0.25;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Filter {
@@ -57,6 +59,28 @@ pub struct SamplerDescription {
     pub non_seamless_cube: bool,
 }
 
+impl SamplerDescription {
+    /// Resets what cannot change a texel read from a view of this many levels, though a query of the
+    /// level of detail could tell. Some drivers compile code for every different sampler.
+    pub fn simplify_for(&mut self, levels: u32) {
+        if levels == 1 {
+            self.mipmap_filter = None;
+        }
+        // With one level to read, the level of detail only chooses between the two filters.
+        let last = match self.mipmap_filter {
+            Some(_) => (levels - 1) as f32,
+            None if self.min_filter == self.mag_filter && self.max_anisotropy <= 1.0 => 0.0,
+            None => BASE_LEVEL_LOD,
+        };
+        let [least, most] = [self.min_lod, self.max_lod].map(|lod| lod.max(0.0).min(last));
+        if least == most {
+            self.lod_bias = 0.0;
+        }
+        self.min_lod = least;
+        self.max_lod = if most == last { vk::LOD_CLAMP_NONE } else { most };
+    }
+}
+
 /// A description that the device accepts, with no NaN and nothing that has no effect.
 #[derive(PartialEq)]
 struct Key(SamplerDescription);
@@ -75,8 +99,7 @@ impl Hash for Key {
 
 impl Key {
     fn new(mut s: SamplerDescription, has: &Capabilities) -> Self {
-        // A greatest level of detail of a quarter keeps the choice between the two filters.
-        let lod_limit = if s.mipmap_filter.is_some() { vk::LOD_CLAMP_NONE } else { 0.25 };
+        let lod_limit = if s.mipmap_filter.is_some() { vk::LOD_CLAMP_NONE } else { BASE_LEVEL_LOD };
         let clamp = |value: f32, low: f32, high: f32| value.max(low).min(high);
         s.max_lod = clamp(s.max_lod, 0.0, lod_limit);
         s.min_lod = clamp(s.min_lod, 0.0, s.max_lod);

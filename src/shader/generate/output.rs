@@ -21,6 +21,8 @@ pub struct Generated {
     pub writes_memory: bool,
     /// Some stage reads a vertex, primitive or draw number, which merging draws would change.
     pub reads_draw_numbers: bool,
+    /// Some stage asks for a level of detail, and so sees sampler state that changes no texel.
+    pub queries_lod: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -76,6 +78,9 @@ pub enum Source {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct VertexInput {
     pub location: u8,
+    /// Its location in Vulkan. A device may have only GL's 16, so the inputs that we put above those
+    /// take the lowest that are free.
+    pub device_location: u8,
     pub kind: InputKind,
 }
 

@@ -68,6 +68,27 @@ fn the_c_example_builds_and_runs_against_an_installation() {
 }
 
 #[test]
+#[ignore = "`make test32` builds the 32-bit library and runs this"]
+fn an_installation_serves_programs_of_both_widths() {
+    const NARROW: &str = "i686-unknown-linux-gnu";
+    let (folder, (_server, display)) = (workplace(), x_server(&["GLX"]));
+    let root = folder.path();
+    let built = Path::new(TACHYLITE).ancestors().nth(2).unwrap().join(NARROW);
+    os::unix::fs::symlink(built, root.join(NARROW)).unwrap();
+    output_of(&mut make(root, &["install"]), 0);
+
+    let mut compiler = Command::new("i686-linux-gnu-gcc");
+    compiler.arg(format!("{ROOT}/tests/programs/glx.c")).arg("-o").arg(root.join("narrow"));
+    compiler.args(["-mpreferred-stack-boundary=2", "-idirafter", "/usr/include", "-lGL", "-lX11"]);
+    output_of(&mut compiler, 0);
+    for program in [root.join("narrow"), glx_program()] {
+        let mut run = isolated(root.join("opt/bin/tachylite"));
+        run.args(["run", "--"]).arg(program).arg("every_depth_of_the_stack_draws");
+        output_of(run.env("DISPLAY", &display), 0);
+    }
+}
+
+#[test]
 fn installing_takes_over_no_other_gl() {
     let folder = workplace();
     let root = folder.path();

@@ -2,7 +2,7 @@
 
 use super::{Batch, Part, Run, Simplified, slot};
 use crate::gl::draw::{Stream, StreamIndices, StreamVertices};
-use crate::gl::legacy::lighting::{MATERIAL_LOCATION, MaterialMask};
+use crate::gl::legacy::lighting::MaterialMask;
 use crate::gl::state::ProvokingVertex;
 use crate::gl::{Context, Dirty, GlResult};
 
@@ -36,10 +36,6 @@ impl Context {
     }
 
     fn vary_materials(&mut self, properties: MaterialMask) {
-        // Without enough vertex inputs the whole batch gets its last material.
-        let inputs = self.capabilities().limits.vertex_attributes as usize;
-        let fits = inputs >= MATERIAL_LOCATION + MaterialMask::COUNT;
-        let properties = if fits { properties } else { MaterialMask::default() };
         let varying = &mut self.legacy.immediate.varying_materials;
         self.dirty.store(varying, properties, Dirty::FIXED_FUNCTION);
     }

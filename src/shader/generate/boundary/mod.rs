@@ -201,9 +201,11 @@ impl Boundary {
             let component = qualifiers.component.unwrap_or(0) as u8;
             for column in 0..variable.ty.element_count() * u32::from(columns) {
                 let location = (location + column) as u8;
-                let low = (VertexInput { location, kind }, 0, words.min(4));
-                let location = location.wrapping_add(WIDE_HIGH_OFFSET);
-                let high = (VertexInput { location, kind: InputKind::WideHigh }, 4, words - low.2);
+                let input =
+                    |location, kind| VertexInput { location, device_location: location, kind };
+                let low = (input(location, kind), 0, words.min(4));
+                let high = input(location.wrapping_add(WIDE_HIGH_OFFSET), InputKind::WideHigh);
+                let high = (high, 4, words - low.2);
                 for (input, first, count) in [low, high].into_iter().filter(|half| half.2 != 0) {
                     let port = boundary.attribute_port(input, scalar);
                     let piece =
@@ -212,7 +214,21 @@ impl Boundary {
                 }
             }
         }
+        boundary.lower_high_attributes();
         boundary
+    }
+
+    fn lower_high_attributes(&mut self) {
+        let inputs = self.ports.iter_mut().filter_map(|port| match &mut port.slot {
+            Slot::Attribute(input) => Some(input),
+            _ => None,
+        });
+        let (low, high): (Vec<_>, Vec<_>) =
+            inputs.partition(|input| input.location < WIDE_HIGH_OFFSET);
+        let free = (0..).filter(|place| low.iter().all(|input| input.location != *place));
+        for (input, place) in high.into_iter().zip(free) {
+            input.device_location = place;
+        }
     }
 
     fn attribute_port(&mut self, input: VertexInput, scalar: Scalar) -> usize {

@@ -159,7 +159,10 @@ impl<'a> Lowering<'a> {
             },
             TextureOperation::QueryLevels => Access::new(Op::ImageQueryLevels, &[]),
             TextureOperation::Samples => Access::new(Op::ImageQuerySamples, &[]),
-            TextureOperation::QueryLod => Access::new(Op::ImageQueryLod, &[lookup.coordinate?]),
+            TextureOperation::QueryLod => {
+                self.generated.queries_lod = true;
+                Access::new(Op::ImageQueryLod, &[lookup.coordinate?])
+            }
             TextureOperation::Fetch => Access::new(Op::ImageFetch, &[lookup.coordinate?])
                 .with(ImageOperands::LOD, level())
                 .with(lookup.offset_kind, lookup.offset)

@@ -134,7 +134,7 @@ impl<'a> Lowering<'a> {
                     decorate(Decoration::Component, component.into());
                 }
             }
-            Slot::Attribute(input) => decorate(Decoration::Location, input.location.into()),
+            Slot::Attribute(input) => decorate(Decoration::Location, input.device_location.into()),
             Slot::Position | Slot::PointSprite => {
                 decorate(Decoration::BuiltIn, BuiltIn::Position as u32)
             }

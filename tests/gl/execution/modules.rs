@@ -71,6 +71,7 @@ fn every_emulation() -> VariantKey {
         ..VariantKey::default()
     };
     key.samplers.clamp = [1; 3];
+    (key.samplers.border, key.samplers.clamp_reference) = (1, 1);
     key
 }
 
@@ -146,4 +147,15 @@ fn calls_that_expand_without_bound_are_refused_by_name() {
         let error = generate::generate(stages, &VariantKey::default(), &FLOOR).unwrap_err();
         assert!(error.to_string().contains("limit"), "{error}");
     }
+}
+
+#[test]
+fn wide_inputs_fit_a_device_with_sixteen_locations() {
+    let vertex = "#version 410
+        layout(location = 0) in dvec4 first; layout(location = 15) in dvec3 last;
+        void main() { gl_Position = vec4(first + last.xyzz); }";
+    let program = program(vertex, "#version 410\nvoid main() {}");
+    let inputs = generate_valid(&program, VariantKey::default(), FLOOR).vertex_inputs;
+    let places: Vec<_> = inputs.iter().map(|input| input.device_location).collect();
+    assert_eq!(places, [0, 15, 1, 2]);
 }

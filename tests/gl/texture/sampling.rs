@@ -210,3 +210,15 @@ fn uploads_to_new_textures_leave_the_render_pass_open() {
     assert_eq!(counters().passes, before);
     expect_all(GREEN_PIXEL);
 }
+
+#[test]
+fn a_query_sees_the_bias_of_a_texture_with_one_level() {
+    let Some(_gl) = Gl::compatibility_from(4, 0) else { return };
+    unfiltered_texture();
+    define_square(0, SIZE, GREEN_TEXEL);
+    set(TEXTURE_LOD_BIAS, 2);
+    draw_texture();
+    expect_all(GREEN_TEXEL);
+    draw_lookup(400, "sampler2D", "textureQueryLod(image, at).y / 4.0");
+    expect_all([128; 3]);
+}

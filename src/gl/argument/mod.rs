@@ -176,7 +176,7 @@ returned! {
     bool, u32: |value| value.into();
     i32, usize: |value| value as u64;
     &std::ffi::CStr: |text| text.as_ptr() as u64;
-    *mut u8, *const u8, *const std::ffi::c_char: |pointer| pointer as u64;
+    *mut u8, *const u8, *const i8: |pointer| pointer as u64;
 }
 
 impl<E: GlEnum> Returned for E {

@@ -174,9 +174,9 @@ fn array_bytes<'a>(
         start_of(span.end.saturating_sub(1)).saturating_add(array.format.bytes()),
     );
     let Some(buffer) = &binding.buffer else {
-        return Ok(Cow::Borrowed(
-            binding.memory.bytes(end).map_or(&[], |bytes| &bytes[start.min(end)..]),
-        ));
+        // A negative base vertex can lead below the array's start, which is undefined and reads as zero.
+        let bytes = i32::try_from(span.end).ok().and_then(|_| binding.memory.bytes(end).ok());
+        return Ok(Cow::Borrowed(bytes.map_or(&[], |bytes| &bytes[start.min(end)..])));
     };
     let storage = buffer.storage();
     let [start, end] = [start, end].map(|at| at.saturating_add(binding.offset).min(storage.size()));

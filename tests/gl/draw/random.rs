@@ -13,7 +13,8 @@ use crate::support::*;
 const MEMORY_WORDS: usize = 1 << 20;
 
 /// Commands that would keep or follow a pointer that we made up, or never end.
-const UNSAFE_TO_GUESS: [&str; 12] = [
+const UNSAFE_TO_GUESS: [&str; 13] = [
+    "PixelStoref",
     "Callback",
     "ShaderSource",
     "Varyings",
@@ -28,10 +29,19 @@ const UNSAFE_TO_GUESS: [&str; 12] = [
     "ThreadsARB",
 ];
 
+/// Commands whose numbers decide how much of our memory is read, or how long they take.
+const KEPT_SMALL: [&str; 6] =
+    ["Draw", "Dispatch", "PixelStore", "ArrayElement", "EvalMesh", "Lists"];
+/// Parts of the names of parameters that never measure memory.
+const PLACES: [&str; 8] =
+    ["offset", "index", "level", "location", "layer", "unit", "first", "binding"];
+
 enum Parameter {
     /// The constants of its group in the registry.
     Constant(Vec<u32>),
     Integer,
+    /// An integer that may also be extreme.
+    AnyInteger,
     Float,
     Double,
     Input,
@@ -64,6 +74,11 @@ fn commands() -> Vec<Command> {
     let groups: BTreeMap<_, _> =
         all("group").map(|group| (group.attribute("name"), members(group))).collect();
     let standard: Vec<u32> = all("feature").flat_map(members).collect();
+    let may_be_extreme = |node: roxmltree::Node| {
+        let (own, whole) = (text(node).to_lowercase(), text(node.parent().unwrap()));
+        !KEPT_SMALL.iter().any(|word| whole.contains(word))
+            && (!whole.contains('*') || PLACES.iter().any(|word| own.contains(word)))
+    };
     let parameter = |node: roxmltree::Node| match text(node) {
         text if text.contains('*') && text.contains("const") => Parameter::Input,
         text if text.contains('*') => Parameter::Output,
@@ -72,6 +87,7 @@ fn commands() -> Vec<Command> {
         text => match groups.get(&node.attribute("group")).filter(|group| !group.is_empty()) {
             Some(group) => Parameter::Constant(group.clone()),
             None if text.contains("GLenum") => Parameter::Constant(standard.clone()),
+            None if may_be_extreme(node) => Parameter::AnyInteger,
             None => Parameter::Integer,
         },
     };
@@ -115,7 +131,12 @@ impl Command {
         for parameter in &self.parameters {
             match parameter {
                 Parameter::Constant(group) => words.push(random.pick(group) as usize),
-                Parameter::Integer => {
+                Parameter::AnyInteger if random.pick(&[true, false, false, false, false]) => {
+                    let extremes =
+                        [i32::MAX as isize, i32::MIN as isize, 1 << 30, 65536, isize::MAX];
+                    words.push(random.pick(&extremes) as usize)
+                }
+                Parameter::Integer | Parameter::AnyInteger => {
                     words.push(random.pick(&[0, 0, 0, 1, 1, 1, 2, 2, 3, 4, 4, 8, -1isize]) as usize)
                 }
                 Parameter::Float => real(random, true),
@@ -150,6 +171,31 @@ fn snapshot(names: &[u32]) -> Vec<(u32, [u64; 16])> {
     let state = names.iter().map(read).collect();
     unsafe { glGetError() };
     state
+}
+
+/// Gives the small names objects with contents, so that more calls get past their first check.
+fn make_objects() {
+    let program = use_program(
+        "uniform mat4 turn[2]; attribute vec4 position; void main() { gl_Position = turn[1] * position; }",
+        "uniform sampler2D image; uniform vec4 tint; void main() { gl_FragColor = texture2D(image, tint.xy); }",
+    );
+    assert!(program <= 4);
+    for target in [ARRAY_BUFFER, COPY_READ_BUFFER] {
+        buffer(target, &[1u8; 256]);
+    }
+    unsafe {
+        for _ in 0..2 {
+            glBindTexture(TEXTURE_2D, generate(glGenTextures));
+            glTexImage2D(TEXTURE_2D, 0, RGBA8 as i32, 8, 8, 0, RGBA, UNSIGNED_BYTE, null());
+            glGenerateMipmap(TEXTURE_2D);
+        }
+        glBindTexture(TEXTURE_3D, generate(glGenTextures));
+        glTexImage3D(TEXTURE_3D, 0, RGBA8 as i32, 4, 4, 4, 0, RGBA, UNSIGNED_BYTE, null());
+        glBindRenderbuffer(RENDERBUFFER, generate(glGenRenderbuffers));
+        glRenderbufferStorage(RENDERBUFFER, RGBA8, 8, 8);
+        glBindFramebuffer(FRAMEBUFFER, generate(glGenFramebuffers));
+        glFramebufferTexture2D(FRAMEBUFFER, COLOR_ATTACHMENT0, TEXTURE_2D, 1, 0);
+    }
 }
 
 static FAULTS: Mutex<Vec<String>> = Mutex::new(Vec::new());
@@ -198,14 +244,19 @@ fn random_calls_cause_no_panic_and_failed_ones_change_nothing() {
             glEnable(DEBUG_OUTPUT);
             glDebugMessageCallback(note_fault as *const () as usize, null());
         }
+        if seed % 2 == 1 {
+            make_objects();
+        }
         let random = &mut Random(seed);
         let input: Vec<u32> =
             (0..MEMORY_WORDS).map(|at| [1, 0, 2, 3][(at + seed as usize) % 4]).collect();
         let mut output = vec![0; MEMORY_WORDS];
         for step in 0..4000 {
             let command = &commands[random.pick(&numbers)];
-            // The commands of multi-bind make every binding that they can, whatever else fails.
-            let partial = command.name.ends_with('s') || command.name.contains("BindBuffers");
+            // The commands of multi-bind make every binding that they can, whatever else fails,
+            // and a list runs on after an error.
+            let partial = command.name.ends_with('s')
+                || ["BindBuffers", "CallList"].iter().any(|word| command.name.contains(word));
             let before = (step % 16 == 0 && !partial).then(|| snapshot(&names));
             let arguments = command.call(random, &input, &mut output);
             unsafe {

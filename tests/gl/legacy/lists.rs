@@ -127,6 +127,25 @@ fn a_list_that_calls_itself_stops_at_the_nesting_limit() {
 }
 
 #[test]
+fn a_list_that_calls_itself_twice_ends_and_leaves_lists_working() {
+    let _gl = Gl::compatibility();
+    unsafe {
+        glNewList(7, COMPILE);
+        glCallLists(2, UNSIGNED_BYTE, [7u8; 2].as_ptr().cast());
+        glEndList();
+        glCallList(7);
+        glNewList(7, COMPILE);
+        glTranslatef(1.0, 0.0, 0.0);
+        glEndList();
+        glNewList(8, COMPILE_AND_EXECUTE);
+        glCallList(7);
+        glEndList();
+        glCallList(8);
+    }
+    assert_eq!(floats::<16>(MODELVIEW_MATRIX)[12], 2.0);
+}
+
+#[test]
 fn a_new_range_of_names_avoids_those_in_use() {
     let _gl = Gl::compatibility();
     unsafe {

@@ -17,6 +17,9 @@ use crate::gl::get::Query;
 use crate::gl::{Context, Gate, GlError, GlResult, Names};
 
 const MAX_NESTING: u32 = 64;
+/// After this many calls that are too deep, the running lists call no others. A list that calls
+/// itself twice would otherwise run 2⁶⁴ times.
+const MAX_OVERRUNS: u32 = 4096;
 
 /// The most names that one `glGenLists` reserves.
 const MAX_RANGE: u32 = 1 << 22;
@@ -76,6 +79,8 @@ pub struct Listing {
     pub base: u32,
     /// How many lists are running.
     depth: u32,
+    /// How many calls were too deep since the outermost list began.
+    overruns: u32,
 }
 
 gl_enum! {
@@ -196,11 +201,15 @@ impl Context {
 
     #[doc(alias = "glCallList")]
     pub fn call_list(&mut self, name: u32) {
-        let list = self.shared.legacy.lists.lock().names.get(name).cloned();
-        let Some(List(Some(nodes))) = list.filter(|_| self.legacy.listing.depth < MAX_NESTING)
-        else {
+        let listing = &mut self.legacy.listing;
+        if listing.depth == 0 {
+            listing.overruns = 0;
+        } else if listing.depth == MAX_NESTING || listing.overruns == MAX_OVERRUNS {
+            listing.overruns = MAX_OVERRUNS.min(listing.overruns + 1);
             return;
-        };
+        }
+        let list = self.shared.legacy.lists.lock().names.get(name).cloned();
+        let Some(List(Some(nodes))) = list else { return };
         // A list that is being compiled holds this call, and not the commands that it runs.
         let compiling = self.gate & Gate::COMPILING;
         self.gate.remove(Gate::COMPILING);

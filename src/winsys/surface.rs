@@ -220,6 +220,7 @@ impl Surface {
     }
 
     fn show(&self, recorder: &mut Recorder, image: &Arc<Image>) -> gpu::Result {
+        recorder.check_not_exiting()?;
         let forced = crate::config::settings().swap_interval.map(i32::from);
         let interval = forced.unwrap_or_else(|| self.swap_interval.load(Ordering::Relaxed));
         match self.native.lock().as_mut() {

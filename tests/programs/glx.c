@@ -303,7 +303,7 @@ static void release_context(void) { glXMakeCurrent(display, None, NULL); }
 
 static void an_exit_handler_releases_a_context_that_has_work_waiting(void) {
     atexit(release_context);
-    start(True);
+    start(False);
     draw_flag();
     CHECK(gl_pixel(1, 1) == RED);
     clear(BLUE);

@@ -23,12 +23,12 @@ impl Context {
         if dirty.contains(Dirty::DEPTH_STENCIL) {
             self.recorder.set_depth_stencil(&self.depth_stencil_state());
         }
+        let written = || active.variant.as_ref().map_or(0, |variant| variant.color_outputs);
         if dirty.contains(Dirty::BLEND) {
-            let written = active.variant.as_ref().map_or(0, |variant| variant.color_outputs);
-            self.recorder.set_blend(&self.blend_state(written));
+            self.recorder.set_blend(&self.blend_state(written()));
         }
         if dirty.contains(Dirty::MULTISAMPLE) {
-            self.recorder.set_multisample(&self.multisample_state());
+            self.recorder.set_multisample(&self.multisample_state(written()));
         }
     }
 
@@ -193,7 +193,7 @@ impl Context {
         state
     }
 
-    fn multisample_state(&self) -> gpu::MultisampleState {
+    fn multisample_state(&self, written: u8) -> gpu::MultisampleState {
         let (multisample, targets) = (&self.multisample, &self.framebuffers.targets);
         let mut state = gpu::MultisampleState::default();
         if !multisample.enabled || targets.samples == 0 {
@@ -208,7 +208,8 @@ impl Context {
             state.sample_mask &= multisample.mask_value;
         }
         if !targets.colors[0].as_ref().is_some_and(|target| target.numeric.is_integer()) {
-            state.alpha_to_coverage = multisample.alpha_to_coverage;
+            // Without a first output GL leaves the alpha undefined, and Vulkan forbids its use.
+            state.alpha_to_coverage = multisample.alpha_to_coverage && written & 1 != 0;
             state.alpha_to_one = multisample.alpha_to_one;
         }
         state.min_sample_shading = if multisample.shading { multisample.min_shading } else { 0.0 };

@@ -352,9 +352,12 @@ impl Context {
             Some(last) if Arc::ptr_eq(last, &variant) => return Ok(colors),
             Some(last) => {
                 changed.set(Dirty::VERTEX_ARRAYS, last.inputs != variant.inputs);
-                changed.set(Dirty::BLEND, last.color_outputs != variant.color_outputs);
+                changed.set(
+                    Dirty::BLEND | Dirty::MULTISAMPLE,
+                    last.color_outputs != variant.color_outputs,
+                );
             }
-            None => changed |= Dirty::VERTEX_ARRAYS | Dirty::BLEND,
+            None => changed |= Dirty::VERTEX_ARRAYS | Dirty::BLEND | Dirty::MULTISAMPLE,
         }
         changed.store(
             &mut self.draw.detours,

@@ -91,34 +91,36 @@ impl Recorder {
             buffer.touch(end);
         };
         write(&targets.counters, targets.counters.size());
-        (*counters, *count) = Default::default();
         let used = targets.buffers.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
         // Vulkan wants every binding below the last to be bound.
         let nothing = (targets.counters.clone(), 0..0);
+        let (mut handles, mut offsets, mut sizes) = (
+            [vk::Buffer::null(); MAX_FEEDBACK_BUFFERS],
+            [0; MAX_FEEDBACK_BUFFERS],
+            [0; MAX_FEEDBACK_BUFFERS],
+        );
         for (index, target) in targets.buffers[..used].iter().enumerate() {
             let (buffer, range) = target.as_ref().unwrap_or(&nothing);
             let range = range.start.min(buffer.size()) & !3..range.end.min(buffer.size());
             write(buffer, range.end);
             // An empty range still needs an offset inside the Vulkan buffer.
-            let (handle, offset) = buffer.locate(if range.is_empty() { 0 } else { range.start });
-            let size = range.len() as u64;
-            // SAFETY: capture is not active, and the range is inside the buffer.
+            (handles[index], offsets[index]) =
+                buffer.locate(if range.is_empty() { 0 } else { range.start });
+            sizes[index] = range.len() as u64;
+            (counters.0[index], counters.1[index]) = targets.counters.locate(index * COUNTER_SIZE);
+        }
+        *count = used as u32;
+        if used > 0 {
+            // SAFETY: a pass is open, capture is not active, and each range is inside its buffer.
             unsafe {
                 (functions.cmd_bind_transform_feedback_buffers_ext)(
                     commands,
-                    index as u32,
-                    1,
-                    &handle,
-                    &offset,
-                    &size,
-                )
-            };
-            (counters.0[index], counters.1[index]) = targets.counters.locate(index * COUNTER_SIZE);
-            *count = index as u32 + 1;
-        }
-        if *count > 0 {
-            // SAFETY: a pass is open, and each counter has its buffer bound.
-            unsafe {
+                    0,
+                    *count,
+                    handles.as_ptr(),
+                    offsets.as_ptr(),
+                    sizes.as_ptr(),
+                );
                 (functions.cmd_begin_transform_feedback_ext)(
                     commands,
                     0,

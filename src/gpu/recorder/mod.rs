@@ -153,12 +153,15 @@ impl Recorder {
         }
     }
 
+    /// Comes before work that releasing a context causes. In an exit handler, even recording it would
+    /// call a driver that may be gone.
+    pub fn check_not_exiting(&self) -> Result {
+        if self.device.close_if_too_late() { Err(Error::DeviceLost) } else { Ok(()) }
+    }
+
     pub fn flush(&mut self) -> Result {
         if self.batch.is_worth_submitting() || self.pass.has_clears() {
-            // Even recording the clears that wait would call a driver that may be gone.
-            if self.device.close_if_too_late() {
-                return Err(Error::DeviceLost);
-            }
+            self.check_not_exiting()?;
             self.submit(None)?;
         }
         if self.device.is_lost() { Err(Error::DeviceLost) } else { Ok(()) }

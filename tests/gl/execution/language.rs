@@ -189,3 +189,15 @@ fn the_invariant_pragma_suits_either_kind_of_input() {
         expect_all(GREEN_PIXEL);
     }
 }
+
+#[test]
+fn halves_of_doubles_round_to_even() {
+    let Some(_gl) = Gl::compatibility_from(4, 0) else { return };
+    expect_holds(
+        400,
+        "bool holds() {
+            return roundEven(dvec4(-1.5, 0.5, 1.5, 2.5) * one) == dvec4(-2, 0, 2, 2)
+                && roundEven(dvec3(-2.6, 2.6, 1e20lf) * one) == dvec3(-3, 3, 1e20lf);
+        }",
+    );
+}

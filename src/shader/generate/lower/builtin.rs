@@ -84,6 +84,15 @@ fn instruction(function: BuiltinFunction, first: Value) -> Option<Intrinsic> {
     }))
 }
 
+/// On some processors lavapipe rounds the halves of doubles towards zero.
+fn round_even(x: Value) -> Value {
+    let floor = |x| Value::math(x, Std::Floor, &[]);
+    let below = floor(x);
+    let (fraction, is_odd) = (x - below, !(floor(below * 0.5) * 2.0).equal(below));
+    let goes_up = (-fraction).less(-0.5) | (fraction.equal(0.5) & is_odd);
+    goes_up.select(below + 1.0, below)
+}
+
 pub(super) fn derivative(function: BuiltinFunction) -> Option<Op> {
     Some(match function {
         BuiltinFunction::DFdx => Op::DPdx,
@@ -162,6 +171,7 @@ impl<'a> Lowering<'a> {
             (Max, &[x, y]) => x.max(y),
             (Mid3, &[x, y, z]) => x.min(y).max(x.max(y).min(z)),
             (Clamp, &[x, low, high]) => x.clamp(low, high),
+            (RoundEven, &[x]) if x.scalar() == Scalar::Double => round_even(x),
             (MixSelect, &[x, y, chosen]) => chosen.select(y, x),
             (Bitcast, &[x]) => x.cast(shape.numeric().0),
             (Dot, &[x, y]) => x.dot(y),

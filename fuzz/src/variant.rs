@@ -21,6 +21,7 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         transform_feedback: !simple || random.bool(),
         max_uniform_buffers: random.u32(12..16),
         max_uniform_range: 16384 << random.u32(..3),
+        runs_on_cpu: random.bool(),
     };
     let samplers = SamplerKey {
         clamp: [(); 3].map(|()| random.u32(..)),

@@ -19,6 +19,7 @@ const TARGET: Target = Target {
     transform_feedback: true,
     max_uniform_buffers: 15,
     max_uniform_range: 65536,
+    runs_on_cpu: false,
 };
 
 pub struct Output {

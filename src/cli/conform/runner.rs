@@ -64,6 +64,12 @@ fn invoke(
     Ok(records)
 }
 
+/// `piglit-runner` 0.24 panics on a list in which no test may run beside others. This one names no
+/// real program, and its result is dropped.
+const FILLER: &str = r#"<Test type="gl" name="tachylite-filler">
+    <option name="command" value="['tachylite-filler']" /><option name="run_concurrent" value="True" />
+</Test>"#;
+
 pub struct Piglit {
     folder: PathBuf,
     profile: String,
@@ -199,7 +205,7 @@ impl Suite for Piglit {
             folder,
             fs::write(
                 folder.join("batch.xml"),
-                format!("<PiglitTestList>{elements}</PiglitTestList>"),
+                format!("<PiglitTestList>{elements}{FILLER}</PiglitTestList>"),
             ),
         )?;
         let arguments = [

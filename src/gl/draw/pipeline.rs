@@ -108,6 +108,7 @@ fn target(device: &gpu::Device) -> Target {
         subgroup_vote: capabilities.subgroup_vote,
         max_uniform_buffers: capabilities.limits.stage_uniform_buffers,
         max_uniform_range: capabilities.limits.uniform_buffer_range,
+        runs_on_cpu: capabilities.runs_on_cpu,
     }
 }
 

@@ -9,7 +9,7 @@ pub const VERTICES_PER_POINT: u32 = 6;
 /// See [`VariantKey::draws_feedback`].
 pub const FEEDBACK_IMAGE_WIDTH: u32 = 2048;
 
-/// What the Vulkan device can do. Whatever is `false` is emulated or left out.
+/// What the Vulkan device can do. A feature that is `false` is emulated or left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Target {
     /// `VK_EXT_depth_clip_control`.
@@ -33,6 +33,9 @@ pub struct Target {
     pub max_uniform_buffers: u32,
     /// `maxUniformBufferRange`. A larger default block is read as a storage buffer.
     pub max_uniform_range: u32,
+    /// The device is a processor, whose driver may compile a shader again whenever a uniform that
+    /// decides its branches changes. Lavapipe does so at every draw.
+    pub runs_on_cpu: bool,
 }
 
 /// The comparison of the alpha test.

@@ -21,6 +21,7 @@ const FLOOR: Target = Target {
     transform_feedback: false,
     max_uniform_buffers: 12,
     max_uniform_range: 16384,
+    runs_on_cpu: false,
 };
 
 const VERTEX: &str = "uniform mat4 transform; uniform vec4 unused; varying vec2 spare;
@@ -158,4 +159,18 @@ fn wide_inputs_fit_a_device_with_sixteen_locations() {
     let inputs = generate_valid(&program, VariantKey::default(), FLOOR).vertex_inputs;
     let places: Vec<_> = inputs.iter().map(|input| input.device_location).collect();
     assert_eq!(places, [0, 15, 1, 2]);
+}
+
+#[test]
+fn only_a_processor_gets_branches_that_hide_their_uniforms() {
+    let reads_position = |start: &str, runs_on_cpu| {
+        let fragment = format!("uniform int mode; void main() {{ {start} discard; }}");
+        let target = Target { runs_on_cpu, ..FLOOR };
+        let generated = generate_valid(&program(VERTEX, &fragment), VariantKey::default(), target);
+        let words = generated.spirv[Stage::Fragment as usize].as_ref().unwrap();
+        String::from_utf8_lossy(&spirv_tool(&["spirv-dis"], bytemuck::cast_slice(words)))
+            .contains("FragCoord")
+    };
+    assert!(reads_position("if (mode == 1)", true) && !reads_position("if (mode == 1)", false));
+    assert!(!reads_position("for (int i = 0; i < 4; i++)", true));
 }

@@ -157,12 +157,11 @@ impl<'a> Lowering<'a> {
         right: &'a Expression,
     ) -> Value<'a> {
         use BinaryOperator::{LogicalAnd, LogicalOr};
-        let left = self.value(left);
         if !matches!(operator, LogicalAnd | LogicalOr) || is_cheap(right) {
-            let right = self.value(right);
+            let (left, right) = (self.value(left), self.value(right));
             return if self.too_large { left } else { operate(operator, left, right) };
         }
-        let result = self.code.local(Shape::BOOL);
+        let (left, result) = (self.deciding_value(left), self.code.local(Shape::BOOL));
         result.store(left);
         let undecided = if operator == LogicalAnd { left } else { !left };
         self.code.when(undecided, || result.store(self.value(right)));
@@ -175,10 +174,11 @@ impl<'a> Lowering<'a> {
         accept: &'a Expression,
         reject: &'a Expression,
     ) -> Option<Value<'a>> {
-        let (code, condition) = (self.code, self.value(condition));
+        let code = self.code;
         if matches!(accept.ty.shape(), Some((_, 1, _))) && is_cheap(accept) && is_cheap(reject) {
-            return Some(condition.select(self.value(accept), self.value(reject)));
+            return Some(self.value(condition).select(self.value(accept), self.value(reject)));
         }
+        let condition = self.deciding_value(condition);
         let result = (accept.ty != Type::Void).then(|| code.local(code.shape_of(&accept.ty)));
         let [accept, reject] = [accept, reject].map(|side| {
             code.block(|| {

@@ -1,9 +1,12 @@
 //! Statements.
 
+use rspirv::spirv::BuiltIn;
+
 use super::{Lowering, Place};
-use crate::shader::generate::build::Shape;
+use crate::shader::Stage;
+use crate::shader::generate::build::{Shape, Value};
 use crate::shader::generate::finish::LONG_ARRAY;
-use crate::shader::ir::{Case, Expression, Statement, Type, VariableId};
+use crate::shader::ir::{Case, Expression, ExpressionKind, Scalar, Statement, Type, VariableId};
 
 impl<'a> Lowering<'a> {
     pub(super) fn statements(&mut self, statements: &'a [Statement]) {
@@ -27,7 +30,7 @@ impl<'a> Lowering<'a> {
                 }
             }
             Statement::If { condition, accept, reject } => {
-                let condition = self.value(condition);
+                let condition = self.deciding_value(condition);
                 let [accept, reject] =
                     [accept, reject].map(|side| code.block(|| self.statements(side)));
                 code.branch(condition, accept, reject);
@@ -36,7 +39,7 @@ impl<'a> Lowering<'a> {
                 self.repeat(condition.as_ref(), *test_first, body, step.as_ref());
             }
             Statement::Switch { selector, cases } => {
-                let selector = self.value(selector);
+                let selector = self.deciding_value(selector);
                 let case = |case: &'a Case| {
                     let label = case.label.map(|label| label.bits() as u32);
                     (label, code.block(|| self.statements(&case.body)))
@@ -49,6 +52,34 @@ impl<'a> Lowering<'a> {
                 code.return_with(value.as_ref().and_then(|value| self.evaluate(value)));
             }
             Statement::Discard => self.discard(),
+        }
+    }
+
+    /// A value that control flow depends on. For a processor it also seems to depend on an input, so
+    /// that the driver cannot trace it to uniforms alone, and compiles the shader only once.
+    pub(super) fn deciding_value(&mut self, expression: &'a Expression) -> Value<'a> {
+        let value = self.value(expression);
+        let never = match self.shader.stage {
+            _ if !self.target.runs_on_cpu || expression.as_constant().is_some() => return value,
+            Stage::Vertex => {
+                self.read(BuiltIn::InstanceIndex, Shape::INT).equal(self.code.int(i32::MIN))
+            }
+            Stage::Fragment => self.read(BuiltIn::FragCoord, Shape::VEC4).member(0).less(-1.0),
+            _ => return value,
+        };
+        match value.scalar() {
+            Scalar::Bool => value.not_equal(never),
+            scalar => value + never.convert(scalar),
+        }
+    }
+
+    /// A counter that is compared with a constant is left for the driver to unroll.
+    fn loop_condition(&mut self, condition: &'a Expression) -> Value<'a> {
+        match &condition.kind {
+            ExpressionKind::Binary(_, _, bound) if bound.as_constant().is_some() => {
+                self.value(condition)
+            }
+            _ => self.deciding_value(condition),
         }
     }
 
@@ -81,7 +112,7 @@ impl<'a> Lowering<'a> {
         let code = self.code;
         let body = code.block(|| {
             if let Some(condition) = condition.filter(|_| test_first) {
-                let condition = self.value(condition);
+                let condition = self.loop_condition(condition);
                 code.branch(condition, code.block(|| {}), code.block(|| code.break_out()));
             }
             self.statements(body);
@@ -91,7 +122,8 @@ impl<'a> Lowering<'a> {
             if let Some(step) = step {
                 self.evaluate(step);
             }
-            let failed = condition.filter(|_| !test_first).map(|condition| !self.value(condition));
+            let failed =
+                condition.filter(|_| !test_first).map(|condition| !self.loop_condition(condition));
             exit =
                 failed.into_iter().chain(self.was_discarded()).reduce(|left, right| left | right);
         });

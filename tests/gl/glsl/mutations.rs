@@ -1,5 +1,6 @@
 //! The fuzz seeds, and seeded changes to them, through to valid SPIR-V. `PROPTEST_CASES` makes the run longer.
 
+// Only the fuzz targets use some of it.
 #[allow(dead_code)]
 #[path = "../../../fuzz/src/lib.rs"]
 mod fuzz;
@@ -25,7 +26,8 @@ fn every_seed_compiles_links_and_gives_valid_spirv() {
             let stage = Stage::ALL[usize::from(part.as_bytes()[0] - b'0')];
             let (compiled, log) =
                 shader::compile(&part.as_bytes()[2..], stage, &Options::default());
-            assert!(compiled.is_some(), "{log}");
+            assert_eq!(log.to_string(), "");
+            assert!(compiled.is_some());
         }
         let shaders = fuzz::compile_all(seed.as_bytes(), &Options::default()).unwrap();
         let program = fuzz::link_all(&shaders).expect("the seed links");

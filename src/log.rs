@@ -1,12 +1,14 @@
 //! The library's log: lines on standard error, or calls to the host's callback.
 //!
 //! Errors that leave the user without GL are always shown. Everything else needs `TACHYLITE_LOG`
-//! or a callback, and is not even formatted otherwise.
+//! or a callback, and is not even formatted otherwise. `config` hands that setting down when it is
+//! read, so this module depends on no other.
 
 use parking_lot::RwLock;
 use std::fmt::Arguments;
 use std::io::Write;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// How much a message matters. The numbers are those of `tachylite.h`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +25,12 @@ pub enum Level {
 pub type Sink = Arc<dyn Fn(Level, &str) + Send + Sync>;
 
 static SINK: RwLock<Option<Sink>> = RwLock::new(None);
+static VERBOSE: AtomicBool = AtomicBool::new(false);
+
+/// Says whether warnings and choices go to standard error.
+pub fn set_verbose(verbose: bool) {
+    VERBOSE.store(verbose, Ordering::Relaxed);
+}
 
 pub fn set_sink(sink: Option<Sink>) {
     *SINK.write() = sink;
@@ -30,7 +38,7 @@ pub fn set_sink(sink: Option<Sink>) {
 
 /// Whether a message of this level would reach anyone.
 pub fn enabled(level: Level) -> bool {
-    level == Level::Error || SINK.read().is_some() || crate::config::settings().log
+    level == Level::Error || VERBOSE.load(Ordering::Relaxed) || SINK.read().is_some()
 }
 
 #[cold]

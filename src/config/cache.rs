@@ -5,6 +5,7 @@
 //! a full or read-only disk costs time and nothing else.
 
 use super::{paths, settings};
+use parking_lot::RwLock;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
@@ -22,6 +23,24 @@ const BLOCK: u64 = 4096;
 const LEDGER: &str = "usage";
 const ENTRY_EXTENSION: &str = ".entry";
 
+/// The host program's own cache. While there is one, entries go to it and not to the disk.
+pub trait Keeper: Send + Sync {
+    fn get(&self, key: &[u8]) -> Option<Vec<u8>>;
+    fn put(&self, key: &[u8], value: &[u8]);
+}
+
+/// Each with its owner's number. The last is the one in use.
+static KEEPERS: RwLock<Vec<(usize, Box<dyn Keeper>)>> = RwLock::new(Vec::new());
+
+pub fn add_keeper(owner: usize, keeper: Box<dyn Keeper>) {
+    KEEPERS.write().push((owner, keeper));
+}
+
+/// Returns once no thread is calling the keeper any more.
+pub fn remove_keeper(owner: usize) {
+    KEEPERS.write().retain(|(other, _)| *other != owner);
+}
+
 pub struct Store {
     folder: PathBuf,
     limit: u64,
@@ -36,7 +55,9 @@ pub fn store() -> Option<&'static Store> {
             settings.cache_dir.clone().or_else(paths::cache_folder).filter(|_| settings.cache)?;
         Some(Store::new(folder.join("entries"), settings.cache_size.saturating_mul(1 << 20)))
     };
-    STORE.get_or_init(open).as_ref()
+    static WITHOUT_DISK: Store = Store { folder: PathBuf::new(), limit: 0 };
+    let has_keeper = || !KEEPERS.read().is_empty();
+    STORE.get_or_init(open).as_ref().or_else(|| has_keeper().then_some(&WITHOUT_DISK))
 }
 
 /// A number that differs between any two builds of the library.
@@ -79,6 +100,9 @@ impl Store {
     /// What this build stored under `key`. `kind` keeps the keys of different users apart.
     pub fn get(&self, kind: &str, key: &[u8]) -> Option<Vec<u8>> {
         let id = entry_id(kind, key);
+        if let Some((_, keeper)) = KEEPERS.read().last() {
+            return decode(id, &keeper.get(&id.to_le_bytes())?).map(<[u8]>::to_vec);
+        }
         let file = File::open(self.path(id)).ok()?;
         let mut bytes = Vec::new();
         (&file).take(self.largest_entry() + BLOCK).read_to_end(&mut bytes).ok()?;
@@ -91,8 +115,11 @@ impl Store {
 
     /// Stores `value` if it can. Values over half the limit are not kept.
     pub fn put(&self, kind: &str, key: &[u8], value: &[u8]) {
-        if value.len() as u64 <= self.largest_entry()
-            && let Err(error) = self.write(entry_id(kind, key), value)
+        let id = entry_id(kind, key);
+        if let Some((_, keeper)) = KEEPERS.read().last() {
+            keeper.put(&id.to_le_bytes(), &[&header(id, value), value].concat());
+        } else if (1..=self.largest_entry()).contains(&(value.len().max(1) as u64))
+            && let Err(error) = self.write(id, value)
         {
             crate::log::info!("cannot write to the cache in {}: {error}", self.folder.display());
         }

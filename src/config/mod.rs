@@ -2,15 +2,17 @@
 //!
 //! One table declares every setting. `max_version` there is the flag `--max-version`, the variable
 //! `TACHYLITE_MAX_VERSION` and the profile key `max_version`. The command turns flags into
-//! variables, and variables beat profiles. A bad value is reported and ignored, so that the
+//! variables, which beat profiles, which beat the built-in profiles of `games`. A bad value is reported and ignored, so that the
 //! program still starts.
 #![forbid(unsafe_code)]
 
 pub mod cache;
+pub mod games;
 pub mod paths;
 pub mod profile;
-mod value;
+pub mod value;
 
+use crate::log;
 use std::ffi::OsStr;
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -27,6 +29,10 @@ pub struct Setting {
 }
 
 impl Setting {
+    pub fn named(key: &str) -> Option<&'static Self> {
+        TABLE.iter().find(|setting| setting.key == key)
+    }
+
     pub fn flag(&self) -> String {
         self.key.replace('_', "-")
     }
@@ -46,7 +52,7 @@ impl Setting {
 }
 
 macro_rules! settings {
-    ($(#[doc = $help:literal] $key:ident: $type:ty = $default:expr $(, $value_name:literal)?;)+) => {
+    ($(#[doc = $help:literal] $key:ident: $type:ty = $default:expr $(, $value_name:literal $(in $range:expr)?)?;)+) => {
         #[derive(Clone, Debug, PartialEq)]
         pub struct Settings {
             $(#[doc = $help] pub $key: $type,)+
@@ -63,7 +69,12 @@ macro_rules! settings {
             key: stringify!($key),
             value_name: ([$($value_name)?].as_slice() as &[&str]).first().copied(),
             documentation: $help,
-            assign: |settings, text| Value::parse(text).map(|value| settings.$key = value),
+            assign: |settings, text| {
+                let value = Value::parse(text)?;
+                $($(value::check_range(&value, $range, text)?;)?)?
+                settings.$key = value;
+                Ok(())
+            },
         },)+];
     };
 }
@@ -73,6 +84,8 @@ settings! {
     log: bool = false;
     /// Accept the rule-breaking that shipped games rely on
     lenient: bool = false;
+    /// Give well-known old programs the settings that they need (on by default)
+    builtin_profiles: bool = true;
     /// The Vulkan device: its number in `tachylite info`, or a part of its name
     device: Option<String> = None, "DEVICE";
     /// Save the source and the SPIR-V of every shader in this folder
@@ -114,13 +127,32 @@ settings! {
 impl Settings {
     /// Reads the profiles of this executable, then the environment.
     pub fn load() -> Self {
+        let names = profile::names_of_this_program();
         let mut settings = Self::default();
-        let mut problems = profile::apply_files(&mut settings, &profile::names_of_this_program());
-        problems.extend(settings.apply_environment());
-        for problem in problems {
-            crate::log::error!("{problem}");
+        for problem in settings.apply_sources(&names) {
+            log::error!("{problem}");
+        }
+        log::set_verbose(settings.log);
+        // Whether a built-in profile applies is itself a setting, so the stronger sources are read twice.
+        if settings.builtin_profiles
+            && let Some(games::Game { title, setting: (key, value), .. }) = games::find(&names)
+            && let Some(setting) = Setting::named(key)
+        {
+            log::info!(
+                "the built-in profile for {title} sets {key} = {value}, unless you have set it"
+            );
+            settings = Self::default();
+            _ = setting.assign(&mut settings, value.as_ref());
+            settings.apply_sources(&names);
         }
         settings
+    }
+
+    /// Applies what the user has set, and returns what was wrong with it.
+    fn apply_sources(&mut self, names: &[String]) -> Vec<String> {
+        let mut problems = profile::apply_files(self, names);
+        problems.extend(self.apply_environment());
+        problems
     }
 
     /// Applies the `TACHYLITE_*` variables, and returns what was wrong with them.
@@ -143,5 +175,7 @@ pub fn settings() -> &'static Settings {
 
 /// Fixes the settings of this process. Returns false if they were already read.
 pub fn install(settings: Settings) -> bool {
-    SETTINGS.set(settings).is_ok()
+    let is_first = SETTINGS.set(settings).is_ok();
+    log::set_verbose(self::settings().log);
+    is_first
 }

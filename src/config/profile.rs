@@ -10,7 +10,7 @@
 //! max_extension_year = 2002
 //! ```
 
-use super::{Settings, TABLE, paths};
+use super::{Setting, Settings, paths};
 use std::io::{ErrorKind, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -19,6 +19,16 @@ use toml::de::{DeTable, DeValue};
 
 const FORMAT_VERSION: &str = "1";
 const LARGEST_FILE: u64 = 1 << 20;
+
+/// What comes along with text that is pasted from a web page, and is hard to see.
+const LOOKALIKES: [(char, &str, &str); 6] = [
+    ('\u{A0}', "no-break space", "a plain space"),
+    ('\u{202F}', "narrow no-break space", "a plain space"),
+    ('\u{2007}', "no-break figure space", "a plain space"),
+    ('\u{200B}', "zero-width space", "nothing"),
+    ('\u{201C}', "curly quote", "a straight one"),
+    ('\u{201D}', "curly quote", "a straight one"),
+];
 
 /// The profile files, weakest first.
 pub fn files() -> Vec<PathBuf> {
@@ -32,6 +42,12 @@ pub fn names_of_this_program() -> Vec<String> {
     let paths = [std::env::current_exe().ok(), started_as].into_iter().flatten();
     // Wine starts programs with Windows paths.
     paths.filter_map(|path| Some(path.to_str()?.rsplit(['/', '\\']).next()?.to_owned())).collect()
+}
+
+/// Whether `file` is one of a program's names. Case does not matter in those of Windows programs.
+pub fn is_named(names: &[String], file: &str) -> bool {
+    let is_windows = file.to_ascii_lowercase().ends_with(".exe");
+    names.iter().any(|name| name == file || (is_windows && name.eq_ignore_ascii_case(file)))
 }
 
 /// Applies every profile file for a program, and returns what was wrong with them.
@@ -77,7 +93,16 @@ pub fn decode(bytes: &[u8]) -> String {
     let text = match bytes {
         [0xFF, 0xFE, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
         [0xFE, 0xFF, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
-        _ => String::from_utf8_lossy(bytes).into_owned(),
+        _ => {
+            // In the 8-bit encodings of Windows, a no-break space is this byte alone.
+            let lone = |bytes: &[u8]| if bytes == [0xA0] { "\u{A0}" } else { "\u{FFFD}" };
+            let mut text = String::new();
+            for chunk in bytes.utf8_chunks() {
+                text += chunk.valid();
+                text += if chunk.invalid().is_empty() { "" } else { lone(chunk.invalid()) };
+            }
+            text
+        }
     };
     text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n")
 }
@@ -91,7 +116,16 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn report(&mut self, span: Range<usize>, message: &str) {
         let line = 1 + self.text.bytes().take(span.start).filter(|byte| *byte == b'\n').count();
-        self.problems.push(format!("{}:{line}: {message}", self.path.display()));
+        let mut problem = format!("{}:{line}: {message}", self.path.display());
+        let text = self.text.lines().nth(line - 1).unwrap_or_default();
+        if let Some((character, name, cure)) = LOOKALIKES.iter().find(|row| text.contains(row.0)) {
+            let code = u32::from(*character);
+            problem +=
+                &format!("; this line holds a {name} (U+{code:04X}), so type {cure} in its place");
+        }
+        if !self.problems.contains(&problem) {
+            self.problems.push(problem);
+        }
     }
 
     fn document(&mut self, settings: &mut Settings, document: &DeTable, names: &[String]) {
@@ -124,7 +158,7 @@ impl Reader<'_> {
         }
         let programs = document.get("program").and_then(|programs| self.table(programs));
         for (name, section) in programs.into_iter().flatten() {
-            if names.iter().any(|ours| ours == name.get_ref()) {
+            if is_named(names, name.get_ref()) {
                 self.section(settings, section);
             }
         }
@@ -141,12 +175,11 @@ impl Reader<'_> {
     fn section(&mut self, settings: &mut Settings, section: &Spanned<DeValue>) {
         for (key, value) in self.table(section).into_iter().flatten() {
             let name = key.get_ref().replace('-', "_");
-            let result =
-                match (TABLE.iter().find(|setting| setting.key == name), self.text_of(value)) {
-                    (None, _) => Err("there is no such setting".to_owned()),
-                    (_, None) => Err("expected a string, a number, a boolean or a list".to_owned()),
-                    (Some(setting), Some(text)) => setting.assign(settings, text.as_ref()),
-                };
+            let result = match (Setting::named(&name), self.text_of(value)) {
+                (None, _) => Err("there is no such setting".to_owned()),
+                (_, None) => Err("expected a string, a number, a boolean or a list".to_owned()),
+                (Some(setting), Some(text)) => setting.assign(settings, text.as_ref()),
+            };
             if let Err(reason) = result {
                 self.report(key.span(), &format!("`{key}` is ignored: {reason}"));
             }
@@ -207,6 +240,16 @@ mod tests {
         assert!(problems[0].starts_with("p.toml:3: `lenint`"), "{problems:?}");
         assert!(problems[1].starts_with("p.toml:4: `hud`"), "{problems:?}");
         assert_eq!(settings, Settings { log: true, ..Settings::default() });
+    }
+
+    #[test]
+    fn a_pasted_no_break_space_is_named() {
+        for line in [&b"log\xC2\xA0= true"[..], b"\xC2\xA0log = true", b"log =\xA0true"] {
+            let (_, problems) = read(&[b"version = 1\n[all]\n", line, b"\n"].concat());
+            assert!(problems[0].starts_with("p.toml:3: "), "{problems:?}");
+            assert!(problems[0].contains("no-break space (U+00A0)"), "{problems:?}");
+        }
+        assert_eq!(read("version = 1 # a\u{A0}comment\n".as_bytes()).1, [""; 0]);
     }
 
     #[test]

@@ -1,6 +1,8 @@
 //! How the text of a flag, a variable or a profile entry becomes a value.
 
 use std::ffi::OsStr;
+use std::fmt::Display;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 pub trait Value: Sized {
@@ -10,6 +12,18 @@ pub trait Value: Sized {
 
 fn expected(what: &str, text: &OsStr) -> String {
     format!("expected {what}, found `{}`", text.display())
+}
+
+/// Requires that a number, if one is set, lies in a range.
+pub fn check_range<T: PartialOrd + Display>(
+    value: &Option<T>,
+    range: RangeInclusive<T>,
+    text: &OsStr,
+) -> Result<(), String> {
+    if value.as_ref().is_none_or(|value| range.contains(value)) {
+        return Ok(());
+    }
+    Err(expected(&format!("a number from {} to {}", range.start(), range.end()), text))
 }
 
 impl Value for bool {
@@ -22,19 +36,21 @@ impl Value for bool {
     }
 }
 
-impl Value for u64 {
-    fn parse(text: &OsStr) -> Result<Self, String> {
-        text.to_string_lossy().trim().parse().map_err(|_| expected("a whole number", text))
-    }
+macro_rules! numbers {
+    ($($type:ty: $what:literal,)+) => {$(
+        impl Value for $type {
+            fn parse(text: &OsStr) -> Result<Self, String> {
+                text.to_string_lossy().trim().parse().map_err(|_| expected($what, text))
+            }
+        }
+    )+};
 }
 
-impl Value for u16 {
-    fn parse(text: &OsStr) -> Result<Self, String> {
-        text.to_string_lossy()
-            .trim()
-            .parse()
-            .map_err(|_| expected("a whole number up to 65535", text))
-    }
+numbers! {
+    u8: "a small whole number",
+    u16: "a whole number up to 65535",
+    u64: "a whole number",
+    f32: "a number such as 1.5",
 }
 
 impl Value for (u8, u8) {

@@ -2,6 +2,7 @@
 
 mod conform;
 mod install;
+mod settings;
 
 use crate::winsys::programs::*;
 use serde_json::Value;

@@ -160,7 +160,7 @@ fn arguments(command: &Command, method: &Method) -> String {
         let subject = values.drain(..leading).collect::<Vec<_>>().join(", ");
         values.insert(0, format!("({subject})"));
     }
-    let decoded = list(values.len(), |at| format!("decode({}, &c.features)?", values[at]));
+    let decoded = list(values.len(), |at| format!("decode({}, c.features())?", values[at]));
     if method.parameters == 0 { String::new() } else { decoded }
 }
 

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::current;
 use crate::client::In;
-use crate::gl::capture::{Captured, Extent, RecordedCall, is_proxy};
+use crate::gl::{Captured, Extent, RecordedCall, is_proxy};
 use crate::gl::{Context, ErrorCode, Gate, GlError, GlResult};
 
 /// A command's arguments travel as words: integers and addresses widened, floats as their bits.

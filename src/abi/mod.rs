@@ -24,8 +24,8 @@ pub mod entry {
     use super::command::{Command, enter, enter_inline, missing};
     use crate::client::{Callback, In, Out};
     use crate::enums;
+    use crate::gl::Extent;
     use crate::gl::argument::{Boolean, Enum, ExtName, Fixed, Half, Returned, decode};
-    use crate::gl::capture::Extent;
     use crate::gl::{Context, Gate, GlResult};
     use std::ffi::{c_char, c_void};
 

@@ -3,6 +3,7 @@
 use std::fmt::Arguments;
 
 use crate::client::NullPointer;
+use crate::format::FormatError;
 use crate::{enums, gpu};
 
 pub type GlResult<T = ()> = Result<T, GlError>;
@@ -44,6 +45,23 @@ impl GlError {
 
     pub fn message(&self) -> &str {
         &self.0.1
+    }
+}
+
+/// The item at an index that the program gave, or `GL_INVALID_VALUE`.
+pub fn at<T>(items: &[T], index: u32) -> GlResult<&T> {
+    let count = items.len();
+    items
+        .get(index as usize)
+        .ok_or_else(|| error!(InvalidValue, "index {index} is not below {count}"))
+}
+
+impl From<FormatError> for GlError {
+    fn from(cause: FormatError) -> Self {
+        match cause {
+            FormatError::InvalidEnum(message) => error!(InvalidEnum, "{message}"),
+            FormatError::InvalidOperation(message) => error!(InvalidOperation, "{message}"),
+        }
     }
 }
 

@@ -1,7 +1,5 @@
 //! The conditions under which a command cannot simply run.
 
-use super::{Api, Context, GlResult};
-
 bitflags::bitflags! {
     /// A context has the bits that hold, and a command the bits that concern it. If they share
     /// none, the entry point calls the method at once.
@@ -32,36 +30,5 @@ impl Gate {
     /// The gate of a command that only these kinds of context have.
     pub const fn only_in(self, apis: u8) -> Self {
         self.union(Self::ANY_API.difference(Self::from_bits_retain(apis)))
-    }
-}
-
-/// What a program may still ask of a lost context.
-const AFTER_LOSS: [&str; 5] = [
-    "glGetError",
-    "glGetGraphicsResetStatus",
-    "glGetSynciv",
-    "glClientWaitSync",
-    "glGetQueryObjectuiv",
-];
-
-impl Context {
-    /// Refuses a command that the context's API lacks, or any after the device was lost.
-    pub fn check_api(&self, shared_bits: Gate, command: &str) -> GlResult {
-        let api = self.features.api;
-        let hint = if api == Api::Core { "; --lenient accepts it" } else { "" };
-        let known = !shared_bits.intersects(Gate::ANY_API);
-        ensure!(known, InvalidOperation, "{api} has no such command{hint}");
-        let usable = !shared_bits.contains(Gate::LOST)
-            || AFTER_LOSS.iter().any(|name| command.starts_with(name));
-        ensure!(usable, ContextLost, "the Vulkan device was lost");
-        Ok(())
-    }
-
-    /// Draws waiting vertices before a command that could change how they look.
-    pub fn leave_immediate_mode(&mut self, command: Gate) -> GlResult {
-        let gate = self.gate & command;
-        let outside = !gate.contains(Gate::INSIDE_BEGIN);
-        ensure!(outside, InvalidOperation, "not allowed between glBegin and glEnd");
-        if gate.contains(Gate::PENDING_VERTICES) { self.flush_vertices() } else { Ok(()) }
     }
 }

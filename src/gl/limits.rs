@@ -1,13 +1,20 @@
 //! The limits that shaders see, from those of the device.
 
-use std::sync::OnceLock;
+use parking_lot::Mutex;
 
 use crate::gpu;
 use crate::shader::{Limits, Stage, StageLimits};
 
-pub fn shader_limits(device: &gpu::Device) -> &'static Limits {
-    static LIMITS: OnceLock<Limits> = OnceLock::new();
-    LIMITS.get_or_init(|| derive(device.capabilities()))
+/// Worked out once for each device, which lives as long as the process.
+pub fn shader_limits(device: &'static gpu::Device) -> &'static Limits {
+    static KNOWN: Mutex<Vec<(&gpu::Device, &Limits)>> = Mutex::new(Vec::new());
+    let mut known = KNOWN.lock();
+    if let Some((_, limits)) = known.iter().find(|(other, _)| std::ptr::eq(*other, device)) {
+        return limits;
+    }
+    let limits = Box::leak(Box::new(derive(device.capabilities())));
+    known.push((device, limits));
+    limits
 }
 
 /// The largest count in a mask of sample counts.

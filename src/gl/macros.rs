@@ -99,17 +99,17 @@ macro_rules! convert_by_name {
 /// may use `?`; the plain `glGet` reads its index 0 unless a plain row has the same name.
 macro_rules! queries {
     ($($name:ident $(if $($feature:ident)|+)? => |$context:pat_param $(, $index:ident)?| $value:expr),* $(,)?) => {
-        &[$($crate::gl::get::Query {
+        &[$($crate::gl::command::table::Query {
             name: $crate::enums::$name,
             needs: &[$($($crate::gl::Feature::$feature),+)?],
             read: queries!(@read $context $(, $index)? => $value),
         }),*]
     };
     (@read $context:pat_param => $value:expr) => {
-        $crate::gl::get::Read::Plain(|$context| $crate::gl::Value::from($value))
+        $crate::gl::command::table::Read::Plain(|$context| $crate::gl::Value::from($value))
     };
     (@read $context:pat_param, $index:ident => $value:expr) => {
-        $crate::gl::get::Read::Indexed(|$context, $index| Ok($crate::gl::Value::from($value)))
+        $crate::gl::command::table::Read::Indexed(|$context, $index| Ok($crate::gl::Value::from($value)))
     };
 }
 
@@ -117,7 +117,7 @@ macro_rules! queries {
 /// `NAME if Feature | … => path.to.the.field, DIRTY_BIT | …;`. Others are written as `Switch` values.
 macro_rules! switches {
     ($($name:ident $(if $($feature:ident)|+)? => $($field:ident).+ $(, $($dirty:ident)|+)?;)*) => {
-        &[$($crate::gl::get::Switch {
+        &[$($crate::gl::command::table::Switch {
             name: $crate::enums::$name,
             count: 1,
             needs: &[$($($crate::gl::Feature::$feature),+)?],
@@ -126,5 +126,32 @@ macro_rules! switches {
             get: |context, _| Ok(context.$($field).+),
             set: |context, _, on| Ok(std::mem::replace(&mut context.$($field).+, on) != on),
         }),*]
+    };
+}
+
+/// Declares a type that borrows state groups, and a macro of the same name that lends them.
+///
+/// A field has the name that its group has in `Context`. So `Blitter!(self).blit(…)` works in a
+/// command, and in any operation that has borrowed at least as much as `Blitter` does.
+macro_rules! borrowing {
+    (
+        $(#[$attribute:meta])*
+        pub struct $name:ident {
+            reads { $($read:ident: $read_type:ty,)+ }
+            $(changes { $($changed:ident: $changed_type:ty,)+ })?
+        }
+    ) => {
+        $(#[$attribute])*
+        pub struct $name<'a> {
+            $(pub $read: &'a $read_type,)+
+            $($(pub $changed: &'a mut $changed_type,)+)?
+        }
+
+        macro_rules! lend {
+            ($owner:ident) => {
+                $name { $($read: &$owner.$read,)+ $($($changed: &mut $owner.$changed,)+)? }
+            };
+        }
+        pub(crate) use lend as $name;
     };
 }

@@ -1,5 +1,6 @@
-//! The GL state machine: validation, objects, queries and draws. One folder holds one chapter of
-//! the specification. Nothing here names a Vulkan type or is `unsafe`.
+//! The GL state machine, in three rows: `command` uses `operation`, which uses `state`. The files
+//! beside them are what all three speak in: arguments, errors, features and dirty bits. Nothing here
+//! names a Vulkan type or is `unsafe`.
 //!
 //! # Writing a command
 //!
@@ -42,37 +43,30 @@
 mod macros;
 
 pub mod argument;
-pub mod assembly;
-pub mod buffer;
-pub mod capture;
-mod context;
-pub mod debug;
+mod command;
 mod dirty;
-pub mod draw;
-pub mod egl_image;
 mod error;
 pub mod features;
-pub mod feedback;
-pub mod framebuffer;
 mod gate;
-pub mod get;
-pub mod legacy;
 mod limits;
 mod names;
-pub mod pixel;
-pub mod program;
-pub mod query;
-pub mod state;
-pub mod texture;
+mod operation;
+mod setup;
+mod state;
 mod value;
-pub mod vertex;
 
 pub use argument::{Argument, Enum, ExtName, GlEnum, Params, ParamsOut};
-pub use context::{Context, ContextDescription, CreationError, Setup, Shared};
+pub use command::context::{Context, CreationError, RecordedCall, Shared};
+pub use command::external::{EglImage, ExportError};
+pub use command::pixel::{Captured, Extent, is_proxy};
 pub use dirty::Dirty;
-pub use error::{ErrorCode, GlError, GlResult};
+pub use error::{ErrorCode, GlError, GlResult, at};
 pub use features::{Api, Feature, Features, Version, Versions, versions};
 pub use gate::Gate;
 pub use limits::shader_limits;
 pub use names::Names;
+pub use setup::{ContextDescription, Setup};
+pub use state::framebuffer::{Drawable, DrawableConfig, Window};
+pub use state::surface::Surface;
+pub use state::texture::Target;
 pub use value::Value;

@@ -2,7 +2,7 @@
 
 use super::{Context, Surface};
 use crate::gl;
-use crate::gl::framebuffer::Window;
+use crate::gl::Window;
 use std::cell::RefCell;
 use std::mem::ManuallyDrop;
 use std::sync::Arc;

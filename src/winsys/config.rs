@@ -1,6 +1,6 @@
 //! The combinations of buffers that a surface may have.
 
-use crate::gl::framebuffer::DrawableConfig;
+use crate::gl::DrawableConfig;
 use crate::gpu::Device;
 
 /// Depth and stencil bits, commonest first.

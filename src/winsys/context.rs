@@ -98,8 +98,11 @@ impl Context {
                 "contexts that share must agree on resets and on errors",
             ));
         }
-        let gl =
-            gl::Context::new(description, share.and_then(|share| share.share_group.upgrade()))?;
+        let gl = gl::Context::new(
+            crate::gpu::Device::get().map_err(CreationError::NoDevice)?,
+            description,
+            share.and_then(|share| share.share_group.upgrade()),
+        )?;
         let share_group = Arc::downgrade(&gl.share_group());
         let (handle, gl) = (super::new_handle(), NonNull::from(Box::leak(gl)));
         Ok(Arc::new(Self {

@@ -3,7 +3,7 @@
 use super::{Config, TextureUse, binding, stats};
 use crate::format::Format;
 use crate::gl;
-use crate::gl::framebuffer::{Drawable, DrawableConfig, Window};
+use crate::gl::{Drawable, DrawableConfig, Window};
 use crate::gpu::{self, Device, Image, Recorder};
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicUsize, Ordering};

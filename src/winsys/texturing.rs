@@ -2,8 +2,8 @@
 
 use super::{Surface, binding};
 use crate::format::InternalFormat;
-use crate::gl::framebuffer;
-use crate::gl::texture::Target;
+use crate::gl;
+use crate::gl::Target;
 use crate::{enums, gpu};
 
 /// What a surface was made to be bound as.
@@ -39,14 +39,8 @@ impl Surface {
             });
             let (internal, format) =
                 (internal.ok_or(TextureError::Refused)?, image.description().format);
-            let surface = framebuffer::Surface {
-                image,
-                internal,
-                format,
-                level: 0,
-                first_layer: 0,
-                layers: 1,
-            };
+            let surface =
+                gl::Surface { image, internal, format, level: 0, first_layer: 0, layers: 1 };
             let target = if is_rectangle { Target::Rectangle } else { Target::D2 };
             gl.bind_external_image(target, Some(surface)).map_err(|_| TextureError::Refused)
         };

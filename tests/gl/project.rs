@@ -20,18 +20,22 @@ fn sources(path: &Path) -> Vec<PathBuf> {
     }
 }
 
-/// The modules that follow each `crate::` in a text, those in a `crate::{…}` group included.
-fn modules_named(text: &str) -> Vec<&str> {
+/// The name that a text starts with, or each name in the `{…}` group that it starts with.
+fn leading_names(text: &str) -> Vec<&str> {
     fn word(text: &str) -> &str {
         text.trim_start().split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap()
     }
-    let after = text.split("crate::").skip(1);
-    after
-        .flat_map(|rest| match rest.strip_prefix('{') {
-            Some(group) => group.split(';').next().unwrap().split(',').map(word).collect(),
-            None => vec![word(rest)],
-        })
-        .collect()
+    match text.strip_prefix('{') {
+        Some(group) => {
+            let names = group.split(';').next().unwrap().split(',').map(word);
+            names.filter(|name| !name.is_empty()).collect()
+        }
+        None => vec![word(text)],
+    }
+}
+
+fn modules_named(text: &str) -> Vec<&str> {
+    text.split("crate::").skip(1).flat_map(leading_names).collect()
 }
 
 #[test]
@@ -56,6 +60,79 @@ fn layers_use_only_those_below_them() {
             file.display()
         );
     }
+}
+
+/// The modules of each row of `gl`, from the top down.
+const GL_ROWS: [(&str, &str); 3] = [
+    (
+        "command",
+        "get legacy external debug feedback query texture framebuffer pixel program assembly draw \
+         vertex buffer render table context",
+    ),
+    ("operation", "draw texture_transfer transfer clear blit fixed software units targets texels"),
+    (
+        "state",
+        "assembly feedback program legacy framebuffer texture render vertex query pixel surface debug buffer",
+    ),
+];
+
+/// The paths below `gl` that a file names, as a row and a module in it.
+fn gl_modules_named(text: &str) -> Vec<(&str, &str)> {
+    let mut named = Vec::new();
+    for (row, _) in GL_ROWS {
+        for rest in text.split(&format!("gl::{row}::")).skip(1) {
+            named.extend(leading_names(rest).into_iter().map(|module| (row, module)));
+        }
+    }
+    named
+}
+
+#[test]
+fn rows_and_folders_of_gl_point_one_way() {
+    let order: Vec<_> = GL_ROWS
+        .iter()
+        .flat_map(|(row, modules)| modules.split_whitespace().map(move |module| (*row, module)))
+        .collect();
+    let rank = |module: (&str, &str)| {
+        let found = order.iter().position(|known| *known == module);
+        found.unwrap_or_else(|| panic!("{module:?} has no place in GL_ROWS"))
+    };
+    let gl = root().join("src/gl");
+    for file in sources(&gl) {
+        let path = file.strip_prefix(&gl).unwrap().with_extension("");
+        let path: Vec<_> = path.iter().map(|part| part.to_str().unwrap()).collect();
+        let text = fs::read_to_string(&file).unwrap();
+        let code: String = text.lines().filter(|line| !line.trim().starts_with("//")).collect();
+        let own = match path[..] {
+            ["mod" | "macros"] | [_, "mod"] => continue,
+            [row @ ("command" | "operation" | "state"), module, ..] => rank((row, module)),
+            _ => order.len(),
+        };
+        for used in gl_modules_named(&code) {
+            assert!(rank(used) >= own, "{} uses {used:?}", file.display());
+        }
+        // A path through the parent would get past the check above.
+        let is_top_of_module = path.len() == 2 || path.get(2) == Some(&"mod");
+        let climbs =
+            code.contains("super::super") || (is_top_of_module && code.contains("use super::"));
+        assert!(own == order.len() || !climbs, "{} leaves its module by `super`", file.display());
+        let names_context =
+            code.split(|c: char| !c.is_alphanumeric()).any(|word| word == "Context");
+        assert!(path[0] == "command" || !names_context, "{} names Context", file.display());
+    }
+}
+
+#[test]
+fn few_methods_of_a_context_are_not_commands() {
+    let mut helpers = 0;
+    for file in sources(&root().join("src/gl/command")) {
+        let text = fs::read_to_string(&file).unwrap();
+        for block in text.split("\nimpl Context {\n").skip(1) {
+            let methods = block.split("\n}\n").next().unwrap().split("\n    }\n");
+            helpers += methods.filter(|method| !method.contains("#[doc(")).count();
+        }
+    }
+    assert!(helpers <= 150, "{helpers} helpers: move some to state, or to an operation");
 }
 
 /// The commands that a version or extension adds to one API.

@@ -4,7 +4,7 @@ use super::config::EglConfig;
 use super::enums::*;
 use super::surface::EglSurface;
 use super::{Error, Result, require};
-use crate::gl::egl_image::EglImage;
+use crate::gl::EglImage;
 use crate::gpu::{Device, Fence};
 use crate::winsys::x11::connection::Connection;
 use crate::winsys::x11::{Server, xlib};

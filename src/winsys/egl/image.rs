@@ -4,9 +4,9 @@ use super::enums::*;
 use super::{Display, Error, Result, require};
 use crate::enums as gl_enums;
 use crate::gl::Context;
-use crate::gl::egl_image::EglImage;
-use crate::gl::framebuffer::Surface;
-use crate::gl::texture::ExportError;
+use crate::gl::EglImage;
+use crate::gl::ExportError;
+use crate::gl::Surface;
 use crate::winsys::{Attributes, attribute, binding, new_handle};
 
 fn export(gl: &mut Context, target: i32, name: u32, attributes: &Attributes) -> Result<Surface> {

@@ -1,0 +1,253 @@
+//! A buffer's store: making, filling, copying and reading it.
+
+use super::BufferSubject;
+use crate::client::{In, Out};
+use crate::enums::*;
+use crate::format::{Aspect, ClientFormat, Converter, InternalFormat, Layout};
+use crate::gl::command::texture::texel_format;
+use crate::gl::state::buffer::{Store, Usage, overlap};
+use crate::gl::{Context, Dirty, GlError, GlResult, Setup};
+use crate::gpu::{self, MemoryUse};
+
+const MAPPABLE: u32 = MAP_READ_BIT | MAP_WRITE_BIT;
+
+impl Context {
+    fn replace_store(
+        &mut self,
+        subject: BufferSubject,
+        size: usize,
+        data: In<u8>,
+        usage: Usage,
+        immutable_flags: Option<u32>,
+    ) -> GlResult {
+        let buffer = self.buffer(subject)?;
+        let mut store = buffer.store();
+        ensure!(!store.immutable, InvalidOperation, "buffer {} has immutable storage", buffer.name);
+        let most = self.capabilities().limits.buffer_size;
+        ensure!(size as u64 <= most, OutOfMemory, "a buffer holds at most {most} bytes");
+        let memory = match (immutable_flags, usage) {
+            (Some(flags), _) if flags & MAP_PERSISTENT_BIT != 0 => MemoryUse::Persistent,
+            (Some(flags), _) if flags & MAP_READ_BIT != 0 => MemoryUse::Readback,
+            (Some(0), _) => MemoryUse::Static,
+            (_, Usage::StreamDraw | Usage::DynamicDraw) => MemoryUse::Dynamic,
+            (_, Usage::StreamRead | Usage::StaticRead | Usage::DynamicRead) => MemoryUse::Readback,
+            _ => MemoryUse::Static,
+        };
+        let storage = match data.is_null() {
+            true => gpu::Buffer::new(self.setup.device, size, memory)?,
+            false => gpu::Buffer::with_data(self.setup.device, data.bytes(size)?, memory)?,
+        };
+        let flags = immutable_flags.unwrap_or(MAPPABLE | DYNAMIC_STORAGE_BIT);
+        *store =
+            Store { storage, usage, flags, immutable: immutable_flags.is_some(), mapping: None };
+        self.dirty |= Dirty::VERTEX_ARRAYS | Dirty::BLOCKS | Dirty::TEXTURES;
+        Ok(())
+    }
+
+    #[doc(alias = "gl{,Named}BufferData{,EXT}")]
+    pub fn buffer_data(
+        &mut self,
+        subject: BufferSubject,
+        size: usize,
+        data: In<u8>,
+        usage: Usage,
+    ) -> GlResult {
+        self.replace_store(subject, size, data, usage, None)
+    }
+
+    #[doc(alias = "gl{,Named}BufferStorage{,EXT}")]
+    pub fn buffer_storage(
+        &mut self,
+        subject: BufferSubject,
+        size: usize,
+        data: In<u8>,
+        flags: u32,
+    ) -> GlResult {
+        let has = |bits: u32| flags & bits != 0;
+        let known = MAPPABLE
+            | MAP_PERSISTENT_BIT
+            | MAP_COHERENT_BIT
+            | DYNAMIC_STORAGE_BIT
+            | CLIENT_STORAGE_BIT;
+        self.buffer(subject)?;
+        ensure!(size > 0, InvalidValue, "immutable storage cannot be empty");
+        ensure!(!has(!known), InvalidValue, "the flags {flags:#x} have an unknown bit");
+        ensure!(
+            has(MAPPABLE) || !has(MAP_PERSISTENT_BIT),
+            InvalidValue,
+            "persistent storage must be mappable"
+        );
+        ensure!(
+            has(MAP_PERSISTENT_BIT) || !has(MAP_COHERENT_BIT),
+            InvalidValue,
+            "coherent storage must be persistent"
+        );
+        self.replace_store(subject, size, data, Usage::DynamicDraw, Some(flags))
+    }
+
+    #[doc(alias = "gl{,Named}BufferSubData{,EXT}")]
+    pub fn buffer_sub_data(
+        &mut self,
+        subject: BufferSubject,
+        offset: usize,
+        size: usize,
+        data: In<u8>,
+    ) -> GlResult {
+        let buffer = self.buffer(subject)?;
+        let store = buffer.store();
+        store.usable_range(offset, size)?;
+        let writable = !store.immutable || store.flags & DYNAMIC_STORAGE_BIT != 0;
+        ensure!(writable, InvalidOperation, "buffer {} lacks GL_DYNAMIC_STORAGE_BIT", buffer.name);
+        if let Ok(bytes @ [_, ..]) = data.bytes(size) {
+            self.recorder.write_buffer(&store.storage, offset, bytes)?;
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glGet{,Named}BufferSubData{,EXT}")]
+    pub fn get_buffer_sub_data(
+        &mut self,
+        subject: BufferSubject,
+        offset: usize,
+        size: usize,
+        data: Out<u8>,
+    ) -> GlResult {
+        let buffer = self.buffer(subject)?;
+        let range = buffer.store().checked_range(offset, size)?;
+        buffer.check_unmapped()?;
+        data.write_slice(self.recorder.read_buffer(&buffer.storage(), range)?);
+        Ok(())
+    }
+
+    #[doc(alias = "glCopy{,Named}BufferSubData")]
+    pub fn copy_buffer_sub_data(
+        &mut self,
+        source: BufferSubject,
+        destination: BufferSubject,
+        source_offset: usize,
+        destination_offset: usize,
+        size: usize,
+    ) -> GlResult {
+        let (source, destination) = (self.buffer(source)?, self.buffer(destination)?);
+        source.check_unmapped()?;
+        destination.check_unmapped()?;
+        let from = source.store().checked_range(source_offset, size)?;
+        let to = destination.store().checked_range(destination_offset, size)?;
+        let same = std::sync::Arc::ptr_eq(&source, &destination);
+        ensure!(!same || !overlap(&from, &to), InvalidValue, "the ranges overlap");
+        if size > 0 {
+            self.recorder.copy_buffer(
+                &source.storage(),
+                from.start,
+                &destination.storage(),
+                to.start,
+                size,
+            )?;
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glNamedCopyBufferSubDataEXT")]
+    pub fn copy_buffer_sub_data_ext(
+        &mut self,
+        source: BufferSubject,
+        destination: u32,
+        source_offset: usize,
+        destination_offset: usize,
+        size: usize,
+    ) -> GlResult {
+        let destination = BufferSubject::NamedExt(destination);
+        self.copy_buffer_sub_data(source, destination, source_offset, destination_offset, size)
+    }
+
+    #[doc(alias = "glClear{,Named}BufferData{,EXT}")]
+    pub fn clear_buffer_data(
+        &mut self,
+        subject: BufferSubject,
+        internal_format: u32,
+        format: u32,
+        kind: u32,
+        data: In<u8>,
+    ) -> GlResult {
+        let size = self.buffer(subject).map_or(0, |buffer| buffer.size());
+        self.clear_buffer_sub_data(subject, internal_format, 0, size, format, kind, data)
+    }
+
+    #[doc(alias = "glClear{,Named}BufferSubData{,EXT}")]
+    pub fn clear_buffer_sub_data(
+        &mut self,
+        subject: BufferSubject,
+        internal_format: u32,
+        offset: usize,
+        size: usize,
+        format: u32,
+        kind: u32,
+        data: In<u8>,
+    ) -> GlResult {
+        if let BufferSubject::Bound(target) = subject {
+            ensure!(self.bound_buffer(target).is_some(), InvalidValue, "no buffer is bound");
+        }
+        let buffer = self.buffer(subject)?;
+        let range = buffer.store().usable_range(offset, size)?;
+        let texel = buffer_texel(&self.setup, internal_format, format, kind, data)?;
+        let aligned = offset.is_multiple_of(texel.len()) && size.is_multiple_of(texel.len());
+        ensure!(
+            aligned,
+            InvalidValue,
+            "the range is not made of whole {}-byte texels",
+            texel.len()
+        );
+        if size > 0 {
+            self.recorder.fill_buffer(&buffer.storage(), range, &texel)?;
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glInvalidateBufferData")]
+    pub fn invalidate_buffer_data(&mut self, name: u32) -> GlResult {
+        let size = self.shared.buffers.named(name).map_or(0, |buffer| buffer.size());
+        self.invalidate_buffer_sub_data(name, 0, size)
+    }
+
+    /// Only checks: a write to a busy buffer never waits, so knowing that it is dead gains nothing.
+    #[doc(alias = "glInvalidateBufferSubData")]
+    pub fn invalidate_buffer_sub_data(
+        &mut self,
+        name: u32,
+        offset: usize,
+        size: usize,
+    ) -> GlResult {
+        let Ok(buffer) = self.shared.buffers.named(name) else {
+            bail!(InvalidValue, "{name} is not a buffer")
+        };
+        buffer.store().usable_range(offset, size).map(drop)
+    }
+}
+
+/// One client pixel as a buffer texture of this format would hold it. Null data is zero.
+fn buffer_texel(
+    setup: &Setup,
+    internal_format: u32,
+    format: u32,
+    kind: u32,
+    data: In<u8>,
+) -> GlResult<Vec<u8>> {
+    let internal = InternalFormat::find(internal_format, setup.dialect());
+    let Some((internal, storage)) = internal.and_then(|known| Some((known, texel_format(known)?)))
+    else {
+        return Err(GlError::bad_enum(internal_format, "buffer format"));
+    };
+    let client = ClientFormat::new(format, kind, setup.dialect())
+        .ok()
+        .filter(|client| client.base().is_color());
+    let Some(client) = client else {
+        bail!(InvalidValue, "the format and type describe no colour")
+    };
+    internal.for_upload(client, setup.dialect())?;
+    let mut texel = vec![0; storage.block_bytes()];
+    if let Ok(given) = data.bytes(client.pixel_bytes()) {
+        let stored = Layout::stored(storage, internal.base, Aspect::Color);
+        Converter::new(client.layout(), stored).row(given, &mut texel);
+    }
+    Ok(texel)
+}

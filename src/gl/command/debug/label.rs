@@ -1,0 +1,126 @@
+//! The labels that a program gives its objects.
+
+use super::MAX_LABEL_LENGTH;
+use crate::client::{In, Out};
+use crate::gl::command::query::sync_name;
+use crate::gl::{Context, GlResult};
+
+gl_enum! {
+    pub enum ObjectKind {
+        Buffer = BUFFER,
+        Shader = SHADER if Shaders,
+        Program = PROGRAM if Shaders,
+        VertexArray = VERTEX_ARRAY,
+        Query = QUERY if Shaders,
+        Pipeline = PROGRAM_PIPELINE if ARB_separate_shader_objects,
+        Feedback = TRANSFORM_FEEDBACK if ARB_transform_feedback2,
+        Sampler = SAMPLER if ARB_sampler_objects,
+        Texture = TEXTURE,
+        Renderbuffer = RENDERBUFFER,
+        Framebuffer = FRAMEBUFFER,
+        List = DISPLAY_LIST if Compatibility,
+    }
+}
+
+type Visitor<'a> = &'a mut dyn FnMut(&mut Vec<u8>);
+
+/// A null label removes the old one.
+fn label_text(length: i32, label: &In<u8>) -> GlResult<&[u8]> {
+    let fits = |length: usize| length < MAX_LABEL_LENGTH;
+    let text =
+        fits(length.max(0) as usize).then(|| label.string_of_length(length).unwrap_or_default());
+    let text = text.filter(|text| fits(text.len())).or(label.is_null().then_some(&[]));
+    text.ok_or_else(|| error!(InvalidValue, "a label has under {MAX_LABEL_LENGTH} characters"))
+}
+
+/// With no room for the text, the length is that of the whole label.
+fn write_label(label: &[u8], capacity: usize, length: Out<i32>, text: Out<u8>) {
+    let wanted = !text.is_null() && capacity > 0;
+    if wanted {
+        text.write_string(capacity, length, label)
+    } else {
+        length.write(label.len() as i32)
+    }
+}
+
+impl Context {
+    fn visit_label(&mut self, kind: ObjectKind, name: u32, visit: Visitor) -> GlResult {
+        let shared = &self.shared;
+        let found = match kind {
+            ObjectKind::Buffer => shared.buffers.names.lock().label(name).map(visit),
+            ObjectKind::Shader => shared.programs.with_label(name, true, visit),
+            ObjectKind::Program => shared.programs.with_label(name, false, visit),
+            ObjectKind::Pipeline => self.programs.pipelines.label(name).map(visit),
+            ObjectKind::VertexArray => self.vertex.objects.label(name).map(visit),
+            ObjectKind::Query => self.queries.objects.label(name).map(visit),
+            ObjectKind::Feedback => self.feedback.objects.label(name).map(visit),
+            ObjectKind::Sampler => shared.textures.samplers.lock().label(name).map(visit),
+            ObjectKind::Texture => shared.textures.textures.lock().label(name).map(visit),
+            ObjectKind::Renderbuffer => {
+                shared.framebuffers.renderbuffers.lock().label(name).map(visit)
+            }
+            ObjectKind::Framebuffer => self.framebuffers.objects.label(name).map(visit),
+            ObjectKind::List => shared.lists.lock().names.label(name).map(visit),
+        };
+        found.ok_or_else(|| error!(InvalidValue, "{name} names no {kind:?}"))
+    }
+
+    fn visit_sync_label(&mut self, sync: In<u8>, visit: Visitor) -> GlResult {
+        let found = self.shared.syncs.lock().label(sync_name(sync.address())).map(visit);
+        found.ok_or_else(|| error!(InvalidValue, "the pointer is not a sync object"))
+    }
+
+    #[doc(alias = "glObjectLabel")]
+    pub fn label_object(
+        &mut self,
+        kind: ObjectKind,
+        name: u32,
+        length: i32,
+        label: In<u8>,
+    ) -> GlResult {
+        let text = label_text(length, &label)?;
+        self.visit_label(kind, name, &mut |label| text.clone_into(label))?;
+        // An image that exists by now takes the label too, for Vulkan debuggers.
+        let surface = match kind {
+            ObjectKind::Texture => {
+                let texture = self.textures.shared.textures.lock().get(name).cloned();
+                texture.and_then(|texture| texture.attachment(0, None)).map(|(surface, _)| surface)
+            }
+            ObjectKind::Renderbuffer => self.renderbuffer(name).and_then(|found| found.surface()),
+            _ => None,
+        };
+        if let Some(surface) = surface {
+            surface.image.set_label(text);
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glObjectPtrLabel")]
+    pub fn label_sync(&mut self, sync: In<u8>, length: i32, label: In<u8>) -> GlResult {
+        let text = label_text(length, &label)?;
+        self.visit_sync_label(sync, &mut |label| text.clone_into(label))
+    }
+
+    #[doc(alias = "glGetObjectLabel")]
+    pub fn get_object_label(
+        &mut self,
+        kind: ObjectKind,
+        name: u32,
+        capacity: usize,
+        length: Out<i32>,
+        text: Out<u8>,
+    ) -> GlResult {
+        self.visit_label(kind, name, &mut |label| write_label(label, capacity, length, text))
+    }
+
+    #[doc(alias = "glGetObjectPtrLabel")]
+    pub fn get_sync_label(
+        &mut self,
+        sync: In<u8>,
+        capacity: usize,
+        length: Out<i32>,
+        text: Out<u8>,
+    ) -> GlResult {
+        self.visit_sync_label(sync, &mut |label| write_label(label, capacity, length, text))
+    }
+}

@@ -1,0 +1,271 @@
+//! The commands that draw from arrays with their arguments at hand.
+//!
+//! With nothing dirty and the mode of the last draw, they go straight to the recorder: no lock,
+//! allocation or hash. All else is `Drawing`'s.
+
+mod compute;
+mod indirect;
+
+use crate::client::In;
+use crate::gl::operation::draw::{Call, Drawing, IndexKind, Indices, VertexFetch};
+use crate::gl::state::vertex::{Mode, RESTART};
+use crate::gl::{Context, Gate, GlResult};
+use crate::gpu::Draw;
+
+impl Context {
+    /// The same for an array draw in the mode of the last one, if that took the direct route.
+    /// Returns whether this one can too.
+    #[inline(always)]
+    fn prepare_direct(&mut self, mode: Mode) -> GlResult<bool> {
+        if self.draw.direct != Some(mode) || self.gate.contains(Gate::COMPILING) {
+            return Ok(false);
+        }
+        if !self.dirty.is_empty() {
+            Drawing!(self).send_dirty_state()?;
+        }
+        Ok(self.draw.direct.is_some())
+    }
+
+    #[doc(alias = "glDrawArrays")]
+    #[inline]
+    pub fn draw_arrays(&mut self, mode: Mode, first: u32, count: u32) -> GlResult {
+        self.draw_arrays_base_instance(mode, first, count, 1, 0)
+    }
+
+    #[doc(alias = "glDrawArraysInstanced")]
+    pub fn draw_arrays_instanced(
+        &mut self,
+        mode: Mode,
+        first: u32,
+        count: u32,
+        instances: u32,
+    ) -> GlResult {
+        self.draw_arrays_base_instance(mode, first, count, instances, 0)
+    }
+
+    #[doc(alias = "glDrawArraysInstancedBaseInstance")]
+    #[inline(always)]
+    pub fn draw_arrays_base_instance(
+        &mut self,
+        mode: Mode,
+        first: u32,
+        count: u32,
+        instances: u32,
+        first_instance: u32,
+    ) -> GlResult {
+        let draw = Draw { first, count, base_vertex: 0, first_instance, instances };
+        if self.prepare_direct(mode)? {
+            self.recorder.set_input_assembly(self.draw.route.assembly);
+            return Ok(self.recorder.draw(draw)?);
+        }
+        self.feedback.reserve(mode, Some(u64::from(count)), instances)?;
+        self.draw_call(Call { mode, indices: None, draw, id: 0 })
+    }
+
+    #[doc(alias = "glDrawElements")]
+    pub fn draw_elements(
+        &mut self,
+        mode: Mode,
+        count: u32,
+        kind: IndexKind,
+        indices: In<u8>,
+    ) -> GlResult {
+        self.draw_elements_base_instance(mode, count, kind, indices, 1, 0, 0)
+    }
+
+    #[doc(alias = "glDrawElementsBaseVertex")]
+    pub fn draw_elements_base_vertex(
+        &mut self,
+        mode: Mode,
+        count: u32,
+        kind: IndexKind,
+        indices: In<u8>,
+        base: i32,
+    ) -> GlResult {
+        self.draw_elements_base_instance(mode, count, kind, indices, 1, base, 0)
+    }
+
+    #[doc(alias = "glDrawRangeElements")]
+    pub fn draw_range_elements(
+        &mut self,
+        mode: Mode,
+        start: u32,
+        end: u32,
+        count: u32,
+        kind: IndexKind,
+        indices: In<u8>,
+    ) -> GlResult {
+        self.draw_range_elements_base_vertex(mode, start, end, count, kind, indices, 0)
+    }
+
+    /// The range is not trusted, since many programs get it wrong.
+    #[doc(alias = "glDrawRangeElementsBaseVertex")]
+    pub fn draw_range_elements_base_vertex(
+        &mut self,
+        mode: Mode,
+        start: u32,
+        end: u32,
+        count: u32,
+        kind: IndexKind,
+        indices: In<u8>,
+        base: i32,
+    ) -> GlResult {
+        ensure!(start <= end, InvalidValue, "the range of indices ends before it starts");
+        self.draw_elements_base_instance(mode, count, kind, indices, 1, base, 0)
+    }
+
+    #[doc(alias = "glDrawElementsInstanced")]
+    pub fn draw_elements_instanced(
+        &mut self,
+        mode: Mode,
+        count: u32,
+        kind: IndexKind,
+        indices: In<u8>,
+        instances: u32,
+    ) -> GlResult {
+        self.draw_elements_base_instance(mode, count, kind, indices, instances, 0, 0)
+    }
+
+    #[doc(alias = "glDrawElementsInstancedBaseVertex")]
+    pub fn draw_instances_from_vertex(
+        &mut self,
+        mode: Mode,
+        count: u32,
+        kind: IndexKind,
+        indices: In<u8>,
+        instances: u32,
+        base: i32,
+    ) -> GlResult {
+        self.draw_elements_base_instance(mode, count, kind, indices, instances, base, 0)
+    }
+
+    #[doc(alias = "glDrawElementsInstancedBaseInstance")]
+    pub fn draw_instances_from(
+        &mut self,
+        mode: Mode,
+        count: u32,
+        kind: IndexKind,
+        indices: In<u8>,
+        instances: u32,
+        first: u32,
+    ) -> GlResult {
+        self.draw_elements_base_instance(mode, count, kind, indices, instances, 0, first)
+    }
+
+    #[doc(alias = "glDrawElementsInstancedBaseVertexBaseInstance")]
+    #[inline]
+    pub fn draw_elements_base_instance(
+        &mut self,
+        mode: Mode,
+        count: u32,
+        kind: IndexKind,
+        pointer: In<u8>,
+        instances: u32,
+        base_vertex: i32,
+        first_instance: u32,
+    ) -> GlResult {
+        let draw = Draw { first: 0, count, base_vertex, first_instance, instances };
+        if self.prepare_direct(mode)?
+            && let Some(draw) = VertexFetch!(self).bind_indices(Indices { kind, pointer }, draw)?
+        {
+            return Ok(self.recorder.draw_indexed(draw)?);
+        }
+        self.feedback.reserve(mode, None, instances)?;
+        self.draw_call(Call { mode, indices: Some(Indices { kind, pointer }), draw, id: 0 })
+    }
+
+    /// Draws what `call` makes of each count. With no draws, the state is still checked.
+    fn multi_draw(
+        &mut self,
+        mode: Mode,
+        counts: &[i32],
+        call: impl Fn(usize, Call) -> GlResult<Call>,
+    ) -> GlResult {
+        ensure!(counts.iter().all(|count| *count >= 0), InvalidValue, "a count is negative");
+        let plain = |id: usize, count: i32| Call {
+            mode,
+            indices: None,
+            draw: Draw::new(0, count as u32),
+            id: id as u32,
+        };
+        self.draw_call(plain(0, 0))?;
+        for (id, &count) in counts.iter().enumerate() {
+            let call = call(id, plain(id, count))?;
+            self.feedback.reserve(mode, call.indices.is_none().then_some(count as u64), 1)?;
+            self.draw_call(call)?;
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glMultiDrawArrays")]
+    pub fn multi_draw_arrays(
+        &mut self,
+        mode: Mode,
+        firsts: In<i32>,
+        counts: In<i32>,
+        draws: usize,
+    ) -> GlResult {
+        let firsts = firsts.slice(draws)?;
+        ensure!(firsts.iter().all(|first| *first >= 0), InvalidValue, "a first vertex is negative");
+        self.multi_draw(mode, &counts.slice(draws)?, |id, call| {
+            Ok(Call { draw: Draw { first: firsts[id] as u32, ..call.draw }, ..call })
+        })
+    }
+
+    #[doc(alias = "glMultiDrawElements")]
+    pub fn multi_draw_elements(
+        &mut self,
+        mode: Mode,
+        counts: In<i32>,
+        kind: IndexKind,
+        indices: In<In<u8>>,
+        draws: usize,
+    ) -> GlResult {
+        self.multi_draw_elements_base_vertex(mode, counts, kind, indices, draws, In::NULL)
+    }
+
+    #[doc(alias = "glMultiDrawElementsBaseVertex")]
+    pub fn multi_draw_elements_base_vertex(
+        &mut self,
+        mode: Mode,
+        counts: In<i32>,
+        kind: IndexKind,
+        indices: In<In<u8>>,
+        draws: usize,
+        bases: In<i32>,
+    ) -> GlResult {
+        self.multi_draw(mode, &counts.slice(draws)?, |id, call| {
+            let draw = Draw { base_vertex: bases.get(id).unwrap_or(0), ..call.draw };
+            Ok(Call { indices: Some(Indices { kind, pointer: indices.get(id)? }), draw, ..call })
+        })
+    }
+
+    /// Draws from the arrays, unless a display list, selection or feedback takes the vertices.
+    #[inline(never)]
+    fn draw_call(&mut self, call: Call) -> GlResult {
+        if self.gate.contains(Gate::COMPILING) {
+            return self.divert_call(call);
+        }
+        if !self.legacy.diverts_draws() {
+            return Drawing!(self).draw_from_arrays(call);
+        }
+        let is_empty = call.draw.count == 0 || call.draw.instances == 0;
+        if Drawing!(self).prepare_arrays(call.mode)?.skip || is_empty {
+            return Ok(());
+        }
+        self.divert_call(call)
+    }
+
+    /// Hands a draw to the display list being compiled, or to selection or feedback.
+    #[cold]
+    fn divert_call(&mut self, call: Call) -> GlResult {
+        let Draw { base_vertex, instances, .. } = call.draw;
+        let mut list = Vec::new();
+        VertexFetch!(self).list_vertices(call, &mut list)?;
+        for run in list.split_mut(|index| *index == RESTART) {
+            run.iter_mut().for_each(|index| *index = index.wrapping_add_signed(base_vertex));
+            self.legacy_draw(call.mode, run, instances)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,272 @@
+//! Attaching images to framebuffer objects.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::renderbuffer::{RenderbufferRef, RenderbufferTarget};
+use crate::client::In;
+use crate::enums;
+use crate::gl::state::framebuffer::color_attachment_index;
+use crate::gl::state::framebuffer::{Attachment, DEPTH_SLOT, FramebufferRef, STENCIL_SLOT};
+use crate::gl::state::texture::Target;
+use crate::gl::{Context, Feature, GlEnum, GlError, GlResult, Setup};
+
+const CUBE_FACES: std::ops::RangeInclusive<u32> =
+    enums::TEXTURE_CUBE_MAP_POSITIVE_X..=enums::TEXTURE_CUBE_MAP_NEGATIVE_Z;
+
+/// The attachment points of a framebuffer object that a token names.
+pub(super) fn attachment_slots(setup: &Setup, attachment: u32) -> GlResult<SmallVec<[usize; 2]>> {
+    Ok(match attachment {
+        enums::DEPTH_ATTACHMENT => smallvec![DEPTH_SLOT],
+        enums::STENCIL_ATTACHMENT => smallvec![STENCIL_SLOT],
+        enums::DEPTH_STENCIL_ATTACHMENT if !setup.has(Feature::Es1) => {
+            smallvec![DEPTH_SLOT, STENCIL_SLOT]
+        }
+        _ => {
+            let index = color_attachment_index(attachment)
+                .ok_or_else(|| GlError::bad_enum(attachment, "attachment"))?;
+            let limit = setup.limits.max_draw_buffers;
+            ensure!(
+                index < limit,
+                InvalidOperation,
+                "colour attachment {index} is not below {limit}"
+            );
+            smallvec![index as usize]
+        }
+    })
+}
+
+impl Context {
+    /// Attaches what `find` gives, once the framebuffer and the attachment point have proved valid.
+    fn attach(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        find: &dyn Fn(&Self) -> GlResult<Option<Attachment>>,
+    ) -> GlResult {
+        let name = self.framebuffers.object_name_of(framebuffer)?;
+        let slots = attachment_slots(&self.setup, attachment)?;
+        let found = find(self)?;
+        for slot in slots {
+            self.framebuffers.edit(name, &mut self.dirty).attachments[slot] = found.clone();
+        }
+        Ok(())
+    }
+
+    /// Attaches a level of a texture. `choose_layer` checks the texture's target and picks the layer.
+    fn attach_texture(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        name: u32,
+        level: i32,
+        choose_layer: &dyn Fn(&Self, Target) -> GlResult<Option<u32>>,
+    ) -> GlResult {
+        self.attach(framebuffer, attachment, &|context| {
+            if name == 0 {
+                return Ok(None);
+            }
+            let texture = context
+                .textures
+                .find(name)
+                .ok_or_else(|| error!(InvalidOperation, "{name} names no texture"))?;
+            let layer = choose_layer(context, texture.target())?;
+            let levels = texture.target().max_levels(&context.capabilities().limits);
+            ensure!((level as u32) < levels, InvalidValue, "level {level} is not below {levels}");
+            Ok(Some(Attachment::Texture { texture, level: level as u32, layer }))
+        })
+    }
+
+    #[doc(alias = "gl{,Named}FramebufferRenderbuffer{,EXT,OES}")]
+    pub fn framebuffer_renderbuffer(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        _target: RenderbufferTarget,
+        name: u32,
+    ) -> GlResult {
+        self.attach(framebuffer, attachment, &|context| {
+            let renderbuffer =
+                (name != 0).then(|| context.find_renderbuffer(RenderbufferRef::Named(name)));
+            Ok(renderbuffer.transpose()?.map(Attachment::Renderbuffer))
+        })
+    }
+
+    #[doc(alias = "gl{,Named}FramebufferTexture1D{,EXT}")]
+    pub fn framebuffer_texture_1d(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        image_target: u32,
+        texture: u32,
+        level: i32,
+    ) -> GlResult {
+        self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
+            check_image_target(&context.setup, image_target, &[Target::D1], target)
+                .map(|()| Some(0))
+        })
+    }
+
+    #[doc(alias = "gl{,Named}FramebufferTexture2D{,EXT,OES}")]
+    pub fn framebuffer_texture_2d(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        image_target: u32,
+        texture: u32,
+        level: i32,
+    ) -> GlResult {
+        self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
+            let allowed = [Target::D2, Target::Cube, Target::Rectangle, Target::D2Multisample];
+            check_image_target(&context.setup, image_target, &allowed, target)?;
+            Ok(Some(if target == Target::Cube { image_target - CUBE_FACES.start() } else { 0 }))
+        })
+    }
+
+    #[doc(alias = "gl{,Named}FramebufferTexture3D{,EXT,OES}")]
+    pub fn framebuffer_texture_3d(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        image_target: u32,
+        texture: u32,
+        level: i32,
+        layer: i32,
+    ) -> GlResult {
+        self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
+            check_image_target(&context.setup, image_target, &[Target::D3], target)?;
+            checked_layer(&context.setup, target, layer)
+        })
+    }
+
+    #[doc(alias = "gl{,Named}FramebufferTextureLayer{,EXT}")]
+    pub fn framebuffer_texture_layer(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        texture: u32,
+        level: i32,
+        layer: i32,
+    ) -> GlResult {
+        self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
+            let allowed =
+                target.is_layered() && (target != Target::Cube || context.has(Feature::Desktop));
+            ensure!(allowed, InvalidOperation, "texture {texture} has no layers");
+            checked_layer(&context.setup, target, layer)
+        })
+    }
+
+    #[doc(alias = "glNamedFramebufferTextureFaceEXT")]
+    pub fn framebuffer_texture_face(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        texture: u32,
+        level: i32,
+        face: u32,
+    ) -> GlResult {
+        ensure!(
+            CUBE_FACES.contains(&face),
+            InvalidEnum,
+            "{} is not a cube face",
+            enums::name(face)
+        );
+        self.framebuffer_texture_2d(framebuffer, attachment, face, texture, level)
+    }
+
+    #[doc(alias = "gl{,Named}FramebufferTexture{,EXT}")]
+    pub fn framebuffer_texture(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        texture: u32,
+        level: i32,
+    ) -> GlResult {
+        let exists = texture == 0 || self.textures.find(texture).is_some();
+        ensure!(exists, InvalidValue, "{texture} names no texture");
+        self.attach_texture(framebuffer, attachment, texture, level, &|_, target| {
+            ensure!(
+                target != Target::Buffer,
+                InvalidOperation,
+                "a buffer texture cannot be attached"
+            );
+            Ok((!target.is_layered()).then_some(0))
+        })
+    }
+
+    /// Invalidation permits a loss of contents and never requires one, so it is only checked.
+    #[doc(alias = "glInvalidate{Framebuffer,NamedFramebufferData}")]
+    #[doc(alias = "glDiscardFramebufferEXT")]
+    pub fn invalidate_framebuffer(
+        &mut self,
+        framebuffer: FramebufferRef,
+        count: usize,
+        attachments: In<u32>,
+    ) -> GlResult {
+        let name = self.framebuffers.name_of(framebuffer)?;
+        for &attachment in attachments.slice(count)?.iter() {
+            match attachment {
+                _ if name != 0 => drop(attachment_slots(&self.setup, attachment)?),
+                enums::COLOR | enums::DEPTH | enums::STENCIL => {}
+                enums::FRONT_LEFT..=enums::BACK_RIGHT if self.has(Feature::Desktop) => {}
+                enums::ACCUM | enums::AUX0..=enums::AUX3 if self.has(Feature::Compatibility) => {}
+                _ => {
+                    return Err(GlError::bad_enum(attachment, "buffer of the default framebuffer"));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glInvalidate{SubFramebuffer,NamedFramebufferSubData}")]
+    pub fn invalidate_sub_framebuffer(
+        &mut self,
+        framebuffer: FramebufferRef,
+        count: usize,
+        attachments: In<u32>,
+        _x: i32,
+        _y: i32,
+        _width: u32,
+        _height: u32,
+    ) -> GlResult {
+        self.invalidate_framebuffer(framebuffer, count, attachments)
+    }
+}
+
+fn checked_layer(setup: &Setup, target: Target, layer: i32) -> GlResult<Option<u32>> {
+    let limits = &setup.capabilities().limits;
+    let limit = match target {
+        Target::D3 => limits.image_size_3d,
+        Target::Cube => 6,
+        _ => limits.image_layers,
+    };
+    ensure!((layer as u32) < limit, InvalidValue, "layer {layer} is not below {limit}");
+    Ok(Some(layer as u32))
+}
+
+/// Checks the `textarget` of a command that takes the targets in `allowed`.
+fn check_image_target(
+    setup: &Setup,
+    image_target: u32,
+    allowed: &[Target],
+    actual: Target,
+) -> GlResult {
+    let wanted = if CUBE_FACES.contains(&image_target) {
+        Target::Cube
+    } else {
+        Target::parse(image_target, &setup.features)?
+    };
+    let suits = allowed.contains(&wanted) && image_target != enums::TEXTURE_CUBE_MAP;
+    ensure!(
+        suits || !setup.features.is_es(),
+        InvalidEnum,
+        "{} is not a 2D image",
+        enums::name(image_target)
+    );
+    ensure!(
+        suits && wanted == actual,
+        InvalidOperation,
+        "{} does not suit the command and the texture",
+        enums::name(image_target)
+    );
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! Framebuffer objects: their names, bindings, parameters and status.
+
+use crate::client::{In, Out};
+use crate::enums;
+use crate::gl::operation::targets::{Incomplete, Targeting};
+use crate::gl::state::framebuffer::{Framebuffer, FramebufferDefault, FramebufferRef};
+use crate::gl::state::framebuffer::{FramebufferTarget, Role};
+use crate::gl::{Context, Dirty, Feature, GlResult, Setup};
+
+impl Context {
+    #[doc(alias = "glGenFramebuffers{,OES}")]
+    pub fn gen_framebuffers(&mut self, count: usize, names: Out<u32>) {
+        self.framebuffers.objects.generate(count, names);
+    }
+
+    #[doc(alias = "glCreateFramebuffers")]
+    pub fn create_framebuffers(&mut self, count: usize, names: Out<u32>) {
+        self.framebuffers.objects.create(count, names, |_| Framebuffer::default());
+    }
+
+    #[doc(alias = "glDeleteFramebuffers{,OES}")]
+    pub fn delete_framebuffers(&mut self, count: usize, names: In<u32>) -> GlResult {
+        for &name in names.slice(count)?.iter().filter(|&&name| name != 0) {
+            self.framebuffers.edit(name, &mut self.dirty);
+            self.framebuffers.objects.remove(name);
+            self.framebuffers.bound =
+                self.framebuffers.bound.map(|bound| if bound == name { 0 } else { bound });
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glIsFramebuffer{,OES}")]
+    pub fn is_framebuffer(&self, name: u32) -> bool {
+        self.framebuffers.objects.get(name).is_some()
+    }
+
+    #[doc(alias = "glBindFramebuffer{,EXT,OES}")]
+    pub fn bind_framebuffer(&mut self, target: FramebufferTarget, name: u32) -> GlResult {
+        if name != 0 {
+            let generated_only = self.has(Feature::Core);
+            self.framebuffers.objects.get_or_make(name, generated_only, Framebuffer::default)?;
+        }
+        if target != FramebufferTarget::Read {
+            if name != self.framebuffers.bound(Role::Draw) || self.shares_objects() {
+                self.dirty |= Dirty::FRAMEBUFFER;
+            }
+            self.framebuffers.bound[Role::Draw as usize] = name;
+        }
+        if target != FramebufferTarget::Draw {
+            self.framebuffers.bound[Role::Read as usize] = name;
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "gl{,Named}FramebufferParameteri{,EXT}")]
+    pub fn framebuffer_parameter(
+        &mut self,
+        framebuffer: FramebufferRef,
+        parameter: FramebufferDefault,
+        value: i32,
+    ) -> GlResult {
+        let name = self.framebuffers.object_name_of(framebuffer)?;
+        let limits = &self.capabilities().limits;
+        let (value, limit) = match parameter {
+            FramebufferDefault::Width => (value, limits.framebuffer_size[0]),
+            FramebufferDefault::Height => (value, limits.framebuffer_size[1]),
+            FramebufferDefault::Layers => (value, limits.framebuffer_layers),
+            FramebufferDefault::Samples => (value, max_framebuffer_samples(&self.setup)),
+            FramebufferDefault::FixedSampleLocations => (i32::from(value != 0), 1),
+        };
+        ensure!(
+            value >= 0 && value as u32 <= limit,
+            InvalidValue,
+            "{value} is not between 0 and {limit}"
+        );
+        self.framebuffers.edit(name, &mut self.dirty).defaults[parameter as usize] = value as u32;
+        Ok(())
+    }
+
+    #[doc(alias = "glCheckFramebufferStatus{,OES}")]
+    pub fn check_framebuffer_status(&mut self, framebuffer: FramebufferRef) -> GlResult<u32> {
+        let target = if framebuffer.role() == Role::Read {
+            FramebufferTarget::Read
+        } else {
+            FramebufferTarget::Draw
+        };
+        self.check_named_framebuffer_status(framebuffer, target)
+    }
+
+    #[doc(alias = "glCheckNamedFramebufferStatus{,EXT}")]
+    pub fn check_named_framebuffer_status(
+        &mut self,
+        framebuffer: FramebufferRef,
+        target: FramebufferTarget,
+    ) -> GlResult<u32> {
+        let name = self.framebuffers.name_of(framebuffer)?;
+        let role = if target == FramebufferTarget::Read { Role::Read } else { Role::Draw };
+        Ok(match Targeting!(self).judge(name, role)? {
+            Ok(_) => enums::FRAMEBUFFER_COMPLETE,
+            Err(Incomplete(status, cause)) => {
+                crate::log::info!("framebuffer {name} is incomplete: {cause}");
+                status
+            }
+        })
+    }
+}
+
+pub(super) fn max_framebuffer_samples(setup: &Setup) -> u32 {
+    let counts = setup.capabilities().limits.no_attachment_samples;
+    (1 << counts.max(1).ilog2()).min(setup.limits.max_samples)
+}

@@ -1,0 +1,205 @@
+//! Renderbuffer objects.
+
+use std::sync::Arc;
+
+use crate::client::{In, Out};
+use crate::enums;
+use crate::format::{ChannelBits, Dialect, InternalFormat};
+use crate::gl::state::framebuffer::{Attachment, Renderbuffer, Storage};
+use crate::gl::state::surface::{Surface, round_up_samples, target_storage};
+use crate::gl::{Argument, Context, Dirty, Enum, ExtName, Feature, Features, GlEnum, GlError};
+use crate::gl::{GlResult, ParamsOut, Setup};
+
+gl_enum! {
+    pub enum RenderbufferTarget {
+        Renderbuffer = RENDERBUFFER,
+    }
+}
+
+/// How a command names the renderbuffer that it acts on.
+#[derive(Clone, Copy, Debug)]
+pub enum RenderbufferRef {
+    Bound,
+    Named(u32),
+    /// By `EXT_direct_state_access`, which makes the object if need be.
+    NamedOrNew(u32),
+}
+
+impl Argument<Enum> for RenderbufferRef {
+    fn decode(target: Enum, features: &Features) -> GlResult<Self> {
+        RenderbufferTarget::parse(target.0, features).map(|_| Self::Bound)
+    }
+}
+
+impl Argument<u32> for RenderbufferRef {
+    fn decode(name: u32, _: &Features) -> GlResult<Self> {
+        Ok(Self::Named(name))
+    }
+}
+
+impl Argument<ExtName> for RenderbufferRef {
+    fn decode(name: ExtName, _: &Features) -> GlResult<Self> {
+        Ok(Self::NamedOrNew(name.0))
+    }
+}
+
+impl Context {
+    pub fn renderbuffer(&self, name: u32) -> Option<Arc<Renderbuffer>> {
+        self.shared.framebuffers.renderbuffers.lock().get(name).cloned()
+    }
+
+    pub(super) fn find_renderbuffer(
+        &self,
+        renderbuffer: RenderbufferRef,
+    ) -> GlResult<Arc<Renderbuffer>> {
+        match renderbuffer {
+            RenderbufferRef::Bound => self
+                .framebuffers
+                .renderbuffer
+                .clone()
+                .ok_or_else(|| error!(InvalidOperation, "no renderbuffer is bound")),
+            RenderbufferRef::Named(name) | RenderbufferRef::NamedOrNew(name @ 0) => self
+                .renderbuffer(name)
+                .ok_or_else(|| error!(InvalidOperation, "{name} names no renderbuffer")),
+            RenderbufferRef::NamedOrNew(name) => {
+                self.shared.framebuffers.renderbuffer_or_new(name, false)
+            }
+        }
+    }
+
+    #[doc(alias = "glGenRenderbuffers{,OES}")]
+    pub fn gen_renderbuffers(&mut self, count: usize, names: Out<u32>) {
+        self.shared.framebuffers.renderbuffers.lock().generate(count, names);
+    }
+
+    #[doc(alias = "glCreateRenderbuffers")]
+    pub fn create_renderbuffers(&mut self, count: usize, names: Out<u32>) {
+        self.shared.framebuffers.renderbuffers.lock().create(count, names, Renderbuffer::new);
+    }
+
+    #[doc(alias = "glDeleteRenderbuffers{,OES}")]
+    pub fn delete_renderbuffers(&mut self, count: usize, names: In<u32>) -> GlResult {
+        for &name in names.slice(count)?.iter() {
+            let Some(deleted) = self.shared.framebuffers.renderbuffers.lock().remove(name) else {
+                continue;
+            };
+            self.framebuffers.renderbuffer.take_if(|bound| Arc::ptr_eq(bound, &deleted));
+            self.framebuffers.detach(&Attachment::Renderbuffer(deleted), &mut self.dirty);
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glIsRenderbuffer{,OES}")]
+    pub fn is_renderbuffer(&self, name: u32) -> bool {
+        self.renderbuffer(name).is_some()
+    }
+
+    #[doc(alias = "glBindRenderbuffer{,EXT,OES}")]
+    pub fn bind_renderbuffer(&mut self, _target: RenderbufferTarget, name: u32) -> GlResult {
+        let generated_only = self.has(Feature::Core);
+        let renderbuffer =
+            (name != 0).then(|| self.shared.framebuffers.renderbuffer_or_new(name, generated_only));
+        self.framebuffers.renderbuffer = renderbuffer.transpose()?;
+        Ok(())
+    }
+
+    #[doc(alias = "gl{,Named}RenderbufferStorage{,EXT,OES}")]
+    pub fn renderbuffer_storage(
+        &mut self,
+        renderbuffer: RenderbufferRef,
+        format: u32,
+        width: i32,
+        height: i32,
+    ) -> GlResult {
+        self.renderbuffer_storage_multisample(renderbuffer, 0, format, width, height)
+    }
+
+    #[doc(alias = "gl{,Named}RenderbufferStorageMultisample{,EXT}")]
+    pub fn renderbuffer_storage_multisample(
+        &mut self,
+        renderbuffer: RenderbufferRef,
+        samples: i32,
+        format: u32,
+        width: i32,
+        height: i32,
+    ) -> GlResult {
+        let renderbuffer = self.find_renderbuffer(renderbuffer)?;
+        let dialect = self.setup.dialect();
+        let internal = InternalFormat::find(format, dialect)
+            .filter(|internal| internal.is_renderable(dialect))
+            .filter(|internal| internal.is_sized() || (dialect != Dialect::Es && format > 4))
+            .ok_or_else(|| GlError::bad_enum(format, "renderable format"))?;
+        let largest = max_renderbuffer_size(&self.setup);
+        let size = [width as u32, height as u32];
+        ensure!(
+            size.iter().all(|&side| side <= largest),
+            InvalidValue,
+            "{width}x{height} is not within {largest}x{largest}"
+        );
+        ensure!(samples >= 0, InvalidValue, "the number of samples is negative");
+
+        let storage = target_storage(self.setup.device, internal);
+        let es30_integer =
+            internal.is_integer() && self.setup.features.is_es() && !self.has(Feature::Es31);
+        let supported =
+            if es30_integer { 1 } else { self.setup.device.format_support(storage).sample_counts };
+        let Some(count) = round_up_samples(samples as u32, supported)
+            .filter(|&count| count <= self.setup.limits.max_samples)
+        else {
+            bail!(InvalidOperation, "{} cannot have {samples} samples", enums::name(format));
+        };
+        let surface = (!size.contains(&0))
+            .then(|| Surface::new(self.setup.device, internal, storage, size, count));
+        *renderbuffer.storage.lock() =
+            Storage { internal: Some(internal), size, surface: surface.transpose()? };
+        self.dirty |= Dirty::FRAMEBUFFER;
+        Ok(())
+    }
+
+    /// Makes the bound renderbuffer share an image that exists already, as for an `EGLImage`.
+    pub fn set_renderbuffer_surface(&mut self, surface: Surface) -> GlResult {
+        let renderbuffer = self.find_renderbuffer(RenderbufferRef::Bound)?;
+        *renderbuffer.storage.lock() = Storage {
+            internal: Some(surface.internal),
+            size: surface.size(),
+            surface: Some(surface),
+        };
+        self.dirty |= Dirty::FRAMEBUFFER;
+        Ok(())
+    }
+
+    #[doc(alias = "glGet{,Named}RenderbufferParameteriv{,EXT,OES}")]
+    pub fn get_renderbuffer_parameter(
+        &mut self,
+        renderbuffer: RenderbufferRef,
+        parameter: u32,
+        out: ParamsOut,
+    ) -> GlResult {
+        let Storage { internal, size, surface } =
+            self.find_renderbuffer(renderbuffer)?.storage.lock().clone();
+        let bits = surface
+            .as_ref()
+            .map_or(ChannelBits::default(), |surface| surface.internal.bits(surface.format));
+        let initial_format = if self.setup.features.is_es() { enums::RGBA4 } else { enums::RGBA };
+        out.write(match parameter {
+            enums::RENDERBUFFER_WIDTH => size[0],
+            enums::RENDERBUFFER_HEIGHT => size[1],
+            enums::RENDERBUFFER_INTERNAL_FORMAT => {
+                internal.map_or(initial_format, |internal| internal.token)
+            }
+            enums::RENDERBUFFER_SAMPLES => surface.as_ref().map_or(0, Surface::samples),
+            enums::RENDERBUFFER_RED_SIZE => bits.red.into(),
+            enums::RENDERBUFFER_GREEN_SIZE => bits.green.into(),
+            enums::RENDERBUFFER_BLUE_SIZE => bits.blue.into(),
+            enums::RENDERBUFFER_ALPHA_SIZE => bits.alpha.into(),
+            enums::RENDERBUFFER_DEPTH_SIZE => bits.depth.into(),
+            enums::RENDERBUFFER_STENCIL_SIZE => bits.stencil.into(),
+            _ => return Err(GlError::bad_enum(parameter, "renderbuffer parameter")),
+        })
+    }
+}
+
+pub(super) fn max_renderbuffer_size(setup: &Setup) -> u32 {
+    let limits = &setup.capabilities().limits;
+    limits.framebuffer_size.into_iter().fold(limits.image_size_2d, u32::min)
+}

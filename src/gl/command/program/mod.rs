@@ -1,0 +1,22 @@
+//! The commands of shader, program and pipeline objects.
+
+mod binary;
+mod current;
+mod include;
+mod interface;
+mod limits;
+mod linking;
+mod objects;
+mod pipeline;
+mod query;
+mod shader;
+mod spirv;
+mod subroutine;
+mod types;
+mod uniform;
+mod variables;
+
+use crate::gl::command::table::Tables;
+
+pub static TABLES: Tables =
+    Tables { queries: &[current::QUERIES, limits::QUERIES, limits::STAGE_QUERIES], switches: &[] };

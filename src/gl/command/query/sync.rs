@@ -1,0 +1,119 @@
+//! Flushing, finishing and sync objects.
+
+use std::time::Duration;
+
+use crate::client::Out;
+use crate::enums::*;
+use crate::gl::{Context, GlError, GlResult};
+use crate::gpu::Fence;
+
+/// A `GLsync` is a name plus this, so that a small number or a stray pointer is not one.
+const HANDLE_BASE: usize = 0x5C00_0000;
+
+gl_enum! {
+    pub enum SyncCondition {
+        CommandsComplete = SYNC_GPU_COMMANDS_COMPLETE,
+    }
+}
+
+pub fn sync_name(handle: usize) -> u32 {
+    handle.wrapping_sub(HANDLE_BASE).try_into().unwrap_or(0)
+}
+
+impl Context {
+    #[doc(alias = "glFlush")]
+    pub fn flush(&mut self) -> GlResult {
+        self.recorder().flush()?;
+        self.refresh_shared_objects();
+        self.present_front_buffer(false)
+    }
+
+    #[doc(alias = "glFinish")]
+    pub fn finish(&mut self) -> GlResult {
+        self.recorder().finish()?;
+        self.refresh_shared_objects();
+        self.present_front_buffer(true)
+    }
+
+    fn fence_of(&self, handle: usize) -> GlResult<Fence> {
+        let fence = self.shared.syncs.lock().get(sync_name(handle)).copied();
+        fence.ok_or_else(|| error!(InvalidValue, "{handle:#x} is not a sync object"))
+    }
+
+    #[doc(alias = "glFenceSync")]
+    pub fn fence_sync(&mut self, _: SyncCondition, flags: u32) -> GlResult<usize> {
+        ensure!(flags == 0, InvalidValue, "a fence has no flags");
+        let fence = self.recorder.fence()?;
+        let mut names = self.shared.syncs.lock();
+        let name = names.reserve();
+        names.insert(name, fence);
+        Ok(HANDLE_BASE + name as usize)
+    }
+
+    #[doc(alias = "glIsSync")]
+    pub fn is_sync(&self, handle: usize) -> bool {
+        self.fence_of(handle).is_ok()
+    }
+
+    #[doc(alias = "glDeleteSync")]
+    pub fn delete_sync(&mut self, handle: usize) -> GlResult {
+        if handle != 0 {
+            self.fence_of(handle)?;
+            self.shared.syncs.lock().remove(sync_name(handle));
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glClientWaitSync")]
+    pub fn client_wait_sync(&mut self, handle: usize, flags: u32, timeout: u64) -> GlResult<u32> {
+        let fence = self.fence_of(handle)?;
+        ensure!(
+            flags & !SYNC_FLUSH_COMMANDS_BIT == 0,
+            InvalidValue,
+            "the flags {flags:#x} have an unknown bit"
+        );
+        self.refresh_shared_objects();
+        Ok(match () {
+            _ if fence.is_signaled() => ALREADY_SIGNALED,
+            _ if timeout > 0 && fence.wait(Duration::from_nanos(timeout)) => CONDITION_SATISFIED,
+            _ => TIMEOUT_EXPIRED,
+        })
+    }
+
+    /// Every context submits to one queue and a fence is submitted when it is made, so the GPU
+    /// already runs our later commands after it.
+    #[doc(alias = "glWaitSync")]
+    pub fn wait_sync(&mut self, handle: usize, flags: u32, timeout: u64) -> GlResult {
+        self.fence_of(handle)?;
+        ensure!(
+            flags == 0 && timeout == TIMEOUT_IGNORED,
+            InvalidValue,
+            "the wait has no flags and no timeout"
+        );
+        self.refresh_shared_objects();
+        Ok(())
+    }
+
+    #[doc(alias = "glGetSynciv")]
+    pub fn get_sync(
+        &self,
+        handle: usize,
+        name: u32,
+        capacity: usize,
+        length: Out<i32>,
+        result: Out<i32>,
+    ) -> GlResult {
+        let fence = self.fence_of(handle)?;
+        let value = match name {
+            OBJECT_TYPE => SYNC_FENCE,
+            SYNC_STATUS if fence.is_signaled() => SIGNALED,
+            SYNC_STATUS => UNSIGNALED,
+            SYNC_CONDITION => SYNC_GPU_COMMANDS_COMPLETE,
+            SYNC_FLAGS => 0,
+            _ => return Err(GlError::bad_enum(name, "sync parameter")),
+        };
+        result.write_slice(&[value as i32][..capacity.min(1)]);
+        length.write(capacity.min(1) as i32);
+        Ok(())
+    }
+}

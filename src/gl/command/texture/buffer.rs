@@ -1,0 +1,108 @@
+//! `glTexBuffer`.
+
+use crate::enums;
+use crate::format::{Arrangement, BaseFormat, Format, InternalFormat, Numeric};
+use crate::gl::command::table::Query;
+use crate::gl::state::texture::{BufferRange, Subject, Target, TextureFormat, max_texels};
+use crate::gl::{Context, Feature, GlError, GlResult};
+use crate::shader::generate::BufferSwizzle;
+
+/// How a buffer holds texels of the format, if it may: table 8.16 of OpenGL 4.6.
+pub fn texel_format(internal: &InternalFormat) -> Option<Format> {
+    let stored = internal.storage[0].info();
+    let bits = stored.color_bits[0];
+    let channels = internal.base.channel_mask().count_ones() as usize;
+    let is_exact = match internal.base {
+        base if base.is_legacy() => !HINTED_SIZES.contains(&internal.token),
+        BaseFormat::Rgb => bits == 32,
+        _ => internal.view_class != 0,
+    };
+    if !is_exact || !internal.is_sized() || stored.numeric == Numeric::Snorm || stored.srgb {
+        return None;
+    }
+    Format::ALL.iter().copied().filter(|_| stored.arrangement == Arrangement::Rgba).find(|format| {
+        (format.numeric(), format.channels(), format.info().color_bits[0])
+            == (stored.numeric, channels, bits)
+    })
+}
+
+/// The sized legacy formats whose channels are not whole bytes.
+static HINTED_SIZES: [u32; 10] = [
+    enums::ALPHA4,
+    enums::ALPHA12,
+    enums::LUMINANCE4,
+    enums::LUMINANCE12,
+    enums::INTENSITY4,
+    enums::INTENSITY12,
+    enums::LUMINANCE4_ALPHA4,
+    enums::LUMINANCE6_ALPHA2,
+    enums::LUMINANCE12_ALPHA4,
+    enums::LUMINANCE12_ALPHA12,
+];
+
+impl Context {
+    #[doc(alias = "gl{Tex,Texture,MultiTex}Buffer{,EXT}")]
+    pub fn tex_buffer(&mut self, texture: Subject, format: u32, buffer: u32) -> GlResult {
+        self.attach_buffer(texture, format, buffer, None)
+    }
+
+    #[doc(alias = "gl{Tex,Texture}BufferRange{,EXT}")]
+    pub fn tex_buffer_range(
+        &mut self,
+        texture: Subject,
+        format: u32,
+        buffer: u32,
+        offset: isize,
+        size: isize,
+    ) -> GlResult {
+        self.attach_buffer(texture, format, buffer, Some((offset, size)))
+    }
+
+    fn attach_buffer(
+        &mut self,
+        subject: Subject,
+        token: u32,
+        name: u32,
+        range: Option<(isize, isize)>,
+    ) -> GlResult {
+        let texture =
+            self.textures.select_whole(subject, |target| target == Target::Buffer, &self.setup)?;
+        let is_offered = |internal: &&InternalFormat| {
+            !internal.base.is_legacy() || self.has(Feature::Compatibility)
+        };
+        let internal = self.setup.find_internal_format(token).filter(is_offered);
+        let format = internal.and_then(|internal| {
+            Some(TextureFormat { internal, storage: texel_format(internal)? })
+        });
+        let format = format.ok_or_else(|| GlError::bad_enum(token, "buffer texture format"))?;
+        let buffer = (name != 0).then(|| self.shared.buffers.named(name)).transpose()?;
+        let format = buffer.is_some().then_some(format);
+        let mut attached = BufferRange { buffer, token, format, offset: 0, size: None, view: None };
+        if let (Some(buffer), Some((offset, size))) = (&attached.buffer, range) {
+            let is_inside =
+                offset >= 0 && size > 0 && offset as usize + size as usize <= buffer.size();
+            ensure!(
+                is_inside,
+                InvalidValue,
+                "{size} bytes at {offset} are not inside buffer {name}"
+            );
+            let alignment = self.capabilities().limits.texel_buffer_alignment as usize;
+            ensure!(
+                (offset as usize).is_multiple_of(alignment),
+                InvalidValue,
+                "{offset} is not a multiple of {alignment}"
+            );
+            (attached.offset, attached.size) = (offset as usize, Some(size as usize));
+        }
+        self.textures.shared.note_emulation(attached.swizzle() != BufferSwizzle::None);
+        self.textures.change(&texture, &mut self.dirty).buffer = attached;
+        Ok(())
+    }
+}
+
+pub static QUERIES: &[Query] = queries! {
+    MAX_TEXTURE_BUFFER_SIZE if ARB_texture_buffer_object => |c| max_texels(&c.capabilities().limits),
+    TEXTURE_BUFFER_OFFSET_ALIGNMENT if ARB_texture_buffer_range => |c| c.capabilities().limits.texel_buffer_alignment,
+    TEXTURE_BUFFER_DATA_STORE_BINDING if ARB_texture_buffer_object => |c| c.textures.active_buffer_range().0,
+    TEXTURE_BUFFER_FORMAT_ARB if Desktop => |c| c.textures.active_buffer_range().1,
+};

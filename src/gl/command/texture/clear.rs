@@ -1,0 +1,102 @@
+//! `glClearTexImage` and `glInvalidateTexImage`.
+
+use std::sync::Arc;
+
+use crate::client::In;
+use crate::gl::operation::texels::Texels;
+use crate::gl::state::texture::{self, defined_image};
+use crate::gl::state::texture::{Part, Target, Texture, TextureImage, Volume, check_level};
+use crate::gl::{Context, GlResult, Setup};
+
+impl Context {
+    #[doc(alias = "glClearTexImage")]
+    pub fn clear_tex_image(
+        &mut self,
+        name: u32,
+        level: u32,
+        format: u32,
+        kind: u32,
+        data: In<u8>,
+    ) -> GlResult {
+        let (_, image) = cleared_image(&self.setup, &self.textures, name, level)?;
+        Texels!(self).clear_volume(&image, Volume::whole(image.size), [format, kind], data)
+    }
+
+    #[doc(alias = "glClearTexSubImage")]
+    pub fn clear_tex_sub_image(
+        &mut self,
+        name: u32,
+        level: u32,
+        x: i32,
+        y: i32,
+        z: i32,
+        width: u32,
+        height: u32,
+        depth: u32,
+        format: u32,
+        kind: u32,
+        data: In<u8>,
+    ) -> GlResult {
+        let (target, image) = cleared_image(&self.setup, &self.textures, name, level)?;
+        let clipped = image.clip(target.arrange([x, y, z]), target.arrange([width, height, depth]));
+        let clipped =
+            clipped.map_err(|outside| error!(InvalidOperation, "{}", outside.message()))?;
+        Texels!(self).clear_volume(&image, clipped.volume, [format, kind], data)
+    }
+
+    /// Invalidation is a hint, and the texels stay as they are.
+    #[doc(alias = "glInvalidateTexImage")]
+    pub fn invalidate_tex_image(&mut self, name: u32, level: u32) -> GlResult {
+        invalidated_texture(&self.setup, &self.textures, name, level).map(drop)
+    }
+
+    #[doc(alias = "glInvalidateTexSubImage")]
+    pub fn invalidate_tex_sub_image(
+        &mut self,
+        name: u32,
+        level: u32,
+        x: i32,
+        y: i32,
+        z: i32,
+        width: u32,
+        height: u32,
+        depth: u32,
+    ) -> GlResult {
+        let texture = invalidated_texture(&self.setup, &self.textures, name, level)?;
+        let (target, image) = (texture.target(), texture.lock().part(level, Part::Whole));
+        let clip = |image: TextureImage| {
+            image.clip(target.arrange([x, y, z]), target.arrange([width, height, depth]))
+        };
+        image.map(clip).transpose().map(drop)
+    }
+}
+
+fn cleared_image(
+    setup: &Setup,
+    textures: &texture::State,
+    name: u32,
+    level: u32,
+) -> GlResult<(Target, TextureImage)> {
+    let texture = textures.existing(name)?;
+    ensure!(
+        texture.target() != Target::Buffer,
+        InvalidOperation,
+        "a buffer texture cannot be cleared"
+    );
+    let image = defined_image(setup, &texture, Part::Whole, level)?;
+    let internal = image.format.internal;
+    let is_compressed = internal.is_compressed() || internal.is_generic_compressed();
+    ensure!(!is_compressed, InvalidOperation, "a compressed texture cannot be cleared");
+    Ok((texture.target(), image))
+}
+
+fn invalidated_texture(
+    setup: &Setup,
+    textures: &texture::State,
+    name: u32,
+    level: u32,
+) -> GlResult<Arc<Texture>> {
+    let texture =
+        textures.find(name).ok_or_else(|| error!(InvalidValue, "{name} names no texture"))?;
+    check_level(setup, texture.target(), level).map(|()| texture)
+}

@@ -1,0 +1,282 @@
+//! `glCompressedTexImage` and `glCompressedTexSubImage`.
+
+use super::upload::{new_image, pad};
+use crate::client::In;
+use crate::enums;
+use crate::format::InternalFormat;
+use crate::format::compressed::paletted::Paletted;
+use crate::gl::operation::texels::{Texels, image_fits, size_is_allowed};
+use crate::gl::operation::transfer::PixelTransfer;
+use crate::gl::state::texture::{Part, Subject, Target, Volume, choose_format, defined_image};
+use crate::gl::{Context, Feature, GlError, GlResult, Setup};
+
+fn specific_compressed_format(setup: &Setup, token: u32) -> GlResult<&'static InternalFormat> {
+    let internal = setup.find_internal_format(token).filter(|internal| internal.is_compressed());
+    internal.ok_or_else(|| GlError::bad_enum(token, "compressed format"))
+}
+
+fn paletted_format(setup: &Setup, token: u32) -> Option<Paletted> {
+    let paletted = Paletted::from_index(token.wrapping_sub(enums::PALETTE4_RGB8_OES));
+    paletted.filter(|_| setup.has(Feature::OES_compressed_paletted_texture))
+}
+
+impl Context {
+    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}Image1D{,EXT}")]
+    pub fn compressed_tex_image_1d(
+        &mut self,
+        texture: Subject,
+        level: u32,
+        internal: u32,
+        width: u32,
+        border: u32,
+        length: usize,
+        data: In<u8>,
+    ) -> GlResult {
+        self.compressed_tex_image(texture, level, internal, &[width], border, length, data)
+    }
+
+    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}Image2D{,EXT}")]
+    pub fn compressed_tex_image_2d(
+        &mut self,
+        texture: Subject,
+        level: i32,
+        internal: u32,
+        width: u32,
+        height: u32,
+        border: u32,
+        length: usize,
+        data: In<u8>,
+    ) -> GlResult {
+        if let Some(paletted) = paletted_format(&self.setup, internal) {
+            ensure!(
+                level <= 0 && border == 0,
+                InvalidValue,
+                "a paletted image counts its levels down from 0"
+            );
+            return self.paletted_tex_image(
+                texture,
+                paletted,
+                level.unsigned_abs() + 1,
+                [width, height, 1],
+                length,
+                data,
+            );
+        }
+        ensure!(level >= 0, InvalidValue, "level {level} is negative");
+        self.compressed_tex_image(
+            texture,
+            level as u32,
+            internal,
+            &[width, height],
+            border,
+            length,
+            data,
+        )
+    }
+
+    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}Image3D{,EXT}")]
+    pub fn compressed_tex_image_3d(
+        &mut self,
+        texture: Subject,
+        level: u32,
+        internal: u32,
+        width: u32,
+        height: u32,
+        depth: u32,
+        border: u32,
+        length: usize,
+        data: In<u8>,
+    ) -> GlResult {
+        self.compressed_tex_image(
+            texture,
+            level,
+            internal,
+            &[width, height, depth],
+            border,
+            length,
+            data,
+        )
+    }
+
+    fn compressed_tex_image(
+        &mut self,
+        subject: Subject,
+        level: u32,
+        token: u32,
+        sides: &[u32],
+        border: u32,
+        length: usize,
+        data: In<u8>,
+    ) -> GlResult {
+        let (texture, part) =
+            self.textures.select_new_image(subject, sides.len(), level, &self.setup)?;
+        let (target, size) = (texture.target(), pad(sides, 1));
+        let internal = specific_compressed_format(&self.setup, token)?;
+        let image = new_image(
+            &self.setup,
+            target,
+            choose_format(&self.setup, internal, target),
+            size,
+            border,
+        )?;
+        let mut blocks = None;
+        if image_fits(&self.setup, target, part, level, &image)? && part != Part::Proxy {
+            blocks = PixelTransfer!(self).unpack_compressed(
+                internal.storage[0],
+                size,
+                sides.len(),
+                length,
+                data,
+            )?;
+        }
+        let image = Texels!(self).define_image(&texture, part, level, image)?;
+        blocks.map_or(Ok(()), |blocks| {
+            Texels!(self).write_blocks(&image, Volume::whole(size), &blocks)
+        })?;
+        Texels!(self).follow_base_level(&texture, part, level)
+    }
+
+    fn paletted_tex_image(
+        &mut self,
+        subject: Subject,
+        paletted: Paletted,
+        levels: u32,
+        size: [u32; 3],
+        length: usize,
+        data: In<u8>,
+    ) -> GlResult {
+        let (texture, part) = self.textures.select_new_image(subject, 2, 0, &self.setup)?;
+        let target = texture.target();
+        let is_allowed =
+            size_is_allowed(&self.setup, target, 0, size) && levels <= target.levels_from(size);
+        ensure!(is_allowed, InvalidValue, "{levels} levels of {size:?} are too many or too large");
+        let sizes =
+            (0..levels).map(|level| if level == 0 { size } else { Target::D2.shrink(size, level) });
+        let texels = |[width, height, _]: [u32; 3]| (width * height) as usize;
+        let index_bytes: usize = sizes.clone().map(|size| paletted.index_bytes(texels(size))).sum();
+        let needed = paletted.palette_bytes() + index_bytes;
+        ensure!(length == needed, InvalidValue, "the image has {needed} bytes, not {length}");
+        let internal =
+            self.setup.known_format(if paletted.has_alpha() { enums::RGBA } else { enums::RGB })?;
+        let mut start = paletted.palette_bytes();
+        for (level, size) in (0..).zip(sizes) {
+            let image = new_image(
+                &self.setup,
+                target,
+                choose_format(&self.setup, internal, target),
+                size,
+                0,
+            )?;
+            let image = Texels!(self).define_image(&texture, part, level, image)?;
+            if let Ok(bytes) = data.bytes(length) {
+                let colors = paletted.decode(
+                    &bytes[..paletted.palette_bytes()],
+                    &bytes[start..],
+                    texels(size),
+                );
+                Texels!(self).write_texels(&image, Volume::whole(size), &colors)?;
+            }
+            start += paletted.index_bytes(texels(size));
+        }
+        Ok(())
+    }
+
+    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}SubImage1D{,EXT}")]
+    pub fn compressed_tex_sub_image_1d(
+        &mut self,
+        texture: Subject,
+        level: u32,
+        x: i32,
+        width: u32,
+        format: u32,
+        length: usize,
+        data: In<u8>,
+    ) -> GlResult {
+        self.compressed_tex_sub_image(texture, level, &[x], &[width], format, length, data)
+    }
+
+    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}SubImage2D{,EXT}")]
+    pub fn compressed_tex_sub_image_2d(
+        &mut self,
+        texture: Subject,
+        level: u32,
+        x: i32,
+        y: i32,
+        width: u32,
+        height: u32,
+        format: u32,
+        length: usize,
+        data: In<u8>,
+    ) -> GlResult {
+        self.compressed_tex_sub_image(
+            texture,
+            level,
+            &[x, y],
+            &[width, height],
+            format,
+            length,
+            data,
+        )
+    }
+
+    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}SubImage3D{,EXT}")]
+    pub fn compressed_tex_sub_image_3d(
+        &mut self,
+        texture: Subject,
+        level: u32,
+        x: i32,
+        y: i32,
+        z: i32,
+        width: u32,
+        height: u32,
+        depth: u32,
+        format: u32,
+        length: usize,
+        data: In<u8>,
+    ) -> GlResult {
+        self.compressed_tex_sub_image(
+            texture,
+            level,
+            &[x, y, z],
+            &[width, height, depth],
+            format,
+            length,
+            data,
+        )
+    }
+
+    fn compressed_tex_sub_image(
+        &mut self,
+        subject: Subject,
+        level: u32,
+        offset: &[i32],
+        sides: &[u32],
+        token: u32,
+        length: usize,
+        data: In<u8>,
+    ) -> GlResult {
+        let (texture, part) = self.textures.select_sub_image(subject, sides.len(), &self.setup)?;
+        let is_whole_only =
+            token == enums::ETC1_RGB8_OES || paletted_format(&self.setup, token).is_some();
+        ensure!(!is_whole_only, InvalidOperation, "{} has no sub-images", enums::name(token));
+        let internal = specific_compressed_format(&self.setup, token)?;
+        let image = defined_image(&self.setup, &texture, part, level)?;
+        ensure!(
+            image.format.internal == internal,
+            InvalidOperation,
+            "the image is not {}",
+            enums::name(token)
+        );
+        let size = pad(sides, 1);
+        let volume = image.clip_to_blocks(pad(offset, 0), size)?.volume;
+        let blocks = PixelTransfer!(self).unpack_compressed(
+            internal.storage[0],
+            size,
+            sides.len(),
+            length,
+            data,
+        )?;
+        blocks.map_or(Ok(()), |blocks| Texels!(self).write_blocks(&image, volume, &blocks))?;
+        Texels!(self).follow_base_level(&texture, part, level)
+    }
+}

@@ -1,0 +1,273 @@
+//! `glTexImage`, `glTexSubImage` and `glGenerateMipmap`.
+
+use crate::client::In;
+use crate::enums;
+use crate::format::{ClientFormat, Dialect, InternalFormat};
+use crate::gl::operation::texels::{Texels, can_filter, image_fits};
+use crate::gl::operation::texture_transfer::TextureTransfer;
+use crate::gl::operation::transfer::PixelTransfer;
+use crate::gl::state::texture::{CUBE_FACES, Part, Subject, Target, TextureFormat, TextureImage};
+use crate::gl::state::texture::{check_target, choose_format, defined_image};
+use crate::gl::{Context, Feature, GlResult, Setup};
+
+/// Checks the rules of cube maps, which a proxy does not soften.
+pub fn check_shape(target: Target, [width, height, layers]: [u32; 3]) -> GlResult {
+    ensure!(!target.is_cube() || width == height, InvalidValue, "cube map faces must be square");
+    let has_whole_cubes = target != Target::CubeArray || layers % CUBE_FACES == 0;
+    ensure!(has_whole_cubes, InvalidValue, "{layers} layers are not whole cubes");
+    Ok(())
+}
+
+/// The effective format of an image that is given such pixels.
+fn uploaded_format(
+    setup: &Setup,
+    internal: &'static InternalFormat,
+    client: ClientFormat,
+) -> GlResult<&'static InternalFormat> {
+    // ES's table of combinations leaves out the formats that its extensions let us encode.
+    let dialect = if internal.is_compressed() { Dialect::Core } else { setup.dialect() };
+    Ok(internal.for_upload(client, dialect)?)
+}
+
+/// Checks the size and border of a command, and describes the image that it defines.
+pub(super) fn new_image(
+    setup: &Setup,
+    target: Target,
+    format: TextureFormat,
+    size: [u32; 3],
+    border: u32,
+) -> GlResult<TextureImage> {
+    let allows_border = setup.has(Feature::Compatibility) && target != Target::Rectangle;
+    ensure!(
+        border <= u32::from(allows_border),
+        InvalidValue,
+        "a border of {border} is not allowed"
+    );
+    let (size, border) = (target.arrange(size), target.on_axes(border));
+    let holds_border = (0..3).all(|axis| size[axis] >= 2 * border[axis]);
+    ensure!(holds_border, InvalidValue, "the size {size:?} has no room for a border");
+    check_shape(target, size)?;
+    check_target(format.internal, target)?;
+    let is_plain = border[0] == 0 || format.blocks().is_none();
+    ensure!(is_plain, InvalidOperation, "a compressed image has no border");
+    let size = [0, 1, 2].map(|axis| size[axis] - 2 * border[axis]);
+    Ok(TextureImage { border, ..TextureImage::new(format, size) })
+}
+
+impl Context {
+    #[doc(alias = "gl{Tex,Texture,MultiTex}Image1D{,EXT}")]
+    pub fn tex_image_1d(
+        &mut self,
+        texture: Subject,
+        level: u32,
+        internal: i32,
+        width: u32,
+        border: u32,
+        format: u32,
+        kind: u32,
+        pixels: In<u8>,
+    ) -> GlResult {
+        self.tex_image(texture, level, internal as u32, &[width], border, [format, kind], pixels)
+    }
+
+    #[doc(alias = "gl{Tex,Texture,MultiTex}Image2D{,EXT}")]
+    pub fn tex_image_2d(
+        &mut self,
+        texture: Subject,
+        level: u32,
+        internal: i32,
+        width: u32,
+        height: u32,
+        border: u32,
+        format: u32,
+        kind: u32,
+        pixels: In<u8>,
+    ) -> GlResult {
+        self.tex_image(
+            texture,
+            level,
+            internal as u32,
+            &[width, height],
+            border,
+            [format, kind],
+            pixels,
+        )
+    }
+
+    #[doc(alias = "glTexImage3D", alias = "gl{Texture,MultiTex}Image3DEXT")]
+    pub fn tex_image_3d(
+        &mut self,
+        texture: Subject,
+        level: u32,
+        internal: i32,
+        width: u32,
+        height: u32,
+        depth: u32,
+        border: u32,
+        format: u32,
+        kind: u32,
+        pixels: In<u8>,
+    ) -> GlResult {
+        self.tex_image(
+            texture,
+            level,
+            internal as u32,
+            &[width, height, depth],
+            border,
+            [format, kind],
+            pixels,
+        )
+    }
+
+    fn tex_image(
+        &mut self,
+        subject: Subject,
+        level: u32,
+        token: u32,
+        sides: &[u32],
+        border: u32,
+        [format, kind]: [u32; 2],
+        pixels: In<u8>,
+    ) -> GlResult {
+        let (texture, part) =
+            self.textures.select_new_image(subject, sides.len(), level, &self.setup)?;
+        let (target, size) = (texture.target(), pad(sides, 1));
+        let Some(internal) =
+            self.setup.find_internal_format(token).filter(|_| token != enums::ETC1_RGB8_OES)
+        else {
+            bail!(InvalidValue, "{} is not an internal format here", enums::name(token));
+        };
+        let client = ClientFormat::new(format, kind, self.setup.dialect())?;
+        let may_differ = self.has(Feature::Shaders);
+        ensure!(
+            may_differ || token == format,
+            InvalidOperation,
+            "the two formats must be the same"
+        );
+        let is_offered = may_differ || internal.base.is_color();
+        ensure!(is_offered, InvalidValue, "ES 1.1 has no depth or stencil textures");
+        let format =
+            choose_format(&self.setup, uploaded_format(&self.setup, internal, client)?, target);
+        let image = new_image(&self.setup, target, format, size, border)?;
+        format.check_encodable()?;
+        let mut source = None;
+        if image_fits(&self.setup, target, part, level, &image)? && part != Part::Proxy {
+            source = PixelTransfer!(self).unpack_source(client, size, sides.len(), pixels)?;
+        }
+
+        let image = Texels!(self).define_image(&texture, part, level, image)?;
+        TextureTransfer!(self).store_pixels(target, &image, image.everything(), source)?;
+        Texels!(self).follow_base_level(&texture, part, level)
+    }
+
+    #[doc(alias = "gl{Tex,Texture,MultiTex}SubImage1D{,EXT}")]
+    pub fn tex_sub_image_1d(
+        &mut self,
+        texture: Subject,
+        level: u32,
+        x: i32,
+        width: u32,
+        format: u32,
+        kind: u32,
+        pixels: In<u8>,
+    ) -> GlResult {
+        self.tex_sub_image(texture, level, &[x], &[width], [format, kind], pixels)
+    }
+
+    #[doc(alias = "gl{Tex,Texture,MultiTex}SubImage2D{,EXT}")]
+    pub fn tex_sub_image_2d(
+        &mut self,
+        texture: Subject,
+        level: u32,
+        x: i32,
+        y: i32,
+        width: u32,
+        height: u32,
+        format: u32,
+        kind: u32,
+        pixels: In<u8>,
+    ) -> GlResult {
+        self.tex_sub_image(texture, level, &[x, y], &[width, height], [format, kind], pixels)
+    }
+
+    #[doc(alias = "gl{Tex,Texture,MultiTex}SubImage3D{,EXT}")]
+    pub fn tex_sub_image_3d(
+        &mut self,
+        texture: Subject,
+        level: u32,
+        x: i32,
+        y: i32,
+        z: i32,
+        width: u32,
+        height: u32,
+        depth: u32,
+        format: u32,
+        kind: u32,
+        pixels: In<u8>,
+    ) -> GlResult {
+        self.tex_sub_image(
+            texture,
+            level,
+            &[x, y, z],
+            &[width, height, depth],
+            [format, kind],
+            pixels,
+        )
+    }
+
+    fn tex_sub_image(
+        &mut self,
+        subject: Subject,
+        level: u32,
+        offset: &[i32],
+        sides: &[u32],
+        [format, kind]: [u32; 2],
+        pixels: In<u8>,
+    ) -> GlResult {
+        let (texture, part) = self.textures.select_sub_image(subject, sides.len(), &self.setup)?;
+        let (target, size) = (texture.target(), pad(sides, 1));
+        let client = ClientFormat::new(format, kind, self.setup.dialect())?;
+        let image = defined_image(&self.setup, &texture, part, level)?;
+        uploaded_format(&self.setup, image.format.internal, client)?;
+        let clipped = image.clip_to_blocks(target.arrange(pad(offset, 0)), target.arrange(size))?;
+        image.format.check_encodable()?;
+        let source = PixelTransfer!(self).unpack_source(client, size, sides.len(), pixels)?;
+        TextureTransfer!(self).store_pixels(target, &image, clipped, source)?;
+        Texels!(self).follow_base_level(&texture, part, level)
+    }
+
+    #[doc(alias = "glGenerate{,Texture,MultiTex}Mipmap{,EXT,OES}")]
+    pub fn generate_mipmap(&mut self, texture: Subject) -> GlResult {
+        let texture = self.textures.select_whole(texture, Target::has_mipmaps, &self.setup)?;
+        let state = texture.lock();
+        let Some((base, levels)) = state.base_and_levels() else {
+            let is_missing = state.level(state.parameters.base_level).is_none();
+            let must_exist = state.target.is_cube() || self.setup.features.is_es();
+            ensure!(
+                !is_missing || !must_exist,
+                InvalidOperation,
+                "the base level is undefined, or its faces differ"
+            );
+            return Ok(());
+        };
+        let (base, dialect) = (base.clone(), self.setup.dialect());
+        drop(state);
+        let internal = base.format.internal;
+        let suits_es =
+            !internal.is_sized() || internal.base.is_legacy() || internal.is_renderable(dialect);
+        let is_allowed = can_filter(&base)
+            && (!self.setup.features.is_es() || (suits_es && internal.base.is_color()));
+        ensure!(
+            is_allowed,
+            InvalidOperation,
+            "{} has no generated mipmaps",
+            enums::name(internal.token)
+        );
+        Texels!(self).fill_levels(&texture, Part::Whole, &base, levels)
+    }
+}
+
+/// The three numbers of a command that gives fewer.
+pub fn pad<T: Copy>(given: &[T], filler: T) -> [T; 3] {
+    [0, 1, 2].map(|axis| given.get(axis).copied().unwrap_or(filler))
+}

@@ -1,0 +1,281 @@
+//! Draws that need what the device lacks: logic ops, large points, wide or stippled lines, and
+//! transform feedback. The shaders do most of the work, as the variant's key asks.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::input::{Elements, VertexFetch};
+use super::resources::Numbers;
+use super::stream::Stream;
+use super::submit::Batch;
+use super::{Drawing, Feed, Pass, Shape};
+use crate::format::{Format, Numeric};
+use crate::gl::state::vertex::{Mode, RESTART};
+use crate::gl::{Dirty, GlEnum, GlResult};
+use crate::gpu::{self, Draw};
+use crate::shader::generate::VariantKey;
+use crate::shader::generate::{Destination, Emulation, FEEDBACK_IMAGE_WIDTH, VERTICES_PER_POINT};
+
+/// Which detours the current variant takes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Detours {
+    pub logic_op: bool,
+    pub points: bool,
+    wide_lines: bool,
+    line_stipple: bool,
+    /// The stipple starts at the provoking vertex, and no flat input needs that to be the last.
+    pub first_provokes: bool,
+}
+
+impl Detours {
+    pub fn new(key: &VariantKey, flat_inputs: bool) -> Self {
+        let VariantKey { logic_op, expands_points, wide_lines, line_stipple, .. } = *key;
+        Self {
+            logic_op: logic_op.is_some(),
+            points: expands_points,
+            wide_lines,
+            line_stipple,
+            first_provokes: line_stipple && !flat_inputs,
+        }
+    }
+}
+
+/// The parts of [`Emulation`] that differ from one pass of a detour to the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Step {
+    pixel_size: [f32; 2],
+    line_offset: [f32; 2],
+    line_axis: u32,
+    line_stipple: u32,
+    first_vertex: i32,
+    feedback_vertices: u32,
+    feedback_stride: u32,
+    feedback_offset: u32,
+    feedback_word: u32,
+}
+
+impl Step {
+    pub fn emulation(self) -> Emulation {
+        Emulation {
+            pixel_size: self.pixel_size,
+            line_offset: self.line_offset,
+            line_axis: self.line_axis,
+            line_stipple: self.line_stipple,
+            first_vertex: self.first_vertex,
+            feedback_vertices: self.feedback_vertices,
+            feedback_stride: self.feedback_stride,
+            feedback_offset: self.feedback_offset,
+            feedback_word: self.feedback_word,
+            ..Emulation::default()
+        }
+    }
+}
+
+impl Drawing<'_> {
+    /// The truth table of the logic op, if the shader must apply it.
+    pub(super) fn emulated_logic_op(&self) -> Option<u8> {
+        let lacking = self.color.logic_op_enabled && !self.setup.capabilities().logic_op;
+        let target = self.framebuffers.targets.colors[0].as_ref().filter(|_| lacking)?;
+        (target.numeric != Numeric::Float).then_some(self.color.logic_op.to_gl() as u8 & 0xF)
+    }
+
+    pub(super) fn blend_destination(&self) -> Destination {
+        match (self.framebuffers.targets.samples, self.setup.capabilities().sample_shading) {
+            (0 | 1, _) => Destination::SingleSampled,
+            (_, true) => Destination::EachSample,
+            (_, false) => Destination::FirstSample,
+        }
+    }
+
+    /// The greatest value of each channel of the first colour buffer.
+    pub(super) fn channel_maximum(&self) -> [f32; 4] {
+        let target = self.framebuffers.targets.colors[0].as_ref();
+        let bits = target.map_or([8; 4], |target| target.surface.format.info().color_bits);
+        bits.map(|bits| ((1u64 << bits) - 1) as f32)
+    }
+
+    /// Gives the recorder a draw, as often as its detours need.
+    #[inline]
+    pub(super) fn record(&mut self, draw: Draw, indexed: bool) -> GlResult {
+        if self.draw.route.detoured {
+            self.record_detoured(draw, indexed)
+        } else {
+            self.record_once(draw, indexed)
+        }
+    }
+
+    #[inline]
+    fn record_once(&mut self, draw: Draw, indexed: bool) -> GlResult {
+        Ok(if indexed { self.recorder.draw_indexed(draw) } else { self.recorder.draw(draw) }?)
+    }
+
+    /// A wide line is a thin one for each of its rows, moved along its minor axis. Only the shader
+    /// knows which axis that is, so both are drawn and it discards the wrong one.
+    #[cold]
+    fn record_detoured(&mut self, draw: Draw, indexed: bool) -> GlResult {
+        let (detours, viewport) = (self.draw.detours, self.viewport_state(0));
+        self.debug.slow_path("the device lacks a feature of this draw, so shaders emulate it");
+        if detours.logic_op {
+            self.recorder.barrier();
+        }
+        let mut numbers = self.draw.numbers;
+        numbers.step.pixel_size = [2.0 / viewport.width, 2.0 / viewport.height];
+        numbers.step.line_stipple =
+            u32::from(self.line.stipple_factor) << 16 | u32::from(self.line.stipple_pattern);
+        let (axes, rows) = match detours.wide_lines {
+            true => (2, self.line.width.round().min(self.setup.line_width_range()[1]) as u32),
+            false => (1, 1),
+        };
+        for (axis, row) in (0..axes).flat_map(|axis| (0..rows).map(move |row| (axis, row))) {
+            numbers.step.line_axis = axis;
+            numbers.step.line_offset = [0.0; 2];
+            numbers.step.line_offset[axis as usize] = row as f32 - (rows - 1) as f32 / 2.0;
+            self.set_draw_numbers(numbers)?;
+            self.record_once(draw, indexed)?;
+        }
+        Ok(())
+    }
+
+    /// Streams each point's vertex once for every corner of two triangles.
+    pub(super) fn draw_large_points(&mut self, indices: &[u32], batch: Batch) -> GlResult {
+        let Batch { stream, mut draw, mut numbers } = batch;
+        let points = indices.iter().filter(|index| !numbers.indexed || **index != RESTART);
+        let points = points.map(|index| index.wrapping_add_signed(draw.base_vertex));
+        let corners: Vec<u32> =
+            points.flat_map(|index| [index; VERTICES_PER_POINT as usize]).collect();
+        let (Some(&least), Some(&greatest)) = (corners.iter().min(), corners.iter().max()) else {
+            return Ok(());
+        };
+        VertexFetch!(self).stream_instances(draw.first_instance, draw.instances)?;
+        draw.first = match stream {
+            Some(stream) => VertexFetch!(self).stream_listed(stream, &corners, greatest)?,
+            None if self.draw.inputs.streams_vertices() => {
+                VertexFetch!(self).stream_elements(Elements::Listed(&corners, [least, greatest]))?
+            }
+            None => 0,
+        };
+        numbers.vertex_id_offset = draw.first.wrapping_neg() as i32;
+        numbers.step.first_vertex = corners[0] as i32;
+        self.set_draw_numbers(numbers)?;
+        self.recorder.set_input_assembly(gpu::InputAssembly::default());
+        self.record(Draw { count: corners.len() as u32, ..draw }, false)
+    }
+
+    /// Transform feedback as ES 3.0 allows it: separate primitives, with no indices.
+    #[cold]
+    pub(super) fn draw_feedback_words(&mut self, mode: Mode, mut draw: Draw) -> GlResult {
+        let size = mode.primitive().vertices();
+        draw.count -= draw.count % size;
+        let targets =
+            self.feedback.take_room(u64::from(draw.count) * u64::from(draw.instances), size);
+        self.capture_words(draw, None, &targets)
+    }
+
+    /// Records a stream's points for selection, feedback mode or the raster position.
+    #[cold]
+    pub(super) fn draw_captured_words(&mut self, stream: &Stream) -> GlResult {
+        let target = self.draw.capture.as_ref().and_then(|capture| {
+            let (buffer, range) = capture.targets.buffers[0].as_ref()?;
+            Some((
+                buffer.clone(),
+                range.start,
+                capture.executable.program.feedback()?.strides[0] / 4,
+            ))
+        });
+        self.capture_words(Draw::new(stream.first, stream.count), Some(stream), target.as_slice())
+    }
+
+    /// Draws the words of each vertex into images, and copies those to the buffers. Each target has
+    /// the offset of the first vertex, and the words that a vertex takes.
+    fn capture_words(
+        &mut self,
+        draw: Draw,
+        stream: Option<&Stream>,
+        targets: &[(Arc<gpu::Buffer>, usize, u32)],
+    ) -> GlResult {
+        let records = u64::from(draw.count) * u64::from(draw.instances);
+        if records == 0 {
+            return Ok(());
+        }
+        let feed = stream.map_or(Feed::Arrays, |stream| Feed::Stream(stream.attributes));
+        self.debug.slow_path("the device lacks transform feedback, so each word takes a draw");
+        *self.dirty = Dirty::all();
+        self.prepare(Shape { mode: Mode::Points, feed, pass: Pass::Feedback })?;
+        self.recorder.set_raster(&gpu::RasterState::default());
+        self.recorder.set_depth_stencil(&gpu::DepthStencilState::default());
+        self.recorder.set_blend(&gpu::BlendState::default());
+        self.recorder.set_multisample(&gpu::MultisampleState::default());
+        self.recorder.set_internal(true);
+        let mut first_word = 0;
+        let result = targets.iter().try_for_each(|(buffer, offset, stride)| {
+            let texels = u32::try_from(records * u64::from(*stride)).unwrap_or(u32::MAX);
+            let image = self.draw_words(draw, stream, first_word..first_word + stride, texels)?;
+            first_word += stride;
+            self.copy_words(&image, texels, buffer, *offset)
+        });
+        self.recorder.set_internal(false);
+        *self.dirty = Dirty::all();
+        result
+    }
+
+    fn draw_words(
+        &mut self,
+        mut draw: Draw,
+        stream: Option<&Stream>,
+        words: Range<u32>,
+        texels: u32,
+    ) -> GlResult<Arc<gpu::Image>> {
+        let (width, height) = (FEEDBACK_IMAGE_WIDTH, texels.div_ceil(FEEDBACK_IMAGE_WIDTH));
+        let image = gpu::Image::new(
+            self.setup.device,
+            &gpu::ImageDescription::plain(Format::R32Uint, width, height, 1),
+        )?;
+        let mut targets =
+            gpu::RenderTargets { width, height, layers: 1, samples: 1, ..Default::default() };
+        targets.colors[0] = Some(image.target_view(Format::R32Uint, 0, 0..1)?);
+        self.recorder.set_render_targets(&targets);
+        let (width, height) = (width as f32, height as f32);
+        let viewport = gpu::Viewport { width, height, max_depth: 1.0, ..Default::default() };
+        self.recorder.set_viewports(&[viewport], &[gpu::Rect::EVERYTHING]);
+        VertexFetch!(self).stream_instances(draw.first_instance, draw.instances)?;
+        if let Some(stream) = stream {
+            draw.first = draw.first.wrapping_add_signed(VertexFetch!(self).bind_stream(stream)?);
+        }
+        for word in words.clone() {
+            let step = Step {
+                pixel_size: [2.0 / width, 2.0 / height],
+                first_vertex: draw.first as i32,
+                feedback_vertices: draw.count,
+                feedback_stride: words.len() as u32,
+                feedback_offset: word - words.start,
+                feedback_word: word,
+                ..Step::default()
+            };
+            self.draw_in_order(draw, Numbers { step, ..Numbers::default() })?;
+        }
+        Ok(image)
+    }
+
+    /// Copies the whole rows, and then the part of the last.
+    fn copy_words(
+        &mut self,
+        image: &Arc<gpu::Image>,
+        texels: u32,
+        buffer: &Arc<gpu::Buffer>,
+        offset: usize,
+    ) -> GlResult {
+        let (rows, rest) = (texels / FEEDBACK_IMAGE_WIDTH, texels % FEEDBACK_IMAGE_WIDTH);
+        for (row, size) in [(0, [FEEDBACK_IMAGE_WIDTH, rows, 1]), (rows, [rest, 1, 1])] {
+            let region = gpu::ImageRegion {
+                level: 0,
+                offset: [0, row, 0],
+                size,
+                aspects: gpu::Aspects::COLOR,
+            };
+            let offset = offset + 4 * (row * FEEDBACK_IMAGE_WIDTH) as usize;
+            let layout = gpu::BufferLayout { offset, row_length: 0, image_height: 0 };
+            self.recorder.copy_image_to_buffer(image, &region, buffer, layout)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,246 @@
+//! GL's state of rasterising and per-fragment operations, in the recorder's terms.
+
+use arrayvec::ArrayVec;
+
+use super::pipeline::Active;
+use super::{Drawing, Feed, Pass};
+use crate::gl::Dirty;
+use crate::gl::state::render::{Blend, BlendFactor, ClipDepth, Face, Origin, PolygonMode};
+use crate::gl::state::render::{ProvokingVertex, StencilFace, Winding};
+use crate::gl::state::vertex::Class;
+use crate::gpu::{self, MAX_VIEWPORTS};
+use crate::shader::generate::AdvancedBlend;
+
+impl Drawing<'_> {
+    #[inline]
+    pub(super) fn send_fixed_state(&mut self, active: &Active, dirty: Dirty) {
+        if dirty.contains(Dirty::RASTER) {
+            self.recorder.set_raster(&self.raster_state());
+        }
+        if dirty.contains(Dirty::VIEWPORT) {
+            self.send_viewports(active.pipeline.as_ref().is_some_and(|p| p.picks_viewport));
+        }
+        if dirty.contains(Dirty::DEPTH_STENCIL) {
+            self.recorder.set_depth_stencil(&self.depth_stencil_state());
+        }
+        let written = || active.variant.as_ref().map_or(0, |variant| variant.color_outputs);
+        if dirty.contains(Dirty::BLEND) {
+            self.recorder.set_blend(&self.blend_state(written()));
+        }
+        if dirty.contains(Dirty::MULTISAMPLE) {
+            self.recorder.set_multisample(&self.multisample_state(written()));
+        }
+    }
+
+    pub(super) fn rasterized_class(&self, active: &Active) -> Class {
+        let staged =
+            active.pipeline.as_ref().and_then(|p| p.geometry.map(|g| g.1).or(p.tessellated));
+        staged.unwrap_or(self.draw.shape.mode.primitive().into())
+    }
+
+    /// Whether primitives stop before the rasteriser.
+    pub(super) fn discards(&self) -> bool {
+        self.primitives.discard || self.draw.capture.is_some()
+    }
+
+    /// Whether front and back faces are culled.
+    pub(super) fn culled_sides(&self) -> [bool; 2] {
+        [Face::Back, Face::Front].map(|other| self.polygon.cull && self.polygon.cull_face != other)
+    }
+
+    /// The mode in which the rasteriser draws the polygons that it gets.
+    pub(super) fn native_polygon_mode(&self) -> PolygonMode {
+        match self.draw.shape.pass {
+            Pass::Whole => self.polygon.modes[usize::from(self.culled_sides()[0])],
+            Pass::Side(side) => self.polygon.modes[usize::from(side)],
+            Pass::Outline | Pass::Feedback => PolygonMode::Fill,
+        }
+    }
+
+    fn raster_state(&self) -> gpu::RasterState {
+        let (polygon, line, shape) = (self.polygon, self.line, self.draw.shape);
+        let mut state = gpu::RasterState { discard: self.discards(), ..Default::default() };
+        if shape.feed == Feed::Pixels {
+            return state;
+        }
+        state.provoking_vertex_last = self.primitives.provoking_vertex == ProvokingVertex::Last
+            && !self.draw.detours.first_provokes;
+        state.depth_clamp = self.clip.depth_clamp;
+        state.depth_negative_one_to_one = self.clip.depth == ClipDepth::NegativeOneToOne;
+        // Vulkan judges winding with y downwards, so GL's orientation reverses it.
+        if (polygon.front_face == Winding::Clockwise) != (self.clip.origin == Origin::UpperLeft) {
+            state.front_face = gpu::FrontFace::CounterClockwise;
+        }
+        let mut culled = self.culled_sides();
+        if let Pass::Side(side) = shape.pass {
+            culled[usize::from(1 - side)] = true;
+        }
+        state.cull = match culled {
+            [false, false] => gpu::CullMode::None,
+            [true, false] => gpu::CullMode::Front,
+            [false, true] => gpu::CullMode::Back,
+            [true, true] => gpu::CullMode::FrontAndBack,
+        };
+        if self.draw.detours.points {
+            (state.cull, state.front_face) = (gpu::CullMode::None, gpu::FrontFace::Clockwise);
+        }
+        let (drawn, from_polygons) = match self.draw.class {
+            Class::Triangles => (self.native_polygon_mode(), true),
+            Class::Lines => (PolygonMode::Line, shape.pass == Pass::Outline),
+            Class::Points => (PolygonMode::Point, shape.pass == Pass::Outline),
+        };
+        let (native, offset) = match drawn {
+            PolygonMode::Fill => (gpu::PolygonMode::Fill, polygon.offset_fill),
+            PolygonMode::Line => (gpu::PolygonMode::Line, polygon.offset_line),
+            PolygonMode::Point => (gpu::PolygonMode::Point, polygon.offset_point),
+        };
+        if self.draw.class == Class::Triangles {
+            state.polygon_mode = native;
+        }
+        state.depth_bias = (offset && from_polygons).then_some(gpu::DepthBias {
+            constant: polygon.offset_units,
+            slope: polygon.offset_factor,
+            clamp: polygon.offset_clamp,
+        });
+        if drawn == PolygonMode::Line {
+            let multisampled = self.multisample.enabled && self.framebuffers.targets.samples > 0;
+            (state.line_mode, state.line_width) = match (multisampled, line.smooth) {
+                (true, _) => (gpu::LineMode::Rectangular, line.width),
+                (false, true) => (gpu::LineMode::Smooth, line.width),
+                (false, false) => (gpu::LineMode::Bresenham, line.width.round().max(1.0)),
+            };
+            state.line_width = state.line_width.min(self.setup.capabilities().limits.line_width[1]);
+            let stipple =
+                gpu::LineStipple { factor: line.stipple_factor, pattern: line.stipple_pattern };
+            state.line_stipple = line.stipple.then_some(stipple);
+        }
+        state
+    }
+
+    fn send_viewports(&mut self, all: bool) {
+        let count = if all { self.setup.limits.max_viewports as usize } else { 1 };
+        let scissor = |index| self.scissor.rectangle(index).unwrap_or(gpu::Rect::EVERYTHING);
+        let scissors: ArrayVec<_, MAX_VIEWPORTS> = (0..count).map(scissor).collect();
+        let viewports: ArrayVec<_, MAX_VIEWPORTS> =
+            (0..count).map(|i| self.viewport_state(i)).collect();
+        self.recorder.set_viewports(&viewports, &scissors);
+    }
+
+    pub(super) fn viewport_state(&self, index: usize) -> gpu::Viewport {
+        if self.draw.shape.feed == Feed::Pixels {
+            let targets = &self.framebuffers.targets;
+            let (width, height) = (targets.width as f32, targets.height as f32);
+            return gpu::Viewport { width, height, max_depth: 1.0, ..Default::default() };
+        }
+        let [x, y, width, height] = self.viewport.areas[index];
+        let (y, height) =
+            if self.clip.origin == Origin::UpperLeft { (y + height, -height) } else { (y, height) };
+        let [min_depth, max_depth] = self.viewport.depth_ranges[index].map(|depth| depth as f32);
+        gpu::Viewport { x, y, width, height, min_depth, max_depth }
+    }
+
+    fn depth_stencil_state(&self) -> gpu::DepthStencilState {
+        let (targets, mut state) = (&self.framebuffers.targets, gpu::DepthStencilState::default());
+        if self.depth.test && targets.depth.is_some() {
+            (state.depth_test, state.depth_write) = (true, self.depth.write);
+            state.depth_compare = self.depth.function.into();
+        }
+        if self.stencil.test && targets.stencil {
+            state.stencil_test = true;
+            state.front = stencil_face(&self.stencil.faces[0]);
+            let faceless = self.draw.shape.feed == Feed::Pixels;
+            state.back = if faceless { state.front } else { stencil_face(self.stencil.back()) };
+        }
+        state
+    }
+
+    /// Whether blending needs nothing of the shaders, and can make no draw invalid.
+    #[inline]
+    pub(super) fn blends_plainly(&self) -> bool {
+        let blends = &self.color.blends[..self.framebuffers.targets.color_count];
+        let plain =
+            |blend: &Blend| !blend.reads_second_source() && blend.equations[0].advanced().is_none();
+        !self.color.logic_op_enabled && blends.iter().all(plain)
+    }
+
+    /// The advanced equation that the shader must apply.
+    pub(super) fn advanced_equation(&self) -> Option<AdvancedBlend> {
+        self.color.blends[0].equations[0].advanced().filter(|_| self.color.blend_enabled & 1 != 0)
+    }
+
+    /// `written` has a bit for each target that the fragment shader writes.
+    fn blend_state(&self, written: u8) -> gpu::BlendState {
+        let (color, targets) = (self.color, &self.framebuffers.targets);
+        let logic_op = color.logic_op_enabled.then(|| color.logic_op.into());
+        let mut state =
+            gpu::BlendState { logic_op, constant: color.blend_color, ..Default::default() };
+        for (index, target) in targets.colors[..targets.color_count].iter().enumerate() {
+            let Some(target) = target else { continue };
+            let (buffer, result) = (usize::from(target.draw_buffer), &mut state.targets[index]);
+            result.write_mask =
+                if written >> index & 1 != 0 { color.write_masks[buffer] } else { 0 };
+            let blend = &color.blends[buffer];
+            let wanted = color.blend_enabled >> buffer & 1 != 0 && !color.logic_op_enabled;
+            if wanted
+                && !target.numeric.is_integer()
+                && let [Some(rgb), Some(alpha)] = blend.equations.map(Into::into)
+            {
+                let equation = |part: usize, op| gpu::BlendEquation {
+                    source: blend_factor(blend.sources[part], target.has_alpha),
+                    destination: blend_factor(blend.destinations[part], target.has_alpha),
+                    op,
+                };
+                (result.enabled, result.color, result.alpha) =
+                    (true, equation(0, rgb), equation(1, alpha));
+            }
+        }
+
+        state
+    }
+
+    fn multisample_state(&self, written: u8) -> gpu::MultisampleState {
+        let (multisample, targets) = (self.multisample, &self.framebuffers.targets);
+        let mut state = gpu::MultisampleState::default();
+        if !multisample.enabled || targets.samples == 0 {
+            return state;
+        }
+        if multisample.coverage {
+            let covered = (multisample.coverage_value * targets.samples as f32).round() as u32;
+            let mask = ((1u64 << covered) - 1) as u32;
+            state.sample_mask = if multisample.coverage_invert { !mask } else { mask };
+        }
+        if multisample.mask {
+            state.sample_mask &= multisample.mask_value;
+        }
+        if !targets.colors[0].as_ref().is_some_and(|target| target.numeric.is_integer()) {
+            // Without a first output GL leaves the alpha undefined, and Vulkan forbids its use.
+            state.alpha_to_coverage = multisample.alpha_to_coverage && written & 1 != 0;
+            state.alpha_to_one = multisample.alpha_to_one;
+        }
+        state.min_sample_shading = if multisample.shading { multisample.min_shading } else { 0.0 };
+        state
+    }
+}
+
+fn stencil_face(face: &StencilFace) -> gpu::StencilFace {
+    let [fail, depth_fail, pass] = face.operations.map(Into::into);
+    gpu::StencilFace {
+        compare: face.function.into(),
+        fail,
+        depth_fail,
+        pass,
+        reference: face.reference.clamp(0, 255) as u8,
+        compare_mask: face.value_mask as u8,
+        write_mask: face.write_mask as u8,
+    }
+}
+
+/// A target with no alpha of its own acts as if it held one.
+fn blend_factor(factor: BlendFactor, has_alpha: bool) -> gpu::BlendFactor {
+    use gpu::BlendFactor::*;
+    match factor.into() {
+        DestinationAlpha if !has_alpha => One,
+        OneMinusDestinationAlpha | SourceAlphaSaturate if !has_alpha => Zero,
+        other => other,
+    }
+}

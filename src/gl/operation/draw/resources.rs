@@ -1,0 +1,191 @@
+//! Feeding the bindings of a variant: uniforms, buffers, textures and images.
+
+use super::Drawing;
+use super::detour::Step;
+use super::pipeline::{Active, LEGACY_STAGES, Provider};
+use crate::gl::operation::units::UnitBinder;
+use crate::gl::state::buffer::IndexedBinding;
+use crate::gl::state::legacy::{MAX_CLIP_PLANES, StateValues, inverse};
+use crate::gl::state::program::Executable;
+use crate::gl::{Dirty, Feature, GlResult, Setup};
+use crate::gpu;
+use crate::shader::Stage;
+use crate::shader::generate::{Emulation, Source};
+
+/// The parts of [`Emulation`] that differ from draw to draw.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Numbers {
+    pub draw_id: u32,
+    pub vertex_id_offset: i32,
+    pub indexed: bool,
+    pub base_instance: u32,
+    pub step: Step,
+}
+
+impl Drawing<'_> {
+    /// Binds whatever `dirty` has made stale.
+    pub(super) fn bind_resources(&mut self, active: &Active, dirty: Dirty) -> GlResult {
+        let Some(variant) = &active.variant else { return Ok(()) };
+        if active.providers.contains(&Provider::Assembly) && dirty.contains(Dirty::UNIFORMS) {
+            let stages = LEGACY_STAGES.into_iter().zip(active.providers);
+            for (stage, _) in stages.filter(|(_, provider)| *provider == Provider::Assembly) {
+                self.assembly.refresh_parameters(stage, self.color, self.framebuffers);
+            }
+        }
+        self.textures.queries_lod = variant.queries_lod;
+        if dirty.contains(Dirty::EMULATION) {
+            self.draw.numbers_binding = None;
+        }
+        for (index, (binding, stale_after)) in variant.bindings.iter().enumerate() {
+            if !dirty.intersects(*stale_after) {
+                continue;
+            }
+            match (binding.source, &active.stages[binding.stage as usize]) {
+                (Source::Emulation, _) => {
+                    if variant.reads_draw_numbers && binding.stage != Stage::Fragment {
+                        self.draw.numbers_binding = Some(index);
+                    }
+                    self.send_emulation(index)?;
+                }
+                (Source::Framebuffer, _) => self.bind_first_target(index)?,
+                (source, Some(executable)) => self.bind_resource(index, source, executable)?,
+                (_, None) => {}
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn bind_resource(&mut self, index: usize, source: Source, executable: &Executable) -> GlResult {
+        let layout = &executable.program.layout;
+        let mut values = executable.values.lock();
+        let (bindings, point) = match source {
+            Source::UniformBlock(block) => {
+                (&self.buffers.uniform, values.uniform_bindings[block as usize])
+            }
+            Source::StorageBlock(block) => {
+                (&self.buffers.storage, values.storage_bindings[block as usize])
+            }
+            Source::AtomicBuffer(buffer) => {
+                (&self.buffers.atomic, layout.atomic_buffers[buffer as usize].binding)
+            }
+            Source::Sampler(sampler) => {
+                let (unit, slot) =
+                    (values.sampler_units[sampler as usize], &layout.samplers[sampler as usize]);
+                return UnitBinder!(self).bind_texture_unit_for_draw(index, unit as _, slot.ty);
+            }
+            Source::WhiteBorder(sampler) => {
+                let (unit, slot) =
+                    (values.sampler_units[sampler as usize], &layout.samplers[sampler as usize]);
+                return UnitBinder!(self).bind_white_border(index, unit as _, slot.ty);
+            }
+            Source::Image(image) => {
+                let (unit, slot) =
+                    (values.image_units[image as usize], &layout.images[image as usize]);
+                return UnitBinder!(self).bind_image_unit_for_draw(index, unit as _, slot.ty);
+            }
+            _ => {
+                let values = &mut *values;
+                StateValues!(self)
+                    .refresh_state_uniforms(&mut values.state_uniforms, &mut values.block);
+                return Ok(self.recorder.set_uniform_data(index, &values.block)?);
+            }
+        };
+        let mut bound = bindings.get(point as usize).and_then(IndexedBinding::resolve);
+        if let (Source::AtomicBuffer(_), Some((_, range))) = (source, &mut bound) {
+            range.start -= misalignment(self.setup, range.start);
+        }
+        self.recorder
+            .set_buffer(index, bound.as_ref().map(|(buffer, range)| (buffer, range.clone())));
+        Ok(())
+    }
+
+    /// Lets the fragment shader read what it blends with.
+    fn bind_first_target(&mut self, index: usize) -> GlResult {
+        let sampler = self.setup.device.sampler(&gpu::SamplerDescription::default())?;
+        let target = self.framebuffers.targets.colors[0].as_ref();
+        let sampled = |view: &gpu::ImageView| {
+            view.image().view(&gpu::ViewDescription {
+                kind: gpu::ViewKind::D2,
+                layers: 1,
+                ..*view.description()
+            })
+        };
+        let view = target.map(|target| sampled(&target.view)).transpose()?;
+        self.recorder.set_texture(index, view.as_ref().map(|view| (view, &sampler)));
+        Ok(())
+    }
+
+    pub(super) fn set_draw_numbers(&mut self, numbers: Numbers) -> GlResult {
+        match self.draw.numbers_binding {
+            Some(index) if std::mem::replace(&mut self.draw.numbers, numbers) != numbers => {
+                self.send_emulation(index)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn send_emulation(&mut self, index: usize) -> GlResult {
+        let (point, numbers, targets) = (self.point, self.draw.numbers, &self.framebuffers.targets);
+        let [least, most] = self.setup.point_size_range();
+        let mut emulation = Emulation {
+            alpha_reference: self.color.alpha_reference,
+            point_size: point.size.clamp(least, most),
+            point_size_range: [least, most],
+            framebuffer_height: targets.height as f32,
+            draw_id: numbers.draw_id,
+            vertex_id_offset: numbers.vertex_id_offset,
+            indexed: numbers.indexed.into(),
+            base_instance: numbers.base_instance,
+            tessellation_inner: self.primitives.patch_inner,
+            tessellation_outer: self.primitives.patch_outer,
+            polygon_stipple: self.polygon.stipple_pattern,
+            ..numbers.step.emulation()
+        };
+        if self.color.clamp_fragment.applies(targets.fixed_point) {
+            emulation.alpha_reference = emulation.alpha_reference.clamp(0.0, 1.0);
+        }
+        for &(sampler, color) in &self.draw.border_colors {
+            emulation.border_colors[sampler] = color.0;
+        }
+        if self.draw.detours.logic_op {
+            emulation.channel_maximum = self.channel_maximum();
+        }
+        for (words, binding) in emulation.atomic_skipped_words.iter_mut().zip(&self.buffers.atomic)
+        {
+            if binding.offset != 0 {
+                *words = misalignment(self.setup, binding.offset) as u32 / 4;
+            }
+        }
+        if self.setup.has(Feature::FixedFunction) {
+            emulation.point_size =
+                point.size.max(point.size_min).min(point.size_max).clamp(least, most);
+            if self.clip.distances != 0 {
+                emulation.eye_clip_planes = self.legacy.eye_clip_planes();
+                emulation.clip_planes = self.clip_space_planes();
+            }
+        }
+        Ok(self.recorder.set_uniform_data(index, bytemuck::bytes_of(&emulation))?)
+    }
+
+    /// The user clip planes for vertex stages that write only the position. GLSL compares that
+    /// with the planes as they are; an assembly program is clipped as fixed function would be.
+    pub(super) fn clip_space_planes(&self) -> [[f32; 4]; MAX_CLIP_PLANES] {
+        if self.programs.executable(Stage::Vertex).is_some() {
+            return self.legacy.eye_clip_planes();
+        }
+        let to_clip_space = inverse(&self.legacy.matrices.projection.top).transpose();
+        self.legacy.transform.clip_planes.map(|plane| (to_clip_space * plane).into())
+    }
+
+    pub fn send_feedback(&mut self) {
+        let ours = self.draw.capture.as_ref().map(|capture| &capture.targets);
+        self.recorder
+            .set_feedback(ours.or(self.feedback.running().map(|running| &running.targets)));
+    }
+}
+
+/// GL binds atomic counters at any word, and Vulkan only at its alignment. Shaders add the rest.
+fn misalignment(setup: &Setup, offset: usize) -> usize {
+    offset % setup.capabilities().limits.storage_buffer_alignment as usize
+}

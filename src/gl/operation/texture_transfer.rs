@@ -1,0 +1,252 @@
+//! Pixel transfers to and from textures.
+
+use std::sync::Arc;
+
+use crate::client::Out;
+use crate::enums;
+use crate::format::compressed;
+use crate::format::{Aspect, ClientFormat, Converter, Format, InternalFormat, Layout, PixelClass};
+use crate::gl::operation::blit::{Blitter, Sampling};
+use crate::gl::operation::targets::Targeting;
+use crate::gl::operation::texels::{Texels, allocate_storage, zeroed};
+use crate::gl::operation::transfer::{PixelSource, PixelTransfer};
+use crate::gl::state::render::Color;
+use crate::gl::state::surface::{Mapping, Surface, intersect, is_target_format};
+use crate::gl::state::texture::shader_scalar;
+use crate::gl::state::texture::{self, Clipped, Part, Target, TextureFormat, TextureImage, Volume};
+use crate::gl::state::{buffer, debug, framebuffer, pixel};
+use crate::gl::{Dirty, GlResult, Setup};
+use crate::gpu::{self, Filter, Rect};
+
+/// An image to read, and the box that the program asked for.
+pub struct Reading {
+    pub target: Target,
+    pub image: TextureImage,
+    pub clipped: Clipped,
+    /// The size of the program's image, as the command counts it.
+    pub size: [u32; 3],
+    pub dimensions: usize,
+}
+
+impl Reading {
+    pub fn new(target: Target, part: Part, image: TextureImage) -> Self {
+        let dimensions =
+            if (target, part) == (Target::Cube, Part::Whole) { 3 } else { target.dimensions() };
+        let size = target.arrange(image.size_with_border());
+        Self { target, clipped: image.everything(), image, size, dimensions }
+    }
+}
+
+borrowing! {
+    /// Fills textures from the program's pixels or the read buffer, and reads them back.
+    pub struct TextureTransfer {
+        reads {
+            setup: Setup,
+            color: Color,
+            buffers: buffer::State,
+            textures: texture::State,
+            pixel: pixel::State,
+        }
+        changes {
+            dirty: Dirty,
+            recorder: gpu::Recorder,
+            debug: debug::State,
+            framebuffers: framebuffer::State,
+        }
+    }
+}
+
+impl TextureTransfer<'_> {
+    pub fn read_texture(
+        &mut self,
+        reading: Option<Reading>,
+        [format, kind]: [u32; 2],
+        capacity: Option<usize>,
+        pixels: Out<u8>,
+    ) -> GlResult {
+        let client = ClientFormat::new(format, kind, self.setup.dialect())?;
+        ensure!(
+            client.class() != PixelClass::ColorIndex,
+            InvalidEnum,
+            "a texture cannot be read as indices"
+        );
+        let Some(Reading { target, image, clipped, size, dimensions }) = reading else {
+            return Ok(());
+        };
+        let (format, base) = (image.format, image.format.base());
+        let suits = match client.class() {
+            PixelClass::Depth => base.has_depth(),
+            PixelClass::Stencil => base.has_stencil(),
+            PixelClass::DepthStencil => base.has_depth() && base.has_stencil(),
+            class => {
+                base.is_color() && format.internal.is_integer() == (class == PixelClass::Integer)
+            }
+        };
+        ensure!(suits, InvalidOperation, "the format does not suit the texture");
+        let destination =
+            PixelTransfer!(self).pack_destination(client, size, dimensions, pixels, capacity)?;
+        let (Some(destination), Some((device_image, region))) =
+            (destination, image.locate(clipped.volume))
+        else {
+            return Ok(());
+        };
+        let destination = destination
+            .cropped(target.arrange(clipped.skipped), target.arrange(clipped.volume.size));
+        if format.blocks().is_none() && format.storage == device_image.description().format {
+            return PixelTransfer!(self).download_pixels(&destination, device_image, &region, base);
+        }
+        let texels = Texels!(self).read_texels(&image, clipped.volume)?;
+        PixelTransfer!(self).pack_from_bytes(&destination, &texels, format.plain(), base)
+    }
+
+    pub fn read_compressed(
+        &mut self,
+        reading: Option<Reading>,
+        capacity: Option<usize>,
+        data: Out<u8>,
+    ) -> GlResult {
+        let compressed =
+            reading.and_then(|reading| Some((reading.image.format.blocks()?, reading)));
+        let Some((encoding, Reading { image, clipped, size, dimensions, .. })) = compressed else {
+            bail!(InvalidOperation, "the image is not compressed");
+        };
+        ensure!(
+            image.is_block_aligned(clipped.volume),
+            InvalidValue,
+            "the box cuts through compressed blocks"
+        );
+        let blocks = Texels!(self).read_blocks(&image, clipped.volume)?;
+        PixelTransfer!(self).pack_compressed(encoding, size, dimensions, &blocks, data, capacity)
+    }
+
+    pub fn store_pixels(
+        &mut self,
+        target: Target,
+        image: &TextureImage,
+        Clipped { volume, skipped }: Clipped,
+        source: Option<PixelSource>,
+    ) -> GlResult {
+        let (Some(source), Some((device_image, region))) = (source, image.locate(volume)) else {
+            return Ok(());
+        };
+        let source = source.cropped(target.arrange(skipped), target.arrange(volume.size));
+        let format = image.format;
+        if format.blocks().is_none() && format.storage == device_image.description().format {
+            return PixelTransfer!(self).upload_pixels(
+                &source,
+                device_image,
+                &region,
+                format.base(),
+            );
+        }
+        let texels = PixelTransfer!(self).unpack_to_vec(&source, format.plain(), format.base())?;
+        Texels!(self).write_texels(image, volume, &texels)
+    }
+
+    pub fn copy_read_buffer_to(
+        &mut self,
+        target: Target,
+        image: &TextureImage,
+        Clipped { volume, skipped }: Clipped,
+        [x, y]: [i32; 2],
+    ) -> GlResult {
+        let Some((device_image, region)) = image.locate(volume) else { return Ok(()) };
+        let [width, height, _] = target.arrange(volume.size);
+        let (x, y) = (x.saturating_add_unsigned(skipped[0]), y.saturating_add_unsigned(skipped[1]));
+        let format = image.format;
+        if format.blocks().is_some() || format.storage != device_image.description().format {
+            return self.copy_through_memory(image, volume, [x, y], [width, height]);
+        }
+        // Each row of the framebuffer is a layer of a one-dimensional array.
+        let [to_x, to_y, first_layer] = region.offset;
+        for layer in 0..volume.size[2] {
+            let (from, to) =
+                ([x, y.saturating_add_unsigned(layer)], [to_x, to_y, first_layer + layer]);
+            self.copy_from_read_buffer(
+                from,
+                [width, volume.size[1]],
+                format.internal,
+                device_image,
+                region.level,
+                to,
+            )?;
+        }
+        Ok(())
+    }
+
+    /// For an image that the device cannot write in its own format.
+    fn copy_through_memory(
+        &mut self,
+        image: &TextureImage,
+        volume: Volume,
+        corner: [i32; 2],
+        [width, height]: [u32; 2],
+    ) -> GlResult {
+        let wide = match shader_scalar(image.format.internal.numeric()) {
+            crate::shader::ir::Scalar::Uint => (enums::RGBA32UI, Format::R32G32B32A32Uint),
+            crate::shader::ir::Scalar::Int => (enums::RGBA32I, Format::R32G32B32A32Sint),
+            _ => (enums::RGBA32F, Format::R32G32B32A32Sfloat),
+        };
+        let wide = TextureFormat { internal: self.setup.known_format(wide.0)?, storage: wide.1 };
+        let mut scratch = TextureImage::new(wide, [width, height, 1]);
+        scratch.place = Some(allocate_storage(self.setup, Target::D2, &scratch, 1)?);
+        self.copy_read_buffer_to(Target::D2, &scratch, scratch.everything(), corner)?;
+        let colors = Texels!(self).read_texels(&scratch, Volume::whole(scratch.size))?;
+        let layout =
+            |format: TextureFormat| Layout::stored(format.plain(), format.base(), Aspect::Color);
+        let mut texels = zeroed(compressed::image_size(image.format.plain(), volume.size))?;
+        Converter::new(layout(wide), layout(image.format)).row(&colors, &mut texels);
+        Texels!(self).write_texels(image, volume, &texels)
+    }
+
+    /// Copies a rectangle of the read buffer to `offset` in one level of an image that holds
+    /// `internal`. Texels whose pixels lie outside the read buffer are left alone.
+    fn copy_from_read_buffer(
+        &mut self,
+        [x, y]: [i32; 2],
+        [width, height]: [u32; 2],
+        internal: &'static InternalFormat,
+        image: &Arc<gpu::Image>,
+        level: u32,
+        offset: [u32; 3],
+    ) -> GlResult {
+        let sources = Targeting!(self).pixel_sources()?;
+        let Some(from) = intersect(Rect { x, y, width, height }, sources.bounds) else {
+            return Ok(());
+        };
+        let to =
+            Rect { x: offset[0] as i32 + (from.x - x), y: offset[1] as i32 + (from.y - y), ..from };
+        let format = image.description().format.to_linear();
+        let destination = Surface {
+            image: image.clone(),
+            internal,
+            format,
+            level,
+            first_layer: offset[2],
+            layers: 1,
+        };
+        let aspects = internal.base.aspects();
+        let surface = &sources.require(aspects[0])?.layer(0).with_srgb(false);
+        let transformed =
+            aspects.iter().any(|&aspect| self.pixel.transfer.changes(surface.class(aspect)));
+        if !transformed && is_target_format(self.setup.device, format) {
+            let mapping = Mapping::shift([from.x - to.x, from.y - to.y]);
+            let sampling =
+                Sampling { surface, aspect: aspects[0], mapping, filter: Filter::Nearest };
+            return Blitter!(self).blit_aspects(sampling, aspects, &destination, to);
+        }
+        self.debug.slow_path("a copy to a texture goes through the CPU");
+        for &aspect in aspects {
+            let pixels = PixelTransfer!(self).read_transferred(
+                surface,
+                from,
+                aspect,
+                destination.layout(aspect),
+            )?;
+            self.recorder.write_image(image, &destination.region(to, aspect), |bytes| {
+                bytes.copy_from_slice(&pixels)
+            })?;
+        }
+        Ok(())
+    }
+}

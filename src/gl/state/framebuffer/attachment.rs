@@ -1,0 +1,133 @@
+//! What a framebuffer object has attached: renderbuffers, and images of textures.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::{MAX_COLOR_ATTACHMENTS, Role, Shared, State};
+use crate::format::InternalFormat;
+use crate::gl::state::surface::Surface;
+use crate::gl::state::texture::{Target, Texture};
+use crate::gl::{Dirty, GlResult};
+
+/// The attachment points are numbered: the colour ones, then these.
+pub const DEPTH_SLOT: usize = MAX_COLOR_ATTACHMENTS;
+
+pub const STENCIL_SLOT: usize = DEPTH_SLOT + 1;
+
+pub const SLOTS: usize = STENCIL_SLOT + 1;
+
+#[derive(Clone)]
+pub enum Attachment {
+    Renderbuffer(Arc<Renderbuffer>),
+    Texture {
+        texture: Arc<Texture>,
+        level: u32,
+        /// A slice, an array layer or a cube face; `None` attaches all of them.
+        layer: Option<u32>,
+    },
+}
+
+/// The image behind an attachment, with what completeness asks about it.
+pub struct Attached {
+    pub surface: Surface,
+    pub fixed_sample_locations: bool,
+    /// The texture's target, if all its layers are attached.
+    pub layered: Option<Target>,
+}
+
+impl Attachment {
+    /// `None` if the attachment names no texels.
+    pub fn image(&self) -> Option<Attached> {
+        let (texture, level, layer) = match self {
+            Self::Renderbuffer(renderbuffer) => {
+                return Some(Attached {
+                    surface: renderbuffer.surface()?,
+                    fixed_sample_locations: true,
+                    layered: None,
+                });
+            }
+            Self::Texture { texture, level, layer } => (texture, *level, *layer),
+        };
+        let (mut surface, fixed_sample_locations) = texture.attachment(level, layer)?;
+        if let Some(layer) = layer.filter(|_| texture.target() != Target::Cube) {
+            surface = (layer < surface.layers).then(|| surface.layer(layer))?;
+        }
+        Some(Attached {
+            surface,
+            fixed_sample_locations,
+            layered: layer.is_none().then(|| texture.target()),
+        })
+    }
+
+    pub fn is_same_object(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Renderbuffer(first), Self::Renderbuffer(second)) => Arc::ptr_eq(first, second),
+            (Self::Texture { texture: first, .. }, Self::Texture { texture: second, .. }) => {
+                Arc::ptr_eq(first, second)
+            }
+            _ => false,
+        }
+    }
+}
+
+impl State {
+    /// Empties the attachment points of the bound framebuffers that hold a deleted object.
+    pub fn detach(&mut self, deleted: &Attachment, dirty: &mut Dirty) {
+        for name in [Role::Draw, Role::Read].map(|role| self.bound(role)) {
+            for slot in 0..SLOTS {
+                let attachment = &self.get(name).attachments[slot];
+                if attachment.as_ref().is_some_and(|attachment| attachment.is_same_object(deleted))
+                {
+                    self.edit(name, dirty).attachments[slot] = None;
+                }
+            }
+        }
+    }
+
+    /// For `glDeleteTextures`.
+    pub fn detach_texture(&mut self, texture: &Arc<Texture>, dirty: &mut Dirty) {
+        self.detach(
+            &Attachment::Texture { texture: texture.clone(), level: 0, layer: None },
+            dirty,
+        );
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Storage {
+    pub internal: Option<&'static InternalFormat>,
+    pub size: [u32; 2],
+    /// Absent while either side is zero.
+    pub surface: Option<Surface>,
+}
+
+pub struct Renderbuffer {
+    name: u32,
+    pub storage: Mutex<Storage>,
+}
+
+impl Renderbuffer {
+    pub fn new(name: u32) -> Arc<Self> {
+        Arc::new(Self { name, storage: Mutex::default() })
+    }
+
+    pub fn name(&self) -> u32 {
+        self.name
+    }
+
+    pub fn surface(&self) -> Option<Surface> {
+        self.storage.lock().surface.clone()
+    }
+}
+
+impl Shared {
+    pub fn renderbuffer_or_new(
+        &self,
+        name: u32,
+        generated_only: bool,
+    ) -> GlResult<Arc<Renderbuffer>> {
+        let mut names = self.renderbuffers.lock();
+        names.get_or_make(name, generated_only, || Renderbuffer::new(name)).cloned()
+    }
+}

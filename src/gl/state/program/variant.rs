@@ -1,0 +1,185 @@
+//! The choices of stages that have been drawn with, each with its variants for different state.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::compiler::generate_cached;
+use super::current::Executables;
+use super::input::Input;
+use crate::gl::state::vertex::Class;
+use crate::gl::{Dirty, GlResult};
+use crate::gpu;
+use crate::shader::Stage;
+use crate::shader::generate::{Binding, Relevance, Source, Target, VariantKey};
+use crate::shader::ir::{Primitive, StageLayout, Storage};
+use crate::shader::link::LinkedStage;
+
+/// How many partners one executable remembers, so that partners that were deleted cannot pile up.
+const MAX_PIPELINES: usize = 512;
+
+/// The pipelines whose last stage is one executable's. They die with it.
+#[derive(Default)]
+pub struct Pipelines(Mutex<Vec<Arc<Pipeline>>>);
+
+impl std::fmt::Debug for Pipelines {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("Pipelines")
+    }
+}
+
+/// One choice of stages.
+pub struct Pipeline {
+    /// Each stage's executable, or `None`.
+    pub ids: [Option<u64>; 6],
+    relevance: Relevance,
+    /// What tessellation makes.
+    pub tessellated: Option<Class>,
+    /// What the geometry shader takes and makes.
+    pub geometry: Option<(Primitive, Class)>,
+    pub picks_viewport: bool,
+    /// A bit for each advanced blend equation that the fragment shader allows.
+    pub blend_support: u16,
+    variants: Mutex<Vec<Arc<Variant>>>,
+}
+
+pub struct Variant {
+    key: VariantKey,
+    pub program: Arc<gpu::Program>,
+    /// Each with what makes it stale.
+    pub bindings: Vec<(Binding, Dirty)>,
+    pub inputs: Vec<Input>,
+    pub color_outputs: u8,
+    pub reads_draw_numbers: bool,
+    pub queries_lod: bool,
+    pub flat_inputs: bool,
+}
+
+fn linked(stages: &Executables) -> [Option<&LinkedStage>; 6] {
+    Stage::ALL.map(|stage| stages[stage as usize].as_ref()?.program.stage(stage))
+}
+
+pub fn shader_target(device: &gpu::Device) -> Target {
+    let capabilities = device.capabilities();
+    Target {
+        depth_clip_control: capabilities.depth_clip_control,
+        clip_distance: capabilities.clip_distance,
+        demote: capabilities.demote_to_helper,
+        draw_parameters: capabilities.draw_parameters,
+        geometry_point_size: capabilities.geometry_point_size,
+        read_without_format: capabilities.storage_read_without_format,
+        transform_feedback: capabilities.transform_feedback,
+        subgroup_vote: capabilities.subgroup_vote,
+        max_uniform_buffers: capabilities.limits.stage_uniform_buffers,
+        max_uniform_range: capabilities.limits.uniform_buffer_range,
+        runs_on_cpu: capabilities.runs_on_cpu,
+    }
+}
+
+#[inline]
+pub fn ids(stages: &Executables) -> [Option<u64>; 6] {
+    stages.each_ref().map(|stage| stage.as_ref().map(|executable| executable.id))
+}
+
+impl Pipeline {
+    /// The pipeline of these stages, or `None` if there are none.
+    pub fn find(stages: &Executables, device: &gpu::Device) -> Option<Arc<Self>> {
+        let ids = ids(stages);
+        let mut known = stages.iter().flatten().next_back()?.pipelines.0.lock();
+        if let Some(pipeline) = known.iter().rfind(|pipeline| pipeline.ids == ids) {
+            return Some(pipeline.clone());
+        }
+        if known.len() == MAX_PIPELINES {
+            known.remove(0);
+        }
+        known.push(Arc::new(Self::new(stages, device)));
+        known.last().cloned()
+    }
+
+    fn new(stages: &Executables, device: &gpu::Device) -> Self {
+        let linked = linked(stages);
+        let layout = |stage: Stage| linked[stage as usize].map(|stage| &stage.shader.layout);
+        let class = |primitive: Option<Primitive>| primitive.map(Class::from).unwrap_or_default();
+        let tessellated = |layout: &StageLayout| {
+            if layout.point_mode { Class::Points } else { class(layout.input_primitive) }
+        };
+        let mut variables = linked.iter().flatten().flat_map(|stage| &stage.shader.variables);
+        Self {
+            ids: ids(stages),
+            relevance: Relevance::new(linked, &shader_target(device)),
+            tessellated: layout(Stage::TessEvaluation).map(tessellated),
+            geometry: layout(Stage::Geometry)
+                .and_then(|l| Some((l.input_primitive?, class(l.output_primitive)))),
+            picks_viewport: variables
+                .any(|v| v.storage == Storage::Output && &*v.name == "gl_ViewportIndex"),
+            blend_support: layout(Stage::Fragment).map_or(0, |layout| layout.blend_support),
+            variants: Mutex::default(),
+        }
+    }
+
+    /// Holds the lock while generating, so that a draw waits for a worker instead of repeating its work.
+    pub fn variant(
+        &self,
+        stages: &Executables,
+        key: VariantKey,
+        device: &'static gpu::Device,
+    ) -> GlResult<Arc<Variant>> {
+        let key = self.relevance.filter(key);
+        let mut variants = self.variants.lock();
+        if let Some(variant) = variants.iter().find(|variant| variant.key == key) {
+            return Ok(variant.clone());
+        }
+        let generated =
+            generate_cached(stages.each_ref().map(Option::as_deref), &key, &shader_target(device))?;
+        let most = device.capabilities().limits.vertex_attributes;
+        ensure!(
+            generated.vertex_inputs.iter().all(|input| u32::from(input.device_location) < most),
+            InvalidOperation,
+            "the device has {most} vertex inputs, and a `dvec3` or `dvec4` takes two"
+        );
+        let linked = linked(stages);
+        let vertex = linked[Stage::Vertex as usize];
+        let variant = Arc::new(Variant {
+            key,
+            program: gpu::Program::new(device, &generated)?,
+            bindings: generated.bindings.iter().map(|b| (*b, stale_after(b, stages))).collect(),
+            inputs: generated
+                .vertex_inputs
+                .iter()
+                .map(|input| Input::new(*input, vertex))
+                .collect(),
+            color_outputs: generated.color_outputs,
+            reads_draw_numbers: generated.reads_draw_numbers,
+            queries_lod: generated.queries_lod,
+            flat_inputs: key.flat_shading
+                || linked[Stage::Fragment as usize].is_some_and(has_flat_inputs),
+        });
+        variants.push(variant.clone());
+        Ok(variant)
+    }
+}
+
+fn has_flat_inputs(stage: &LinkedStage) -> bool {
+    let flat = Some(crate::shader::ir::Interpolation::Flat);
+    let mut inputs = stage.shader.variables.iter().filter(|v| v.storage == Storage::Input);
+    inputs.any(|input| input.block || input.qualifiers.interpolation == flat)
+}
+
+fn stale_after(binding: &Binding, stages: &Executables) -> Dirty {
+    let executable = stages[binding.stage as usize].as_ref();
+    match binding.source {
+        Source::DefaultBlock
+            if executable.is_some_and(|e| e.program.layout.state_uniforms.is_empty()) =>
+        {
+            Dirty::UNIFORMS
+        }
+        Source::DefaultBlock => Dirty::UNIFORMS | Dirty::STATE_UNIFORMS,
+        Source::Emulation => Dirty::EMULATION,
+        Source::UniformBlock(_) | Source::StorageBlock(_) | Source::AtomicBuffer(_) => {
+            Dirty::BLOCKS
+        }
+        Source::Sampler(_) | Source::WhiteBorder(_) | Source::Image(_) | Source::Framebuffer => {
+            Dirty::TEXTURES
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Query objects, the condition of rendering, and sync objects.
+//!
+//! The CPU decides a condition, so that it also covers clears and blits. Only the modes that ask to
+//! wait do so; the others render while the result is not ready.
+
+mod target;
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+pub use target::QueryTarget;
+
+use crate::gl::{Feature, GlResult, Names, Setup};
+use crate::gpu::{self, Fence};
+
+pub struct Query {
+    pub target: QueryTarget,
+    /// The latest measurement.
+    pub measurement: Option<Arc<gpu::Query>>,
+    /// What the CPU counted beside it: the primitives of emulated transform feedback.
+    pub counted: u64,
+}
+
+pub struct Running {
+    pub target: QueryTarget,
+    pub stream: u32,
+    pub name: u32,
+    pub measurement: Arc<gpu::Query>,
+    /// The count of emulated primitives when it began.
+    pub counted_before: u64,
+}
+
+#[derive(Default)]
+pub struct State {
+    pub objects: Names<Query>,
+    pub running: Vec<Running>,
+    pub condition: Option<Condition>,
+}
+
+impl State {
+    pub fn any_running(&self) -> bool {
+        !self.running.is_empty()
+    }
+
+    pub fn is_running(&self, name: u32) -> bool {
+        self.running.iter().any(|running| running.name == name)
+    }
+
+    pub fn place_of(&self, target: QueryTarget, stream: u32) -> Option<usize> {
+        self.running.iter().position(|running| running.target == target && running.stream == stream)
+    }
+
+    /// The object for a new measurement, made if this is the name's first use.
+    pub fn startable(
+        &mut self,
+        name: u32,
+        target: QueryTarget,
+        setup: &Setup,
+    ) -> GlResult<&mut Query> {
+        ensure!(
+            name != 0 && !self.is_running(name),
+            InvalidOperation,
+            "query {name} is zero or active"
+        );
+        let generated_only = !setup.has(Feature::Compatibility) || target == QueryTarget::Timestamp;
+        let query = self.objects.get_or_make(name, generated_only, || Query {
+            target,
+            measurement: None,
+            counted: 0,
+        })?;
+        ensure!(
+            query.target == target,
+            InvalidOperation,
+            "query {name} measures {:?}",
+            query.target
+        );
+        Ok(query)
+    }
+
+    /// Whether rendering commands take effect.
+    #[inline]
+    pub fn condition_passes(&mut self, recorder: &mut gpu::Recorder) -> GlResult<bool> {
+        let Some(condition) = &mut self.condition else { return Ok(true) };
+        if let (None, Some(measurement)) = (condition.passes, &condition.measurement) {
+            let number = condition.mode as u8;
+            let (wait, inverted) =
+                (number.is_multiple_of(2), number >= ConditionMode::InvertedWait as u8);
+            let result = recorder.query_result(measurement, wait)?;
+            condition.passes = Some(result.is_none_or(|count| (count != 0) != inverted));
+        }
+        Ok(condition.passes.unwrap_or(true))
+    }
+}
+
+gl_enum! {
+    /// In pairs, of which the first waits.
+    pub enum ConditionMode {
+        Wait = QUERY_WAIT,
+        NoWait = QUERY_NO_WAIT,
+        RegionWait = QUERY_BY_REGION_WAIT,
+        RegionNoWait = QUERY_BY_REGION_NO_WAIT,
+        InvertedWait = QUERY_WAIT_INVERTED,
+        InvertedNoWait = QUERY_NO_WAIT_INVERTED,
+        InvertedRegionWait = QUERY_BY_REGION_WAIT_INVERTED,
+        InvertedRegionNoWait = QUERY_BY_REGION_NO_WAIT_INVERTED,
+    }
+}
+
+pub struct Condition {
+    pub measurement: Option<Arc<gpu::Query>>,
+    pub mode: ConditionMode,
+    /// Once known, it holds until the end.
+    pub passes: Option<bool>,
+}
+
+pub type Syncs = Mutex<Names<Fence>>;

@@ -1,0 +1,106 @@
+//! The parameters of a texture.
+
+use super::sampler::{SamplerState, Wrap};
+use super::target::Target;
+use crate::enums::*;
+use crate::gl::{Feature, Features, GlEnum, GlResult, Params};
+
+gl_enum! {
+    pub enum Swizzle {
+        Red = RED,
+        Green = GREEN,
+        Blue = BLUE,
+        Alpha = ALPHA,
+        Zero = ZERO,
+        One = ONE,
+    }
+
+    pub enum DepthMode {
+        Luminance = LUMINANCE,
+        Intensity = INTENSITY,
+        Alpha = ALPHA,
+        Red = RED,
+    }
+
+    pub enum DepthStencilMode {
+        Depth = DEPTH_COMPONENT,
+        Stencil = STENCIL_INDEX,
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Parameters {
+    pub sampler: SamplerState,
+    pub base_level: u32,
+    pub max_level: u32,
+    pub swizzle: [Swizzle; 4],
+    pub depth_mode: DepthMode,
+    pub depth_stencil_mode: DepthStencilMode,
+    pub generate_mipmap: bool,
+    pub priority: f32,
+    pub crop: [i32; 4],
+}
+
+impl Parameters {
+    pub fn new(target: Target, features: &Features) -> Self {
+        let is_red = features.has(Feature::Core) || features.has(Feature::Es30);
+        Self {
+            sampler: SamplerState::new(target),
+            base_level: 0,
+            max_level: 1000,
+            swizzle: [Swizzle::Red, Swizzle::Green, Swizzle::Blue, Swizzle::Alpha],
+            depth_mode: if is_red { DepthMode::Red } else { DepthMode::Luminance },
+            depth_stencil_mode: DepthStencilMode::Depth,
+            generate_mipmap: false,
+            priority: 1.0,
+            crop: [0; 4],
+        }
+    }
+
+    /// Returns whether `name` is the texture's own, and not sampler state.
+    pub fn set(&mut self, name: u32, value: Params, features: &Features) -> GlResult<bool> {
+        let level = || {
+            let level = value.int()?;
+            u32::try_from(level).map_err(|_| error!(InvalidValue, "level {level} is negative"))
+        };
+        match name {
+            TEXTURE_BASE_LEVEL => self.base_level = level()?,
+            TEXTURE_MAX_LEVEL => self.max_level = level()?,
+            TEXTURE_SWIZZLE_R..=TEXTURE_SWIZZLE_A => {
+                self.swizzle[(name - TEXTURE_SWIZZLE_R) as usize] = value.enumerant(features)?;
+            }
+            TEXTURE_SWIZZLE_RGBA => {
+                for (swizzle, word) in self.swizzle.iter_mut().zip(value.words()?) {
+                    *swizzle = Swizzle::parse(word, features)?;
+                }
+            }
+            DEPTH_TEXTURE_MODE => self.depth_mode = value.enumerant(features)?,
+            DEPTH_STENCIL_TEXTURE_MODE => self.depth_stencil_mode = value.enumerant(features)?,
+            GENERATE_MIPMAP => self.generate_mipmap = value.boolean()?,
+            TEXTURE_PRIORITY => self.priority = value.float()?.clamp(0.0, 1.0),
+            TEXTURE_CROP_RECT_OES => self.crop = value.words()?.map(u32::cast_signed),
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    pub fn check_target(&self, target: Target) -> GlResult {
+        if matches!(target, Target::Rectangle | Target::External) {
+            let clamps = |wrap| match wrap {
+                Wrap::Clamp | Wrap::ClampToBorder => target == Target::Rectangle,
+                _ => wrap == Wrap::ClampToEdge,
+            };
+
+            ensure!(
+                self.sampler.wrap.into_iter().all(clamps),
+                InvalidEnum,
+                "a {target:?} texture has no such wrap mode"
+            );
+            let uses_mipmaps = self.sampler.min_filter.uses_mipmaps();
+            ensure!(!uses_mipmaps, InvalidEnum, "a {target:?} texture has no mipmaps");
+        }
+        let is_legal = self.base_level == 0 || target.has_mipmaps();
+        ensure!(is_legal, InvalidOperation, "a {target:?} texture has only level 0");
+        Ok(())
+    }
+}

@@ -4,8 +4,8 @@ use super::BufferSubject;
 use crate::client::{In, Out};
 use crate::enums::*;
 use crate::format::{Aspect, ClientFormat, Converter, InternalFormat, Layout};
-use crate::gl::command::texture::texel_format;
 use crate::gl::state::buffer::{Store, Usage, overlap};
+use crate::gl::state::texture::texel_format;
 use crate::gl::{Context, Dirty, GlError, GlResult, Setup};
 use crate::gpu::{self, MemoryUse};
 

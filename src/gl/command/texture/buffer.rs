@@ -1,44 +1,12 @@
 //! `glTexBuffer`.
 
-use crate::enums;
-use crate::format::{Arrangement, BaseFormat, Format, InternalFormat, Numeric};
+use crate::format::InternalFormat;
 use crate::gl::command::table::Query;
-use crate::gl::state::texture::{BufferRange, Subject, Target, TextureFormat, max_texels};
+use crate::gl::state::texture::{
+    BufferRange, Subject, Target, TextureFormat, max_texels, texel_format,
+};
 use crate::gl::{Context, Feature, GlError, GlResult};
 use crate::shader::generate::BufferSwizzle;
-
-/// How a buffer holds texels of the format, if it may: table 8.16 of OpenGL 4.6.
-pub fn texel_format(internal: &InternalFormat) -> Option<Format> {
-    let stored = internal.storage[0].info();
-    let bits = stored.color_bits[0];
-    let channels = internal.base.channel_mask().count_ones() as usize;
-    let is_exact = match internal.base {
-        base if base.is_legacy() => !HINTED_SIZES.contains(&internal.token),
-        BaseFormat::Rgb => bits == 32,
-        _ => internal.view_class != 0,
-    };
-    if !is_exact || !internal.is_sized() || stored.numeric == Numeric::Snorm || stored.srgb {
-        return None;
-    }
-    Format::ALL.iter().copied().filter(|_| stored.arrangement == Arrangement::Rgba).find(|format| {
-        (format.numeric(), format.channels(), format.info().color_bits[0])
-            == (stored.numeric, channels, bits)
-    })
-}
-
-/// The sized legacy formats whose channels are not whole bytes.
-static HINTED_SIZES: [u32; 10] = [
-    enums::ALPHA4,
-    enums::ALPHA12,
-    enums::LUMINANCE4,
-    enums::LUMINANCE12,
-    enums::INTENSITY4,
-    enums::INTENSITY12,
-    enums::LUMINANCE4_ALPHA4,
-    enums::LUMINANCE6_ALPHA2,
-    enums::LUMINANCE12_ALPHA4,
-    enums::LUMINANCE12_ALPHA12,
-];
 
 impl Context {
     #[doc(alias = "gl{Tex,Texture,MultiTex}Buffer{,EXT}")]

@@ -1,9 +1,9 @@
 //! `glGetInternalformativ`, with all of `ARB_internalformat_query2`.
 
-use super::buffer::texel_format;
 use super::level_query::type_token;
 use crate::enums::*;
 use crate::format::{Format, InternalFormat};
+use crate::gl::state::texture::texel_format;
 use crate::gl::state::texture::{CUBE_FACES, Target, TextureFormat, choose_format, image_format};
 use crate::gl::state::texture::{max_texels, max_texture_size, sample_counts, suits_target};
 use crate::gl::{Context, Feature, GlEnum, GlError, GlResult, ParamsOut, Setup};

@@ -16,8 +16,6 @@ mod sampler;
 mod upload;
 mod view;
 
-pub use buffer::texel_format;
-
 use crate::enums;
 use crate::gl::command::table::{Query, Tables};
 use crate::gl::state::texture::max_texture_size;

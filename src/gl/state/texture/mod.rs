@@ -22,7 +22,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use parking_lot::Mutex;
 
-pub use buffer::{BufferRange, max_texels};
+pub use buffer::{BufferRange, max_texels, texel_format};
 pub use format::{TextureFormat, check_target, choose_format, listed_compressed_formats};
 pub use format::{max_texture_samples, sample_counts, suits_target};
 pub use image_unit::{Access, ImageUnit, effective_image_format, image_format};

@@ -8,6 +8,7 @@ macro_rules! capabilities {
         pub struct Capabilities {
             $($(#[$doc])* pub $feature: bool,)*
             pub limits: Limits,
+            pub quirks: super::quirks::Quirks,
         }
 
         impl Capabilities {
@@ -102,7 +103,7 @@ capabilities! {
     swapchain,
     /// The GPU's own memory is as cheap for the CPU to read and write as any other.
     unified_memory,
-    /// The device is the CPU itself. Masking this takes the paths that are meant for GPUs.
+    /// The device is the CPU itself, so frames reach an X server faster without a swapchain.
     runs_on_cpu,
     host_memory_import,
     push_descriptors,

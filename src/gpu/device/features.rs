@@ -4,6 +4,7 @@ use super::capabilities::Capabilities;
 use super::instance::{Adapter, DeviceKind, FLOOR_EXTENSIONS, Instance};
 use super::limits::Properties;
 use super::mask::Mask;
+use super::quirks::Quirks;
 use ash::{ext, khr, vk};
 use std::ffi::CStr;
 
@@ -123,6 +124,7 @@ impl<'a> Request<'a> {
             enabled: Features::default(),
             extensions: Vec::new(),
         };
+        request.capabilities.quirks = Quirks::new(adapter.info.driver_release, mask);
         request.floor(instance);
         request.vertices();
         request.rasterization();

@@ -1,5 +1,6 @@
 //! The Vulkan instance: loading it, hearing from the validation layer, and choosing a device.
 
+use super::quirks::Driver;
 use crate::config::settings;
 use ash::{ext, khr, vk};
 use parking_lot::Mutex;
@@ -39,6 +40,8 @@ pub enum DeviceKind {
 pub struct DeviceInfo {
     pub name: String,
     pub driver: String,
+    /// For `Quirk::affects`.
+    pub driver_release: Driver,
     pub kind: DeviceKind,
     pub api_version: [u32; 3],
     pub vendor_id: u32,
@@ -163,9 +166,19 @@ impl Instance {
         let heaps = memory.memory_heaps_as_slice().iter();
         let local = heaps.filter(|heap| heap.flags.contains(vk::MemoryHeapFlags::DEVICE_LOCAL));
         let api = properties.api_version;
+        let tells_driver = api.min(self.version) >= vk::API_VERSION_1_2
+            || names.clone().any(|name| name == khr::driver_properties::NAME);
+        let (driver, driver_release) = match tells_driver {
+            true => self.driver(handle),
+            false => (
+                format!("version {:#x}", properties.driver_version),
+                Driver::new(vk::DriverId::default(), ""),
+            ),
+        };
         let info = DeviceInfo {
             name: properties.device_name_as_c_str().unwrap_or_default().to_string_lossy().into(),
-            driver: self.driver_name(handle, &properties),
+            driver,
+            driver_release,
             kind: match properties.device_type {
                 vk::PhysicalDeviceType::DISCRETE_GPU => DeviceKind::Discrete,
                 vk::PhysicalDeviceType::INTEGRATED_GPU => DeviceKind::Integrated,
@@ -201,20 +214,15 @@ impl Instance {
         adapter
     }
 
-    fn driver_name(
-        &self,
-        handle: vk::PhysicalDevice,
-        properties: &vk::PhysicalDeviceProperties,
-    ) -> String {
-        if properties.api_version.min(self.version) < vk::API_VERSION_1_2 {
-            return format!("version {:#x}", properties.driver_version);
-        }
+    /// Needs Vulkan 1.2 or `VK_KHR_driver_properties`.
+    fn driver(&self, handle: vk::PhysicalDevice) -> (String, Driver) {
         let mut driver = vk::PhysicalDeviceDriverProperties::default();
         let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
-        // SAFETY: Vulkan 1.2 knows the structure.
+        // SAFETY: the device knows the structure.
         unsafe { self.raw.get_physical_device_properties2(handle, &mut all) };
-        let parts = [driver.driver_name_as_c_str(), driver.driver_info_as_c_str()];
-        parts.map(|part| part.unwrap_or_default().to_string_lossy()).join(" ").trim().into()
+        let parts = [driver.driver_name_as_c_str(), driver.driver_info_as_c_str()]
+            .map(|part| part.unwrap_or_default().to_string_lossy());
+        (parts.join(" ").trim().into(), Driver::new(driver.driver_id, &parts[1]))
     }
 
     /// The device that the `device` setting names, or else the first usable one that is not a CPU.

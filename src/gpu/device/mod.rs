@@ -11,6 +11,7 @@ mod mask;
 pub mod memory;
 pub mod pool;
 pub mod queue;
+pub mod quirks;
 
 use crate::config::settings;
 use crate::gpu::pipeline::cache::PipelineCache;
@@ -102,9 +103,6 @@ impl Device {
             adapter.info.name,
             adapter.info.driver
         );
-        if capabilities.runs_on_cpu {
-            keep_freed_memory();
-        }
         exit::watch_process();
         Ok(Self {
             instance,
@@ -151,13 +149,6 @@ impl std::fmt::Debug for Device {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         formatter.write_str(&self.adapter.info.name)
     }
-}
-
-/// A driver on the CPU allocates and frees tens of megabytes in each frame. glibc gives them back
-/// to the kernel every time, until it has seen a block this large freed. The page faults were a
-/// third of the cost of a draw after a state change.
-fn keep_freed_memory() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(30 << 20)));
 }
 
 /// Loads the core commands, under their extensions' names where the device is too old for them.

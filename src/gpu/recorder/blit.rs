@@ -77,8 +77,8 @@ impl Recorder {
             && (0..3).all(|axis| offset[axis].abs_diff(region.offset[axis]) < region.size[axis]);
         let [from_1d, to_1d] =
             [source, destination].map(|image| image.description().kind == ImageKind::D1);
-        // Lavapipe 22.3 copies depth and stencil together, whichever is asked for.
-        let one_of_two = region.aspects != destination.aspects();
+        let one_of_two = self.device.capabilities().quirks.transfers_both_aspects
+            && region.aspects != destination.aspects();
         if (overlaps || one_of_two || from_1d != to_1d) && source.description().samples == 1 {
             return self.copy_through_buffer(source, region, destination, &to);
         }
@@ -133,9 +133,9 @@ impl Recorder {
         flip: [bool; 2],
         filter: Filter,
     ) -> Result {
-        // Lavapipe 22.3 blits depth and stencil together, so an aspect that must stay is put back.
+        // Where the driver would blit both aspects, the one that must stay is put back.
         let kept = ImageRegion { aspects: destination.aspects() - to.aspects, ..*to };
-        if kept.aspects.is_empty() {
+        if kept.aspects.is_empty() || !self.device.capabilities().quirks.transfers_both_aspects {
             return self.record_blit(source, from, destination, to, flip, filter);
         }
         let saved = self.copy_to_new_buffer(destination, &kept, Heap::Device)?;

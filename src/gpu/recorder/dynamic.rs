@@ -20,6 +20,12 @@ pub struct Sent {
     logic_op: Option<Option<LogicOp>>,
 }
 
+impl Sent {
+    pub fn forget_blend(&mut self) {
+        (self.blend, self.logic_op) = Default::default();
+    }
+}
+
 /// Whether a field of `$new` differs from that of `$old`, an `Option`.
 macro_rules! differs {
     ($old:expr, $new:expr, $($field:ident),+) => {

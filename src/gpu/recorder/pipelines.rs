@@ -108,6 +108,10 @@ impl Recorder {
             self.pipelines.bound = pipeline;
             // SAFETY: the command buffer is recording, and its batch holds the pipeline's program.
             unsafe { self.device.raw.cmd_bind_pipeline(commands, point, pipeline) };
+            if self.device.capabilities().quirks.forgets_blend_state && self.pass.present == 0 {
+                self.sent.forget_blend();
+                self.dirty |= Dirty::BLEND | Dirty::MULTISAMPLE;
+            }
         }
     }
 

@@ -6,7 +6,7 @@ use crate::gpu::device::memory::Heap;
 use crate::gpu::device::pool::SLAB_SIZE;
 use crate::gpu::pipeline::convert::{VertexLayout, vertex_bindings};
 use crate::gpu::resource::Reach;
-use crate::gpu::{Buffer, DeviceKind, IndexType, MAX_VERTEX_BUFFERS, Result, VertexAttribute};
+use crate::gpu::{Buffer, IndexType, MAX_VERTEX_BUFFERS, Result, VertexAttribute};
 use arrayvec::ArrayVec;
 use ash::vk;
 use std::sync::{Arc, Weak};
@@ -109,15 +109,15 @@ impl Recorder {
         }
     }
 
-    /// Runs an indexed indirect draw. Lavapipe 22.3 ignores the index buffer's offset in those, so
-    /// there a buffer that shares its slab is replaced by a copy that does not.
+    /// Runs an indexed indirect draw. Under the quirk `ignores_index_offset`,
+    /// a buffer that shares its slab is replaced by a copy that does not.
     pub(super) fn with_indices_at_start(
         &mut self,
         draw: impl FnOnce(&mut Self) -> Result,
     ) -> Result {
-        let is_cpu = self.device.info().kind == DeviceKind::Cpu;
+        let ignored = self.device.capabilities().quirks.ignores_index_offset;
         let misplaced =
-            self.vertices.indices.filter(|(buffer, _)| is_cpu && buffer.locate(0).1 != 0);
+            self.vertices.indices.filter(|(buffer, _)| ignored && buffer.locate(0).1 != 0);
         let Some((original, index_type)) = misplaced else { return draw(self) };
         let original = original.to_arc();
         let copy = match &self.vertices.moved_indices {

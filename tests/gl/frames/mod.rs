@@ -1,6 +1,7 @@
 //! What whole frames ask of Vulkan, and what happens over many frames or when Vulkan fails.
 
 mod faults;
+mod quirks;
 mod shapes;
 mod soak;
 

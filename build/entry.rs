@@ -104,7 +104,7 @@ fn implemented(command: &Command, method: &Method, apis: u8) -> String {
         Class::Recorded => "RECORDED",
     };
     let recorded = apis & COMPATIBILITY != 0 && matches!(class, Class::Nested | Class::Recorded);
-    let pointer = match lists::extent(command, method.shape).filter(|_| recorded) {
+    let pointer = match recorded.then(|| lists::extent(command, method.shape)).flatten() {
         Some((at, extent)) => format!("Some(({at}, |w| {extent}))"),
         None => "None".into(),
     };

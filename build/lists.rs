@@ -1,6 +1,6 @@
 //! How each command behaves between `glBegin` and `glEnd`, and in a display list.
 
-use crate::registry::Command;
+use crate::registry::{Command, Parameter};
 
 /// Commands that make vertices or set their attributes. They are allowed between `glBegin` and
 /// `glEnd`, leave waiting vertices alone, and add themselves to the list being compiled.
@@ -14,7 +14,7 @@ const VERTEX: &str = "Begin$ End$ ArrayElement PrimitiveRestartNV Rect Material 
 const NESTED: &str = "CallList EvalCoord EvalPoint VertexAttribL#";
 
 /// Commands that run at once while a list is compiled. Array draws are here because they add their
-/// vertices to the list themselves.
+/// vertices to the list themselves, and `glPrioritizeTextures`, a hint, because it has two pointers.
 const IMMEDIATE: &str = "Get Gen$ GenBuffers GenFra GenLists GenPro GenQu GenRen GenSam GenTex \
     GenTra GenVer Generate Delete Is Are Create Check NewList EndList FeedbackBuffer SelectBuffer \
     RenderMode Flush Finish Read$ ReadPixels Readn PixelStore PrimitiveRestartIndex ClientA \
@@ -29,7 +29,12 @@ const IMMEDIATE: &str = "Get Gen$ GenBuffers GenFra GenLists GenPro GenQu GenRen
     Validate BindAttrib BindFragData ProgramBinary ProgramParameter Specialize ReleaseShader \
     MaxShader NamedString TransformFeedback FenceSync ClientWait Debug Object PushDebug PopDebug \
     Label InsertEvent PushGroup PopGroup DrawArrays DrawElements DrawRange MultiDraw \
-    DispatchComputeIndirect";
+    DispatchComputeIndirect QueryMatrix PrioritizeTextures";
+
+/// Recorded commands whose length the registry does not state, by the start of their names: the
+/// numbers behind the pointer, for each of `count` if the command has one.
+const UNSTATED: &[(&str, u32)] =
+    &[("DepthRangeArray", 2), ("ScissorArray", 4), ("ViewportArray", 4)];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Class {
@@ -59,9 +64,25 @@ pub fn class(command: &Command) -> Class {
 
 /// For a recorded command that takes a pointer: its position, and an expression of `gl::Extent` for
 /// the memory behind it. The expression reads the call's words from `w`.
+///
+/// A display list reads that much of the program's memory, and keeps nothing else. So a command
+/// whose memory no rule here describes fails the build.
 pub fn extent(command: &Command, shape: Option<&str>) -> Option<(usize, String)> {
     let at = command.parameters.iter().position(|parameter| parameter.c_type.pointers > 0)?;
+    let pointers: usize = command.parameters.iter().map(|other| other.c_type.pointers).sum();
     let pointer = &command.parameters[at];
+    let copyable = pointers == 1 && pointer.c_type.constant;
+    let Some(extent) = extent_behind(pointer, command, shape).filter(|_| copyable) else {
+        let name = &command.name;
+        println!(
+            "cargo::error=build/lists.rs must give the extent of {name}, or make it immediate"
+        );
+        return None;
+    };
+    Some((at, format!("Extent::{extent}")))
+}
+
+fn extent_behind(pointer: &Parameter, command: &Command, shape: Option<&str>) -> Option<String> {
     let position = |name: &str| command.parameters.iter().position(|other| other.name == name);
     let word = |name: &str| position(name).map(|at| format!("w[{at}] as _"));
     let word_or_one = |name: &str| word(name).unwrap_or("1".into());
@@ -72,7 +93,7 @@ pub fn extent(command: &Command, shape: Option<&str>) -> Option<(usize, String)>
     let array = |count: &str, each: &str| format!("Array {{ count: {count}, each: {each} }}");
     let length = pointer.length.as_deref().unwrap_or_default();
     let name = &command.name[2..];
-    let extent = if let Some(bytes) = word("imageSize") {
+    Some(if let Some(bytes) = word("imageSize") {
         format!("Unpacked {{ count: {bytes}, each: 1 }}")
     } else if let Some(count) = word("mapsize") {
         format!("Unpacked {{ count: {count}, each: {size} }}")
@@ -101,15 +122,12 @@ pub fn extent(command: &Command, shape: Option<&str>) -> Option<(usize, String)>
         let square = name.contains("Matrix") && !shape.contains('x');
         let numbers = if square { format!("{shape} * {shape}") } else { shape.replace('x', " * ") };
         array(&word_or_one("count"), &format!("{numbers} * {size}"))
-    } else if length == "COMPSIZE(count)" {
-        let numbers = if name.starts_with("DepthRange") { 2 } else { 4 };
+    } else if let Some((_, numbers)) = UNSTATED.iter().find(|row| name.starts_with(row.0)) {
         array(&word_or_one("count"), &format!("{numbers} * {size}"))
     } else {
-        let (first, factor) = length.split_once('*').unwrap_or((length, "1"));
-        let literal = first.parse::<u32>().ok().map(|count| count.to_string());
-        let matrix = name.contains("Matrix").then(|| "16".to_owned());
-        let count = literal.or(word(first)).or(word("count")).or(word("n")).or(matrix);
-        array(&count.unwrap_or("4".into()), &format!("{factor} * {size}"))
-    };
-    Some((at, format!("Extent::{extent}")))
+        // The registry's length is a number or a parameter, and may have a factor.
+        let (count, factor) = length.split_once('*').unwrap_or((length, "1"));
+        let count = if count.parse::<u32>().is_ok() { count.to_owned() } else { word(count)? };
+        array(&count, &format!("{} * {size}", factor.parse::<u32>().ok()?))
+    })
 }

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use syn::{Attribute, ImplItem, ImplItemFn, Item, LitStr, Meta, Token, Type};
+
 use crate::registry::Registry;
 
 /// What `*` stands for in a mark.
@@ -23,27 +25,30 @@ pub struct Method {
     pub shape: Option<&'static str>,
 }
 
-/// The method of each marked command.
+/// The method of each marked command. A file that does not parse is left for the compiler to report.
 pub fn find(root: &Path, registry: &Registry) -> BTreeMap<String, Method> {
     let mut methods = BTreeMap::new();
     for path in rust_files(root) {
         let text = fs::read_to_string(&path).expect("source files are UTF-8");
+        let Ok(file) = syn::parse_file(&text) else { continue };
         let chapter = path.strip_prefix(root).ok().and_then(|path| path.iter().next());
         let chapter = chapter.unwrap_or_default().to_string_lossy().replace(".rs", "");
-        for (start, opening) in text.match_indices("\n    #[doc(") {
-            let (marks, rest) = text[start + opening.len()..].split_once(")]").unwrap_or_default();
-            let (name, parameters) = signature(rest);
-            for mark in marks.split('"').skip(1).step_by(2).filter(|mark| mark.starts_with("gl")) {
-                let mut commands = expand(mark);
+        for function in context_methods(&file.items) {
+            for mark in function.attrs.iter().flat_map(marks) {
+                let mut commands = expand(&mark);
                 commands.retain(|(command, _)| registry.commands.contains_key(command));
                 if commands.is_empty() {
                     println!("cargo::error={}: no GL command matches {mark}", path.display());
                 }
                 for (command, shape) in commands {
-                    let (name, chapter) = (name.to_owned(), chapter.clone());
-                    let method = Method { name, chapter, parameters, shape };
+                    let method = Method {
+                        name: function.sig.ident.to_string(),
+                        chapter: chapter.clone(),
+                        parameters: function.sig.inputs.len().saturating_sub(1),
+                        shape,
+                    };
                     if let Some(other) = methods.insert(command.clone(), method) {
-                        println!("cargo::warning={command} is also marked on {}", other.name);
+                        println!("cargo::error={command} is also marked on {}", other.name);
                     }
                 }
             }
@@ -60,16 +65,46 @@ fn rust_files(folder: &Path) -> Vec<PathBuf> {
     paths.into_iter().flat_map(|p| if p.is_dir() { rust_files(&p) } else { vec![p] }).collect()
 }
 
-/// The name and parameter count of the first method in `text`.
-fn signature(text: &str) -> (&str, usize) {
-    let (_, rest) = text.split_once(" fn ").unwrap_or_default();
-    let (name, rest) = rest.split_once('(').unwrap_or_default();
-    let mut depth = 0;
-    let end = rest.find(|c| {
-        depth += i32::from(c == '(') - i32::from(c == ')');
-        depth < 0
-    });
-    (name, rest[..end.unwrap_or(0)].replace("::", "").matches(':').count())
+/// The functions of every `impl Context` among `items`, and in the modules written within them.
+fn context_methods(items: &[Item]) -> Vec<&ImplItemFn> {
+    let mut functions = Vec::new();
+    for item in items {
+        match item {
+            Item::Impl(block) if is_context(&block.self_ty) => {
+                for item in &block.items {
+                    if let ImplItem::Fn(function) = item {
+                        functions.push(function);
+                    }
+                }
+            }
+            Item::Mod(syn::ItemMod { content: Some((_, items)), .. }) => {
+                functions.extend(context_methods(items));
+            }
+            _ => {}
+        }
+    }
+    functions
+}
+
+fn is_context(ty: &Type) -> bool {
+    let Type::Path(ty) = ty else { return false };
+    ty.path.segments.last().is_some_and(|last| last.ident == "Context")
+}
+
+/// The GL names in a `#[doc(alias = "…", alias = "…")]`.
+fn marks(attribute: &Attribute) -> Vec<String> {
+    let mut marks = Vec::new();
+    if matches!(&attribute.meta, Meta::List(list) if list.path.is_ident("doc")) {
+        // The compiler reports an attribute that is malformed.
+        _ = attribute.parse_nested_meta(|entry| {
+            if entry.path.is_ident("alias") && entry.input.peek(Token![=]) {
+                marks.push(entry.value()?.parse::<LitStr>()?.value());
+            }
+            Ok(())
+        });
+    }
+    marks.retain(|mark| mark.starts_with("gl"));
+    marks
 }
 
 /// Every name that a mark stands for, with the shape that its `#` took.

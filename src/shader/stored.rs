@@ -48,8 +48,7 @@ fn shaders(program: &mut Program) -> impl Iterator<Item = &mut Shader> {
 /// member would otherwise repeat the whole block.
 fn strip_types(shader: &mut Shader) {
     use ExpressionKind::{Field, Index, Variable};
-    let bodies = shader.functions.iter_mut().filter_map(|function| function.body.as_mut());
-    for statement in bodies.flatten() {
+    for statement in shader.statements_mut() {
         statement.walk_mut(&mut |expression| {
             if matches!(expression.kind, Variable(_) | Field(..) | Index(..)) {
                 expression.ty = Type::Void;

@@ -253,27 +253,19 @@ impl BuiltinFunction {
 
     /// Whether a call matters even if its result is unused.
     pub fn has_side_effects(self) -> bool {
+        self.has_effects() || (0..3).any(|index| self.writes_argument(index))
+    }
+
+    /// Whether a call does more than give its result and write its arguments.
+    pub fn has_effects(self) -> bool {
         use BuiltinFunction::*;
-        (0..3).any(|index| self.writes_argument(index))
-            || matches!(
-                self,
-                EmitVertex
-                    | EndPrimitive
-                    | EmitStreamVertex
-                    | EndStreamPrimitive
-                    | Barrier
-                    | MemoryBarrier
-                    | MemoryBarrierAtomicCounter
-                    | MemoryBarrierBuffer
-                    | MemoryBarrierShared
-                    | MemoryBarrierImage
-                    | GroupMemoryBarrier
-                    | AtomicCounterIncrement
-                    | AtomicCounterDecrement
-                    | AtomicCounter(_)
-                    | ImageStore
-                    | ImageAtomic(_)
-                    | Demote
-            )
+        match self {
+            EmitVertex | EndPrimitive | EmitStreamVertex | EndStreamPrimitive | Demote => true,
+            Barrier | MemoryBarrier | MemoryBarrierAtomicCounter | MemoryBarrierBuffer => true,
+            MemoryBarrierShared | MemoryBarrierImage | GroupMemoryBarrier => true,
+            AtomicCounterIncrement | AtomicCounterDecrement | AtomicCounter(_) => true,
+            ImageStore | ImageAtomic(_) => true,
+            _ => false,
+        }
     }
 }

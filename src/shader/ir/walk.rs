@@ -1,10 +1,13 @@
 //! Visiting the parts of expressions and statements.
 
-use super::{Expression, ExpressionKind, Level, Shader, Statement, Texture, Variable};
+use super::{
+    Case, Direction, Expression, ExpressionKind, Level, Shader, Statement, Storage, Texture, Type,
+    Variable, VariableId,
+};
 
 /// Defines the shared and the mutable form of the walkers from one text.
 macro_rules! walkers {
-    ($operands:ident, $parts:ident, $walk:ident $(, $mut:tt)?) => {
+    ($operands:ident, $parts:ident, $walk:ident, $blocks:ident, $expressions:ident, $statements:ident $(, $mut:tt)?) => {
         impl Expression {
             /// Calls `visit` on each direct operand, in order of evaluation.
             pub fn $operands(&$($mut)? self, visit: &mut dyn FnMut(&$($mut)? Expression)) {
@@ -47,7 +50,38 @@ macro_rules! walkers {
             }
         }
 
+        impl Shader {
+            /// The outermost statements of the initialisers and of every function.
+            pub fn $statements(&$($mut)? self) -> impl Iterator<Item = &$($mut)? Statement> {
+                let bodies = (&$($mut)? self.functions).into_iter().flat_map(|function| &$($mut)? function.body);
+                (&$($mut)? self.initializers).into_iter().chain(bodies.flatten())
+            }
+        }
+
         impl Statement {
+            /// The lists of statements directly within this one.
+            pub fn $blocks(&$($mut)? self) -> impl Iterator<Item = &$($mut)? Vec<Statement>> {
+                let (pair, cases): (_, &$($mut)? [Case]) = match self {
+                    Statement::If { accept, reject, .. } => ([Some(accept), Some(reject)], &$($mut)? []),
+                    Statement::Loop { body, .. } => ([Some(body), None], &$($mut)? []),
+                    Statement::Switch { cases, .. } => ([None, None], cases),
+                    _ => ([None, None], &$($mut)? []),
+                };
+                pair.into_iter().flatten().chain(cases.into_iter().map(|case| &$($mut)? case.body))
+            }
+
+            /// The outermost expressions of this statement, without those of the statements within it.
+            pub fn $expressions(&$($mut)? self) -> impl Iterator<Item = &$($mut)? Expression> {
+                let pair = match self {
+                    Statement::Expression(value) => [Some(value), None],
+                    Statement::If { condition: value, .. } | Statement::Switch { selector: value, .. } => [Some(value), None],
+                    Statement::Declare(_, value) | Statement::Return(value) => [value.into(), None],
+                    Statement::Loop { condition, step, .. } => [condition.into(), step.into()],
+                    Statement::Break | Statement::Continue | Statement::Discard => [None, None],
+                };
+                pair.into_iter().flatten()
+            }
+
             /// Calls `statement` on this and every nested statement, and `expression` on each outermost expression.
             pub fn $parts(
                 &$($mut)? self,
@@ -55,24 +89,9 @@ macro_rules! walkers {
                 expression: &mut dyn FnMut(&$($mut)? Expression),
             ) {
                 statement(self);
-                match self {
-                    Statement::Expression(value) | Statement::Declare(_, Some(value)) | Statement::Return(Some(value)) => {
-                        expression(value)
-                    }
-                    Statement::If { condition, accept, reject } => {
-                        expression(condition);
-                        accept.into_iter().chain(reject).for_each(|inner| inner.$parts(statement, expression));
-                    }
-                    Statement::Loop { condition, body, step, .. } => {
-                        [condition, step].into_iter().flatten().for_each(&mut *expression);
-                        body.into_iter().for_each(|inner| inner.$parts(statement, expression));
-                    }
-                    Statement::Switch { selector, cases } => {
-                        expression(selector);
-                        let bodies = cases.into_iter().flat_map(|case| &$($mut)? case.body);
-                        bodies.for_each(|inner| inner.$parts(statement, expression));
-                    }
-                    _ => {}
+                self.$expressions().for_each(&mut *expression);
+                for block in self.$blocks() {
+                    block.into_iter().for_each(|inner| inner.$parts(statement, expression));
                 }
             }
 
@@ -84,8 +103,16 @@ macro_rules! walkers {
     };
 }
 
-walkers!(for_each_operand, for_each_part, walk);
-walkers!(for_each_operand_mut, for_each_part_mut, walk_mut, mut);
+walkers!(for_each_operand, for_each_part, walk, blocks, expressions, statements);
+walkers!(
+    for_each_operand_mut,
+    for_each_part_mut,
+    walk_mut,
+    blocks_mut,
+    expressions_mut,
+    statements_mut,
+    mut
+);
 
 impl Expression {
     /// Whether evaluating this can change anything. Every call of a user's function counts.
@@ -102,6 +129,33 @@ impl Expression {
         found
     }
 
+    /// Calls `visit` on each variable that this operation writes, leaving out what its operands write.
+    pub fn for_each_target(&self, shader: &Shader, visit: &mut dyn FnMut(VariableId)) {
+        let mut written = |arguments: &[Expression], writes: &dyn Fn(usize) -> bool| {
+            let targets = arguments.iter().enumerate().filter(|(index, _)| writes(*index));
+            targets.filter_map(|(_, target)| target.root_variable()).for_each(&mut *visit);
+        };
+        match &self.kind {
+            ExpressionKind::Assign(_, target, _) | ExpressionKind::Step { target, .. } => {
+                written(std::slice::from_ref(target), &|_| true);
+            }
+            ExpressionKind::Builtin(function, arguments) => {
+                written(arguments, &|index| function.writes_argument(index));
+            }
+            ExpressionKind::Call(function, arguments) => {
+                let storage = |index: usize| shader[shader[*function].parameters[index]].storage;
+                written(arguments, &|index| storage(index) != Storage::Parameter(Direction::In));
+            }
+            ExpressionKind::CallSubroutine(uniform, arguments) => {
+                let Type::Subroutine(name) = &uniform.ty else { return };
+                for ty in shader.subroutine_types.iter().filter(|ty| ty.name == *name) {
+                    written(arguments, &|index| ty.parameters[index].0 != Direction::In);
+                }
+            }
+            _ => {}
+        }
+    }
+
     /// Takes the type of a variable, index or field from what it selects, and folds a length that is now known.
     /// Walk a tree with this after resizing arrays.
     pub fn refresh_type(&mut self, variables: &[Variable]) {
@@ -114,7 +168,7 @@ impl Expression {
                 self.ty = base.ty.fields()[*index as usize].ty.clone()
             }
             ExpressionKind::ArrayLength(array) => {
-                if let super::Type::Array(_, Some(length)) = array.ty {
+                if let Type::Array(_, Some(length)) = array.ty {
                     *self = Expression::literal(super::Literal::Int(length as i32));
                 }
             }

@@ -65,7 +65,7 @@ fn declare_builtins(unit: &mut Unit, names: &[String]) {
         let declared = super::stage::find_builtin(&unit.shader, Storage::Output, *builtin);
         if declared.is_none() && names.iter().any(|requested| requested == name) {
             let variable = Variable::new(*name, ty.clone(), Storage::Output);
-            unit.add_variable(Variable { builtin: Some(*builtin), ..variable });
+            unit.add_variable(Variable { builtin: Some(*builtin), ..variable }, super::Place::None);
         }
     }
 }

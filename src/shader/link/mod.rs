@@ -1,7 +1,7 @@
 //! The linker: typed shaders in, one merged shader for each stage and all reflection out.
 //!
 //! [`link`] merges the shaders of each stage, makes the stages agree on their uniforms, sizes
-//! arrays, finds what `main` can reach, matches each stage with the next, and then gives every
+//! arrays, drops the code that cannot matter, matches each stage with the next, and then gives every
 //! active resource its place. It stops at the first error. Varyings get their locations later, in
 //! `generate`, because the stages of one draw may come from different programs.
 
@@ -17,6 +17,7 @@ macro_rules! require {
 
 mod attribute;
 mod block;
+mod dead;
 mod declaration;
 mod feedback;
 mod layout;
@@ -32,6 +33,7 @@ mod shared;
 mod sizing;
 mod stage;
 mod subroutine;
+mod tables;
 mod uniform;
 mod varying;
 
@@ -65,8 +67,8 @@ struct Unit {
 }
 
 impl Unit {
-    fn new(mut shader: Shader) -> LinkResult<Unit> {
-        let reach = reach::prune(&mut shader)?;
+    fn new(mut shader: Shader, unread: &[VariableId]) -> LinkResult<Unit> {
+        let reach = reach::prune(&mut shader, unread)?;
         let places = vec![Place::None; shader.variables.len()];
         Ok(Unit { shader, reach, places, subroutines: Vec::new(), feedback: None })
     }
@@ -83,10 +85,10 @@ impl Unit {
         self.reach(id).includes(&[])
     }
 
-    fn add_variable(&mut self, variable: Variable) {
+    fn add_variable(&mut self, variable: Variable, place: Place) {
         self.shader.add_variable(variable);
         self.reach.push(Reach::default());
-        self.places.push(Place::None);
+        self.places.push(place);
     }
 
     fn finish(self, program: Arc<ProgramLayout>) -> LinkedStage {
@@ -131,12 +133,16 @@ fn attempt(shaders: &[Arc<Shader>], options: &LinkOptions) -> LinkResult<Program
         }
     }
     let shared = shared::unify(&mut merged)?;
-    let mut units = Vec::new();
-    for mut shader in merged {
-        stage::complete(&mut shader, options)?;
-        sizing::size_arrays(&mut shader, options)?;
-        stage::check_builtins(&shader, options)?;
-        units.push(Unit::new(shader)?);
+    for shader in &mut merged {
+        stage::complete(shader, options)?;
+        sizing::size_arrays(shader, options)?;
+        stage::check_builtins(shader, options)?;
+    }
+    // Consumers come first, so that a producer knows which of its outputs are read.
+    let mut units: Vec<Unit> = Vec::new();
+    for shader in merged.into_iter().rev() {
+        let unread = units.first().map(|next| varying::unread_outputs(&shader, next, options));
+        units.insert(0, Unit::new(shader, &unread.unwrap_or_default())?);
     }
     for pair in units.windows(2) {
         varying::check_match(&pair[0], &pair[1], version, options)?;
@@ -159,6 +165,9 @@ fn attempt(shaders: &[Arc<Shader>], options: &LinkOptions) -> LinkResult<Program
         subroutine::assign(unit, options, &mut tables)?;
     }
     limits::check_resources(&units, &tables, options)?;
+    for unit in &mut units {
+        tables::assign(unit, &mut tables.layout.default_block);
+    }
 
     let Tables { mut layout, mut resources } = tables;
     if spirv {

@@ -42,8 +42,8 @@ impl Program {
 /// All the shaders of one stage, merged.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct LinkedStage {
-    /// Every array has a length, but for one that ends a storage block. A function that `main`
-    /// cannot reach has no body, and `Usage::used` is true only of what reachable code names.
+    /// Every array has a length, but for one that ends a storage block. Code that cannot matter is
+    /// gone, and `Usage::used` is true only of what the rest names.
     /// Used vertex inputs (the legacy ones too) and user-defined fragment outputs have a
     /// `location`. The stage's layout has all that the stage requires.
     pub shader: Shader,

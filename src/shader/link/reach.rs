@@ -5,7 +5,10 @@ use std::collections::BTreeMap;
 use smallvec::SmallVec;
 
 use super::{LinkError, LinkResult};
-use crate::shader::ir::{Expression, ExpressionKind, Shader, Statement, Type};
+use crate::shader::ir::{
+    BinaryOperator, Expression, ExpressionKind, Function, FunctionId, Literal, Shader, Statement,
+    Type, VariableId,
+};
 
 /// Stands in a path for an index that is not constant.
 pub(super) const ANY: u32 = u32::MAX;
@@ -45,47 +48,99 @@ impl Reach {
     }
 }
 
-/// Removes the code that cannot run, and gives what the rest names of each variable.
-pub(super) fn prune(shader: &mut Shader) -> LinkResult<Vec<Reach>> {
-    let stage = shader.stage;
-    let main =
-        shader.main().ok_or_else(|| LinkError(format!("no {stage} shader defines `main`")))?;
+/// Removes the code that cannot run or cannot matter, and gives what the rest names of each variable.
+/// `unread` are the outputs that nothing receives, in rising order.
+pub(super) fn prune(shader: &mut Shader, unread: &[VariableId]) -> LinkResult<Vec<Reach>> {
     let bodies = shader.functions.iter().map(|function| function.body.as_deref().unwrap_or(&[]));
     check_recursion(shader, &bodies.map(|body| callees(shader, body)).collect::<Vec<_>>())?;
-
-    let mut reach = vec![Reach::default(); shader.variables.len()];
-    let mut reached = vec![false; shader.functions.len()];
-    let mut pending = callees(shader, &shader.initializers);
-    pending.push(main.0 as usize);
-    note_statements(&shader.initializers, &mut reach);
-    while let Some(index) = pending.pop() {
-        if std::mem::replace(&mut reached[index], true) {
-            continue;
-        }
-        let function = &mut shader.functions[index];
-        let Some(mut body) = function.body.take() else {
-            return Err(LinkError(format!("no {stage} shader defines `{}`", function.name)));
-        };
-        drop_untaken_branches(&mut body);
-        note_statements(&body, &mut reach);
-        pending.extend(callees(shader, &body));
-        shader.functions[index].body = Some(body);
+    for body in shader.functions.iter_mut().filter_map(|function| function.body.as_mut()) {
+        drop_untaken_branches(body);
     }
-    for (function, _) in shader.functions.iter_mut().zip(reached).filter(|pair| !pair.1) {
-        function.body = None;
+    drop_uncalled_functions(shader)?;
+    super::dead::remove(shader, unread);
+    drop_uncalled_functions(shader)?;
+    let mut reach = vec![Reach::default(); shader.variables.len()];
+    for statement in shader.statements() {
+        statement.for_each_part(&mut |_| {}, &mut |expression| note(expression, &mut reach));
     }
     Ok(reach)
 }
 
-fn drop_untaken_branches(body: &mut [Statement]) {
-    let mut visit = |statement: &mut Statement| {
-        if let Statement::If { condition, accept, reject } = statement
-            && let Some([value]) = condition.as_constant().map(|constant| constant.components())
-        {
-            if value.integer() == 0 { accept } else { reject }.clear();
+fn drop_uncalled_functions(shader: &mut Shader) -> LinkResult {
+    let stage = shader.stage;
+    let main =
+        shader.main().ok_or_else(|| LinkError(format!("no {stage} shader defines `main`")))?;
+    let mut reached = vec![false; shader.functions.len()];
+    let mut pending = callees(shader, &shader.initializers);
+    pending.push(main.0 as usize);
+    while let Some(index) = pending.pop() {
+        if std::mem::replace(&mut reached[index], true) {
+            continue;
         }
+        let function = &shader.functions[index];
+        let Some(body) = &function.body else {
+            return Err(LinkError(format!("no {stage} shader defines `{}`", function.name)));
+        };
+        pending.extend(callees(shader, body));
+    }
+    for (function, _) in shader.functions.iter_mut().zip(reached).filter(|pair| !pair.1) {
+        function.body = None;
+    }
+    Ok(())
+}
+
+fn truth(condition: &Expression) -> Option<bool> {
+    Some(condition.as_constant()?.components().first()?.integer() != 0)
+}
+
+/// Drops what a constant condition rules out, and what follows a jump.
+fn drop_untaken_branches(block: &mut Vec<Statement>) {
+    let mut reachable = true;
+    block.retain_mut(|statement| {
+        // A declaration stays, since a later case of a switch may use the variable.
+        if !reachable {
+            return matches!(statement, Statement::Declare(..));
+        }
+        statement.expressions_mut().for_each(|outer| outer.walk_mut(&mut drop_untaken_operand));
+        match statement {
+            Statement::If { condition, accept, reject } => match truth(condition) {
+                Some(true) => reject.clear(),
+                Some(false) => accept.clear(),
+                None => {}
+            },
+            Statement::Break | Statement::Continue | Statement::Return(_) => reachable = false,
+            _ => {}
+        }
+        statement.blocks_mut().for_each(drop_untaken_branches);
+        true
+    });
+}
+
+fn drop_untaken_operand(expression: &mut Expression) {
+    use BinaryOperator::{LogicalAnd, LogicalOr};
+    let taken = match &mut expression.kind {
+        ExpressionKind::Select(condition, accept, reject) => match truth(condition) {
+            Some(true) => accept,
+            Some(false) => reject,
+            None => return,
+        },
+        ExpressionKind::Binary(operator @ (LogicalAnd | LogicalOr), left, _)
+            if truth(left) == Some(*operator == LogicalOr) =>
+        {
+            left
+        }
+        _ => return,
     };
-    body.iter_mut().for_each(|statement| statement.for_each_part_mut(&mut visit, &mut |_| {}));
+    *expression = std::mem::replace(taken, Expression::literal(Literal::Bool(false)));
+}
+
+/// The functions that a call through a subroutine uniform may reach.
+pub(super) fn subroutines_of(
+    shader: &Shader,
+    uniform: &Expression,
+) -> impl Iterator<Item = FunctionId> {
+    let fits = |function: &Function| matches!(&uniform.ty, Type::Subroutine(ty) if function.subroutine_types.contains(ty));
+    (0..shader.functions.len() as u32).map(FunctionId).filter(move |&id| fits(&shader[id]))
 }
 
 fn callees(shader: &Shader, body: &[Statement]) -> Vec<usize> {
@@ -93,9 +148,7 @@ fn callees(shader: &Shader, body: &[Statement]) -> Vec<usize> {
     let mut visit = |expression: &Expression| match &expression.kind {
         ExpressionKind::Call(id, _) => found.push(id.0 as usize),
         ExpressionKind::CallSubroutine(uniform, _) => {
-            let Type::Subroutine(ty) = &uniform.ty else { return };
-            let functions = shader.functions.iter().enumerate();
-            found.extend(functions.filter(|(_, f)| f.subroutine_types.contains(ty)).map(|f| f.0));
+            found.extend(subroutines_of(shader, uniform).map(|id| id.0 as usize));
         }
         _ => {}
     };
@@ -123,12 +176,6 @@ fn check_recursion(shader: &Shader, calls: &[Vec<usize>]) -> LinkResult {
         }
     }
     Ok(())
-}
-
-fn note_statements(body: &[Statement], reach: &mut [Reach]) {
-    for statement in body {
-        statement.for_each_part(&mut |_| {}, &mut |expression| note(expression, reach));
-    }
 }
 
 fn note(mut expression: &Expression, reach: &mut [Reach]) {

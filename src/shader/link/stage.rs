@@ -154,7 +154,7 @@ pub(super) fn complete(shader: &mut Shader, options: &LinkOptions) -> LinkResult
 fn check_streams(shader: &Shader, options: &LinkOptions) -> LinkResult {
     use BuiltinFunction::{EmitStreamVertex, EndStreamPrimitive};
     let mut streams = Vec::new();
-    for statement in shader.functions.iter().filter_map(|f| f.body.as_ref()).flatten() {
+    for statement in shader.statements() {
         statement.walk(&mut |call| {
             if let ExpressionKind::Builtin(EmitStreamVertex | EndStreamPrimitive, list) = &call.kind
             {

@@ -161,7 +161,7 @@ fn fill_locations(locations: &mut Vec<UniformSlot>, first: usize, mut slot: Unif
     }
 }
 
-fn write_constant(bytes: &mut [u8], value: &Constant, ty: &Type, layout: &Layout) {
+pub(super) fn write_constant(bytes: &mut [u8], value: &Constant, ty: &Type, layout: &Layout) {
     for (index, member) in value.members().iter().enumerate() {
         let (offset, part) = layout.part(index as u32);
         let ty = ty.element().unwrap_or_else(|| ty.fields()[index].ty.clone());

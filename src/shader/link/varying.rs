@@ -6,7 +6,7 @@ use super::location::{member_locations, vertex_type};
 use super::stage::{find_builtin, per_vertex_members, uses_implicit_per_vertex};
 use super::{LinkError, LinkOptions, LinkResult, LinkedStage, Unit};
 use crate::shader::ir::{
-    BuiltinVariable, Name, Qualifiers, Shader, Stage, Storage, Type, Variable, Version,
+    BuiltinVariable, Name, Qualifiers, Shader, Stage, Storage, Type, Variable, VariableId, Version,
 };
 
 /// The qualifiers that must be the same on both sides.
@@ -103,15 +103,50 @@ fn source<'a>(producer: &'a Shader, input: &Variable) -> Option<&'a Variable> {
     })
 }
 
-fn check_input(producer: &Shader, input: &Variable, consumer: Stage, rules: Rules) -> LinkResult {
+/// An input that is `needed` must have an output.
+fn check_input(
+    producer: &Shader,
+    input: &Variable,
+    needed: bool,
+    consumer: Stage,
+    rules: Rules,
+) -> LinkResult {
     let difference = source(producer, input).map(|output| rules.compare(output, input));
     let fault = match difference {
         Some(Some(what)) => format!("differs in {what} from the output"),
-        None if input.usage.used => "is not an output".to_owned(),
+        None if needed => "is not an output".to_owned(),
         _ => return Ok(()),
     };
     let (input, producer) = (describe(input), producer.stage);
     Err(LinkError(format!("the {consumer} shader's {input} {fault} of the {producer} shader")))
+}
+
+/// The outputs of `producer` that neither `consumer` nor anything else can receive, in rising order.
+pub(super) fn unread_outputs(
+    producer: &Shader,
+    consumer: &Unit,
+    options: &LinkOptions,
+) -> Vec<VariableId> {
+    let captures = producer.layout.declares_xfb || !options.requests.feedback_varyings.is_empty();
+    // A control shader's invocations may talk to each other through any output.
+    if options.requests.separable || captures || producer.stage == Stage::TessControl {
+        return Vec::new();
+    }
+    let mut read = Vec::new();
+    for (id, input) in consumer.variables() {
+        if input.storage == Storage::Input && input.builtin.is_none() && consumer.is_active(id) {
+            // Only --lenient lets this be, and then members of blocks may still meet by location.
+            let Some(output) = source(producer, input) else { return Vec::new() };
+            read.push(std::ptr::from_ref(output));
+        }
+    }
+    let is_unread = |output: &Variable| {
+        output.storage == Storage::Output
+            && output.builtin.is_none()
+            && !read.contains(&std::ptr::from_ref(output))
+    };
+    let ids = (0..producer.variables.len() as u32).map(VariableId);
+    ids.filter(|&id| is_unread(&producer[id])).collect()
 }
 
 /// Checks two neighbouring stages of one program.
@@ -135,7 +170,7 @@ pub(super) fn check_match(
         if input.storage != Storage::Input || input.builtin.is_some() {
             continue;
         }
-        check_input(from, input, to.stage, rules)?;
+        check_input(from, input, consumer.is_active(id) && !options.lenient, to.stage, rules)?;
         let Some(output) = source(from, input).filter(|_| consumer.is_active(id)) else { continue };
         require!(
             output.usage.written || version.at_least(130, 100) || options.lenient,
@@ -231,7 +266,7 @@ pub fn check_exact_match(producer: &LinkedStage, consumer: &LinkedStage) -> Resu
     let (from, to) = (&producer.shader, &consumer.shader);
     let mut matched = 0;
     for input in user_variables(to, Storage::Input) {
-        check_input(from, input, to.stage, rules)?;
+        check_input(from, input, input.usage.used, to.stage, rules)?;
         let located = |variable: &Variable| variable.qualifiers.location.is_some();
         let exact = source(from, input).is_some_and(|output| located(output) == located(input));
         require!(exact, "the {} shader's {} has no exact match", to.stage, describe(input));

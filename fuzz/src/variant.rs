@@ -21,7 +21,9 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         transform_feedback: !simple || random.bool(),
         max_uniform_buffers: random.u32(12..16),
         max_uniform_range: 16384 << random.u32(..3),
-        runs_on_cpu: random.bool(),
+        recompiles_on_uniforms: random.bool(),
+        truncates_double_halves: random.bool(),
+        validate: true,
     };
     let samplers = SamplerKey {
         clamp: [(); 3].map(|()| random.u32(..)),

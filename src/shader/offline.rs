@@ -8,7 +8,7 @@ use super::link::{LinkOptions, Requests, link};
 use super::{Diagnostics, Options, Profile, Stage, compile, with_stack};
 
 /// A desktop device that needs nothing emulated.
-const TARGET: Target = Target {
+pub const TARGET: Target = Target {
     depth_clip_control: true,
     clip_distance: true,
     demote: true,
@@ -19,7 +19,9 @@ const TARGET: Target = Target {
     transform_feedback: true,
     max_uniform_buffers: 15,
     max_uniform_range: 65536,
-    runs_on_cpu: false,
+    recompiles_on_uniforms: false,
+    truncates_double_halves: false,
+    validate: false,
 };
 
 pub struct Output {

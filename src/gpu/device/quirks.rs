@@ -104,6 +104,8 @@ quirks! {
     ignores_index_offset: OLD_LAVAPIPE;
     /// An X11 swapchain sends each frame through the socket, where shared memory would do
     swapchain_copies_through_socket: LAVAPIPE, SWIFTSHADER;
+    /// A large shader is compiled again at every draw if uniforms alone decide its branches
+    recompiles_on_uniforms: OLD_LAVAPIPE;
     /// `roundEven` takes the halves of doubles towards zero on some processors
     truncates_double_halves: LAVAPIPE;
 }

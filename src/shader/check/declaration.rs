@@ -6,7 +6,7 @@ use super::types::{Extent, defines_struct, is_unsized};
 use super::*;
 use crate::shader::Extension::EXT_shader_non_constant_global_initializers;
 use crate::shader::Stage;
-use crate::shader::ir::{Expression, ExpressionKind, Statement, Type, Variable};
+use crate::shader::ir::{Expression, ExpressionKind, Precision, Statement, Type, Variable};
 use crate::shader::language::{GLSL_120, PACK_420};
 
 /// One name in a declaration.
@@ -341,6 +341,8 @@ impl Checker<'_> {
     ) -> Outcome {
         let (name, constant) = (self.name(at), variable.qualifiers.constant);
         let lenient = self.language.is_lenient();
+        self.shader.high_constants |=
+            constant && variable.qualifiers.precision == Some(Precision::High);
         match (variable.storage, value.as_constant()) {
             (Storage::Local, Some(_)) if constant => {
                 return self.declare(at, Entity::Constant(value));

@@ -33,9 +33,13 @@ pub struct Target {
     pub max_uniform_buffers: u32,
     /// `maxUniformBufferRange`. A larger default block is read as a storage buffer.
     pub max_uniform_range: u32,
-    /// The device is a processor, whose driver may compile a shader again whenever a uniform that
-    /// decides its branches changes. Lavapipe does so at every draw.
-    pub runs_on_cpu: bool,
+    /// A quirk: the driver compiles a shader again whenever a uniform that decides its branches
+    /// changes, which can take seconds for a frame.
+    pub recompiles_on_uniforms: bool,
+    /// A quirk: the driver's `RoundEven` takes the halves of doubles towards zero.
+    pub truncates_double_halves: bool,
+    /// Run naga's validator on every module.
+    pub validate: bool,
 }
 
 /// The comparison of the alpha test.

@@ -25,7 +25,9 @@ pub use output::{
 pub use relevance::Relevance;
 
 use super::Stage;
-use super::ir::{BuiltinVariable, Shader, Storage, VariableId};
+use super::ir::{
+    BuiltinVariable, Precision, Primitive, Qualifiers, Scalar, Shader, Storage, Type, VariableId,
+};
 use super::link::LinkedStage;
 use boundary::Boundary;
 
@@ -70,6 +72,17 @@ impl Pipeline<'_> {
 /// The stage that feeds the rasteriser.
 fn last_vertex_stage<'a>(stages: Stages<'a>) -> Option<&'a LinkedStage> {
     stages[..Stage::Fragment as usize].iter().rev().find_map(|stage| *stage)
+}
+
+/// Whether a geometry or evaluation shader gives points, whatever is drawn.
+fn makes_points(shader: &Shader) -> bool {
+    shader.layout.point_mode || shader.layout.output_primitive == Some(Primitive::Points)
+}
+
+/// Whether floats of this type and with these qualifiers may have half precision.
+fn is_relaxed(qualifiers: &Qualifiers, ty: &Type) -> bool {
+    let relaxed = matches!(qualifiers.precision, Some(Precision::Low | Precision::Medium));
+    relaxed && ty.innermost().scalar() == Some(Scalar::Float)
 }
 
 /// A built-in input or output that the shader uses.
@@ -118,9 +131,11 @@ fn generate_stages(
         let code = build::Builder::default();
         let stand_in = stages[stage as usize].is_none();
         let job = lower::Job { pipeline, linked, stand_in, inputs: &inputs, outputs: &outputs };
-        let read = lower::lower(&code, job, &mut generated).ok_or(Error::TooLarge(stage))?;
-        let (module, additions) = code.into_parts();
-        generated.spirv[stage as usize] = Some(finish::write(&module, &additions, stage)?);
+        let (entry, read) =
+            lower::lower(&code, job, &mut generated).ok_or(Error::TooLarge(stage))?;
+        let (module, additions) = code.into_parts(entry);
+        let words = finish::write(&module, &additions, stage, target.validate)?;
+        generated.spirv[stage as usize] = Some(words);
         inputs.mark_read(&read);
         if stage == Stage::Vertex {
             generated.vertex_inputs = inputs.vertex_inputs();

@@ -115,8 +115,7 @@ fn interpolates_at_samples(shader: &Shader) -> bool {
         let members = variable.ty.innermost().fields();
         variable.qualifiers.sample || members.iter().any(|member| member.qualifiers.sample)
     });
-    for statement in shader.functions.iter().filter_map(|function| function.body.as_ref()).flatten()
-    {
+    for statement in shader.statements() {
         statement.walk(&mut |expression| {
             found |= matches!(
                 expression.kind,

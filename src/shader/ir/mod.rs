@@ -125,6 +125,8 @@ pub struct Shader {
     pub depth: u32,
     /// Whether the shader came as SPIR-V, so that its names mean nothing.
     pub spirv: bool,
+    /// Whether a `highp` constant is declared. Folding has made its uses look like literals.
+    pub high_constants: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -162,6 +164,7 @@ impl Shader {
             subroutine_types: Vec::new(),
             depth: 0,
             spirv: false,
+            high_constants: false,
         }
     }
 

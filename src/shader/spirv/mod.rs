@@ -21,19 +21,24 @@ use rspirv::dr::{self, Instruction, Operand};
 use rspirv::spirv::{ExecutionModel, MAGIC_NUMBER, StorageClass, Word};
 use rustc_hash::FxHashMap;
 
-use super::Options;
 use super::ir::{Expression, FunctionId, Profile, Shader, Stage, Type, VariableId, Version};
+use super::{ExtensionSet, Options};
 
 const HEADER_WORDS: usize = 5;
 
-/// The values of `GL_SPIR_V_EXTENSIONS`.
-pub const EXTENSIONS: [&str; 5] = [
-    "SPV_KHR_shader_atomic_counter_ops",
-    "SPV_KHR_shader_draw_parameters",
-    "SPV_KHR_storage_buffer_storage_class",
-    "SPV_KHR_subgroup_vote",
-    "SPV_KHR_no_integer_wrap_decoration",
-];
+/// The values of `GL_SPIR_V_EXTENSIONS` in a context that has these GLSL extensions.
+pub fn extensions(of_glsl: ExtensionSet) -> impl Iterator<Item = &'static str> {
+    use super::Extension::*;
+    let rows = [
+        ("SPV_KHR_no_integer_wrap_decoration", None),
+        ("SPV_KHR_shader_atomic_counter_ops", Some(ARB_shader_atomic_counter_ops)),
+        ("SPV_KHR_shader_draw_parameters", Some(ARB_shader_draw_parameters)),
+        ("SPV_KHR_storage_buffer_storage_class", Some(ARB_shader_storage_buffer_object)),
+        ("SPV_KHR_subgroup_vote", Some(ARB_shader_group_vote)),
+    ];
+    let backed = move |needed: Option<_>| needed.is_none_or(|needed| of_glsl.contains(needed));
+    rows.into_iter().filter(move |row| backed(row.1)).map(|row| row.0)
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {

@@ -1,5 +1,7 @@
 //! Shaders compute what GLSL says, whatever the code generator had to emulate.
 
+mod activity;
+mod corpus;
 mod emulation;
 mod language;
 mod memory;

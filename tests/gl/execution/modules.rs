@@ -8,9 +8,10 @@ use tachylite::shader::generate::{
 use tachylite::shader::link::{LinkOptions, Program, link};
 use tachylite::shader::{Options, Stage, compile};
 
+use super::corpus::listing;
 use super::spirv_tool;
 
-const FLOOR: Target = Target {
+pub(super) const FLOOR: Target = Target {
     depth_clip_control: false,
     clip_distance: false,
     demote: false,
@@ -21,7 +22,9 @@ const FLOOR: Target = Target {
     transform_feedback: false,
     max_uniform_buffers: 12,
     max_uniform_range: 16384,
-    runs_on_cpu: false,
+    recompiles_on_uniforms: false,
+    truncates_double_halves: false,
+    validate: true,
 };
 
 const VERTEX: &str = "uniform mat4 transform; uniform vec4 unused; varying vec2 spare;
@@ -42,7 +45,7 @@ fn program(vertex: &str, fragment: &str) -> Program {
     link(&shaders, &options).unwrap()
 }
 
-fn generate_valid(program: &Program, key: VariantKey, target: Target) -> Generated {
+pub(super) fn generate_valid(program: &Program, key: VariantKey, target: Target) -> Generated {
     let generated =
         generate::generate(Stage::ALL.map(|stage| program.stage(stage)), &key, &target).unwrap();
     for words in generated.spirv.iter().flatten() {
@@ -51,7 +54,7 @@ fn generate_valid(program: &Program, key: VariantKey, target: Target) -> Generat
     generated
 }
 
-fn every_emulation() -> VariantKey {
+pub(super) fn every_emulation() -> VariantKey {
     let mut key = VariantKey {
         alpha_test: AlphaTest::Less,
         flat_shading: true,
@@ -161,15 +164,87 @@ fn wide_inputs_fit_a_device_with_sixteen_locations() {
     assert_eq!(places, [0, 15, 1, 2]);
 }
 
+fn fragment_listing(program: &Program) -> String {
+    let generated = generate_valid(program, VariantKey::default(), FLOOR);
+    listing(generated.spirv[Stage::Fragment as usize].as_ref().unwrap())
+}
+
 #[test]
-fn only_a_processor_gets_branches_that_hide_their_uniforms() {
-    let reads_position = |start: &str, runs_on_cpu| {
+fn a_large_constant_array_is_read_from_a_buffer() {
+    let values: Vec<_> = (0..256).map(|index| format!("vec4({index})")).collect();
+    let table = format!("vec4 k[256] = vec4[]({});", values.join(", "));
+    let read = "gl_FragColor = k[int(gl_FragCoord.x)] + k[int(gl_FragCoord.y)];";
+    for fragment in [
+        format!("#version 120\nconst {table} void main() {{ {read} }}"),
+        format!("#version 120\n{table} void main() {{ {read} }}"),
+        format!("#version 120\nvoid main() {{ {table} {read} }}"),
+    ] {
+        let program = program("void main() { gl_Position = vec4(0); }", &fragment);
+        assert_eq!(program.layout.default_block.len(), 256 * 16);
+        assert!(!fragment_listing(&program).contains("vec4(255"));
+    }
+}
+
+#[test]
+fn only_lenient_links_an_input_with_no_output_and_it_reads_zero() {
+    let sources = [
+        (Stage::Vertex, "void main() { gl_Position = vec4(0); }"),
+        (Stage::Fragment, "varying vec4 light; void main() { gl_FragColor = light; }"),
+    ];
+    let shaders = sources.map(|(stage, source)| {
+        Arc::new(compile(source.as_bytes(), stage, &Options::default()).0.unwrap())
+    });
+    let refusal = link(&shaders, &LinkOptions::default()).unwrap_err();
+    assert!(refusal.to_string().contains("--lenient"), "{refusal}");
+    let program = link(&shaders, &LinkOptions { lenient: true, ..Default::default() }).unwrap();
+    let text = fragment_listing(&program);
+    assert!(text.contains("vec4(0.0, 0.0, 0.0, 0.0)") && !text.contains("Input"), "{text}");
+}
+
+#[test]
+fn an_operation_is_relaxed_only_if_all_its_operands_are() {
+    for (expression, relaxed) in [
+        ("medium * tint", true),
+        ("medium * 0.5", true),
+        ("medium * texture(image, high.xy)", true),
+        ("medium * high", false),
+        ("medium * texture(exact, medium.xy)", false),
+        ("medium * (copy = medium)", false),
+        ("medium * float(int(high.x))", false),
+        ("medium * big", false),
+    ] {
+        let constant = if expression.contains("big") { "const highp float big = 1e6;" } else { "" };
+        let fragment = format!(
+            "#version 300 es
+            precision mediump float; {constant}
+            uniform lowp vec4 tint; uniform highp vec4 high; in vec4 medium; out vec4 color;
+            uniform sampler2D image; uniform highp sampler2D exact;
+            void main() {{ highp vec4 copy; color = {expression}; }}"
+        );
+        let vertex = "#version 300 es\nin vec4 v; out vec4 medium; void main() { medium = v; }";
+        let text = fragment_listing(&program(vertex, &fragment));
+        let product = text.lines().find(|line| line.contains("FMul")).unwrap();
+        assert_eq!(product.contains("RelaxedPrecision"), relaxed, "{expression}\n{text}");
+    }
+}
+
+#[test]
+fn the_position_is_invariant_in_every_variant() {
+    let program = program(VERTEX, FRAGMENT);
+    for key in [VariantKey::default(), every_emulation()] {
+        let generated = generate_valid(&program, key, FLOOR);
+        let text = listing(generated.spirv[Stage::Vertex as usize].as_ref().unwrap());
+        assert!(text.contains("[BuiltIn Position] [Invariant]"), "{text}");
+    }
+}
+
+#[test]
+fn branches_hide_their_uniforms_only_under_the_quirk() {
+    let reads_position = |start: &str, recompiles_on_uniforms| {
         let fragment = format!("uniform int mode; void main() {{ {start} discard; }}");
-        let target = Target { runs_on_cpu, ..FLOOR };
+        let target = Target { recompiles_on_uniforms, ..FLOOR };
         let generated = generate_valid(&program(VERTEX, &fragment), VariantKey::default(), target);
-        let words = generated.spirv[Stage::Fragment as usize].as_ref().unwrap();
-        String::from_utf8_lossy(&spirv_tool(&["spirv-dis"], bytemuck::cast_slice(words)))
-            .contains("FragCoord")
+        listing(generated.spirv[Stage::Fragment as usize].as_ref().unwrap()).contains("FragCoord")
     };
     assert!(reads_position("if (mode == 1)", true) && !reads_position("if (mode == 1)", false));
     assert!(!reads_position("for (int i = 0; i < 4; i++)", true));

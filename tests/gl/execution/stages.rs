@@ -110,3 +110,68 @@ fn feedback_captures_one_element_and_the_unchanged_position() {
     };
     assert_eq!(captured, [7.0, 0.0, 0.0, -0.5, 1.0, 7.0, 0.0, 1.0, -0.5, 1.0]);
 }
+
+/// The validation layer is the judge: Vulkan wants a size wherever a stage makes points.
+#[test]
+fn stages_that_make_points_need_not_size_them() {
+    let Some(_gl) = Gl::core(4, 0) else { return };
+    let fragment = "#version 400\nout vec4 color; void main() { color = vec4(0, 1, 0, 1); }";
+    let centre = "gl_Position = vec4(0.0625, 0.0625, 0, 1);";
+    let geometry = format!(
+        "#version 400\nlayout(triangles) in; layout(points, max_vertices = 1) out;
+        void main() {{ {centre} EmitVertex(); }}"
+    );
+    let evaluation =
+        format!("#version 400\nlayout(triangles, point_mode) in; void main() {{ {centre} }}");
+    for (kind, source, mode) in
+        [(GEOMETRY_SHADER, geometry, TRIANGLES), (TESS_EVALUATION_SHADER, evaluation, PATCHES)]
+    {
+        let stages = [(VERTEX_SHADER, VERTEX_400), (kind, &source), (FRAGMENT_SHADER, fragment)];
+        link_and_use(unlinked_program(&stages));
+        unsafe {
+            glClear(COLOR_BUFFER_BIT);
+            glBindVertexArray(generate(glGenVertexArrays));
+            glDrawArrays(mode, 0, 3);
+        }
+        expect_pixel(8, 8, GREEN_PIXEL);
+        expect_pixel(9, 8, BLACK);
+    }
+}
+
+#[test]
+fn a_patch_carries_a_large_array() {
+    let Some(_gl) = Gl::core(4, 0) else { return };
+    // One vector fewer than the limit: validation layer 1.3.239 counts the patch's components and
+    // the tessellation levels against the limit for one vertex.
+    let count = integer(MAX_TESS_PATCH_COMPONENTS) / 4 - 1;
+    let control = format!(
+        "#version 400\nlayout(vertices = 1) out; patch out vec4 data[{count}];
+        void main() {{
+            for (int i = 0; i < {count}; i++) data[i] = vec4(i);
+            gl_out[gl_InvocationID].gl_Position = vec4(0, 0, 0, 1);
+            gl_TessLevelOuter = float[](1, 1, 1, 1); gl_TessLevelInner = float[](1, 1);
+        }}"
+    );
+    let evaluation = format!(
+        "#version 400\nlayout(quads) in; patch in vec4 data[{count}]; out float error;
+        void main() {{
+            error = 0.0;
+            for (int i = 0; i < {count}; i++) error += distance(data[i], vec4(i));
+            gl_Position = gl_in[0].gl_Position + vec4(gl_TessCoord.xy * 2.0 - 1.0, 0, 0);
+        }}"
+    );
+    link_and_use(unlinked_program(&[
+        (VERTEX_SHADER, VERTEX_400),
+        (TESS_CONTROL_SHADER, &control),
+        (TESS_EVALUATION_SHADER, &evaluation),
+        (
+            FRAGMENT_SHADER,
+            "#version 400\nin float error; out vec4 c; void main() { c = vec4(error, 1, 0, 1); }",
+        ),
+    ]));
+    unsafe {
+        glBindVertexArray(generate(glGenVertexArrays));
+        glDrawArrays(PATCHES, 0, 3);
+    }
+    expect_all(GREEN_PIXEL);
+}

@@ -72,7 +72,9 @@ pub fn shader_target(device: &gpu::Device) -> Target {
         subgroup_vote: capabilities.subgroup_vote,
         max_uniform_buffers: capabilities.limits.stage_uniform_buffers,
         max_uniform_range: capabilities.limits.uniform_buffer_range,
-        runs_on_cpu: capabilities.runs_on_cpu,
+        recompiles_on_uniforms: capabilities.quirks.recompiles_on_uniforms,
+        truncates_double_halves: capabilities.quirks.truncates_double_halves,
+        validate: crate::config::settings().validate,
     }
 }
 

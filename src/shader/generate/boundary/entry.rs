@@ -1,7 +1,7 @@
 //! Matches outputs with inputs.
 
 use super::{BACK_COLOR_WORD, Class, Run, vertex_type, word_count};
-use crate::shader::generate::VariantKey;
+use crate::shader::generate::{VariantKey, is_relaxed};
 use crate::shader::ir::{
     BuiltinVariable, Interpolation, Qualifiers, Scalar, Shader, Storage, Type, VariableId,
 };
@@ -160,6 +160,9 @@ impl Entry<'_> {
             words: word_count(self.ty).min(input.map_or(u32::MAX, |input| word_count(input.ty))),
             class,
             capture: None,
+            relaxed: rasterised
+                && class.scalar == Scalar::Float
+                && input.is_some_and(|input| is_relaxed(input.qualifiers, input.ty)),
         }
     }
 

@@ -48,7 +48,7 @@ impl Hidden {
         ];
         all.into_iter().filter(|row| row.2).map(move |(hidden, class, _)| {
             let (end, words) = ((hidden.id(), 0), word_count(&hidden.ty(pipeline)));
-            Run { output: end, input: Some(end), words, class, capture: None }
+            Run { output: end, input: Some(end), words, class, capture: None, relaxed: false }
         })
     }
 }

@@ -51,6 +51,8 @@ pub struct Port {
     /// The transform feedback buffer and byte offset.
     pub capture: Option<(u32, u32)>,
     pub read: bool,
+    /// It may travel in half precision.
+    pub relaxed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -114,6 +116,8 @@ struct Run {
     words: u32,
     class: Class,
     capture: Option<(u32, u32)>,
+    /// The fragment shader takes them in half precision.
+    relaxed: bool,
 }
 
 impl Run {
@@ -235,15 +239,23 @@ impl Boundary {
         let aliased = |port: &Port| matches!(port.slot, Slot::Attribute(other) if other.location == input.location);
         self.ports.iter().position(aliased).unwrap_or_else(|| {
             let (slot, class) = (Slot::Attribute(input), Class { scalar, ..Class::PLAIN });
-            self.ports.push(Port { slot, class, width: 4, capture: None, read: false });
+            self.ports.push(Port {
+                slot,
+                class,
+                width: 4,
+                capture: None,
+                read: false,
+                relaxed: false,
+            });
             self.ports.len() - 1
         })
     }
 
     fn add_port(&mut self, slot: Slot, run: Run) {
-        let Run { output, input, words, class, capture } = run;
+        let Run { output, input, words, class, capture, relaxed } = run;
+        let relaxed = relaxed && capture.is_none();
         let (port, count) = (self.ports.len(), words as u8);
-        self.ports.push(Port { slot, class, width: count, capture, read: false });
+        self.ports.push(Port { slot, class, width: count, capture, read: false, relaxed });
         let output = (slot != Slot::PointSprite).then_some(output);
         for (end, pieces) in [(output, &mut self.outputs), (input, &mut self.inputs)] {
             if let Some((variable, word)) = end {

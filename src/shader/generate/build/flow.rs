@@ -5,6 +5,7 @@ use std::mem;
 use naga::{Block, Expression, Handle, Span, Statement, SwitchCase, SwitchValue};
 
 use super::{Builder, Pointer, Shape, Value};
+use crate::shader::ir::Scalar;
 
 #[derive(Clone, Copy)]
 pub enum Parameter {
@@ -16,7 +17,7 @@ pub enum Parameter {
 /// A finished function.
 #[derive(Clone, Copy)]
 pub struct Callee {
-    handle: Handle<naga::Function>,
+    pub(super) handle: Handle<naga::Function>,
     result: Option<Shape>,
     /// Its size with every call expanded.
     pub operations: u64,
@@ -133,7 +134,8 @@ impl Builder {
             SwitchCase { value, fall_through: index + 1 < count && !ends(&body), body }
         };
         let cases = cases.into_iter().enumerate().map(case).collect();
-        self.statement(Statement::Switch { selector: selector.handle, cases });
+        let selector = selector.cast(Scalar::Uint).handle;
+        self.statement(Statement::Switch { selector, cases });
     }
 
     /// Runs `body` for the one of `labels` that `selector` equals, or else for the last.
@@ -171,6 +173,15 @@ impl Builder {
 
     pub fn return_with(&self, value: Option<Value>) {
         self.statement(Statement::Return { value: value.map(|value| value.handle) });
+    }
+
+    /// Waits for the work group, and orders these kinds of memory.
+    pub fn control_barrier(&self, memory: naga::Barrier) {
+        self.statement(Statement::ControlBarrier(memory));
+    }
+
+    pub fn memory_barrier(&self, memory: naga::Barrier) {
+        self.statement(Statement::MemoryBarrier(memory));
     }
 
     pub fn kill(&self) {

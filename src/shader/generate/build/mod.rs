@@ -17,7 +17,7 @@ pub use flow::{Callee, Parameter};
 pub use shape::Shape;
 pub use value::{Pointer, Value};
 
-use super::finish::{Additions, InterfaceVariable, Intrinsic, TextureVariable};
+use super::finish::{Additions, ENTRY_POINT, Intrinsic, TextureVariable};
 use crate::shader::ir::Scalar;
 
 /// A module-level variable.
@@ -53,9 +53,9 @@ impl Builder {
         self.state.borrow_mut()
     }
 
-    /// The finished module. Its last function is the entry point.
-    pub fn into_parts(self) -> (naga::Module, Additions) {
-        let State { module, additions, .. } = self.state.into_inner();
+    pub fn into_parts(self, entry: Callee) -> (naga::Module, Additions) {
+        let State { mut module, additions, .. } = self.state.into_inner();
+        module.functions[entry.handle].name = Some(ENTRY_POINT.into());
         (module, additions)
     }
 
@@ -106,9 +106,15 @@ impl Builder {
     /// A stage input or output.
     pub fn interface(&self, class: StorageClass, shape: Shape) -> Global {
         let global = self.private(shape);
-        let variable = InterfaceVariable { global: global.handle.index(), class };
-        self.state().additions.interface.push(variable);
+        let name = self.name_of(global);
+        self.state().additions.interface.push((name, class));
         global
+    }
+
+    /// Gives a global the name by which `finish` will find it.
+    fn name_of(&self, global: Global) -> String {
+        let name = &mut self.state().module.global_variables[global.handle].name;
+        name.get_or_insert_with(|| format!("g{}", global.handle.index())).clone()
     }
 
     /// A uniform buffer, seen as an array of `uvec4`.
@@ -131,6 +137,11 @@ impl Builder {
             AddressSpace::Storage { access };
     }
 
+    /// Makes a storage buffer coherent or volatile.
+    pub fn qualify(&self, buffer: Global, qualifiers: naga::MemoryDecorations) {
+        self.state().module.global_variables[buffer.handle].memory_decorations |= qualifiers;
+    }
+
     /// Declares a sampler or an image, and gives the number that intrinsics know it by.
     pub fn texture(&self, texture: TextureVariable) -> usize {
         let textures = &mut self.state().additions.textures;
@@ -144,8 +155,8 @@ impl Builder {
     }
 
     pub fn decorate(&self, global: Global, decoration: Decoration, operand: Option<u32>) {
+        let entry = (self.name_of(global), decoration, operand);
         let decorations = &mut self.state().additions.decorations;
-        let entry = (global.handle.index(), decoration, operand);
         if !decorations.iter().rev().any(|known| *known == entry) {
             decorations.push(entry);
         }
@@ -165,6 +176,11 @@ impl Builder {
     /// Forbids the driver to fuse or reorder floating-point arithmetic.
     pub fn forbid_contraction(&self) {
         self.state().additions.no_contraction = true;
+    }
+
+    /// Keeps full precision for every operation that has a constant operand.
+    pub fn keep_constants_high(&self) {
+        self.state().additions.high_constants = true;
     }
 
     /// An operation that naga lacks, with a result.
@@ -195,10 +211,12 @@ impl Builder {
             return stub;
         }
         let parameters: Vec<_> = signature.1.iter().copied().map(Parameter::Value).collect();
-        let function = self.empty_function(&parameters, result);
+        let mut function = self.empty_function(&parameters, result);
         let mut state = self.state();
+        let name = format!("f{}", state.stubs.len());
+        function.name = Some(name.clone());
         let stub = state.module.functions.append(function, Span::UNDEFINED);
-        state.additions.intrinsics.push((stub.index(), intrinsic));
+        state.additions.intrinsics.push((name, intrinsic));
         state.stubs.insert(signature, stub);
         stub
     }

@@ -128,6 +128,16 @@ impl Builder {
         Shape::Aggregate(self.intern(TypeInner::Array { base, size, stride }))
     }
 
+    /// What naga's `Modf` or `Frexp` gives for a value of this shape.
+    pub fn split_result(&self, function: naga::MathFunction, shape: Shape) -> Shape {
+        let (scalar, _, rows) = shape.numeric();
+        let (scalar, size) = (naga_scalar(scalar), (rows > 1).then(|| vector_size(rows)));
+        Shape::Aggregate(self.state().module.generate_predeclared_type(match function {
+            naga::MathFunction::Modf => naga::PredeclaredType::ModfResult { size, scalar },
+            _ => naga::PredeclaredType::FrexpResult { size, scalar },
+        }))
+    }
+
     pub fn structure(&self, fields: &[Shape]) -> Shape {
         let member = |&field: &Shape| naga::StructMember {
             name: None,

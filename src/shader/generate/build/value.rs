@@ -4,13 +4,16 @@
 
 use std::ops;
 
-use naga::{BinaryOperator, Expression, Handle, Span, Statement, SwizzleComponent, UnaryOperator};
-use rspirv::spirv::{GlslStd450Op, Op};
+use naga::{
+    BinaryOperator, DerivativeAxis, DerivativeControl, Expression, Handle, MathFunction,
+    RelationalFunction, Span, Statement, SwizzleComponent, UnaryOperator,
+};
+use rspirv::spirv::Op;
 use smallvec::SmallVec;
 
 use super::shape::{naga_scalar, vector_size};
 use super::{Builder, Global, Shape};
-use crate::shader::generate::finish::Intrinsic;
+use crate::shader::generate::finish::{Intrinsic, RELAXED};
 use crate::shader::ir::{Literal, Scalar};
 
 #[derive(Clone, Copy)]
@@ -126,6 +129,14 @@ impl<'a> Pointer<'a> {
         self.0
     }
 
+    /// Lets a whole local variable have half precision.
+    pub fn relax(self) {
+        let function = &mut self.0.code.state().function;
+        if let Expression::LocalVariable(local) = function.expressions[self.0.handle] {
+            function.local_variables[local].name = Some(RELAXED.into());
+        }
+    }
+
     pub fn load(self) -> Value<'a> {
         self.0.derive(Expression::Load { pointer: self.0.handle }, self.0.shape)
     }
@@ -170,6 +181,17 @@ impl<'a> Value<'a> {
 
     pub fn is_matrix(self) -> bool {
         self.shape.numeric().1 > 1
+    }
+
+    /// Says that the value has no more than half precision, so that what is made of it needs no more.
+    pub fn relax(self) {
+        let mut state = self.code.state();
+        if let Expression::FunctionArgument(index) = state.function.expressions[self.handle] {
+            state.function.arguments[index as usize].name = Some(RELAXED.into());
+        } else if !self.constant {
+            drop(state);
+            self.code.effect(Intrinsic::Relaxed, &[self]);
+        }
     }
 
     /// A read-only copy in a variable, which can be indexed. A table of constants is filled once
@@ -268,7 +290,13 @@ impl<'a> Value<'a> {
 
     /// A component-wise operation on scalars and vectors.
     pub fn binary(self, op: BinaryOperator, right: Self) -> Self {
-        use BinaryOperator::{Equal, Greater, GreaterEqual, Less, LessEqual, NotEqual};
+        use BinaryOperator::*;
+        // naga shifts only by unsigned amounts.
+        let right = match (op, right.scalar()) {
+            (ShiftLeft | ShiftRight, Scalar::Int) => right.cast(Scalar::Uint),
+            (ShiftLeft | ShiftRight, Scalar::Int64) => right.cast(Scalar::Uint64),
+            _ => right,
+        };
         let (left, right) = (self.splat(right.rows()), right.splat(self.rows()));
         let shape = match op {
             Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual => {
@@ -305,13 +333,10 @@ impl<'a> Value<'a> {
 
     /// True beside a NaN, unlike naga's operator.
     pub fn not_equal(self, right: impl Operand<'a>) -> Self {
-        let right = right.beside(self);
-        if !self.scalar().is_float() {
-            return self.binary(BinaryOperator::NotEqual, right);
+        if self.scalar().is_float() {
+            return !self.equal(right);
         }
-        let shape = self.shape.with_scalar(Scalar::Bool);
-        let operands = [self, right.splat(self.rows())];
-        self.code.intrinsic(Intrinsic::Plain(Op::FUnordNotEqual), &operands, shape)
+        self.binary(BinaryOperator::NotEqual, right.beside(self))
     }
 
     /// `accept` where this is true and `reject` elsewhere, for scalars and vectors.
@@ -328,25 +353,35 @@ impl<'a> Value<'a> {
     }
 
     pub fn all(self) -> Self {
-        self.reduce(naga::RelationalFunction::All)
+        if self.rows() == 1 { self } else { self.test(RelationalFunction::All, Shape::BOOL) }
     }
 
     pub fn any(self) -> Self {
-        self.reduce(naga::RelationalFunction::Any)
+        if self.rows() == 1 { self } else { self.test(RelationalFunction::Any, Shape::BOOL) }
     }
 
-    fn reduce(self, fun: naga::RelationalFunction) -> Self {
-        if self.rows() == 1 {
-            return self;
-        }
-        self.derive(Expression::Relational { fun, argument: self.handle }, Shape::BOOL)
+    pub fn test(self, fun: RelationalFunction, result: Shape) -> Self {
+        self.derive(Expression::Relational { fun, argument: self.handle }, result)
     }
 
-    /// A function of `GLSL.std.450` whose operands and result are all shaped like this value.
-    pub fn math(self, op: GlslStd450Op, others: &[Self]) -> Self {
-        let others = others.iter().map(|other| other.splat(self.rows()));
-        let operands: SmallVec<[_; 4]> = [self].into_iter().chain(others).collect();
-        self.code.intrinsic(Intrinsic::Extended(op), &operands, self.shape)
+    /// A function of this value and up to two others.
+    pub fn apply(self, fun: MathFunction, others: &[Self], result: Shape) -> Self {
+        let [arg1, arg2] = [0, 1].map(|index| others.get(index).map(|other| other.handle));
+        self.derive(Expression::Math { fun, arg: self.handle, arg1, arg2, arg3: None }, result)
+    }
+
+    /// A function whose operands and result are all shaped like this value.
+    pub fn math(self, fun: MathFunction, others: &[Self]) -> Self {
+        let others: SmallVec<[_; 2]> = others.iter().map(|x| x.splat(self.rows())).collect();
+        self.apply(fun, &others, self.shape)
+    }
+
+    pub fn derivative(self, axis: DerivativeAxis, ctrl: DerivativeControl) -> Self {
+        self.derive(Expression::Derivative { axis, ctrl, expr: self.handle }, self.shape)
+    }
+
+    pub fn fwidth(self) -> Self {
+        self.derivative(DerivativeAxis::Width, DerivativeControl::None)
     }
 
     /// The float, signed or unsigned one of three forms of an operation.
@@ -359,28 +394,22 @@ impl<'a> Value<'a> {
     }
 
     pub fn min(self, right: impl Operand<'a>) -> Self {
-        use GlslStd450Op::{FMin, SMin, UMin};
-        self.math(self.by_kind([FMin, SMin, UMin]), &[right.beside(self)])
+        self.math(MathFunction::Min, &[right.beside(self)])
     }
 
     pub fn max(self, right: impl Operand<'a>) -> Self {
-        use GlslStd450Op::{FMax, SMax, UMax};
-        self.math(self.by_kind([FMax, SMax, UMax]), &[right.beside(self)])
+        self.math(MathFunction::Max, &[right.beside(self)])
     }
 
     pub fn clamp(self, low: impl Operand<'a>, high: impl Operand<'a>) -> Self {
-        use GlslStd450Op::{FClamp, SClamp, UClamp};
-        self.math(self.by_kind([FClamp, SClamp, UClamp]), &[low.beside(self), high.beside(self)])
+        self.math(MathFunction::Clamp, &[low.beside(self), high.beside(self)])
     }
 
     pub fn dot(self, right: Self) -> Self {
         if self.rows() == 1 {
             return self * right;
         }
-        let (arg, arg1) = (self.handle, Some(right.handle));
-        let dot =
-            Expression::Math { fun: naga::MathFunction::Dot, arg, arg1, arg2: None, arg3: None };
-        self.derive(dot, Shape::scalar(self.scalar()))
+        self.apply(MathFunction::Dot, &[right], Shape::scalar(self.scalar()))
     }
 
     /// `left - self`.

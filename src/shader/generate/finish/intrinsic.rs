@@ -3,7 +3,7 @@
 use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::{GlslStd450Op, ImageOperands, Op};
 
-use super::Pass;
+use super::{Pass, id_of};
 
 /// Each takes the call's arguments as its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -11,7 +11,7 @@ pub enum Intrinsic {
     Plain(Op),
     Extended(GlslStd450Op),
     /// An atomic operation. naga passes no pointers into variables, so the first argument is a
-    /// load made just before the call, and the instruction takes that load's pointer.
+    /// load made for the call alone, and the instruction takes that load's pointer.
     Atomic(Op),
     /// `InterpolateAt…`, with its pointer passed as for `Atomic`.
     Interpolate(GlslStd450Op),
@@ -21,37 +21,47 @@ pub enum Intrinsic {
         texture: usize,
         required: u8,
         optional: ImageOperands,
+        relaxed: bool,
     },
     /// An atomic operation on a texel. The first two arguments are its coordinate and sample.
     TexelAtomic {
         op: Op,
         texture: usize,
     },
+    /// No instruction: it says that its argument has no more than half precision.
+    Relaxed,
 }
 
 impl Pass {
-    /// The instruction that replaces `call`. Any that it depends on are added to `before`.
+    /// The instruction that replaces `call`, if one does. Any that it depends on are added to `before`.
     pub(super) fn expand(
         &mut self,
         intrinsic: Intrinsic,
         call: Instruction,
         before: &mut Vec<Instruction>,
-    ) -> Instruction {
+    ) -> Option<Instruction> {
         let mut operands = call.operands;
         operands.remove(0);
         if let Intrinsic::Atomic(_) | Intrinsic::Interpolate(_) = intrinsic
-            && let Some(mut load) = before.pop()
+            && let Some(load) = before.iter().rposition(|i| i.result_id == operands[0].id_ref_any())
         {
-            operands[0] = load.operands.swap_remove(0);
+            operands[0] = before.remove(load).operands.swap_remove(0);
         }
         let op = match intrinsic {
+            Intrinsic::Relaxed => {
+                self.precisions.note_relaxed(id_of(&operands[0]));
+                return None;
+            }
             Intrinsic::Plain(op) | Intrinsic::Atomic(op) => op,
             Intrinsic::Extended(op) | Intrinsic::Interpolate(op) => {
                 let function = Operand::LiteralExtInstInteger(op as u32);
                 operands.splice(0..0, [Operand::IdRef(self.extended_set), function]);
                 Op::ExtInst
             }
-            Intrinsic::Texture { op, texture, required, optional } => {
+            Intrinsic::Texture { op, texture, required, optional, relaxed } => {
+                if relaxed {
+                    self.relax(call.result_id?);
+                }
                 if !optional.is_empty() {
                     operands.insert(required.into(), optional.into());
                 }
@@ -69,6 +79,6 @@ impl Pass {
         if first != Some(rspirv::grammar::OperandKind::IdResultType) {
             (instruction.result_type, instruction.result_id) = (None, None);
         }
-        instruction
+        Some(instruction)
     }
 }

@@ -7,20 +7,26 @@
 //! - *Intrinsics.* An operation that naga lacks is a call to an empty function. Here the call
 //!   becomes the instruction.
 //!
-//! naga writes functions and globals in the order of its arenas, so their positions identify them.
+//! The pass finds what it changes by the debug names that `build` gives it, and then drops the names.
+//! `docs/shaders.md` lists what is left to this pass, and why.
 
 mod intrinsic;
+mod precision;
 mod texture;
 
 use std::mem;
 
 use naga::back::spv;
-use naga::valid::{Capabilities, ValidationFlags, Validator};
+use naga::valid::{
+    Capabilities, ExpressionError, FunctionError, ModuleInfo, ValidationError, ValidationFlags,
+    Validator,
+};
 use rspirv::binary::Assemble;
 use rspirv::dr::{self, Instruction, Operand};
 use rspirv::spirv::{
     Capability, Decoration, ExecutionMode, ExecutionModel, Op, StorageClass, Word,
 };
+use rustc_hash::FxHashMap;
 
 pub use intrinsic::Intrinsic;
 pub use texture::TextureVariable;
@@ -28,21 +34,23 @@ pub use texture::TextureVariable;
 use super::Error;
 use crate::shader::Stage;
 
-/// What the pass adds to a module. Globals and functions are named by their index in naga.
+/// The name of the function that is the entry point.
+pub const ENTRY_POINT: &str = "main";
+/// The name of every local variable and parameter that may have half precision.
+pub const RELAXED: &str = "relaxed";
+
+/// What the pass adds to a module. Globals and functions are known by their names, which are unique.
 #[derive(Default)]
 pub struct Additions {
-    pub interface: Vec<InterfaceVariable>,
-    pub decorations: Vec<(usize, Decoration, Option<u32>)>,
+    pub interface: Vec<(String, StorageClass)>,
+    pub decorations: Vec<(String, Decoration, Option<u32>)>,
     pub textures: Vec<TextureVariable>,
-    pub intrinsics: Vec<(usize, Intrinsic)>,
+    pub intrinsics: Vec<(String, Intrinsic)>,
     pub capabilities: Vec<Capability>,
     pub modes: Vec<(ExecutionMode, Vec<u32>)>,
     pub no_contraction: bool,
-}
-
-pub struct InterfaceVariable {
-    pub global: usize,
-    pub class: StorageClass,
+    /// Some constant may stand for a `highp` variable, so none can be taken as having no precision.
+    pub high_constants: bool,
 }
 
 /// The capabilities that SPIR-V 1.3 lacks.
@@ -70,13 +78,15 @@ const MODELS: [ExecutionModel; 6] = [
     ExecutionModel::GLCompute,
 ];
 
-/// Writes `module`, whose last function is the entry point.
+/// Writes `module`. With `validate`, one that breaks naga's rules is an error.
 pub fn write(
     module: &naga::Module,
     additions: &Additions,
     stage: Stage,
+    validate: bool,
 ) -> Result<Vec<u32>, Error> {
-    let mut module = dr::load_words(write_with_naga(module)?).map_err(Error::internal)?;
+    let words = write_with_naga(module, &analyse(module, validate)?)?;
+    let mut module = dr::load_words(words).map_err(Error::internal)?;
     let mut functions = mem::take(&mut module.functions);
     let mut pass = Pass::new(module);
     pass.drop_layouts();
@@ -84,24 +94,43 @@ pub fn write(
     let interface = pass.declare_interface(additions);
     pass.declare_textures(&additions.textures);
     pass.take_stubs(&mut functions, &additions.intrinsics);
+    pass.find_precisions(additions.high_constants);
     for block in functions.iter_mut().flat_map(|function| &mut function.blocks) {
         pass.rewrite(block, additions.no_contraction);
     }
-    let entry = functions.last().and_then(dr::Function::def_id).unwrap_or_default();
-    pass.declare_entry_point(entry, stage, &interface, additions);
+    pass.declare_entry_point(stage, &interface, additions);
     let mut module = pass.builder.module();
     module.functions = functions;
     Ok(module.assemble())
 }
 
-fn write_with_naga(module: &naga::Module) -> Result<Vec<u32>, Error> {
-    // WebGPU's rules do not apply. With no flags, this only finds the types that the writer needs.
-    let mut validator = Validator::new(ValidationFlags::empty(), Capabilities::all());
-    let info = validator.validate(module).map_err(Error::internal)?;
+/// Finds the types that the writer needs.
+fn analyse(module: &naga::Module, validate: bool) -> Result<ModuleInfo, Error> {
+    let run = |flags| Validator::new(flags, Capabilities::all()).validate(module);
+    if validate {
+        // To naga our inputs are private variables, so it would take no control flow as uniform.
+        match run(ValidationFlags::all() - ValidationFlags::CONTROL_FLOW_UNIFORMITY) {
+            Ok(info) => return Ok(info),
+            Err(error) if is_allowed_in_gl(error.as_inner()) => {}
+            Err(error) => return Err(Error::internal(error.as_inner())),
+        }
+    }
+    run(ValidationFlags::empty()).map_err(Error::internal)
+}
+
+/// WebGPU refuses some constants that GL compiles: infinity, NaN, a divisor of zero, too long a shift.
+fn is_allowed_in_gl(error: &ValidationError) -> bool {
+    use ExpressionError::{DivideByZero, Literal, ShiftAmountTooLarge};
+    let ValidationError::Function { source, .. } = error else { return false };
+    let FunctionError::Expression { source, .. } = source else { return false };
+    matches!(source, Literal(_) | DivideByZero | ShiftAmountTooLarge { .. })
+}
+
+fn write_with_naga(module: &naga::Module, info: &ModuleInfo) -> Result<Vec<u32>, Error> {
     let unchecked = naga::proc::BoundsCheckPolicy::Unchecked;
     let options = spv::Options {
         lang_version: (1, 3),
-        flags: spv::WriterFlags::empty(),
+        flags: spv::WriterFlags::DEBUG,
         bounds_check_policies: naga::proc::BoundsCheckPolicies {
             index: unchecked,
             buffer: unchecked,
@@ -113,7 +142,7 @@ fn write_with_naga(module: &naga::Module) -> Result<Vec<u32>, Error> {
         emit_int_div_checks: false,
         ..Default::default()
     };
-    spv::write_vec(module, &info, &options, None).map_err(Error::internal)
+    spv::write_vec(module, info, &options, None).map_err(Error::internal)
 }
 
 /// What the pass knows about an id.
@@ -132,8 +161,8 @@ struct Pass {
     /// Holds the module without its functions.
     builder: dr::Builder,
     meanings: Vec<Meaning>,
-    /// The ids of naga's globals.
-    globals: Vec<Word>,
+    names: FxHashMap<String, Word>,
+    precisions: precision::Precisions,
     textures: Vec<texture::Declared>,
     /// The id of `GLSL.std.450`.
     extended_set: Word,
@@ -144,24 +173,36 @@ fn id_of(operand: &Operand) -> Word {
 }
 
 impl Pass {
-    fn new(module: dr::Module) -> Pass {
+    fn new(mut module: dr::Module) -> Pass {
         let bound = module.header.as_ref().map_or(0, |header| header.bound);
         let mut meanings = vec![Meaning::Other; bound as usize];
-        let mut globals = Vec::new();
         for declaration in &module.types_global_values {
-            let id = declaration.result_id.unwrap_or_default();
-            match declaration.class.opcode {
-                Op::Variable => globals.push(id),
-                Op::TypePointer => {
-                    let pointee = id_of(&declaration.operands[1]);
-                    meanings[id as usize] = Meaning::PointerType { pointee };
+            if let (Op::TypePointer, Some(id)) = (declaration.class.opcode, declaration.result_id) {
+                let pointee = id_of(&declaration.operands[1]);
+                meanings[id as usize] = Meaning::PointerType { pointee };
+            }
+        }
+        let (mut names, mut relaxed) = (FxHashMap::default(), Vec::new());
+        for mut naming in mem::take(&mut module.debug_names) {
+            match &mut naming.operands[..] {
+                [Operand::IdRef(id), Operand::LiteralString(name)] if name == RELAXED => {
+                    relaxed.push(*id);
+                }
+                [Operand::IdRef(id), Operand::LiteralString(name)] => {
+                    names.insert(mem::take(name), *id);
                 }
                 _ => {}
             }
         }
-        let extended_set = module.ext_inst_imports[0].result_id.unwrap_or_default();
-        let builder = dr::Builder::new_from_module(module);
-        Pass { builder, meanings, globals, textures: Vec::new(), extended_set }
+        let standard = Operand::from("GLSL.std.450");
+        let import = module.ext_inst_imports.iter().find(|import| import.operands[0] == standard);
+        let extended_set = import.and_then(|import| import.result_id).unwrap_or_default();
+        let mut builder = dr::Builder::new_from_module(module);
+        for id in relaxed {
+            builder.decorate(id, Decoration::RelaxedPrecision, None);
+        }
+        let (textures, precisions) = Default::default();
+        Pass { builder, meanings, names, precisions, textures, extended_set }
     }
 
     fn meaning(&self, id: Word) -> Meaning {
@@ -232,9 +273,8 @@ impl Pass {
 
     /// Returns the ids of the inputs and outputs.
     fn declare_interface(&mut self, additions: &Additions) -> Vec<Word> {
-        for variable in &additions.interface {
-            self.meanings[self.globals[variable.global] as usize] =
-                Meaning::Interface(variable.class);
+        for (name, class) in &additions.interface {
+            self.meanings[self.names[name] as usize] = Meaning::Interface(*class);
         }
         // They move to the end, after their new types.
         let declarations = mem::take(&mut self.builder.module_mut().types_global_values);
@@ -254,17 +294,17 @@ impl Pass {
             variable.operands = vec![class.into()];
             self.builder.module_mut().types_global_values.push(variable);
         }
-        for &(global, decoration, operand) in &additions.decorations {
+        for (name, decoration, operand) in &additions.decorations {
             let operand = operand.map(Operand::LiteralBit32);
-            self.builder.decorate(self.globals[global], decoration, operand);
+            self.builder.decorate(self.names[name], *decoration, operand);
         }
         ids
     }
 
-    fn take_stubs(&mut self, functions: &mut Vec<dr::Function>, stubs: &[(usize, Intrinsic)]) {
+    fn take_stubs(&mut self, functions: &mut Vec<dr::Function>, stubs: &[(String, Intrinsic)]) {
         let id = |function: &dr::Function| function.def_id().unwrap_or_default();
-        for &(index, intrinsic) in stubs {
-            self.meanings[id(&functions[index]) as usize] = Meaning::Stub(intrinsic);
+        for (name, intrinsic) in stubs {
+            self.meanings[self.names[name] as usize] = Meaning::Stub(*intrinsic);
         }
         functions.retain(|function| !matches!(self.meaning(id(function)), Meaning::Stub(_)));
     }
@@ -278,10 +318,14 @@ impl Pass {
                     self.retype(&mut instruction, class);
                 }
                 (Op::FunctionCall, Some(Meaning::Stub(intrinsic))) => {
-                    instruction = self.expand(intrinsic, instruction, &mut block.instructions);
+                    match self.expand(intrinsic, instruction, &mut block.instructions) {
+                        Some(expanded) => instruction = expanded,
+                        None => continue,
+                    }
                 }
                 _ => {}
             }
+            self.infer_precision(&instruction);
             if let Some(id) = instruction.result_id
                 && no_contraction
                 && may_contract(instruction.class.opcode)
@@ -292,19 +336,14 @@ impl Pass {
         }
     }
 
-    fn declare_entry_point(
-        &mut self,
-        entry: Word,
-        stage: Stage,
-        interface: &[Word],
-        additions: &Additions,
-    ) {
+    fn declare_entry_point(&mut self, stage: Stage, interface: &[Word], additions: &Additions) {
+        let entry = self.names[ENTRY_POINT];
         let declared = &mut self.builder.module_mut().capabilities;
         declared.retain(|declaration| declaration.operands[0] != Capability::Linkage.into());
         for &capability in &additions.capabilities {
             self.require(capability);
         }
-        self.builder.entry_point(MODELS[stage as usize], entry, "main", interface);
+        self.builder.entry_point(MODELS[stage as usize], entry, ENTRY_POINT, interface);
         for (mode, operands) in &additions.modes {
             self.builder.execution_mode(entry, *mode, operands);
         }

@@ -1,6 +1,7 @@
 //! Logic ops and the equations of `KHR_blend_equation_advanced`, which read the framebuffer.
 
-use rspirv::spirv::{BuiltIn, GlslStd450Op, ImageOperands, Op};
+use naga::MathFunction;
+use rspirv::spirv::{BuiltIn, ImageOperands, Op};
 
 use super::Lowering;
 use super::memory::emulation;
@@ -25,7 +26,8 @@ impl<'a> Lowering<'a> {
             // The neighbouring triangle may already have changed the samples that this one misses.
             Destination::FirstSample => {
                 let covered = self.read(BuiltIn::SampleMask, self.code.array(Shape::INT, 1));
-                (ImageOperands::SAMPLE, covered.member(0).math(GlslStd450Op::FindILsb, &[]).max(0))
+                let first = covered.member(0).math(MathFunction::FirstTrailingBit, &[]);
+                (ImageOperands::SAMPLE, first.max(0))
             }
         };
         let fetch = Access::new(Op::ImageFetch, &[pixel]).with(kind, Some(operand));
@@ -88,10 +90,10 @@ fn overlap<'a>(equation: AdvancedBlend, s: Value<'a>, d: Value<'a>) -> Value<'a>
         AdvancedBlend::SoftLight => {
             let polynomial = d * ((d * 16.0 - 12.0) * d + 3.0);
             let lighter =
-                d.less_equal(0.25).select(polynomial, d.math(GlslStd450Op::Sqrt, &[]) - d);
+                d.less_equal(0.25).select(polynomial, d.math(MathFunction::Sqrt, &[]) - d);
             d + (s * 2.0 - 1.0) * s.less_equal(0.5).select(d * not_d, lighter)
         }
-        AdvancedBlend::Difference => (d - s).math(GlslStd450Op::FAbs, &[]),
+        AdvancedBlend::Difference => (d - s).math(MathFunction::Abs, &[]),
         AdvancedBlend::Exclusion => s + d - s * d * 2.0,
         AdvancedBlend::HslHue => with_luminosity(with_saturation(s, d), d),
         AdvancedBlend::HslSaturation => with_luminosity(with_saturation(d, s), d),

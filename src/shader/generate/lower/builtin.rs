@@ -1,6 +1,9 @@
 //! Built-in functions other than those of textures, images and atomics.
 
-use naga::BinaryOperator;
+use naga::{
+    Barrier as Memory, BinaryOperator, DerivativeAxis, DerivativeControl, MathFunction as Math,
+    RelationalFunction,
+};
 use rspirv::spirv::{Capability, GlslStd450Op as Std, MemorySemantics, Op, Scope};
 
 use super::Lowering;
@@ -10,117 +13,122 @@ use crate::shader::generate::build::{Shape, Value};
 use crate::shader::generate::finish::Intrinsic;
 use crate::shader::ir::{BuiltinFunction, Expression, Literal, Scalar, Type};
 
-/// The functions that are one instruction, for arguments like `first`.
-fn instruction(function: BuiltinFunction, first: Value) -> Option<Intrinsic> {
+/// The functions that naga has, but for the cases in [`intrinsic`].
+fn math_function(function: BuiltinFunction) -> Option<Math> {
     use BuiltinFunction::*;
-    let plain = |op| Some(Intrinsic::Plain(op));
-    Some(Intrinsic::Extended(match function {
-        Radians => Std::Radians,
-        Degrees => Std::Degrees,
-        Sin => Std::Sin,
-        Cos => Std::Cos,
-        Tan => Std::Tan,
-        Asin => Std::Asin,
-        Acos => Std::Acos,
-        Atan => Std::Atan,
-        Atan2 => Std::Atan2,
-        Sinh => Std::Sinh,
-        Cosh => Std::Cosh,
-        Tanh => Std::Tanh,
-        Asinh => Std::Asinh,
-        Acosh => Std::Acosh,
-        Atanh => Std::Atanh,
-        Pow => Std::Pow,
-        Exp => Std::Exp,
-        Log => Std::Log,
-        Exp2 => Std::Exp2,
-        Log2 => Std::Log2,
-        Sqrt => Std::Sqrt,
-        InverseSqrt => Std::InverseSqrt,
-        Abs => first.by_kind([Std::FAbs, Std::SAbs, Std::SAbs]),
-        Sign => first.by_kind([Std::FSign, Std::SSign, Std::SSign]),
-        Floor => Std::Floor,
-        Trunc => Std::Trunc,
-        Round | RoundEven => Std::RoundEven,
-        Ceil => Std::Ceil,
-        Fract => Std::Fract,
-        Mix => Std::FMix,
-        Step => Std::Step,
-        SmoothStep => Std::SmoothStep,
-        Fma => Std::Fma,
-        Ldexp => Std::Ldexp,
-        PackUnorm2x16 => Std::PackUnorm2x16,
-        PackSnorm2x16 => Std::PackSnorm2x16,
-        PackUnorm4x8 => Std::PackUnorm4x8,
-        PackSnorm4x8 => Std::PackSnorm4x8,
-        PackHalf2x16 => Std::PackHalf2x16,
-        UnpackUnorm2x16 => Std::UnpackUnorm2x16,
-        UnpackSnorm2x16 => Std::UnpackSnorm2x16,
-        UnpackUnorm4x8 => Std::UnpackUnorm4x8,
-        UnpackSnorm4x8 => Std::UnpackSnorm4x8,
-        UnpackHalf2x16 => Std::UnpackHalf2x16,
-        Length => Std::Length,
-        Distance => Std::Distance,
-        Cross => Std::Cross,
-        Normalize => Std::Normalize,
-        FaceForward => Std::FaceForward,
-        Reflect => Std::Reflect,
-        Refract => Std::Refract,
-        Determinant => Std::Determinant,
-        Inverse => Std::MatrixInverse,
-        FindLsb => Std::FindILsb,
-        FindMsb => first.by_kind([Std::FindUMsb, Std::FindSMsb, Std::FindUMsb]),
-        Mod => return plain(Op::FMod),
-        IsNan => return plain(Op::IsNan),
-        IsInf => return plain(Op::IsInf),
-        OuterProduct => return plain(Op::OuterProduct),
-        Transpose => return plain(Op::Transpose),
-        BitfieldExtract if first.scalar() == Scalar::Int => return plain(Op::BitFieldSExtract),
-        BitfieldExtract => return plain(Op::BitFieldUExtract),
-        BitfieldInsert => return plain(Op::BitFieldInsert),
-        BitfieldReverse => return plain(Op::BitReverse),
-        BitCount => return plain(Op::BitCount),
-        _ => return derivative(function).map(Intrinsic::Plain),
-    }))
+    Some(match function {
+        Radians => Math::Radians,
+        Degrees => Math::Degrees,
+        Sin => Math::Sin,
+        Cos => Math::Cos,
+        Tan => Math::Tan,
+        Asin => Math::Asin,
+        Acos => Math::Acos,
+        Atan => Math::Atan,
+        Atan2 => Math::Atan2,
+        Sinh => Math::Sinh,
+        Cosh => Math::Cosh,
+        Tanh => Math::Tanh,
+        Asinh => Math::Asinh,
+        Acosh => Math::Acosh,
+        Atanh => Math::Atanh,
+        Pow => Math::Pow,
+        Exp => Math::Exp,
+        Log => Math::Log,
+        Exp2 => Math::Exp2,
+        Log2 => Math::Log2,
+        Sqrt => Math::Sqrt,
+        InverseSqrt => Math::InverseSqrt,
+        Abs => Math::Abs,
+        Sign => Math::Sign,
+        Floor => Math::Floor,
+        Trunc => Math::Trunc,
+        Ceil => Math::Ceil,
+        Fract => Math::Fract,
+        Min => Math::Min,
+        Max => Math::Max,
+        Clamp => Math::Clamp,
+        Mix => Math::Mix,
+        Step => Math::Step,
+        SmoothStep => Math::SmoothStep,
+        Fma => Math::Fma,
+        Ldexp => Math::Ldexp,
+        Length => Math::Length,
+        Distance => Math::Distance,
+        Cross => Math::Cross,
+        Normalize => Math::Normalize,
+        FaceForward => Math::FaceForward,
+        Reflect => Math::Reflect,
+        Refract => Math::Refract,
+        Transpose => Math::Transpose,
+        Determinant => Math::Determinant,
+        Inverse => Math::Inverse,
+        Round | RoundEven => Math::Round,
+        OuterProduct => Math::Outer,
+        BitfieldReverse => Math::ReverseBits,
+        BitCount => Math::CountOneBits,
+        FindLsb => Math::FirstTrailingBit,
+        FindMsb => Math::FirstLeadingBit,
+        PackUnorm2x16 => Math::Pack2x16unorm,
+        PackSnorm2x16 => Math::Pack2x16snorm,
+        PackUnorm4x8 => Math::Pack4x8unorm,
+        PackSnorm4x8 => Math::Pack4x8snorm,
+        PackHalf2x16 => Math::Pack2x16float,
+        UnpackUnorm2x16 => Math::Unpack2x16unorm,
+        UnpackSnorm2x16 => Math::Unpack2x16snorm,
+        UnpackUnorm4x8 => Math::Unpack4x8unorm,
+        UnpackSnorm4x8 => Math::Unpack4x8snorm,
+        UnpackHalf2x16 => Math::Unpack2x16float,
+        _ => return None,
+    })
 }
 
-/// On some processors lavapipe rounds the halves of doubles towards zero.
+/// The instruction for a function that naga lacks, or that would differ from GL's or cost more.
+fn intrinsic(function: BuiltinFunction, arguments: &[Value]) -> Option<Intrinsic> {
+    use BuiltinFunction::*;
+    use Intrinsic::{Extended, Plain};
+    let first = arguments.first()?;
+    Some(match function {
+        // naga's remainder has the sign of the dividend.
+        Mod => Plain(Op::FMod),
+        // naga clamps the offset and the count, in three more instructions.
+        BitfieldExtract if first.scalar() == Scalar::Int => Plain(Op::BitFieldSExtract),
+        BitfieldExtract => Plain(Op::BitFieldUExtract),
+        BitfieldInsert => Plain(Op::BitFieldInsert),
+        // naga gives the result the type of its transpose.
+        OuterProduct if first.shape != arguments[1].shape => Plain(Op::OuterProduct),
+        // naga has these only for vectors.
+        Normalize if first.rows() == 1 => Extended(Std::Normalize),
+        FaceForward if first.rows() == 1 => Extended(Std::FaceForward),
+        Reflect if first.rows() == 1 => Extended(Std::Reflect),
+        Refract if first.rows() == 1 => Extended(Std::Refract),
+        _ => return None,
+    })
+}
+
+/// For [`Target::truncates_double_halves`](crate::shader::generate::Target).
 fn round_even(x: Value) -> Value {
-    let floor = |x| Value::math(x, Std::Floor, &[]);
+    let floor = |x| Value::math(x, Math::Floor, &[]);
     let below = floor(x);
     let (fraction, is_odd) = (x - below, !(floor(below * 0.5) * 2.0).equal(below));
     let goes_up = (-fraction).less(-0.5) | (fraction.equal(0.5) & is_odd);
     goes_up.select(below + 1.0, below)
 }
 
-pub(super) fn derivative(function: BuiltinFunction) -> Option<Op> {
-    Some(match function {
-        BuiltinFunction::DFdx => Op::DPdx,
-        BuiltinFunction::DFdy => Op::DPdy,
-        BuiltinFunction::Fwidth => Op::Fwidth,
-        BuiltinFunction::DFdxFine => Op::DPdxFine,
-        BuiltinFunction::DFdyFine => Op::DPdyFine,
-        BuiltinFunction::FwidthFine => Op::FwidthFine,
-        BuiltinFunction::DFdxCoarse => Op::DPdxCoarse,
-        BuiltinFunction::DFdyCoarse => Op::DPdyCoarse,
-        BuiltinFunction::FwidthCoarse => Op::FwidthCoarse,
-        _ => return None,
-    })
-}
-
-/// The scope and the kinds of memory that a barrier function orders.
-fn memory_barrier(function: BuiltinFunction) -> Option<(Scope, MemorySemantics)> {
+pub(super) fn derivative(function: BuiltinFunction) -> Option<(DerivativeAxis, DerivativeControl)> {
     use BuiltinFunction::*;
-    let buffers = MemorySemantics::UNIFORM_MEMORY;
-    let (shared, images) = (MemorySemantics::WORKGROUP_MEMORY, MemorySemantics::IMAGE_MEMORY);
-    Some(match function {
-        MemoryBarrier => (Scope::Device, buffers | shared | images),
-        GroupMemoryBarrier => (Scope::Workgroup, buffers | shared | images),
-        MemoryBarrierAtomicCounter | MemoryBarrierBuffer => (Scope::Device, buffers),
-        MemoryBarrierShared => (Scope::Workgroup, shared),
-        MemoryBarrierImage => (Scope::Device, images),
+    let axis = match function {
+        DFdx | DFdxFine | DFdxCoarse => DerivativeAxis::X,
+        DFdy | DFdyFine | DFdyCoarse => DerivativeAxis::Y,
+        Fwidth | FwidthFine | FwidthCoarse => DerivativeAxis::Width,
         _ => return None,
-    })
+    };
+    let control = match function {
+        DFdxFine | DFdyFine | FwidthFine => DerivativeControl::Fine,
+        DFdxCoarse | DFdyCoarse | FwidthCoarse => DerivativeControl::Coarse,
+        _ => DerivativeControl::None,
+    };
+    Some((axis, control))
 }
 
 impl<'a> Lowering<'a> {
@@ -166,12 +174,23 @@ impl<'a> Lowering<'a> {
         shape: Shape,
     ) -> Option<Value<'a>> {
         use BuiltinFunction::*;
+        if let Some(intrinsic) = intrinsic(function, arguments) {
+            return Some(self.code.intrinsic(intrinsic, arguments, shape));
+        }
+        let (&first, others) = arguments.split_first()?;
+        if let Some((axis, control)) = derivative(function) {
+            return Some(first.derivative(axis, control));
+        }
+        let wrong_halves = self.target.truncates_double_halves;
         Some(match (function, arguments) {
-            (Min, &[x, y]) => x.min(y),
-            (Max, &[x, y]) => x.max(y),
             (Mid3, &[x, y, z]) => x.min(y).max(x.max(y).min(z)),
-            (Clamp, &[x, low, high]) => x.clamp(low, high),
-            (RoundEven, &[x]) if x.scalar() == Scalar::Double => round_even(x),
+            (RoundEven, &[x]) if wrong_halves && x.scalar() == Scalar::Double => round_even(x),
+            (IsNan, &[x]) => x.test(RelationalFunction::IsNan, shape),
+            (IsInf, &[x]) => x.test(RelationalFunction::IsInf, shape),
+            // These give naga's results the type of their argument.
+            (BitCount | FindLsb | FindMsb, &[x]) => {
+                x.math(math_function(function)?, &[]).cast(shape.numeric().0)
+            }
             (MixSelect, &[x, y, chosen]) => chosen.select(y, x),
             (Bitcast, &[x]) => x.cast(shape.numeric().0),
             (Dot, &[x, y]) => x.dot(y),
@@ -185,12 +204,7 @@ impl<'a> Lowering<'a> {
             (Any, &[x]) => x.any(),
             (All, &[x]) => x.all(),
             (Not, &[x]) => !x,
-            _ => {
-                if derivative(function).is_some() && !matches!(function, DFdx | DFdy | Fwidth) {
-                    self.code.require(Capability::DerivativeControl);
-                }
-                self.code.intrinsic(instruction(function, *arguments.first()?)?, arguments, shape)
-            }
+            _ => first.apply(math_function(function)?, others, shape),
         })
     }
 
@@ -242,8 +256,9 @@ impl<'a> Lowering<'a> {
             let operands: Values = operands.iter().map(|&operand| code.uint(operand)).collect();
             code.effect(Intrinsic::Plain(op), &operands);
         };
-        let ordered = |memory: MemorySemantics| (memory | MemorySemantics::ACQUIRE_RELEASE).bits();
-        let group = Scope::Workgroup as u32;
+        let (device, group) = (Scope::Device as u32, Scope::Workgroup as u32);
+        let images = MemorySemantics::ACQUIRE_RELEASE | MemorySemantics::IMAGE_MEMORY;
+        let all = images | MemorySemantics::UNIFORM_MEMORY | MemorySemantics::WORKGROUP_MEMORY;
         match function {
             EmitVertex | EmitStreamVertex if self.shader.layout.max_vertices == Some(0) => {}
             EmitVertex | EmitStreamVertex => self.emit_vertex(stream),
@@ -251,18 +266,21 @@ impl<'a> Lowering<'a> {
                 self.stream_instruction(stream, [Op::EndPrimitive, Op::EndStreamPrimitive]);
             }
             Barrier if self.shader.stage == Stage::Compute => {
-                barrier(
-                    Op::ControlBarrier,
-                    &[group, group, ordered(MemorySemantics::WORKGROUP_MEMORY)],
-                );
+                code.control_barrier(Memory::WORK_GROUP);
             }
+            MemoryBarrier => {
+                code.memory_barrier(Memory::STORAGE | Memory::WORK_GROUP | Memory::TEXTURE);
+            }
+            MemoryBarrierAtomicCounter | MemoryBarrierBuffer => {
+                code.memory_barrier(Memory::STORAGE)
+            }
+            MemoryBarrierShared => code.memory_barrier(Memory::WORK_GROUP),
+            // naga takes a barrier's scope from its kinds of memory, and these three differ.
             Barrier => barrier(Op::ControlBarrier, &[group, Scope::Invocation as u32, 0]),
+            MemoryBarrierImage => barrier(Op::MemoryBarrier, &[device, images.bits()]),
+            GroupMemoryBarrier => barrier(Op::MemoryBarrier, &[group, all.bits()]),
             Demote => self.demote(),
-            _ => {
-                if let Some((scope, memory)) = memory_barrier(function) {
-                    barrier(Op::MemoryBarrier, &[scope as u32, ordered(memory)]);
-                }
-            }
+            _ => {}
         }
     }
 
@@ -276,16 +294,22 @@ impl<'a> Lowering<'a> {
         let inputs =
             (0..arguments.len()).take_while(|&index| !function.writes_argument(index)).count();
         let (values, outputs) = (self.values(&arguments[..inputs]), &arguments[inputs..]);
-        let intrinsic = match function {
-            BuiltinFunction::Modf => Intrinsic::Extended(Std::ModfStruct),
-            BuiltinFunction::Frexp => Intrinsic::Extended(Std::FrexpStruct),
-            BuiltinFunction::UaddCarry => Intrinsic::Plain(Op::IAddCarry),
-            BuiltinFunction::UsubBorrow => Intrinsic::Plain(Op::ISubBorrow),
-            _ if values[0].scalar() == Scalar::Int => Intrinsic::Plain(Op::SMulExtended),
-            _ => Intrinsic::Plain(Op::UMulExtended),
+        let first = values[0];
+        let split = |math| first.apply(math, &[], code.split_result(math, first.shape));
+        let instruction = |intrinsic| {
+            let shape = code.structure(&[first.shape, code.shape_of(&outputs[0].ty)]);
+            code.intrinsic(intrinsic, &values, shape)
         };
-        let shape = code.structure(&[values[0].shape, code.shape_of(&outputs[0].ty)]);
-        let pair = code.intrinsic(intrinsic, &values, shape);
+        let pair = match function {
+            BuiltinFunction::Modf => split(Math::Modf),
+            BuiltinFunction::Frexp if first.scalar() == Scalar::Float => split(Math::Frexp),
+            // naga would give a double a 64-bit exponent.
+            BuiltinFunction::Frexp => instruction(Intrinsic::Extended(Std::FrexpStruct)),
+            BuiltinFunction::UaddCarry => instruction(Intrinsic::Plain(Op::IAddCarry)),
+            BuiltinFunction::UsubBorrow => instruction(Intrinsic::Plain(Op::ISubBorrow)),
+            _ if first.scalar() == Scalar::Int => instruction(Intrinsic::Plain(Op::SMulExtended)),
+            _ => instruction(Intrinsic::Plain(Op::UMulExtended)),
+        };
         for (output, member) in outputs.iter().zip([1, 0]) {
             let place = self.place(output);
             self.store(&place, pair.member(member));

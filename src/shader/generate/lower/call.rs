@@ -9,6 +9,7 @@ use super::expression::Values;
 use super::memory::Memory;
 use super::{Lowering, Place};
 use crate::shader::generate::build::{Callee, Parameter, Pointer, Value};
+use crate::shader::generate::is_relaxed;
 use crate::shader::ir::{Direction, Expression, FunctionId, Storage, Type, VariableId};
 
 /// How many levels of nesting a call counts as.
@@ -142,8 +143,14 @@ impl<'a> Lowering<'a> {
         let callee = code.function(parameters, result, || {
             let mut position = 0;
             for (&parameter, argument) in function.parameters.iter().zip(arguments) {
-                let written = self.shader[parameter].usage.written;
-                let place = self.receive(argument, written, &mut position);
+                let variable = &self.shader[parameter];
+                let place = self.receive(argument, variable.usage.written, &mut position);
+                match place {
+                    _ if !is_relaxed(&variable.qualifiers, &variable.ty) => {}
+                    Place::Value(value) => value.relax(),
+                    Place::Pointer(pointer) => pointer.relax(),
+                    _ => {}
+                }
                 self.locals.insert(parameter, place);
             }
             self.nested(CALL_NESTING, 0, |lowering| {

@@ -9,7 +9,7 @@ use crate::shader::generate::boundary::word_count;
 use crate::shader::generate::build::{Shape, Value};
 use crate::shader::generate::finish::Intrinsic;
 use crate::shader::ir::{
-    BinaryOperator, Constant, Expression, ExpressionKind, Literal, Type, UnaryOperator,
+    BinaryOperator, Constant, Expression, ExpressionKind, Literal, Scalar, Type, UnaryOperator,
 };
 
 pub(super) type Values<'a> = SmallVec<[Value<'a>; 4]>;
@@ -17,8 +17,14 @@ pub(super) type Values<'a> = SmallVec<[Value<'a>; 4]>;
 impl<'a> Lowering<'a> {
     /// The value of an expression that is not `void`.
     pub(super) fn value(&mut self, expression: &'a Expression) -> Value<'a> {
+        let code = self.code;
         let value = self.evaluate(expression);
-        value.unwrap_or_else(|| self.code.zero(self.code.shape_of(&expression.ty)))
+        let value = value.unwrap_or_else(|| code.zero(code.shape_of(&expression.ty)));
+        // An assignment has the precision of its target, and a copy has full precision.
+        if self.shader.version.is_es() && matches!(expression.kind, ExpressionKind::Assign(..)) {
+            return value.spill().load();
+        }
+        value
     }
 
     pub(super) fn values(&mut self, expressions: &'a [Expression]) -> Values<'a> {
@@ -37,7 +43,12 @@ impl<'a> Lowering<'a> {
             Kind::Constant(constant) => self.constant(constant, ty),
             Kind::Variable(_) | Kind::Index(..) | Kind::Field(..) | Kind::Swizzle(..) => {
                 let place = self.place(expression);
-                self.load(&place)
+                let value = self.load(&place);
+                // Variables carry their own precision, but buffers and ports hold plain words.
+                if !place.is_variable() && self.is_relaxed(expression, &expression.ty) {
+                    value.relax();
+                }
+                value
             }
             Kind::ArrayLength(array) => self.array_length(array),
             Kind::Convert(operand) => self.value(operand).convert(ty.scalar()?),
@@ -235,10 +246,12 @@ fn operate<'a>(operator: BinaryOperator, left: Value<'a>, right: Value<'a>) -> V
         }
         BinaryOperator::Equal => return equal(left, right),
         BinaryOperator::NotEqual => return !equal(left, right),
-        BinaryOperator::Remainder => {
-            let remainder = Intrinsic::Plain(left.by_kind([Op::FRem, Op::SRem, Op::UMod]));
-            return left.code.intrinsic(remainder, &[left, right.splat(left.rows())], left.shape);
+        // naga's signed remainder is a function that makes WebGPU's checks.
+        BinaryOperator::Remainder if matches!(left.scalar(), Scalar::Int | Scalar::Int64) => {
+            let operands = [left, right.splat(left.rows())];
+            return left.code.intrinsic(Intrinsic::Plain(Op::SRem), &operands, left.shape);
         }
+        BinaryOperator::Remainder => Naga::Modulo,
         BinaryOperator::Add => Naga::Add,
         BinaryOperator::Subtract => Naga::Subtract,
         BinaryOperator::Multiply => Naga::Multiply,

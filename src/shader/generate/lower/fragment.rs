@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::mem::offset_of;
 
-use naga::BinaryOperator;
-use rspirv::spirv::{BuiltIn, Capability, Decoration, GlslStd450Op, Op, StorageClass};
+use naga::{BinaryOperator, MathFunction};
+use rspirv::spirv::{BuiltIn, Capability, Decoration, Op, StorageClass};
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
@@ -14,7 +14,8 @@ use crate::shader::Stage;
 use crate::shader::generate::boundary::Hidden;
 use crate::shader::generate::build::{Global, Shape, Value};
 use crate::shader::generate::finish::Intrinsic;
-use crate::shader::generate::{AlphaTest, Emulation, Target};
+use crate::shader::generate::key::has_bit;
+use crate::shader::generate::{AlphaTest, Emulation, Target, is_relaxed};
 use crate::shader::ir::{
     BuiltinVariable, Expression, ExpressionKind, Literal, Scalar, Shader, Statement, Storage, Type,
     VariableId,
@@ -29,6 +30,8 @@ pub(super) struct State {
     discarded: Option<Global>,
     /// For each output, one bit for each element that the shader names.
     touched: FxHashMap<VariableId, u32>,
+    /// One bit for each location whose output has half precision.
+    relaxed_colors: u32,
 }
 
 /// The colour for each location and dual-source index.
@@ -50,7 +53,7 @@ impl State {
             };
         };
         if shader.stage == Stage::Fragment && target.demote {
-            for statement in shader.functions.iter().filter_map(|f| f.body.as_ref()).flatten() {
+            for statement in shader.statements() {
                 statement
                     .for_each_part(&mut visit, &mut |expression| expression.walk(&mut inspect));
             }
@@ -161,6 +164,9 @@ impl<'a> Lowering<'a> {
         for ((location, index), color) in colors {
             let output = code.interface(StorageClass::Output, color.shape);
             code.decorate(output, Decoration::Location, Some(location));
+            if has_bit(self.fragment.relaxed_colors, location) && self.key.logic_op.is_none() {
+                code.decorate(output, Decoration::RelaxedPrecision, None);
+            }
             if index != 0 {
                 code.decorate(output, Decoration::Index, Some(index));
                 self.generated.dual_source = true;
@@ -192,6 +198,10 @@ impl<'a> Lowering<'a> {
             flatten(code.pointer(self.global(id)).load(), &mut elements);
             for (element, value) in (0..32).zip(elements).filter(|(bit, _)| touched >> bit & 1 == 1)
             {
+                if variable.builtin.is_none() && index == 0 && is_relaxed(qualifiers, &variable.ty)
+                {
+                    self.fragment.relaxed_colors |= 1u32.checked_shl(first + element).unwrap_or(0);
+                }
                 let start = qualifiers.component.unwrap_or(0) as u8;
                 let color = colors.entry((first + element, index)).or_insert_with(|| {
                     code.vector(
@@ -213,8 +223,8 @@ impl<'a> Lowering<'a> {
     fn point_coverage(&mut self) -> Value<'a> {
         let code = self.code;
         let offset = self.point_coordinate() - 0.5;
-        let pixel = code.intrinsic(Intrinsic::Plain(Op::Fwidth), &[offset.member(0)], Shape::FLOAT);
-        let distance = offset.dot(offset).math(GlslStd450Op::Sqrt, &[]);
+        let pixel = offset.member(0).fwidth();
+        let distance = offset.dot(offset).math(MathFunction::Sqrt, &[]);
         let coverage = (distance.subtracted_from(0.5) / pixel + 0.5).clamp(0.0, 1.0);
         code.when(coverage.less_equal(0.0), || code.kill());
         coverage

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use naga::MemoryDecorations;
 use rspirv::spirv::Decoration;
 
 use super::Lowering;
@@ -315,11 +316,10 @@ impl<'a> Lowering<'a> {
         if memory.space == Space::DefaultBlock {
             self.note_read(buffer, memory.words());
         }
-        if memory.access.intersects(ir::Memory::COHERENT | ir::Memory::VOLATILE) {
-            self.code.decorate(global, Decoration::Coherent, None);
-        }
         if memory.access.contains(ir::Memory::VOLATILE) {
-            self.code.decorate(global, Decoration::Volatile, None);
+            self.code.qualify(global, MemoryDecorations::COHERENT | MemoryDecorations::VOLATILE);
+        } else if memory.access.contains(ir::Memory::COHERENT) {
+            self.code.qualify(global, MemoryDecorations::COHERENT);
         }
         let unit = if slots { 4 } else { element.size() / 4 };
         let aligned = memory.offset.terms.iter().all(|term| term.stride % unit == 0);

@@ -67,13 +67,13 @@ struct Lowering<'a> {
     too_large: bool,
 }
 
-/// Builds the stage into `code`, and records what it needs in `generated`. Returns which of the
-/// input ports it reads, or `None` if it is too large.
+/// Builds the stage into `code`, and records what it needs in `generated`. Returns its entry point
+/// and which of the input ports it reads, or `None` if it is too large.
 pub fn lower<'a>(
     code: &'a Builder,
     job: Job<'a>,
     generated: &'a mut Generated,
-) -> Option<Vec<bool>> {
+) -> Option<(Callee, Vec<bool>)> {
     let shader = &job.linked.shader;
     let mut lowering = Lowering {
         code,
@@ -97,7 +97,7 @@ pub fn lower<'a>(
     let entry = code.function(&[], None, || lowering.entry_point());
     lowering.declare_modes();
     let fits = !lowering.too_large && entry.operations <= MOST_OPERATIONS;
-    fits.then(|| lowering.input_ports.iter().map(Option::is_some).collect())
+    fits.then(|| (entry, lowering.input_ports.iter().map(Option::is_some).collect()))
 }
 
 impl Lowering<'_> {

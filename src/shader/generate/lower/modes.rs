@@ -46,6 +46,9 @@ impl Lowering<'_> {
         if self.shader.variables.iter().any(is_precise) {
             code.forbid_contraction();
         }
+        if self.shader.high_constants {
+            code.keep_constants_high();
+        }
     }
 
     fn declare_tessellation_modes(&self) {

@@ -1,6 +1,7 @@
 //! Places: what a chain of indices, fields and swizzles names, before it is read or written.
 
 use arrayvec::ArrayVec;
+use rspirv::spirv::Decoration;
 use smallvec::SmallVec;
 
 use super::Lowering;
@@ -9,6 +10,7 @@ use super::memory::Memory;
 use super::varying::Varying;
 use crate::shader::Stage;
 use crate::shader::generate::build::{Builder, Global, Pointer, Shape, Value};
+use crate::shader::generate::is_relaxed;
 use crate::shader::ir::{Expression, ExpressionKind, Scalar, Storage, Type, VariableId};
 
 #[derive(Clone)]
@@ -115,6 +117,15 @@ pub(super) fn part_count(ty: &Type) -> u32 {
 }
 
 impl<'a> Place<'a> {
+    /// Whether this is neither in a buffer nor in the ports of a boundary.
+    pub fn is_variable(&self) -> bool {
+        match self {
+            Place::Value(_) | Place::Pointer(_) => true,
+            Place::Memory(_) | Place::Varying(_) => false,
+            Place::Swizzle(base, _) => base.is_variable(),
+        }
+    }
+
     fn part(self, step: Step<'a>) -> Place<'a> {
         match (self, step) {
             (Place::Value(value), Step::Constant(index)) => Place::Value(value.member(index)),
@@ -193,7 +204,13 @@ impl<'a> Lowering<'a> {
         let (code, variable) = (self.code, &self.shader[id]);
         match variable.storage {
             Storage::Local | Storage::Parameter(_) => {
-                let local = || Place::Pointer(code.local(code.shape_of(&variable.ty)));
+                let local = || {
+                    let local = code.local(code.shape_of(&variable.ty));
+                    if is_relaxed(&variable.qualifiers, &variable.ty) {
+                        local.relax();
+                    }
+                    Place::Pointer(local)
+                };
                 self.locals.entry(id).or_insert_with(local).clone()
             }
             Storage::Uniform | Storage::Buffer => self.memory_variable(id),
@@ -207,8 +224,26 @@ impl<'a> Lowering<'a> {
         let (code, variable) = (self.code, &self.shader[id]);
         *self.globals[id.0 as usize].get_or_insert_with(|| match variable.storage {
             Storage::Shared => code.shared(code.shape_of(&variable.ty)),
-            _ => code.private(code.shape_of(&variable.ty)),
+            _ => {
+                let global = code.private(code.shape_of(&variable.ty));
+                if variable.builtin.is_none() && is_relaxed(&variable.qualifiers, &variable.ty) {
+                    code.decorate(global, Decoration::RelaxedPrecision, None);
+                }
+                global
+            }
         })
+    }
+
+    /// Whether a value of type `ty` may have half precision, given that `source` declares it.
+    pub(super) fn is_relaxed(&self, source: &Expression, ty: &Type) -> bool {
+        match &source.kind {
+            ExpressionKind::Variable(id) if self.shader[*id].builtin.is_some() => false,
+            ExpressionKind::Variable(id) => is_relaxed(&self.shader[*id].qualifiers, ty),
+            ExpressionKind::Field(base, field) => {
+                is_relaxed(&base.ty.fields()[*field as usize].qualifiers, ty)
+            }
+            _ => source.base().is_some_and(|base| self.is_relaxed(base, ty)),
+        }
     }
 
     pub(super) fn load(&mut self, place: &Place<'a>) -> Value<'a> {

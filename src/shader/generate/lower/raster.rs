@@ -1,13 +1,10 @@
 //! Large points, wide lines and line stipple, for devices that lack them.
 
-use rspirv::spirv::Op;
-
 use super::Lowering;
 use super::memory::emulation;
 use crate::shader::generate::VERTICES_PER_POINT;
 use crate::shader::generate::boundary::Hidden;
 use crate::shader::generate::build::{Shape, Value};
-use crate::shader::generate::finish::Intrinsic;
 use crate::shader::ir::Scalar;
 
 /// For each vertex of a point's two triangles, a bit that says if it is on the far side in x and y.
@@ -51,7 +48,7 @@ impl<'a> Lowering<'a> {
 
     /// Whether the stipple has a gap here, or this pass widens lines of the other major axis.
     pub(super) fn is_off_line(&mut self) -> Option<Value<'a>> {
-        let (code, key) = (self.code, self.key);
+        let key = self.key;
         if !key.wide_lines && !key.line_stipple {
             return None;
         }
@@ -59,7 +56,7 @@ impl<'a> Lowering<'a> {
             (self.receive_hidden(Hidden::LinePosition), self.receive_hidden(Hidden::LineStart));
         let other_axis = key.wide_lines.then(|| {
             // The position stays on the line, so it changes only along it.
-            let direction = code.intrinsic(Intrinsic::Plain(Op::Fwidth), &[position], Shape::VEC2);
+            let direction = position.fwidth();
             direction.member(0).less(direction.member(1)).equal(start.member(2).not_equal(0))
         });
         let gap = key.line_stipple.then(|| {

@@ -55,12 +55,14 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// A value that control flow depends on. For a processor it also seems to depend on an input, so
-    /// that the driver cannot trace it to uniforms alone, and compiles the shader only once.
+    /// A value that control flow depends on. Under the quirk `recompiles_on_uniforms` it also seems to
+    /// depend on an input, so that the driver cannot trace it to uniforms alone.
     pub(super) fn deciding_value(&mut self, expression: &'a Expression) -> Value<'a> {
         let value = self.value(expression);
         let never = match self.shader.stage {
-            _ if !self.target.runs_on_cpu || expression.as_constant().is_some() => return value,
+            _ if !self.target.recompiles_on_uniforms || expression.as_constant().is_some() => {
+                return value;
+            }
             Stage::Vertex => {
                 self.read(BuiltIn::InstanceIndex, Shape::INT).equal(self.code.int(i32::MIN))
             }

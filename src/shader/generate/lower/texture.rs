@@ -22,12 +22,20 @@ pub(super) struct Access<'a> {
     operands: Values<'a>,
     required: u8,
     optional: ImageOperands,
+    /// The result needs only half precision.
+    relaxed: bool,
 }
 
 impl<'a> Access<'a> {
     pub fn new(op: Op, required: &[Value<'a>]) -> Self {
         let optional = ImageOperands::empty();
-        Access { op, operands: required.into(), required: required.len() as u8, optional }
+        Access {
+            op,
+            operands: required.into(),
+            required: required.len() as u8,
+            optional,
+            relaxed: false,
+        }
     }
 
     /// Adds an optional operand. They must come in the order of their bits.
@@ -45,6 +53,7 @@ impl<'a> Access<'a> {
             texture,
             required: self.required,
             optional: self.optional,
+            relaxed: self.relaxed,
         }
     }
 
@@ -76,6 +85,7 @@ struct Lookup<'a> {
     operation: TextureOperation,
     ty: TextureType,
     result: Shape,
+    relaxed: bool,
     coordinate: Option<Value<'a>>,
     reference: Option<Value<'a>>,
     bias: Option<Value<'a>>,
@@ -92,7 +102,7 @@ impl<'a> Lowering<'a> {
         let (Place::Memory(memory), &Type::Sampler(ty)) = (self.place(sampler), &sampler.ty) else {
             return None;
         };
-        let lookup = self.lookup(texture, ty, self.code.shape_of(result));
+        let lookup = self.lookup(texture, ty, result);
         memory.sampler.dispatch(self.code, &mut |sampler| self.look_up(lookup, sampler))
     }
 
@@ -105,7 +115,9 @@ impl<'a> Lowering<'a> {
         self.code.texture(TextureVariable { binding, ty, image: None, atomic: false })
     }
 
-    fn lookup(&mut self, texture: &'a Texture, ty: TextureType, result: Shape) -> Lookup<'a> {
+    fn lookup(&mut self, texture: &'a Texture, ty: TextureType, result: &Type) -> Lookup<'a> {
+        let relaxed = self.is_relaxed(&texture.sampler, result);
+        let result = self.code.shape_of(result);
         let (bias, level, gradients) = match &texture.level {
             Level::Implicit => (None, None, [None; 2]),
             Level::Bias(bias) => (Some(bias), None, [None; 2]),
@@ -123,6 +135,7 @@ impl<'a> Lowering<'a> {
             operation: texture.operation,
             ty,
             result,
+            relaxed,
             coordinate: project(coordinate),
             reference: project(reference),
             bias: value(bias),
@@ -152,7 +165,7 @@ impl<'a> Lowering<'a> {
         let texture = self.declare_sampler(Source::Sampler(sampler), ty);
         let has_levels = !ty.multisample && ty.dimension != Dimension::Buffer;
         let level = || has_levels.then(|| lookup.level.unwrap_or_else(|| code.int(0)));
-        let access = match lookup.operation {
+        let mut access = match lookup.operation {
             TextureOperation::Size => match level() {
                 Some(level) => Access::new(Op::ImageQuerySizeLod, &[level]),
                 None => Access::new(Op::ImageQuerySize, &[]),
@@ -172,6 +185,7 @@ impl<'a> Lowering<'a> {
                 self.sampling(lookup)?
             }
         };
+        access.relaxed = lookup.relaxed && lookup.operation != TextureOperation::QueryLod;
         if lookup.offset_kind != ImageOperands::CONST_OFFSET {
             code.require(Capability::ImageGatherExtended);
         }

@@ -143,6 +143,7 @@ impl<'a> Lowering<'a> {
         let fragment = self.shader.stage == Stage::Fragment;
         let flags = [
             (class.patch, Decoration::Patch),
+            (port.relaxed, Decoration::RelaxedPrecision),
             (output && (varying.invariant || port.slot == Slot::Position), Decoration::Invariant),
             (fragment && class.interpolation == Interpolation::Flat, Decoration::Flat),
             (

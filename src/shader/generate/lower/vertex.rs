@@ -12,7 +12,7 @@ use crate::shader::Stage;
 use crate::shader::generate::boundary::Hidden;
 use crate::shader::generate::build::{Shape, Value};
 use crate::shader::generate::finish::Intrinsic;
-use crate::shader::generate::{find_builtin, last_vertex_stage};
+use crate::shader::generate::{find_builtin, last_vertex_stage, makes_points};
 use crate::shader::ir::{BuiltinVariable, Storage, VariableId};
 
 impl<'a> Lowering<'a> {
@@ -103,6 +103,12 @@ impl<'a> Lowering<'a> {
         if rasterised && stream == 0 {
             self.feed_rasteriser();
         }
+        // Vulkan wants a size for the points of every stream.
+        let can_size = self.shader.stage == Stage::Vertex || self.target.geometry_point_size;
+        if rasterised && can_size && (self.key.points || makes_points(self.shader)) {
+            let size = self.point_size();
+            self.write(BuiltIn::PointSize, size);
+        }
     }
 
     fn feed_rasteriser(&mut self) {
@@ -119,12 +125,6 @@ impl<'a> Lowering<'a> {
         } else {
             let (z, w) = (position.member(2), position.member(3));
             self.write(BuiltIn::Position, code.vector(&[placed.slice(0, 2), (z + w) * 0.5, w]));
-        }
-        if self.key.points
-            && (self.shader.stage == Stage::Vertex || self.target.geometry_point_size)
-        {
-            let size = self.point_size();
-            self.write(BuiltIn::PointSize, size);
         }
         let distances = self.clip_distances(position);
         if !distances.is_empty() && self.target.clip_distance {

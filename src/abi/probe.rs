@@ -9,7 +9,14 @@ use super::entry;
 use crate::enums::*;
 use crate::winsys::egl::enums as egl_enums;
 
-/// An OpenGL ES context with no surface, current in this thread until it is dropped.
+/// A kind of context, with the major and minor version that it must have.
+#[derive(Clone, Copy)]
+pub enum Api {
+    Es(i32, i32),
+    Compatibility(i32, i32),
+}
+
+/// A context with no surface, current in this thread until it is dropped.
 pub struct Probe {
     display: usize,
     context: usize,
@@ -42,9 +49,18 @@ macro_rules! objects {
 }
 
 impl Probe {
-    /// `None` if the device has no ES of this major version.
-    pub fn new(major: i32) -> Option<Self> {
-        let wanted = [egl_enums::CONTEXT_MAJOR_VERSION, major, egl_enums::NONE];
+    /// `None` if the device lacks that version.
+    pub fn new(api: Api) -> Option<Self> {
+        let (Api::Es(major, minor) | Api::Compatibility(major, minor)) = api;
+        let mut wanted = vec![egl_enums::CONTEXT_MAJOR_VERSION, major];
+        wanted.extend([egl_enums::CONTEXT_MINOR_VERSION, minor]);
+        let mut bound = egl_enums::OPENGL_ES_API;
+        if let Api::Compatibility(..) = api {
+            bound = egl_enums::OPENGL_API;
+            wanted.push(egl_enums::CONTEXT_OPENGL_PROFILE_MASK);
+            wanted.push(egl_enums::CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT);
+        }
+        wanted.push(egl_enums::NONE);
         // SAFETY: the list is terminated, and null is allowed for every other pointer.
         unsafe {
             let display = egl::eglGetPlatformDisplay(
@@ -53,6 +69,7 @@ impl Probe {
                 null(),
             );
             egl::eglInitialize(display, Place(null_mut()), Place(null_mut()));
+            egl::eglBindAPI(bound);
             let context = egl::eglCreateContext(display, 0, 0, wanted.as_ptr());
             let probe = Self { display, context, bound_to_thread: PhantomData };
             (context != 0 && egl::eglMakeCurrent(display, 0, 0, context) != 0).then_some(probe)
@@ -103,6 +120,13 @@ impl Probe {
     pub fn error(&self) -> u32 {
         // SAFETY: the command takes no pointer.
         unsafe { entry::glGetError() }
+    }
+
+    pub fn integer(&self, name: u32) -> i32 {
+        let mut values = [0i32; 1024];
+        // SAFETY: no value, not even the list of compressed formats, is that long.
+        unsafe { entry::glGetIntegerv(name, values.as_mut_ptr().cast()) };
+        values[0]
     }
 
     /// Links a program and uses it. `position` is attribute 0 and `value` is attribute 1.
@@ -168,6 +192,24 @@ impl Probe {
             entry::glEnableVertexAttribArray(index);
         }
         buffer
+    }
+
+    /// Draws triangles from new buffers of positions, of indices, and of one indirect command.
+    pub fn draw_indirectly(&self, positions: &[[f32; 4]], indices: &[u16]) {
+        let mut array = 0u32;
+        // SAFETY: there is room for one name.
+        unsafe {
+            entry::glGenVertexArrays(1, (&raw mut array).cast());
+            entry::glBindVertexArray(array);
+        }
+        self.attribute(0, positions);
+        self.new_buffer(ELEMENT_ARRAY_BUFFER);
+        self.buffer_data(ELEMENT_ARRAY_BUFFER, bytemuck::cast_slice(indices));
+        self.new_buffer(DRAW_INDIRECT_BUFFER);
+        let command = [indices.len() as u32, 1, 0, 0, 0];
+        self.buffer_data(DRAW_INDIRECT_BUFFER, bytemuck::bytes_of(&command));
+        // SAFETY: with a buffer bound, the pointer is an offset.
+        unsafe { entry::glDrawElementsIndirect(TRIANGLES, UNSIGNED_SHORT, null()) }
     }
 
     pub fn buffer_data(&self, target: u32, bytes: &[u8]) {

@@ -5,6 +5,7 @@ use crate::info::Survey;
 use crate::settings::Flags;
 use crate::{Result, launch, loader};
 use serde::Serialize;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use tachylite::config::{TABLE, paths, profile};
@@ -43,6 +44,8 @@ struct Findings {
     profiles: Vec<String>,
     variables: Vec<String>,
     unreached: Vec<Unreached>,
+    /// The workarounds in force, each with the driver's fault.
+    quirks: BTreeMap<&'static str, &'static str>,
     /// What was wrong with the test picture, if anything.
     picture_problem: Option<String>,
 }
@@ -55,6 +58,10 @@ fn unreached(device: &'static Device) -> Vec<Unreached> {
         missing: features::missing(row.needs, device.capabilities()),
     })
     .collect()
+}
+
+fn quirks(device: &'static Device) -> BTreeMap<&'static str, &'static str> {
+    device.capabilities().quirks.in_force().map(|quirk| (quirk.name, quirk.fault())).collect()
 }
 
 impl Doctor {
@@ -71,6 +78,7 @@ impl Doctor {
             profiles: shown(profile::files().into_iter().filter(|path| path.exists()).collect()),
             variables: TABLE.iter().filter_map(|setting| variable(setting.variable())).collect(),
             unreached: Device::get().map(unreached).unwrap_or_default(),
+            quirks: Device::get().map(quirks).unwrap_or_default(),
             picture_problem: self.draw().err().map(|error| error.to_string()),
         };
         if self.json {
@@ -107,6 +115,10 @@ impl Findings {
                 missing => say!("  {version}: the Vulkan driver lacks {}", missing.join(", ")),
             }
         }
+        if !self.quirks.is_empty() {
+            say!("\nFaults of this Vulkan driver that are worked around (--quirks=0 stops that):");
+        }
+        self.quirks.iter().for_each(|(name, fault)| say!("  {name}: {fault}"));
         say!("\nA program started from this environment loads:");
         self.loaded.iter().for_each(|loaded| say!("  {loaded}"));
         match &self.run_offers {

@@ -3,7 +3,7 @@
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use std::ffi::OsString;
-use tachylite::config::{self, Setting, Settings, TABLE};
+use tachylite::config::{self, Setting, Settings, TABLE, paths};
 
 /// The settings that were given as flags.
 #[derive(Clone, Default)]
@@ -13,6 +13,17 @@ impl Flags {
     /// The variables that hand these flags on to a program.
     pub fn variables(&self) -> impl Iterator<Item = (String, &OsString)> {
         self.0.iter().map(|(setting, value)| (setting.variable(), value))
+    }
+
+    /// Adds a flag, unless the user gave the setting as a flag or as a variable.
+    pub fn default_to(&mut self, key: &str, value: &str) {
+        let is_given = self.0.iter().any(|(setting, _)| setting.key == key);
+        if let Some(setting) = Setting::named(key)
+            && !is_given
+            && paths::variable(&setting.variable()).is_none()
+        {
+            self.0.push((setting, value.into()));
+        }
     }
 
     /// Makes the flags this process's settings, over the environment and the profiles.

@@ -114,6 +114,8 @@ settings! {
     hud: bool = false;
     /// Run under the Vulkan validation layer, and log what it finds
     validate: bool = false;
+    /// Work around the known faults of Vulkan drivers (on by default, except in `conform`)
+    quirks: bool = true;
     /// Merge neighbouring draws that have equal state (on by default)
     merge_draws: bool = true;
     /// Move uploads ahead of the open render pass (on by default)

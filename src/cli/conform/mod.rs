@@ -6,7 +6,9 @@
 mod baseline;
 pub mod builtin;
 mod compare;
+mod deqp;
 mod folder;
+mod piglit;
 mod record;
 mod report;
 mod run;

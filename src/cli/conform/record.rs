@@ -87,6 +87,9 @@ pub struct Record {
     /// The baseline's reason for expecting a failure.
     pub excuse: Option<String>,
     pub verdict: Option<Verdict>,
+    /// The test's program is not installed, which says nothing about the driver.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub absent: bool,
 }
 
 impl Record {
@@ -99,11 +102,12 @@ impl Record {
             baseline: None,
             excuse: None,
             verdict: None,
+            absent: false,
         }
     }
 
     pub fn is_regression(&self) -> bool {
-        self.status.is_worse_than(self.baseline)
+        !self.absent && self.status.is_worse_than(self.baseline)
     }
 
     /// The group that totals are given for, such as `spec@glsl-1.10` or `dEQP-GLES2.functional.clipping`.

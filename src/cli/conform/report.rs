@@ -34,6 +34,15 @@ pub fn conclude(folder: &Folder) -> Result {
     if regressions.len() > SUMMARY_LIMIT {
         say!("and {} more", regressions.len() - SUMMARY_LIMIT);
     }
+    let is_known = |record: &&Record| record.verdict.is_some() && !record.is_regression();
+    let known = records().filter(is_known).filter(|record| record.status.is_failure());
+    for record in known.take(SUMMARY_LIMIT) {
+        say!("Expected on this driver: {}\n    {}", record.name, explanation(record));
+    }
+    let absent = records().filter(|record| record.absent).count();
+    if absent > 0 {
+        say!("{absent} tests are skipped, as their programs are not installed");
+    }
     let fixed = records()
         .filter(|record| {
             record.baseline.is_some_and(Status::is_failure) && record.status == Status::Pass
@@ -62,6 +71,7 @@ fn summary(folder: &Folder) -> String {
 
 fn explanation(record: &Record) -> String {
     match (&record.verdict, record.baseline) {
+        _ if record.absent => "its program is not installed".to_owned(),
         (Some(verdict), _) => verdict.to_string(),
         (None, Some(before)) if record.is_regression() => format!("the baseline has {before}"),
         (None, Some(_)) if record.status.is_failure() => {

@@ -1,9 +1,10 @@
 //! A run from its options to its reports.
 
 use super::baseline::{self, Baseline};
+use super::deqp::{Deqp, MustPass};
 use super::folder::{self, Folder, Plan};
+use super::piglit::Piglit;
 use super::report;
-use super::runner::{Deqp, Piglit};
 use super::suite::{Conditions, Suite};
 use super::triage::Triage;
 use super::worker::Builtin;
@@ -16,10 +17,11 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use tachylite::config::{cache, paths, settings};
-use tachylite::gpu::Device;
+use tachylite::gpu::{Device, DeviceInfo};
 use xxhash_rust::xxh3::xxh3_64;
 
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("lists").multiple(true)))]
 pub struct Options {
     /// Run a profile of piglit in place of the built-in suite
     #[arg(long, value_name = "PROFILE", num_args = 0..=1, default_missing_value = "quick")]
@@ -28,10 +30,19 @@ pub struct Options {
     #[arg(long, value_name = "DIR", requires = "piglit")]
     piglit_folder: Option<PathBuf>,
     /// Run a dEQP-style binary in place of the built-in suite
-    #[arg(long, value_name = "BINARY", requires = "caselist", conflicts_with = "piglit")]
+    #[arg(long, value_name = "BINARY", requires = "lists", conflicts_with = "piglit")]
     deqp: Option<PathBuf>,
+    /// Lists of Khronos's conformance suite, if --deqp names its `glcts`
+    #[arg(
+        long,
+        value_name = "LIST,...",
+        value_delimiter = ',',
+        requires = "deqp",
+        group = "lists"
+    )]
+    must_pass: Vec<MustPass>,
     /// A file of case names for --deqp; may be given more than once
-    #[arg(long, value_name = "FILE", requires = "deqp")]
+    #[arg(long, value_name = "FILE", requires = "deqp", group = "lists")]
     caselist: Vec<PathBuf>,
     /// Arguments for the --deqp binary
     #[arg(last = true, value_name = "ARGUMENT", requires = "deqp")]
@@ -101,6 +112,10 @@ fn matches(pattern: &str, name: &str) -> bool {
         .is_some()
 }
 
+fn device() -> Result<&'static DeviceInfo> {
+    Ok(Device::get().map_err(|_| "there is no Vulkan device to test")?.info())
+}
+
 fn digest(text: &str) -> String {
     format!("{:016x}", xxh3_64(text.as_bytes()))
 }
@@ -113,7 +128,7 @@ pub fn progress_bar(label: &'static str, length: usize) -> ProgressBar {
 }
 
 impl Options {
-    pub fn execute(self) -> Result {
+    pub fn execute(mut self) -> Result {
         let suite = self.suite()?;
         let all = self.select(&*suite)?;
         let cases: Vec<String> =
@@ -122,6 +137,8 @@ impl Options {
             cases.iter().for_each(|case| say!("{case}"));
             return Ok(ExitCode::SUCCESS);
         }
+        // The run is there to find the driver's faults, which workarounds would hide.
+        self.settings.default_to("quirks", "0");
         self.settings.install();
         let baseline =
             self.baseline.as_deref().map(baseline::read).transpose()?.unwrap_or_default();
@@ -143,6 +160,7 @@ impl Options {
             conditions: &conditions,
             flags: &self.settings,
             reference: &self.reference_variables(),
+            device: device()?,
         }
         .run(&mut folder)?;
         drop(server);
@@ -153,7 +171,7 @@ impl Options {
         Ok(match (&self.piglit, &self.deqp) {
             (Some(profile), _) => Box::new(Piglit::open(self.piglit_folder.as_deref(), profile)?),
             (_, Some(binary)) => {
-                Box::new(Deqp::open(binary, &self.caselist, &self.deqp_arguments)?)
+                Box::new(Deqp::open(binary, &self.must_pass, &self.caselist, &self.deqp_arguments)?)
             }
             _ => Box::new(Builtin { command: std::env::current_exe()? }),
         })
@@ -188,7 +206,7 @@ impl Options {
     }
 
     fn plan(&self, suite: &dyn Suite, all: &[String]) -> Result<Plan> {
-        let info = Device::get().map_err(|_| "there is no Vulkan device to test")?.info();
+        let info = device()?;
         let baseline = self.baseline.as_ref().map(std::fs::read).transpose()?;
         let conditions = (
             cache::build_id(),

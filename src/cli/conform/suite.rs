@@ -5,6 +5,7 @@ use crate::Result;
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::Command;
+use tachylite::gpu::DeviceInfo;
 
 /// How a batch of cases is to be run.
 #[derive(Clone)]
@@ -39,6 +40,11 @@ pub trait Suite: Sync {
     fn batch_size(&self) -> usize;
 
     fn needs_display(&self) -> bool;
+
+    /// What a known driver does wrong in this case, where no workaround exists.
+    fn known_fault(&self, _case: &str, _device: &DeviceInfo) -> Option<&'static str> {
+        None
+    }
 
     /// The words of a command that runs one case by itself.
     fn command_line(&self, case: &str) -> Vec<OsString>;

@@ -1,4 +1,6 @@
 //! Runs each new failure again, to gather evidence and to find whose fault it is.
+//!
+//! A failure that is a known fault of this driver is expected from then on, as if a baseline had it.
 
 use super::folder::{self, FAILURES, Folder};
 use super::record::{Fault, Record, Status, Verdict};
@@ -11,6 +13,8 @@ use parking_lot::Mutex;
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
+use tachylite::config::settings;
+use tachylite::gpu::{DeviceInfo, QUIRKS, Quirk};
 use xxhash_rust::xxh3::xxh3_64;
 
 // What the library logs, by which a log is judged.
@@ -24,6 +28,7 @@ pub struct Triage<'a> {
     pub flags: &'a Flags,
     /// The variables that choose the reference device; none if there is none.
     pub reference: &'a [(String, OsString)],
+    pub device: &'a DeviceInfo,
 }
 
 /// A case's run: the status of it and of each subtest, and what it logged.
@@ -36,6 +41,34 @@ impl Rerun {
     fn status(&self, record: &Record) -> Status {
         self.statuses.get(&record.name).copied().unwrap_or(Status::Missing)
     }
+}
+
+/// How a case fares with the workarounds for the driver under test, and with all but one of them.
+#[derive(Default)]
+struct QuirkReruns {
+    with_all: Option<Rerun>,
+    without: Vec<(&'static Quirk, Rerun)>,
+}
+
+impl QuirkReruns {
+    /// The known fault that makes this test fail, if a workaround makes it pass.
+    fn cure(&self, record: &Record) -> Option<String> {
+        if self.with_all.as_ref()?.status(record) >= Status::Skip {
+            return None;
+        }
+        let (quirk, _) =
+            self.without.iter().find(|(_, rerun)| rerun.status(record).is_failure())?;
+        Some(format!(
+            "{} ({}; the quirk `{}` avoids it)",
+            quirk.fault(),
+            quirk.drivers(),
+            quirk.name
+        ))
+    }
+}
+
+fn switch(name: &str, value: impl Into<OsString>) -> (String, OsString) {
+    (format!("TACHYLITE_{name}"), value.into())
 }
 
 impl Triage<'_> {
@@ -70,35 +103,66 @@ impl Triage<'_> {
     ) -> Result<Vec<Record>> {
         let name = folder_name(case);
         let path = evidence.join(&name);
-        let switch = |name: &str, value: &OsStr| (format!("TACHYLITE_{name}"), value.to_owned());
         let watched = [("VALIDATE", "1"), ("LOG", "1"), ("CACHE", "0")]
-            .map(|(name, value)| switch(name, value.as_ref()));
+            .map(|(name, value)| switch(name, value));
         let validated = self.rerun(
             case,
-            watched.into_iter().chain([switch("DUMP_SHADERS", path.join("shaders").as_ref())]),
+            watched.into_iter().chain([switch("DUMP_SHADERS", path.join("shaders"))]),
             &path,
         )?;
         about(&path, std::fs::write(path.join("command.sh"), self.script(case)?))?;
         // A failure that the layer hides is a flake only if it is gone without the layer too.
         let hidden = records.iter().any(|record| !validated.status(record).is_failure());
         let plain = hidden.then(|| self.rerun(case, [], &path.join("plain"))).transpose()?;
+        let with_quirks = self.quirk_reruns(case, &records, &path)?;
+        // The reference is there to be right, so its own known faults are worked around.
+        let on_reference = [switch("QUIRKS", "1")].into_iter().chain(self.reference.to_vec());
         let reference = (!self.reference.is_empty())
-            .then(|| self.rerun(case, self.reference.to_vec(), &path.join("reference")))
+            .then(|| self.rerun(case, on_reference, &path.join("reference")))
             .transpose()?;
         for record in &mut records {
             let passed_twice = plain.as_ref().is_some_and(|plain| {
                 plain.status(record).max(validated.status(record)) < Status::Skip
             });
+            let is_valid = judge(&validated.log, None).0 != Fault::Tachylite;
+            let known = with_quirks
+                .cure(record)
+                .or_else(|| self.suite.known_fault(case, self.device).map(str::to_owned));
             let (fault, reason) = if passed_twice {
                 record.status = Status::Flake;
-                (Fault::Undecided, "it passed when it was run again")
+                (Fault::Undecided, "it passed when it was run again".to_owned())
+            } else if let Some(known) = known.filter(|_| is_valid) {
+                (record.baseline, record.excuse) = (Some(record.status), Some(known.clone()));
+                (Fault::Driver, known)
             } else {
-                judge(&validated.log, reference.as_ref().map(|reference| reference.status(record)))
+                let on_reference = reference.as_ref().map(|reference| reference.status(record));
+                let (fault, reason) = judge(&validated.log, on_reference);
+                (fault, reason.to_owned())
             };
-            record.verdict =
-                Some(Verdict { fault, reason: reason.to_owned(), folder: name.clone() });
+            record.verdict = Some(Verdict { fault, reason, folder: name.clone() });
         }
         Ok(records)
+    }
+
+    /// Runs a case with this driver's workarounds on. If that helps, it leaves out each in turn.
+    fn quirk_reruns(&self, case: &str, records: &[Record], path: &Path) -> Result<QuirkReruns> {
+        let affects = |quirk: &&Quirk| quirk.affects(self.device.driver_release);
+        let quirks: Vec<&Quirk> = QUIRKS.iter().filter(affects).collect();
+        let mut reruns = QuirkReruns::default();
+        if settings().quirks || quirks.is_empty() {
+            return Ok(reruns);
+        }
+        let (on, path) = (switch("QUIRKS", "1"), path.join("quirks"));
+        let with_all = self.rerun(case, [on.clone()], &path)?;
+        if records.iter().any(|record| with_all.status(record) < Status::Skip) {
+            for quirk in quirks {
+                let mask = [&settings().mask_vulkan[..], &[quirk.name.to_owned()]].concat();
+                let variables = [on.clone(), switch("MASK_VULKAN", mask.join(","))];
+                reruns.without.push((quirk, self.rerun(case, variables, &path.join(quirk.name))?));
+            }
+        }
+        reruns.with_all = Some(with_all);
+        Ok(reruns)
     }
 
     fn rerun(

@@ -14,6 +14,7 @@ use std::path::{Path, PathBuf};
 use std::process::{ExitCode, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
+use tachylite::gpu::DeviceInfo;
 
 pub fn serve(names: &[String], pictures: Option<&Path>) -> Result {
     let (cases, mut code) = (builtin::cases(), ExitCode::SUCCESS);
@@ -99,6 +100,10 @@ impl Suite for Builtin {
 
     fn needs_display(&self) -> bool {
         false
+    }
+
+    fn known_fault(&self, case: &str, device: &DeviceInfo) -> Option<&'static str> {
+        builtin::known_fault(case, device)
     }
 
     fn command_line(&self, case: &str) -> Vec<OsString> {

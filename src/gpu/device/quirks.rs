@@ -112,7 +112,7 @@ quirks! {
 
 impl Quirks {
     pub(super) fn new(driver: Driver, mask: &Mask) -> Self {
-        let enabled = !mask.names_it("quirks");
+        let enabled = !mask.names_it("quirks") && crate::config::settings().quirks;
         let mut quirks =
             Self::from_fn(|quirk| !mask.names_it(quirk.name) && enabled && quirk.affects(driver));
         quirks.swapchain_copies_through_socket &= !mask.hides(&["runs_on_cpu"]);

@@ -25,8 +25,10 @@ fn statuses(run: &Path) -> Vec<String> {
         .collect()
 }
 
-fn every_case_passes(flags: &[&str]) {
-    let names = output_of(&mut tachylite(&["conform", "--list"]), 0);
+/// Every case passes under validation, but for `skipped` and a driver's fault that no quirk avoids.
+fn every_case_passes(flags: &[&str], skipped: &[&str]) {
+    let list = ["conform", "--list", "--exclude", "near-clipped-lines"];
+    let names = output_of(&mut tachylite(&list), 0);
     let text = output_of(
         tachylite(&["run", "--validate"])
             .args(flags)
@@ -34,21 +36,73 @@ fn every_case_passes(flags: &[&str]) {
             .args(names.lines()),
         0,
     );
-    assert_eq!(
-        text.lines().filter(|line| line.ends_with(",Pass")).count(),
-        names.lines().count(),
-        "{text}"
-    );
+    for name in names.lines().filter(|name| !skipped.iter().any(|part| name.ends_with(part))) {
+        assert!(text.contains(&format!("{name},Pass\n")), "{name}: {text}");
+    }
 }
 
 #[test]
 fn the_built_in_suite_passes() {
-    every_case_passes(&[]);
+    every_case_passes(&[], &[]);
 }
 
 #[test]
 fn the_built_in_suite_passes_with_no_optional_feature() {
-    every_case_passes(&["--mask-vulkan=all"]);
+    every_case_passes(&["--mask-vulkan=all"], &["ignores-index-offset", "truncates-double-halves"]);
+}
+
+#[test]
+fn known_faults_of_the_driver_are_shown_blamed_and_expected() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |more: &[&str]| {
+        output_of(conform(folder.path(), &["--filter", "driver-faults@"]).args(more), 0);
+        let results = read(folder.path(), "conform-results/results.json");
+        let results: Value = serde_json::from_str(&results).unwrap();
+        let tests = results["tests"].as_array().unwrap().iter();
+        tests.filter(|test| test["status"] != "Pass").cloned().collect::<Vec<_>>()
+    };
+    let failures = run(&[]);
+    assert!(failures.iter().all(|test| test["verdict"]["fault"] == "driver"), "{failures:?}");
+    let doctor = output_of(&mut tachylite(&["doctor"]), 0);
+    for quirk in ["forgets_blend_state", "ignores_index_offset"] {
+        let is_blamed = |test: &Value| test["verdict"]["reason"].as_str().unwrap().contains(quirk);
+        assert_eq!(failures.iter().any(is_blamed), doctor.contains(quirk), "{failures:?}");
+        assert!(!output_of(&mut tachylite(&["doctor", "--quirks=0"]), 0).contains(quirk));
+    }
+    assert!(
+        run(&["--quirks"]).iter().all(|test| test["name"] == "driver-faults@near-clipped-lines")
+    );
+}
+
+#[test]
+fn a_piglit_program_that_is_not_installed_is_no_regression() {
+    let folder = tempfile::tempdir().unwrap();
+    let root = folder.path();
+    fs::create_dir(root.join("tests")).unwrap();
+    let test =
+        r#"<Test type="gl" name="spec@gone"><option name="command" value="['gone']" /></Test>"#;
+    fs::write(root.join("tests/quick.xml"), format!("<PiglitTestList>{test}</PiglitTestList>"))
+        .unwrap();
+    fs::write(root.join("before.csv"), "spec@gone,Pass\n").unwrap();
+    let arguments =
+        ["--piglit", "--piglit-folder", ".", "--baseline", "before.csv", "--output", "run"];
+    assert!(output_of(&mut conform(root, &arguments), 0).contains("not installed"));
+    assert_eq!(statuses(&root.join("run")), ["spec@gone,Skip"]);
+}
+
+#[test]
+fn khronos_s_lists_are_found_beside_glcts_and_a_missing_runner_is_explained() {
+    let folder = tempfile::tempdir().unwrap();
+    let root = folder.path();
+    fs::write(root.join("glcts"), "").unwrap();
+    let arguments = ["--deqp", "glcts", "--must-pass", "egl", "--output", "run"];
+    assert!(output_of(&mut conform(root, &arguments), 2).contains("with its data beside it"));
+    let lists = root.join("gl_cts/data/mustpass/egl/aosp_mustpass/main");
+    fs::create_dir_all(&lists).unwrap();
+    fs::write(lists.join("egl-main.txt"), "dEQP-EGL.b\ndEQP-EGL.a\n").unwrap();
+    assert_eq!(output_of(conform(root, &arguments).arg("--list"), 0), "dEQP-EGL.a\ndEQP-EGL.b\n");
+    let text = output_of(conform(root, &arguments).env("PATH", root).env("DISPLAY", "unused"), 2);
+    assert!(text.contains("`cargo install deqp-runner --locked`"), "{text}");
 }
 
 #[test]

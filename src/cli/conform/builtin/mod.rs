@@ -1,7 +1,8 @@
-//! The built-in suite. Each case draws with OpenGL ES 3.0, which every supported device has, and
-//! is compared with a picture that the CPU computes from the specification.
+//! The built-in suite. A case draws with OpenGL ES 3.0, which every supported device has, unless it
+//! says that it needs more. It is compared with a picture that the CPU computes from the specification.
 
 mod comparison;
+mod driver_faults;
 mod formats;
 mod fragments;
 mod functions;
@@ -11,8 +12,9 @@ mod scene;
 mod synchronization;
 
 use comparison::Comparison;
+pub use driver_faults::known_fault;
 use std::path::Path;
-use tachylite::abi::probe::Probe;
+use tachylite::abi::probe::{Api, Probe};
 use tachylite::enums;
 
 type Outcome<T = Comparison> = Result<T, String>;
@@ -20,6 +22,7 @@ type Draw = dyn Fn(&Probe) -> Outcome;
 
 pub struct Case {
     pub name: String,
+    api: Api,
     draw: Box<Draw>,
 }
 
@@ -31,6 +34,7 @@ pub fn cases() -> Vec<Case> {
         raster::cases,
         fragments::cases,
         synchronization::cases,
+        driver_faults::cases,
     ]
     .into_iter()
     .flat_map(|cases| cases())
@@ -39,18 +43,24 @@ pub fn cases() -> Vec<Case> {
 
 /// A shaded triangle in perspective, which needs only ES 2.0.
 pub fn test_picture() -> Outcome {
-    raster::interpolation(&Probe::new(2).ok_or("a context cannot be made")?)
+    raster::interpolation(&Probe::new(Api::Es(2, 0)).ok_or("a context cannot be made")?)
 }
 
 impl Case {
     fn new(feature: &str, name: &str, draw: impl Fn(&Probe) -> Outcome + 'static) -> Self {
-        Self { name: format!("{feature}@{}", name.to_lowercase()), draw: Box::new(draw) }
+        Self {
+            name: format!("{feature}@{}", name.to_lowercase()),
+            api: Api::Es(3, 0),
+            draw: Box::new(draw),
+        }
     }
 
-    /// `None` if the device lacks ES 3.0. A wrong picture is saved in `pictures`.
+    /// `None` if the device lacks the case's API. A wrong picture is saved in `pictures`.
     pub fn run(&self, pictures: Option<&Path>) -> Option<Outcome<()>> {
-        let Some(gl) = Probe::new(3) else {
-            return Probe::new(2).is_none().then(|| Err("a context cannot be made".to_owned()));
+        let Some(gl) = Probe::new(self.api) else {
+            return Probe::new(Api::Es(2, 0))
+                .is_none()
+                .then(|| Err("a context cannot be made".to_owned()));
         };
         let check = || {
             let comparison = (self.draw)(&gl)?;

@@ -1,7 +1,7 @@
 //! A binary with dEQP's command line and output, such as `glcts`, which is Khronos's conformance suite.
 
 use super::about;
-use super::record::Record;
+use super::record::{Record, Status};
 use super::runner::invoke;
 use super::suite::{Conditions, Suite};
 use crate::Result;
@@ -13,6 +13,9 @@ use tachylite::config::profile::decode;
 
 /// Where a build of `glcts` keeps its lists, from the folder that it is in.
 const LISTS: &str = "gl_cts/data/mustpass";
+
+/// What dEQP says as it dies on a device that lacks the GL version of a package.
+const NO_SUCH_VERSION: &str = "EGL_BAD_MATCH: eglCreateContext";
 
 /// How Khronos's lists are run, unless the user gives the same option.
 const MUST_PASS_ARGUMENTS: [(&str, &str); 6] = [
@@ -127,16 +130,23 @@ impl Suite for Deqp {
             .collect()
     }
 
+    /// A process dies if it cannot make one package's context, so each package runs by itself.
     fn run(&self, cases: &[String], conditions: &Conditions, folder: &Path) -> Result<Vec<Record>> {
-        let list = folder.join("batch.txt");
-        about(&list, fs::write(&list, cases.join("\n") + "\n"))?;
-        let ours = [
-            "--deqp".into(),
-            self.binary.clone().into(),
-            "--caselist".into(),
-            list.into(),
-            "--".into(),
-        ];
-        invoke("deqp-runner", &[&ours[..], &self.arguments].concat(), cases, conditions, folder)
+        let mut records = Vec::new();
+        for cases in cases.chunk_by(|one, next| one.split('.').next() == next.split('.').next()) {
+            let list = folder.join("batch.txt");
+            about(&list, fs::write(&list, cases.join("\n") + "\n"))?;
+            let mut arguments: Vec<OsString> = vec!["--deqp".into(), self.binary.clone().into()];
+            arguments.extend(["--caselist".into(), list.into(), "--".into()]);
+            arguments.extend(self.arguments.iter().cloned());
+            match invoke("deqp-runner", &arguments, cases, conditions, folder) {
+                Err(error) if error.to_string().contains(NO_SUCH_VERSION) => {
+                    let skip = |case: &String| Record::new(case, case, Status::Skip, 0.0);
+                    records.extend(cases.iter().map(skip));
+                }
+                outcome => records.extend(outcome?),
+            }
+        }
+        Ok(records)
     }
 }

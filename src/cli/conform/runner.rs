@@ -19,6 +19,8 @@ pub fn invoke(
     conditions: &Conditions,
     folder: &Path,
 ) -> Result<Vec<Record>> {
+    let results = folder.join("results.csv");
+    _ = std::fs::remove_file(&results);
     let mut command = conditions.command(runner);
     command.args([
         "run",
@@ -36,7 +38,6 @@ pub fn invoke(
                 _ => format!("cannot run {runner}: {error}"),
             },
         )?;
-    let results = folder.join("results.csv");
     if !results.exists() {
         return Err(format!(
             "{runner} stopped ({}): {}",

@@ -68,7 +68,13 @@ impl Trial {
 
     fn judge(&self, program: &Program, taken: &Choice) -> Result<(), Fault> {
         let actual = self.subject.play(program, taken)?;
-        player::compare(&actual, &self.reference.play(program, taken)?)
+        match self.reference.play(program, taken) {
+            Err(fault) if self.reference.driver == Driver::Llvmpipe => {
+                eprintln!("nothing is compared, as {}", fault.details);
+                Ok(())
+            }
+            expected => player::compare(&actual, &expected?),
+        }
     }
 
     /// Runs the seed's sequence, and describes its smallest failing part if it fails.

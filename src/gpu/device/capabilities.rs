@@ -101,6 +101,18 @@ capabilities! {
     subgroup_vote,
     subgroup_ballot,
     swapchain,
+    /// A present may say which parts of the frame changed.
+    incremental_present,
+    /// Memory can be shared with other Vulkan programs through file descriptors.
+    memory_fd,
+    /// Semaphores can be, too.
+    semaphore_fd,
+    /// Semaphores can become the kernel's sync files, and come from them.
+    sync_file,
+    /// Images can be dma-bufs, with format modifiers.
+    dma_buf,
+    /// Images can be handed to devices that are not Vulkan's.
+    foreign_queue,
     /// The GPU's own memory is as cheap for the CPU to read and write as any other.
     unified_memory,
     /// The device is the CPU itself, so frames reach an X server faster without a swapchain.

@@ -5,7 +5,7 @@
 //! driver may register some at any time, so only a thread local is sure to come before them all.
 
 use super::instance::DeviceKind;
-use super::{DEVICE, Device};
+use super::{Device, Process};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -21,7 +21,7 @@ impl Drop for Watcher {
         if is_main_thread() {
             MAIN_THREAD_IS_EXITING.store(true, Relaxed);
         }
-        if let Some(device) = own_device() {
+        for device in Process::current().open_devices() {
             device.settle();
         }
     }
@@ -30,10 +30,6 @@ impl Drop for Watcher {
 fn is_main_thread() -> bool {
     // SAFETY: the system call has no arguments and cannot fail.
     unsafe { libc::syscall(libc::SYS_gettid) as u32 == std::process::id() }
-}
-
-fn own_device() -> Option<&'static Device> {
-    DEVICE.get()?.as_ref().ok().filter(|device| !device.is_inherited())
 }
 
 /// Makes this thread wait for the GPU when it ends.
@@ -46,7 +42,7 @@ pub fn watch_thread() {
 /// closed, so that destroying a context there submits nothing.
 pub fn watch_process() {
     extern "C" fn close() {
-        if let Some(device) = own_device() {
+        for device in Process::current().open_devices() {
             device.save_pipeline_cache();
             let _queue = device.queue.handle.try_lock_for(PATIENCE);
             device.close();

@@ -132,6 +132,7 @@ impl<'a> Request<'a> {
         request.shaders();
         request.queries(properties);
         request.shortcuts(properties);
+        request.sharing(instance);
         request.capabilities.limits = properties.limits(adapter, &request.capabilities);
         request
     }
@@ -285,6 +286,38 @@ impl<'a> Request<'a> {
         let bits = self.adapter.queue_families[self.adapter.family as usize].timestamp_valid_bits;
         self.capabilities.timestamps = self.admit(&["timestamps"], None, bits > 0);
         self.capabilities.transform_feedback &= properties.feedback.transform_feedback_queries != 0;
+    }
+
+    /// What shares pictures with other programs and devices.
+    fn sharing(&mut self, instance: &Instance) {
+        use vk::ExternalSemaphoreHandleTypeFlags as Kind;
+        let adapter = self.adapter;
+        offer!(self, incremental_present: khr::incremental_present::NAME, if self.capabilities.swapchain);
+        offer!(self, memory_fd: khr::external_memory_fd::NAME);
+        offer!(self, foreign_queue: ext::queue_family_foreign::NAME);
+        offer!(self, dma_buf: ext::image_drm_format_modifier::NAME,
+            if self.capabilities.memory_fd && adapter.has_extension(ext::external_memory_dma_buf::NAME));
+        if self.capabilities.dma_buf {
+            self.enable_extension(ext::external_memory_dma_buf::NAME, NEVER);
+            self.enable_extension(khr::image_format_list::NAME, vk::API_VERSION_1_2);
+        }
+        let features = |kind| {
+            let info = vk::PhysicalDeviceExternalSemaphoreInfo::default().handle_type(kind);
+            let mut answer = vk::ExternalSemaphoreProperties::default();
+            // SAFETY: the adapter belongs to the instance, and has Vulkan 1.1.
+            unsafe {
+                instance.raw.get_physical_device_external_semaphore_properties(
+                    adapter.handle,
+                    &info,
+                    &mut answer,
+                )
+            };
+            answer.external_semaphore_features
+        };
+        let importable = vk::ExternalSemaphoreFeatureFlags::IMPORTABLE;
+        let both_ways = importable | vk::ExternalSemaphoreFeatureFlags::EXPORTABLE;
+        offer!(self, semaphore_fd: khr::external_semaphore_fd::NAME, if features(Kind::OPAQUE_FD).contains(importable));
+        offer!(self, sync_file: khr::external_semaphore_fd::NAME, if features(Kind::SYNC_FD).contains(both_ways));
     }
 
     /// What only makes the library faster.

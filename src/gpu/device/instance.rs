@@ -1,11 +1,11 @@
 //! The Vulkan instance: loading it, hearing from the validation layer, and choosing a device.
 
+use super::Process;
 use super::quirks::Driver;
 use crate::config::settings;
 use ash::{ext, khr, vk};
 use parking_lot::Mutex;
 use std::ffi::{CStr, CString, c_void};
-use std::sync::OnceLock;
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 const ADVICE: &str =
@@ -38,6 +38,8 @@ pub enum DeviceKind {
 
 #[derive(Clone, Debug)]
 pub struct DeviceInfo {
+    /// Its place in `Device::list`.
+    pub index: usize,
     pub name: String,
     pub driver: String,
     /// For `Quirk::affects`.
@@ -47,6 +49,11 @@ pub struct DeviceInfo {
     pub vendor_id: u32,
     pub device_id: u32,
     pub memory_bytes: u64,
+    /// Two programs may share opaque memory only if they agree on both of these.
+    pub device_uuid: [u8; 16],
+    pub driver_uuid: [u8; 16],
+    /// The major and minor numbers of its primary and render nodes.
+    pub drm: [Option<(u32, u32)>; 2],
     /// Why the library cannot use this device, if it cannot.
     pub unusable: Option<String>,
 }
@@ -80,8 +87,7 @@ impl Adapter {
 
 impl Instance {
     pub fn get() -> Result<&'static Self, String> {
-        static INSTANCE: OnceLock<Result<Instance, String>> = OnceLock::new();
-        INSTANCE.get_or_init(Self::new).as_ref().map_err(String::clone)
+        Process::current().instance.get_or_init(Self::new).as_ref().map_err(String::clone)
     }
 
     fn new() -> Result<Self, String> {
@@ -147,10 +153,14 @@ impl Instance {
     pub fn adapters(&self) -> Vec<Adapter> {
         // SAFETY: the instance is alive.
         let handles = unsafe { self.raw.enumerate_physical_devices() }.unwrap_or_default();
-        handles.into_iter().map(|handle| self.describe(handle)).collect()
+        handles
+            .into_iter()
+            .enumerate()
+            .map(|(index, handle)| self.describe(index, handle))
+            .collect()
     }
 
-    fn describe(&self, handle: vk::PhysicalDevice) -> Adapter {
+    fn describe(&self, index: usize, handle: vk::PhysicalDevice) -> Adapter {
         // SAFETY: the handle came from this instance.
         let (properties, memory, queue_families, extensions) = unsafe {
             (
@@ -175,7 +185,25 @@ impl Instance {
                 Driver::new(vk::DriverId::default(), ""),
             ),
         };
+        let mut ids = vk::PhysicalDeviceIDProperties::default();
+        let mut drm = vk::PhysicalDeviceDrmPropertiesEXT::default();
+        let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut ids);
+        if names.clone().any(|name| name == ext::physical_device_drm::NAME) {
+            chain = chain.push_next(&mut drm);
+        }
+        if api >= vk::API_VERSION_1_1 {
+            // SAFETY: the device knows both structures.
+            unsafe { self.raw.get_physical_device_properties2(handle, &mut chain) };
+        }
         let info = DeviceInfo {
+            index,
+            device_uuid: ids.device_uuid,
+            driver_uuid: ids.driver_uuid,
+            drm: [
+                (drm.has_primary != 0)
+                    .then_some((drm.primary_major as u32, drm.primary_minor as u32)),
+                (drm.has_render != 0).then_some((drm.render_major as u32, drm.render_minor as u32)),
+            ],
             name: properties.device_name_as_c_str().unwrap_or_default().to_string_lossy().into(),
             driver,
             driver_release,
@@ -226,12 +254,12 @@ impl Instance {
     }
 
     /// The device that the `device` setting names, or else the first usable one that is not a CPU.
-    pub fn choose(&self) -> Result<Adapter, String> {
-        let mut adapters = self.adapters();
+    pub fn choose(&self) -> Result<usize, String> {
+        let adapters = self.adapters();
         if adapters.is_empty() {
             return Err(format!("no Vulkan driver was found: {ADVICE}"));
         }
-        let index = match &settings().device {
+        Ok(match &settings().device {
             Some(wanted) => find_named(&adapters, wanted)?,
             // The loader puts first the device that drives the display, so its order stands.
             None => (0..adapters.len())
@@ -240,14 +268,7 @@ impl Instance {
                     (info.unusable.is_some(), info.kind >= DeviceKind::Cpu)
                 })
                 .unwrap_or_default(),
-        };
-        let adapter = adapters.swap_remove(index);
-        match &adapter.info.unusable {
-            Some(reason) => {
-                Err(format!("the Vulkan device {} cannot be used: {reason}", adapter.info.name))
-            }
-            None => Ok(adapter),
-        }
+        })
     }
 }
 

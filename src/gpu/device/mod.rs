@@ -1,4 +1,4 @@
-//! The one Vulkan device of the process. It is never destroyed, so resources refer to it freely.
+//! A Vulkan device. It is opened once in a process and never destroyed, so resources refer to it freely.
 
 pub mod capabilities;
 mod exit;
@@ -10,6 +10,7 @@ mod limits;
 mod mask;
 pub mod memory;
 pub mod pool;
+mod process;
 pub mod queue;
 pub mod quirks;
 
@@ -23,10 +24,8 @@ use ash::{ext, khr, vk};
 use capabilities::Capabilities;
 use formats::Formats;
 use instance::{Adapter, DeviceInfo, Instance};
+use process::Process;
 use std::ffi::{CStr, CString, c_void};
-use std::sync::OnceLock;
-
-static DEVICE: OnceLock<Result<Device, String>> = OnceLock::new();
 
 pub struct Device {
     pub(super) instance: &'static Instance,
@@ -73,17 +72,43 @@ pub struct Tuning {
 impl Device {
     /// Opens the device that the settings choose, once. The error has been logged.
     pub fn get() -> Result<&'static Self, &'static str> {
-        let open = || Self::open().inspect_err(|message| crate::log::error!("{message}"));
-        DEVICE.get_or_init(open).as_ref().map_err(String::as_str)
+        Self::at(Self::default_index()?)
+    }
+
+    /// The place in [`list`](Self::list) of the device that the settings choose. The error has been logged.
+    pub fn default_index() -> Result<usize, &'static str> {
+        let process = Process::current();
+        let choose = || Instance::get()?.choose();
+        let chosen = process
+            .chosen
+            .get_or_init(|| choose().inspect_err(|message| crate::log::error!("{message}")));
+        chosen.as_ref().copied().map_err(String::as_str)
+    }
+
+    /// Opens a device of [`list`](Self::list), once. The error has been logged.
+    pub fn at(index: usize) -> Result<&'static Self, &'static str> {
+        let slot =
+            Process::current().devices.get(index).ok_or("there are too many Vulkan devices")?;
+        let open = || {
+            Self::open(index).map(Box::new).inspect_err(|message| crate::log::error!("{message}"))
+        };
+        slot.get_or_init(open).as_deref().map_err(String::as_str)
     }
 
     pub fn list() -> Result<Vec<DeviceInfo>, String> {
         Ok(Instance::get()?.adapters().into_iter().map(|adapter| adapter.info).collect())
     }
 
-    fn open() -> Result<Self, String> {
+    fn open(index: usize) -> Result<Self, String> {
         let instance = Instance::get()?;
-        let adapter = instance.choose()?;
+        let adapter =
+            instance.adapters().into_iter().nth(index).ok_or("the Vulkan device is gone")?;
+        if let Some(reason) = &adapter.info.unusable {
+            return Err(format!(
+                "the Vulkan device {} cannot be used: {reason}",
+                adapter.info.name
+            ));
+        }
         let refused =
             |error| format!("cannot open the Vulkan device {}: {error}", adapter.info.name);
         let mask = mask::Mask::new(&settings().mask_vulkan);

@@ -119,6 +119,7 @@ pub unsafe fn find_function(name: *const c_char) -> *const c_void {
     let found = match name {
         [b'g', b'l', b'X', ..] => glx::find(name),
         [b'e', ..] => egl::find(name),
+        [b'O', ..] => super::osmesa::address_of(name),
         [b't', ..] => super::tachylite::address_of(name),
         _ => None,
     };

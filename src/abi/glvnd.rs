@@ -159,12 +159,15 @@ enum Route {
 
 impl Route {
     /// The vendor and its function of this index.
-    fn follow(self, index: c_int) -> Option<(Vendor, Function)> {
+    ///
+    /// # Safety
+    /// A context's attribute list is null or terminated.
+    unsafe fn follow(self, index: c_int) -> Option<(Vendor, Function)> {
         let vendor = match self {
             Self::Current => (GLX.get()?.current_vendor)(),
             Self::Screen(display, screen) => (GLX.get()?.vendor_of_screen)(display, screen),
             Self::NewContext(display, 0, wanted) => {
-                // SAFETY: the program vouches for the list.
+                // SAFETY: the caller vouches for the list.
                 let wanted = unsafe { super::boundary::attributes(wanted, 0) };
                 let screen =
                     wanted.iter().find(|(name, _)| *name == crate::winsys::glx::enums::SCREEN)?.1;
@@ -221,7 +224,9 @@ enum Made {
 }
 
 impl Made {
-    fn register(self, made: Word, vendor: Vendor) -> Word {
+    /// # Safety
+    /// `made` is what the vendor's function returned.
+    unsafe fn register(self, made: Word, vendor: Vendor) -> Word {
         let Some(glx) = GLX.get().filter(|_| made != 0) else { return made };
         match self {
             Self::Context(display) => _ = (glx.add_context)(display, made, vendor),
@@ -235,9 +240,9 @@ impl Made {
                         count.as_ref().map_or(0, |count| *count as usize),
                     )
                 };
-                configs
-                    .iter()
-                    .for_each(|config| _ = Self::Config(display).register(*config, vendor));
+                for config in configs {
+                    (glx.add_config)(display, *config, vendor);
+                }
             }
         }
         made
@@ -251,14 +256,18 @@ macro_rules! stubs {
             use Route::*;
             $(if name.to_bytes() == stringify!($name).as_bytes() {
                 static INDEX: AtomicI32 = AtomicI32::new(-1);
-                extern "C" fn stub($($parameter: $type),*) -> $result {
-                    let found = $route.follow(INDEX.load(Ordering::Relaxed)).filter(|found| !found.1.is_null());
+                unsafe extern "C" fn stub($($parameter: $type),*) -> $result {
+                    // SAFETY: the program vouches for its arguments.
+                    let found = unsafe { $route.follow(INDEX.load(Ordering::Relaxed)) }.filter(|found| !found.1.is_null());
                     found.map_or_else(Default::default, |found| {
                         type Real = extern "C" fn($($type),*) -> $result;
                         // SAFETY: the vendor's function of this name has this signature.
                         let real = unsafe { std::mem::transmute::<Function, Real>(found.1) };
                         let made = || real($($parameter),*);
-                        $(let made = || $made.register(made(), found.0);)?
+                        $(
+                            // SAFETY: this is the vendor's result.
+                            let made = || unsafe { $made.register(made(), found.0) };
+                        )?
                         made()
                     })
                 }
@@ -296,6 +305,18 @@ stubs! {
     glXSwapIntervalEXT(display: Word, drawable: c_ulong, interval: c_int) -> () => Drawable(display, drawable);
     glXBindTexImageEXT(display: Word, drawable: c_ulong, buffer: c_int, wanted: Word) -> () => Drawable(display, drawable);
     glXReleaseTexImageEXT(display: Word, drawable: c_ulong, buffer: c_int) -> () => Drawable(display, drawable);
+    glXCopySubBufferMESA(display: Word, drawable: c_ulong, x: c_int, y: c_int, width: c_int, height: c_int) -> ()
+        => Drawable(display, drawable);
+    glXGetSyncValuesOML(display: Word, drawable: c_ulong, time: Word, blank: Word, swaps: Word) -> c_int => Drawable(display, drawable);
+    glXGetMscRateOML(display: Word, drawable: c_ulong, numerator: Word, denominator: Word) -> c_int => Drawable(display, drawable);
+    glXSwapBuffersMscOML(display: Word, drawable: c_ulong, target: i64, divisor: i64, remainder: i64) -> i64
+        => Drawable(display, drawable);
+    glXWaitForMscOML(display: Word, drawable: c_ulong, target: i64, divisor: i64, remainder: i64, time: Word, blank: Word, swaps: Word)
+        -> c_int => Drawable(display, drawable);
+    glXWaitForSbcOML(display: Word, drawable: c_ulong, target: i64, time: Word, blank: Word, swaps: Word) -> c_int
+        => Drawable(display, drawable);
+    glXGetVideoSyncSGI(count: Word) -> c_int => Current;
+    glXWaitVideoSyncSGI(divisor: c_int, remainder: c_int, count: Word) -> c_int => Current;
     glXSwapIntervalSGI(interval: c_int) -> c_int => Current;
     glXSwapIntervalMESA(interval: c_int) -> c_int => Current;
     glXGetSwapIntervalMESA() -> c_int => Current;
@@ -316,6 +337,12 @@ stubs! {
     eglGetSyncAttribKHR(display: Word, sync: Word, name: i32, value: Word) -> c_uint => EglDisplay(display);
     eglSwapBuffersWithDamageEXT(display: Word, surface: Word, rectangles: Word, count: i32) -> c_uint => EglDisplay(display);
     eglSwapBuffersWithDamageKHR(display: Word, surface: Word, rectangles: Word, count: i32) -> c_uint => EglDisplay(display);
+    eglSetDamageRegionKHR(display: Word, surface: Word, rectangles: Word, count: i32) -> c_uint => EglDisplay(display);
+    eglGetSyncValuesCHROMIUM(display: Word, surface: Word, time: Word, blank: Word, swaps: Word) -> c_uint => EglDisplay(display);
+    eglGetMscRateANGLE(display: Word, surface: Word, numerator: Word, denominator: Word) -> c_uint => EglDisplay(display);
+    eglSignalSyncKHR(display: Word, sync: Word, mode: i32) -> c_uint => EglDisplay(display);
+    eglSetBlobCacheFuncsANDROID(display: Word, set: Word, get: Word) -> () => EglDisplay(display);
+    eglQueryDeviceBinaryEXT(device: Word, name: i32, capacity: i32, value: Word, size: Word) -> c_uint => EglDevice(device);
     eglGetDisplayDriverName(display: Word) -> Word => EglDisplay(display);
     eglGetDisplayDriverConfig(display: Word) -> Word => EglDisplay(display);
     eglQueryDeviceAttribEXT(device: Word, name: i32, value: Word) -> c_uint => EglDevice(device);

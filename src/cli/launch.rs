@@ -2,10 +2,10 @@
 
 use crate::Result;
 use crate::settings::Flags;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::{self, ErrorKind};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::symlink;
+use std::os::unix::fs::{MetadataExt, symlink};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -31,12 +31,43 @@ pub struct Run {
 impl Run {
     /// Becomes the program. Returns only if it cannot be started, with the status that a shell would give.
     pub fn execute(self) -> Result {
+        if let Some((file, cause)) = privilege_of(&self.command[0]) {
+            tachylite::log::error!(
+                "{} is {cause}, so the dynamic loader ignores LD_LIBRARY_PATH and it will not use Tachylite. \
+                 To run it without that privilege: tachylite run -- setpriv --no-new-privs {0}",
+                file.display()
+            );
+        }
         let error = Command::new(&self.command[0])
             .args(&self.command[1..])
             .envs(environment(&self.settings)?)
             .exec();
         tachylite::log::error!("cannot run {}: {error}", self.command[0].display());
         Ok(ExitCode::from(if error.kind() == ErrorKind::NotFound { 127 } else { 126 }))
+    }
+}
+
+/// The program's file and what it is, if starting it would give it rights that we lack.
+fn privilege_of(program: &OsStr) -> Option<(PathBuf, &'static str)> {
+    let folders = env::var_os("PATH").filter(|_| !program.as_bytes().contains(&b'/'));
+    let (file, facts) = env::split_paths(&folders.unwrap_or_default()).find_map(|folder| {
+        let file = folder.join(program);
+        let facts = fs::metadata(&file).ok()?;
+        (facts.is_file() && facts.mode() & 0o111 != 0).then_some((file, facts))
+    })?;
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let own = |name: &str| {
+        let values = status.lines().find_map(|line| line.strip_prefix(name))?;
+        values.split_whitespace().next()?.parse::<u32>().ok()
+    };
+    if own("NoNewPrivs:") == Some(1) {
+        None
+    } else if facts.mode() & libc::S_ISUID != 0 && Some(facts.uid()) != own("Uid:") {
+        Some((file, "setuid"))
+    } else if facts.mode() & libc::S_ISGID != 0 && Some(facts.gid()) != own("Gid:") {
+        Some((file, "setgid"))
+    } else {
+        None
     }
 }
 

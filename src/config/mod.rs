@@ -98,6 +98,12 @@ settings! {
     max_version: Option<(u8, u8)> = None, "MAJOR.MINOR";
     /// Wait for this many vertical blanks in each swap, whatever the program asks for
     swap_interval: Option<u16> = None, "N";
+    /// Show at most this many frames a second, evenly spaced
+    max_fps: Option<f32> = None, "N" in 0.1..=10000.0;
+    /// Smooth edges with this many samples in each pixel of a window
+    samples: Option<u8> = None, "N" in 0..=64;
+    /// Brighten the picture by this gamma; 1 changes nothing
+    gamma: Option<f32> = None, "G" in 0.1..=10.0;
     /// Keep compiled shaders and pipelines on disk (on by default)
     cache: bool = true;
     /// The largest size of the disk cache, in MiB (512 by default)

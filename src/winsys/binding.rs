@@ -12,6 +12,7 @@ use std::sync::atomic::Ordering;
 pub enum Interface {
     Glx,
     Egl,
+    OsMesa,
 }
 
 /// A current context with its surfaces, which it keeps alive after their handles are destroyed.
@@ -40,8 +41,9 @@ impl Binding {
         self.surfaces.as_ref().map(|[draw, _]| draw)
     }
 
-    pub fn uses(&self, surface: &Arc<Surface>) -> bool {
-        self.surfaces.iter().flatten().any(|ours| Arc::ptr_eq(ours, surface))
+    /// 2 for a surface that is both drawn to and read from.
+    pub fn count_uses(&self, surface: &Surface) -> usize {
+        self.surfaces.iter().flatten().filter(|ours| std::ptr::eq(&***ours, surface)).count()
     }
 
     fn surface_addresses(&self) -> Option<[*const Surface; 2]> {
@@ -68,25 +70,25 @@ pub fn gl_pointer() -> *mut gl::Context {
     })
 }
 
-/// Runs `action` on this thread's GL context, if it has one. `action` must not call this again.
+/// Runs `action` on this thread's GL context, if it has one.
 pub(super) fn with_gl<T>(action: impl FnOnce(&mut gl::Context) -> T) -> Option<T> {
-    // SAFETY: a bound context belongs to this thread, which is not inside a GL command.
-    unsafe { gl_pointer().as_mut() }.map(action)
+    borrow_gl(&any()?.context, action).ok()
 }
 
-/// Runs `action` on a context that is current in this thread or in none.
+/// Runs `action` on a context that is current in this thread or in none, and is not borrowed already.
 pub(super) fn borrow_gl<T>(
     context: &Context,
     action: impl FnOnce(&mut gl::Context) -> T,
 ) -> Result<T, Busy> {
-    let is_ours = gl_pointer() == context.gl.as_ptr();
-    if !is_ours && context.bound.swap(true, Ordering::Acquire) {
+    // `replace` takes the lock too, so no thread can bind the context meanwhile.
+    let lock = context.borrowed.lock();
+    let _borrow = lock.try_borrow_mut().map_err(|_| Busy)?;
+    if gl_pointer() != context.gl.as_ptr() && context.bound.load(Ordering::Acquire) {
         return Err(Busy);
     }
-    // SAFETY: this thread holds the context, and is not inside a GL command.
-    let result = action(unsafe { &mut *context.gl.as_ptr() });
-    context.bound.store(is_ours, Ordering::Release);
-    Ok(result)
+    // SAFETY: no other thread has the context, the lock keeps out other borrows, and this thread is
+    // in a window-system call, which the specifications forbid inside a GL command.
+    Ok(action(unsafe { &mut *context.gl.as_ptr() }))
 }
 
 /// Releases this thread's context if `interface` bound it.
@@ -103,10 +105,11 @@ pub fn replace(new: Option<Binding>) -> Result<(), Busy> {
     let same_context = pair.is_some_and(|(old, new)| Arc::ptr_eq(&old.context, &new.context));
     let unchanged = same_context
         && pair.is_some_and(|(old, new)| old.surface_addresses() == new.surface_addresses());
-    if !same_context
-        && new.as_ref().is_some_and(|new| new.context.bound.swap(true, Ordering::Acquire))
-    {
-        return Err(Busy);
+    if !same_context && let Some(new) = &new {
+        let _borrowed = new.context.borrowed.lock();
+        if new.context.bound.swap(true, Ordering::Acquire) {
+            return Err(Busy);
+        }
     }
     if let Some(old) = old.as_ref().filter(|_| !unchanged) {
         with_gl(|gl| {
@@ -121,14 +124,14 @@ pub fn replace(new: Option<Binding>) -> Result<(), Busy> {
         surface.bindings.fetch_add(1, Ordering::Relaxed);
     }
     if let Some(old) = &old {
-        old.surfaces
-            .iter()
-            .flatten()
-            .for_each(|surface| _ = surface.bindings.fetch_sub(1, Ordering::Relaxed));
+        for surface in old.surfaces.iter().flatten() {
+            surface.bindings.fetch_sub(1, Ordering::Relaxed);
+        }
         old.context.bound.store(same_context, Ordering::Release);
     }
     if let Some(new) = &new {
         with_gl(|gl| attach(gl, new));
+        refresh_shared_objects();
     }
     Ok(())
 }
@@ -136,15 +139,19 @@ pub fn replace(new: Option<Binding>) -> Result<(), Busy> {
 /// Gives a context its surfaces at their present size.
 pub(super) fn attach(gl: &mut gl::Context, binding: &Binding) {
     if let Some([draw, read]) = &binding.surfaces {
-        draw.prepare(gl);
+        draw.prepare(gl.recorder());
         if !Arc::ptr_eq(draw, read) {
-            read.prepare(gl);
+            read.prepare(gl.recorder());
         }
         gl.set_drawables(Some(draw.drawable()), Some(read.drawable()));
     } else {
         gl.set_drawables(None, None);
     }
-    gl.refresh_shared_objects();
+}
+
+/// Makes this thread's context see what others have done to the objects that it shares.
+pub(super) fn refresh_shared_objects() {
+    with_gl(|gl| gl.refresh_shared_objects());
 }
 
 /// `glXWaitGL` and `eglWaitClient`: later native drawing comes after all GL drawing so far.
@@ -159,4 +166,5 @@ pub fn wait_for_native(binding: &Binding) {
         surface.take_native_changes();
     }
     with_gl(|gl| attach(gl, binding));
+    refresh_shared_objects();
 }

@@ -3,11 +3,13 @@
 use super::Config;
 use crate::gl::{self, Api, ContextDescription, CreationError, Version};
 use crate::gpu::Device;
+use parking_lot::ReentrantMutex;
+use std::cell::RefCell;
 use std::ptr::NonNull;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Weak};
 
-/// A context's attributes as GLX and EGL both give them.
+/// A context's attributes as every window system gives them.
 #[derive(Clone, Copy, Debug)]
 pub struct ContextRequest {
     pub es: bool,
@@ -35,7 +37,7 @@ impl ContextRequest {
         Self { es, major: 1, minor: 0, core_profile: true, options }
     }
 
-    fn description(&self) -> Result<ContextDescription, ContextError> {
+    fn description(&self, device: &'static Device) -> Result<ContextDescription, ContextError> {
         let options = self.options;
         let last_minors: &[i32] = if self.es { &[1, 0, 2] } else { &[5, 1, 3, 6] };
         let last_minor = (1..).zip(last_minors).find(|(major, _)| *major == self.major);
@@ -51,8 +53,7 @@ impl ContextRequest {
             ));
         }
         let version = Version(self.major as u8, self.minor as u8);
-        let offered =
-            |api| Device::get().is_ok_and(|device| gl::versions(device).of(api) >= Some(version));
+        let offered = |api| gl::versions(device).of(api) >= Some(version);
         let api = match (self.es, self.major, self.minor) {
             (true, 1, _) => Api::Es1,
             (true, ..) => Api::Es2,
@@ -68,6 +69,7 @@ impl ContextRequest {
 pub struct Context {
     /// The program's name for it.
     pub handle: usize,
+    pub device: &'static Device,
     pub config: Option<Config>,
     pub screen: usize,
     pub description: ContextDescription,
@@ -76,6 +78,8 @@ pub struct Context {
     /// Only the thread that set `bound` may follow this.
     pub(super) gl: NonNull<gl::Context>,
     pub(super) bound: AtomicBool,
+    /// Held and borrowed while the window system itself uses `gl`.
+    pub(super) borrowed: ReentrantMutex<RefCell<()>>,
 }
 
 // SAFETY: `bound` gives one thread at a time the GL context, which may move between threads.
@@ -85,12 +89,16 @@ unsafe impl Sync for Context {}
 
 impl Context {
     pub fn new(
+        device: &'static Device,
         request: &ContextRequest,
         config: Option<Config>,
         screen: usize,
         share: Option<&Context>,
     ) -> Result<Arc<Self>, ContextError> {
-        let description = request.description()?;
+        let description = request.description(device)?;
+        if share.is_some_and(|share| !share.is_on(device)) {
+            return Err(ContextError::Mismatch("contexts that share must be on one device"));
+        }
         let must_agree =
             |description: &ContextDescription| (description.lose_on_reset, description.no_error);
         if share.is_some_and(|share| must_agree(&share.description) != must_agree(&description)) {
@@ -99,7 +107,7 @@ impl Context {
             ));
         }
         let gl = gl::Context::new(
-            crate::gpu::Device::get().map_err(CreationError::NoDevice)?,
+            device,
             description,
             share.and_then(|share| share.share_group.upgrade()),
         )?;
@@ -107,13 +115,23 @@ impl Context {
         let (handle, gl) = (super::new_handle(), NonNull::from(Box::leak(gl)));
         Ok(Arc::new(Self {
             handle,
+            device,
             config,
             screen,
             description,
             share_group,
             gl,
             bound: AtomicBool::new(false),
+            borrowed: ReentrantMutex::default(),
         }))
+    }
+
+    pub fn is_on(&self, device: &Device) -> bool {
+        std::ptr::eq(self.device, device)
+    }
+
+    pub fn is_es(&self) -> bool {
+        matches!(self.description.api, Api::Es1 | Api::Es2)
     }
 }
 

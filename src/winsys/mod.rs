@@ -1,10 +1,11 @@
-//! GLX and EGL, over one model.
+//! GLX, EGL and OSMesa, over one model that knows no operating system.
 //!
 //! A [`Config`] describes buffers. A [`Surface`] owns such buffers and, unless it is a pbuffer, a
 //! [`Native`] window or pixmap that shows them. A [`Context`] wraps a GL context, and a thread's
-//! [`Binding`] ties it to surfaces. [`glx`] and [`egl`] add only their handles, attribute lists and
-//! errors.
+//! [`Binding`] ties it to surfaces. [`glx`], [`egl`] and [`osmesa`] add only their handles, attribute
+//! lists and errors.
 
+mod adjust;
 pub mod binding;
 mod config;
 mod context;
@@ -12,6 +13,8 @@ pub mod egl;
 pub mod glx;
 mod hud;
 mod library;
+pub mod osmesa;
+mod pointer;
 mod selection;
 mod stats;
 mod surface;
@@ -22,9 +25,10 @@ pub mod x11;
 pub use binding::{Binding, Interface};
 pub use config::Config;
 pub use context::{Context, ContextError, ContextRequest};
-pub use surface::{Native, Surface, SurfaceKind};
+pub use surface::{Frame, LONGEST_SWAP_INTERVAL, Native, Surface, SurfaceKind};
 pub use texturing::{TextureError, TextureUse};
 
+use crate::gpu::{DeviceInfo, DeviceKind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// An attribute list: names with their values.
@@ -34,6 +38,11 @@ pub type Attributes = [(i32, i32)];
 fn new_handle() -> usize {
     static NEXT: AtomicUsize = AtomicUsize::new(1 << 24);
     NEXT.fetch_add(8, Ordering::Relaxed)
+}
+
+/// Whether programs should be told that the device draws on the CPU.
+fn is_software(device: &DeviceInfo) -> bool {
+    device.kind == DeviceKind::Cpu
 }
 
 /// The value that a list gives an attribute last.

@@ -45,3 +45,8 @@ pub fn wanted_bits(
     let asked_for = |name: &&i32| attribute(wanted, **name).is_some_and(|bits| bits > 0);
     channels.iter().filter(asked_for).filter_map(|name| value_of(*name)).sum()
 }
+
+/// The id that a list names in the attribute `name`. It alone then decides.
+pub fn wanted_id(wanted: &Attributes, name: i32) -> Option<i32> {
+    attribute(wanted, name).filter(|id| *id != DONT_CARE)
+}

@@ -30,17 +30,11 @@ impl Surface {
             *self.texture_use.get().ok_or(TextureError::NotATexture)?;
         let bind = |gl: &mut crate::gl::Context| {
             self.take_native_changes();
-            self.prepare(gl);
-            let image = self.drawable().color_image(!self.config.double_buffered)?;
-            let internal = InternalFormat::get(if has_alpha && self.config.alpha_bits > 0 {
-                enums::RGBA8
-            } else {
-                enums::RGB8
-            });
-            let (internal, format) =
-                (internal.ok_or(TextureError::Refused)?, image.description().format);
-            let surface =
-                gl::Surface { image, internal, format, level: 0, first_layer: 0, layers: 1 };
+            self.prepare(gl.recorder());
+            let image = self.main_image(gl.recorder())?;
+            let has_alpha = has_alpha && self.config.has_alpha();
+            let internal = InternalFormat::get(if has_alpha { enums::RGBA8 } else { enums::RGB8 });
+            let surface = gl::Surface::whole(image, internal.ok_or(TextureError::Refused)?);
             let target = if is_rectangle { Target::Rectangle } else { Target::D2 };
             gl.bind_external_image(target, Some(surface)).map_err(|_| TextureError::Refused)
         };

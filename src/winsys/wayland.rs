@@ -1,8 +1,8 @@
 //! Wayland windows, which present through the Vulkan driver.
 
-use super::Native;
 use super::library::library;
-use crate::gpu::{self, Image, Recorder, Swapchain, WindowHandle};
+use super::{Frame, Native};
+use crate::gpu::{self, Recorder, Swapchain, WindowHandle};
 use parking_lot::Mutex;
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::{NonNull, null, null_mut};
@@ -34,29 +34,6 @@ impl Display {
     pub unsafe fn borrow(raw: *mut c_void) -> Self {
         Self { address: raw as usize, owned: false }
     }
-
-    /// Tells a `wl_display` from an Xlib display: it begins with the address of its interface.
-    ///
-    /// # Safety
-    /// `raw` points at one or the other.
-    pub unsafe fn recognizes(raw: *mut c_void) -> bool {
-        // SAFETY: this only looks in a library that is already loaded, and reads one word of `raw`.
-        unsafe {
-            let library = libc::dlopen(
-                c"libwayland-client.so.0".as_ptr(),
-                libc::RTLD_LAZY | libc::RTLD_NOLOAD,
-            );
-            if library.is_null() {
-                return false;
-            }
-            let symbol = |scope| libc::dlsym(scope, c"wl_display_interface".as_ptr());
-            // A program that names the interface has its own copy of it.
-            let interfaces = [symbol(library), symbol(libc::RTLD_DEFAULT)];
-            libc::dlclose(library);
-            let first_word = raw.cast::<*mut c_void>().read();
-            !first_word.is_null() && interfaces.contains(&first_word)
-        }
-    }
 }
 
 impl Drop for Display {
@@ -78,7 +55,7 @@ struct EglWindow {
     offset: [c_int; 2],
     attached_size: [c_int; 2],
     driver_data: *const Mutex<Link>,
-    on_resize: *const c_void,
+    on_resize: Option<unsafe extern "C" fn(*const EglWindow, *const Mutex<Link>)>,
     on_destroy: Option<unsafe extern "C" fn(*const Mutex<Link>)>,
     surface: *mut c_void,
 }
@@ -88,10 +65,17 @@ struct EglWindow {
 struct Link {
     window: Option<NonNull<EglWindow>>,
     swapchain: Option<Swapchain>,
+    /// The window's size. The program may resize it in one thread while another draws.
+    size: [c_int; 2],
 }
 
 // SAFETY: the window is touched only under the lock, and the program may not free it unannounced.
 unsafe impl Send for Link {}
+
+unsafe extern "C" fn on_resize(window: *const EglWindow, link: *const Mutex<Link>) {
+    // SAFETY: libwayland-egl passes the window, and the callback is removed before the link is dropped.
+    unsafe { (*link).lock().size = (*window).size };
+}
 
 unsafe extern "C" fn on_destroy(link: *const Mutex<Link>) {
     // SAFETY: the callback is removed before the link is dropped.
@@ -100,7 +84,7 @@ unsafe extern "C" fn on_destroy(link: *const Mutex<Link>) {
 }
 
 pub struct Window {
-    link: Box<Mutex<Link>>,
+    link: Arc<Mutex<Link>>,
     display: Arc<Display>,
     transparent: bool,
 }
@@ -118,8 +102,11 @@ impl Window {
         if !(3..4096).contains(&window.version) || !window.driver_data.is_null() {
             return None;
         }
-        let link = Box::new(Mutex::new(Link { window: Some(pointer), swapchain: None }));
-        (window.driver_data, window.on_destroy) = (&*link, Some(on_destroy as _));
+        let link = Link { window: Some(pointer), swapchain: None, size: window.size };
+        let link = Arc::new(Mutex::new(link));
+        window.driver_data = Arc::as_ptr(&link);
+        window.on_resize = Some(on_resize);
+        window.on_destroy = Some(on_destroy);
         Some(Self { link, display: display.clone(), transparent })
     }
 }
@@ -127,44 +114,37 @@ impl Window {
 impl Native for Window {
     fn size(&mut self, _exact: bool) -> Option<[u32; 2]> {
         let link = self.link.lock();
-        // SAFETY: the link holds the window only while it exists.
-        Some(unsafe { link.window?.as_ref() }.size.map(|length| length.max(1) as u32))
+        link.window.map(|_| link.size.map(|length| length.max(1) as u32))
     }
 
-    fn present(
-        &mut self,
-        recorder: &mut Recorder,
-        image: &Arc<Image>,
-        interval: i32,
-    ) -> gpu::Result {
+    fn present(&mut self, recorder: &mut Recorder, frame: Frame) -> gpu::Result {
         let mut link = self.link.lock();
-        // SAFETY: as in `size`.
-        let window = unsafe { link.window.ok_or(gpu::Error::SurfaceLost)?.as_mut() };
+        let window = link.window.ok_or(gpu::Error::SurfaceLost)?.as_ptr();
+        let [width, height, _] = frame.image.description().size;
+        // SAFETY: the link holds the window only while it exists.
+        let surface = unsafe {
+            (*window).attached_size = [width as c_int, height as c_int];
+            (*window).surface
+        };
         let swapchain = match &mut link.swapchain {
             Some(swapchain) => swapchain,
             empty => {
-                let handle = WindowHandle::Wayland {
-                    display: self.display.address as _,
-                    surface: window.surface,
-                };
+                let handle = WindowHandle::Wayland { display: self.display.address as _, surface };
                 // SAFETY: the swapchain goes with the window, which the surface must outlive.
                 empty.insert(unsafe { Swapchain::new(recorder.device(), handle) }?)
             }
         };
         swapchain.set_transparent(self.transparent);
-        swapchain.set_interval(interval);
-        let [width, height, _] = image.description().size;
-        window.attached_size = [width as c_int, height as c_int];
-        recorder.present(swapchain, image)
+        frame.show_in(swapchain, recorder)
     }
 }
 
 impl Drop for Window {
     fn drop(&mut self) {
         if let Some(mut window) = std::mem::take(&mut *self.link.lock()).window {
-            // SAFETY: as in `size`.
+            // SAFETY: as in `present`.
             let window = unsafe { window.as_mut() };
-            (window.driver_data, window.on_destroy) = (null_mut(), None);
+            (window.driver_data, window.on_resize, window.on_destroy) = (null_mut(), None, None);
         }
     }
 }

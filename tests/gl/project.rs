@@ -69,7 +69,10 @@ const GL_ROWS: [(&str, &str); 3] = [
         "get legacy external debug feedback query texture framebuffer pixel program assembly draw \
          vertex buffer render table context",
     ),
-    ("operation", "draw texture_transfer transfer clear blit fixed software units targets texels"),
+    (
+        "operation",
+        "draw texture_transfer transfer clear blit fixed software units targets texels recolor",
+    ),
     (
         "state",
         "assembly feedback program legacy framebuffer texture render vertex query pixel surface debug buffer",

@@ -1,37 +1,7 @@
 /* EGL on X11, XCB and the device platform. */
-#include "scene.h"
-#include <EGL/egl.h>
-#include <EGL/eglext.h>
+#include "egl.h"
+#include <sys/wait.h>
 #include <xcb/xcb.h>
-
-static EGLDisplay display;
-static EGLConfig config;
-static EGLContext context;
-
-static void start(EGLenum platform, void *native, EGLint surface_type) {
-    const EGLint wanted[] = {EGL_SURFACE_TYPE, surface_type, EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT, EGL_NONE};
-    EGLint count = 0;
-    display = eglGetPlatformDisplay(platform, native, NULL);
-    CHECK(eglInitialize(display, NULL, NULL) && eglBindAPI(EGL_OPENGL_API));
-    CHECK(eglChooseConfig(display, wanted, &config, 1, &count) && count == 1);
-    CHECK(context = eglCreateContext(display, config, NULL, NULL));
-}
-
-static Window open_config_window(Display *x) {
-    EGLint id;
-    int count;
-    CHECK(eglGetConfigAttrib(display, config, EGL_NATIVE_VISUAL_ID, &id));
-    XVisualInfo wanted = {.visualid = id};
-    return open_window(x, XGetVisualInfo(x, VisualIDMask, &wanted, &count));
-}
-
-static EGLSurface make_pbuffer_current(EGLint texture_format) {
-    const EGLint target = texture_format == EGL_NO_TEXTURE ? EGL_NO_TEXTURE : EGL_TEXTURE_2D;
-    const EGLint wanted[] = {EGL_WIDTH, SIDE, EGL_HEIGHT, SIDE, EGL_TEXTURE_FORMAT, texture_format, EGL_TEXTURE_TARGET, target, EGL_NONE};
-    EGLSurface surface = eglCreatePbufferSurface(display, config, wanted);
-    CHECK(eglMakeCurrent(display, surface, surface, context));
-    return surface;
-}
 
 static void show_flag(EGLSurface surface) {
     EGLint age = -1;
@@ -124,6 +94,75 @@ static void stale_handles_are_errors_but_what_is_current_lives_on(void) {
     CHECK(gl_pixel(1, 1) == GREEN && eglMakeCurrent(display, NULL, NULL, NULL));
 }
 
+static void rare_colours_and_depths_have_configs_that_draw(void) {
+    const struct { EGLint red, alpha, depth, type; } rows[] = {
+        {5, 0, 16, EGL_COLOR_COMPONENT_TYPE_FIXED_EXT},  {10, 2, 24, EGL_COLOR_COMPONENT_TYPE_FIXED_EXT},
+        {10, 0, 16, EGL_COLOR_COMPONENT_TYPE_FIXED_EXT}, {8, 8, 32, EGL_COLOR_COMPONENT_TYPE_FIXED_EXT},
+        {16, 16, 24, EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT},
+    };
+    EGLint red, alpha, depth, count;
+    start(EGL_PLATFORM_SURFACELESS_MESA, NULL, EGL_PBUFFER_BIT);
+    CHECK(eglGetConfigAttrib(display, config, EGL_RED_SIZE, &red) && red == 8);
+    for (size_t row = 0; row < sizeof rows / sizeof *rows; row++) {
+        const EGLint wanted[] = {EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RED_SIZE, rows[row].red, EGL_DEPTH_SIZE, rows[row].depth,
+                                 EGL_COLOR_COMPONENT_TYPE_EXT, rows[row].type, EGL_NONE};
+        EGLConfig configs[256];
+        CHECK(eglChooseConfig(display, wanted, configs, 256, &count));
+        for (config = NULL; !config && count-- > 0;) {
+            eglGetConfigAttrib(display, configs[count], EGL_RED_SIZE, &red);
+            eglGetConfigAttrib(display, configs[count], EGL_ALPHA_SIZE, &alpha);
+            if (red == rows[row].red && alpha == rows[row].alpha) config = configs[count];
+        }
+        CHECK(config && (context = eglCreateContext(display, config, NULL, NULL)));
+        make_pbuffer_current(EGL_NO_TEXTURE);
+        glGetIntegerv(GL_RED_BITS, &red);
+        glGetIntegerv(GL_DEPTH_BITS, &depth);
+        CHECK(red == rows[row].red && depth >= rows[row].depth && depth_test_works());
+    }
+    GLfloat bright[4];
+    glClearColor(4, 0, 0, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    glReadPixels(0, 0, 1, 1, GL_RGBA, GL_FLOAT, bright);
+    CHECK(bright[0] == 4);
+}
+
+static void draw_in_a_child(void) {
+    int status = 1;
+    pid_t child = fork();
+    if (child == 0) {
+        alarm(100);
+        start(EGL_PLATFORM_SURFACELESS_MESA, NULL, EGL_PBUFFER_BIT);
+        make_pbuffer_current(EGL_NO_TEXTURE);
+        clear(BLUE);
+        CHECK(gl_pixel(1, 1) == BLUE && depth_test_works());
+        exit(0);
+    }
+    CHECK(waitpid(child, &status, 0) == child && status == 0);
+}
+
+static void a_forked_child_draws(void) {
+    display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL);
+    CHECK(eglInitialize(display, NULL, NULL) && eglTerminate(display));
+    draw_in_a_child();
+    start(EGL_PLATFORM_SURFACELESS_MESA, NULL, EGL_PBUFFER_BIT);
+    make_pbuffer_current(EGL_NO_TEXTURE);
+    CHECK(depth_test_works());
+    clear(RED);
+    draw_in_a_child();
+    CHECK(gl_pixel(1, 1) == RED);
+}
+
+static void a_pointer_that_is_no_display_is_refused(void) {
+    static char zeros[4096], ones[4096];
+    memset(ones, 0xFF, sizeof ones);
+    void *pointers[] = {zeros, ones, (void *)8, (void *)-8, xcb_connect(NULL, NULL)};
+    for (size_t index = 0; index < sizeof pointers / sizeof *pointers; index++) {
+        CHECK(eglGetDisplay(pointers[index]) == EGL_NO_DISPLAY);
+        FAILS(eglGetPlatformDisplay(EGL_PLATFORM_X11_KHR, pointers[index], NULL), EGL_BAD_PARAMETER);
+    }
+    CHECK(eglInitialize(eglGetDisplay(XOpenDisplay(NULL)), NULL, NULL));
+}
+
 /* Run with no Vulkan driver. */
 static void no_driver_fails_to_initialise(void) {
     CHECK(!eglInitialize(eglGetDisplay(EGL_DEFAULT_DISPLAY), NULL, NULL) && eglGetError() == EGL_NOT_INITIALIZED);
@@ -136,6 +175,9 @@ int main(int argc, char **argv) {
     CASE(a_pbuffer_is_a_texture)
     CASE(an_image_joins_contexts_that_share_nothing)
     CASE(stale_handles_are_errors_but_what_is_current_lives_on)
+    CASE(rare_colours_and_depths_have_configs_that_draw)
+    CASE(a_forked_child_draws)
+    CASE(a_pointer_that_is_no_display_is_refused)
     CASE(no_driver_fails_to_initialise)
     return 2;
 }

@@ -1,43 +1,10 @@
 /* GLX as programs use it, old ones above all. */
-#define GLX_GLXEXT_PROTOTYPES
-#include "scene.h"
-#include <GL/glx.h>
+#include "glx.h"
 #include <dirent.h>
 #include <dlfcn.h>
 #include <pthread.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-static Display *display;
-static XVisualInfo *visual;
-static Window window;
-static GLXContext context;
-static int last_error;
-
-static int note_error(Display *source, XErrorEvent *event) {
-    (void)source;
-    last_error = event->error_code;
-    return 0;
-}
-
-static void start(int double_buffered) {
-    int wanted[] = {GLX_RGBA, GLX_DEPTH_SIZE, 16, double_buffered ? GLX_DOUBLEBUFFER : None, None};
-    XInitThreads();
-    CHECK(display = XOpenDisplay(NULL));
-    CHECK(visual = glXChooseVisual(display, DefaultScreen(display), wanted));
-    window = open_window(display, visual);
-    CHECK(context = glXCreateContext(display, visual, NULL, True));
-    CHECK(glXMakeCurrent(display, window, context));
-}
-
-static GLXFBConfig choose_config(const int *wanted) {
-    int count = 0;
-    GLXFBConfig *configs = glXChooseFBConfig(display, DefaultScreen(display), wanted, &count);
-    CHECK(count > 0);
-    GLXFBConfig best = configs[0];
-    XFree(configs);
-    return best;
-}
 
 static void a_swap_shows_the_picture_and_keeps_the_back_buffer(void) {
     start(True);
@@ -77,7 +44,7 @@ static void the_buffers_follow_a_resize(void) {
     clear(BLUE);
     glXSwapBuffers(display, window);
     glFinish();
-    CHECK(x_pixel(display, window, 3 * SIDE - 1, 2 * SIDE - 1) == BLUE);
+    CHECK(shows(display, window, 3 * SIDE - 1, 2 * SIDE - 1, BLUE));
 }
 
 static void a_window_may_be_hidden_or_destroyed_mid_frame(void) {
@@ -106,7 +73,7 @@ static void a_multisampled_srgb_window_is_shown(void) {
     clear(0x330000);
     glXSwapBuffers(display, named);
     glFinish();
-    CHECK(abs((int)(x_pixel(display, window, 1, 1) >> 16) - 124) <= 1);
+    CHECK(abs((int)(gl_pixel(1, 1) >> 16) - 124) <= 1 && shows(display, window, 1, 1, gl_pixel(1, 1)));
 }
 
 static void an_es_context_does_not_encode_srgb(void) {
@@ -116,8 +83,9 @@ static void an_es_context_does_not_encode_srgb(void) {
     window = open_window(display, glXGetVisualFromFBConfig(display, config));
     CHECK(glXMakeCurrent(display, window, glXCreateContextAttribsARB(display, config, NULL, True, es)));
     clear(0x330000);
+    glXSwapBuffers(display, window);
     glFinish();
-    CHECK(x_pixel(display, window, 1, 1) == 0x330000);
+    CHECK(shows(display, window, 1, 1, 0x330000));
 }
 
 static void gl_and_x_both_draw_to_a_pixmap(void) {

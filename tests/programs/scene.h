@@ -7,6 +7,7 @@
 #include <GL/gl.h>
 #include <X11/Xlib.h>
 #include <X11/Xutil.h>
+#include <unistd.h>
 
 enum { SIDE = 32 };
 
@@ -49,8 +50,28 @@ static inline unsigned x_pixel(Display *display, Drawable drawable, int x, int y
     return color;
 }
 
+/* A swapchain shows a frame when it sees fit, so this waits for the colour to arrive. */
+static inline int shows(Display *display, Drawable drawable, int x, int y, unsigned color) {
+    for (int attempt = 0; attempt < 1000 && x_pixel(display, drawable, x, y) != color; attempt++) usleep(10000);
+    return x_pixel(display, drawable, x, y) == color;
+}
+
 static inline int shows_flag(Display *display, Drawable drawable) {
-    return x_pixel(display, drawable, 1, 1) == GREEN && x_pixel(display, drawable, 1, SIDE - 2) == RED;
+    return shows(display, drawable, 1, 1, GREEN) && shows(display, drawable, 1, SIDE - 2, RED);
+}
+
+/* Whether a far rectangle stays behind a near one. */
+static inline int depth_test_works(void) {
+    glEnable(GL_DEPTH_TEST);
+    glClear(GL_DEPTH_BUFFER_BIT);
+    glColor3f(0, 1, 0);
+    glRecti(-1, -1, 1, 1);
+    glPushMatrix();
+    glTranslatef(0, 0, 0.5f);
+    glColor3f(1, 0, 0);
+    glRecti(-1, -1, 1, 1);
+    glPopMatrix();
+    return gl_pixel(1, 1) == GREEN;
 }
 
 #endif

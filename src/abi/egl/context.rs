@@ -26,7 +26,8 @@ entry_points! {
     }
 
     fn eglCreateContext(display: usize, config: usize, share: usize, wanted: *const i32) -> usize {
-        Display::initialized(display)?.create_context(config, share, &list(wanted))
+        // SAFETY: the caller vouches for the list.
+        Display::initialized(display)?.create_context(config, share, &unsafe { list(wanted) })
     }
 
     fn eglDestroyContext(display: usize, context: usize) -> Boolean {

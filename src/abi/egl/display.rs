@@ -4,23 +4,18 @@ use std::ffi::{c_char, c_void};
 
 use super::{Boolean, LAST_ERROR, Place, answer, answer_list, list, settle};
 use crate::abi::boundary::find_function;
-use crate::winsys::egl::{self, Display, Error, Platform, Result, device, enums, require};
-
-fn attribute_of_display(display: usize, name: i32, value: Place<isize>) -> Result<Boolean> {
-    Display::initialized(display)?;
-    require(
-        name == enums::DEVICE_EXT,
-        enums::BAD_ATTRIBUTE,
-        "a display's only attribute is its device",
-    )?;
-    answer(value, device::HANDLE as isize)
-}
+use crate::winsys::egl::blobs::{GetBlob, SetBlob};
+use crate::winsys::egl::{self, Display, EglDevice, Error, Platform, enums, require};
 
 entry_points! {
     through settle;
 
     fn eglGetError() -> i32 {
         Ok(LAST_ERROR.get())
+    }
+
+    fn eglQueryDebugKHR(name: i32, value: Place<usize>) -> Boolean {
+        answer(value, egl::debug::query(name)?)
     }
 
     fn eglGetProcAddress(name: *const c_char) -> *const c_void {
@@ -30,17 +25,17 @@ entry_points! {
 
     fn eglGetDisplay(native: *mut c_void) -> usize {
         // SAFETY: the caller vouches for the native display.
-        Ok(unsafe { Display::get(Platform::detect(native), native, &[]) }?.handle)
+        Ok(unsafe { Display::get(Platform::detect(native as usize)?, native as usize, &[]) }?.handle)
     }
 
     fn eglGetPlatformDisplay(platform: i32, native: *mut c_void, wanted: *const isize) -> usize {
-        // SAFETY: the caller vouches for the native display.
-        Ok(unsafe { Display::get(Platform::from_enum(platform)?, native, &list(wanted)) }?.handle)
+        // SAFETY: the caller vouches for the native display and the list.
+        Ok(unsafe { Display::get(Platform::from_enum(platform)?, native as usize, &list(wanted)) }?.handle)
     }
 
     fn eglGetPlatformDisplayEXT(platform: i32, native: *mut c_void, wanted: *const i32) -> usize {
-        // SAFETY: the caller vouches for the native display.
-        Ok(unsafe { Display::get(Platform::from_enum(platform)?, native, &list(wanted)) }?.handle)
+        // SAFETY: the caller vouches for the native display and the list.
+        Ok(unsafe { Display::get(Platform::from_enum(platform)?, native as usize, &list(wanted)) }?.handle)
     }
 
     fn eglInitialize(display: usize, major: Place<i32>, minor: Place<i32>) -> Boolean {
@@ -69,7 +64,8 @@ entry_points! {
     }
 
     fn eglChooseConfig(display: usize, wanted: *const i32, configs: Place<usize>, capacity: i32, count: Place<i32>) -> Boolean {
-        answer_list(&Display::initialized(display)?.choose_configs(&list(wanted))?, configs, capacity, count)
+        // SAFETY: the caller vouches for the list.
+        answer_list(&Display::initialized(display)?.choose_configs(&unsafe { list(wanted) })?, configs, capacity, count)
     }
 
     fn eglGetConfigAttrib(display: usize, config: usize, name: i32, value: Place<i32>) -> Boolean {
@@ -78,20 +74,33 @@ entry_points! {
 
     fn eglQueryDevicesEXT(capacity: i32, devices: Place<usize>, count: Place<i32>) -> Boolean {
         require(devices.is_null() || capacity > 0, enums::BAD_PARAMETER, "the list has no room")?;
-        answer_list(device::list(), devices, capacity, count)
+        let handles: Vec<_> = EglDevice::all().iter().map(|device| device.handle).collect();
+        answer_list(&handles, devices, capacity, count)
     }
 
     fn eglQueryDeviceStringEXT(handle: usize, name: i32) -> *const c_char {
-        Ok(device::string(handle, name)?.as_ptr())
+        Ok(EglDevice::find(handle)?.string(name)?.map_or(std::ptr::null(), |text| text.as_ptr()))
+    }
+
+    fn eglQueryDeviceBinaryEXT(handle: usize, name: i32, capacity: i32, value: Place<u8>, size: Place<i32>) -> Boolean {
+        let bytes = EglDevice::find(handle)?.binary(name)?;
+        require(!size.is_null() && (value.is_null() || capacity > 0), enums::BAD_ATTRIBUTE, "there is no room for the value")?;
+        answer_list(bytes, value, capacity, size)
     }
 
     fn eglQueryDeviceAttribEXT(handle: usize, _name: i32, _value: Place<isize>) -> Boolean {
-        device::check(handle)?;
+        EglDevice::find(handle)?;
         Err(Error::new(enums::BAD_ATTRIBUTE, "a device has no attributes"))
     }
 
     fn eglQueryDisplayAttribEXT(display: usize, name: i32, value: Place<isize>) -> Boolean {
-        attribute_of_display(display, name, value)
+        let device = Display::find(display)?.device()?;
+        require(name == enums::DEVICE_EXT, enums::BAD_ATTRIBUTE, "a display's only attribute is its device")?;
+        answer(value, device.handle as isize)
+    }
+
+    fn eglSetBlobCacheFuncsANDROID(display: usize, set: Option<SetBlob>, get: Option<GetBlob>) {
+        Display::find(display)?.set_blob_functions(set, get)
     }
 
     fn eglGetDisplayDriverName(display: usize) -> *const c_char {

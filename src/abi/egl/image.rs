@@ -7,11 +7,13 @@ entry_points! {
     through settle;
 
     fn eglCreateImage(display: usize, context: usize, target: i32, buffer: usize, wanted: *const isize) -> usize {
-        Display::initialized(display)?.create_image(context, target, buffer, &list(wanted))
+        // SAFETY: the caller vouches for the list.
+        Display::initialized(display)?.create_image(context, target, buffer, &unsafe { list(wanted) })
     }
 
     fn eglCreateImageKHR(display: usize, context: usize, target: i32, buffer: usize, wanted: *const i32) -> usize {
-        Display::initialized(display)?.create_image(context, target, buffer, &list(wanted))
+        // SAFETY: the caller vouches for the list.
+        Display::initialized(display)?.create_image(context, target, buffer, &unsafe { list(wanted) })
     }
 
     fn eglDestroyImage(display: usize, image: usize) -> Boolean {

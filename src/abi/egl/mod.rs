@@ -1,6 +1,7 @@
 //! EGL's entry points. Every object is a handle, never an address.
 
 mod context;
+mod debug;
 mod display;
 mod image;
 mod surface;
@@ -8,6 +9,7 @@ mod sync;
 
 pub use super::boundary::Place;
 pub use context::*;
+pub use debug::*;
 pub use display::*;
 pub use image::*;
 pub use surface::*;
@@ -17,7 +19,7 @@ use std::cell::Cell;
 use std::ffi::c_void;
 
 use super::boundary::{attributes, contain};
-use crate::winsys::egl::{Error, Result, enums, require};
+use crate::winsys::egl::{self, Error, Result, enums, require};
 
 pub type Boolean = u32;
 
@@ -30,15 +32,19 @@ fn settle<T: Default>(function: &str, body: &mut dyn FnMut() -> Result<T>) -> T 
     let outcome = contain(function, body)
         .unwrap_or_else(|| Err(Error::new(enums::BAD_ALLOC, "internal error")));
     LAST_ERROR.set(outcome.as_ref().map_or_else(|error| error.code, |_| enums::SUCCESS));
+    egl::debug::end_call(function, outcome.as_ref().err());
     outcome.unwrap_or_else(|Error { code, reason }| {
+        // The log learns of `--log` when the settings are first read.
+        crate::config::settings();
         crate::log::warning!("{function}: error {code:#x}: {reason}");
         T::default()
     })
 }
 
-/// A call's attribute list. Only entry points use this, and their callers vouch for the pointer.
-fn list<T: Copy + Into<super::boundary::Wide>>(list: *const T) -> Vec<(i32, i32)> {
-    // SAFETY: as above.
+/// # Safety
+/// `list` is null, or leads to pairs that end with `EGL_NONE`.
+unsafe fn list<T: Copy + Into<super::boundary::Wide>>(list: *const T) -> Vec<(i32, i32)> {
+    // SAFETY: the caller's promise is the same.
     unsafe { attributes(list, enums::NONE) }
 }
 
@@ -50,9 +56,9 @@ fn answer<T: Copy>(place: Place<T>, value: T) -> Result<Boolean> {
 }
 
 /// Stores as many handles as fit, or counts them all if `place` is null.
-fn answer_list(
-    handles: &[usize],
-    place: Place<usize>,
+fn answer_list<T: Copy>(
+    handles: &[T],
+    place: Place<T>,
     capacity: i32,
     count: Place<i32>,
 ) -> Result<Boolean> {
@@ -64,6 +70,7 @@ fn answer_list(
 pub(super) fn find(name: &[u8]) -> Option<*const c_void> {
     [
         context::address_of,
+        debug::address_of,
         display::address_of,
         image::address_of,
         surface::address_of,

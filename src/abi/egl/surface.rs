@@ -3,86 +3,98 @@
 use std::ffi::{c_ulong, c_void};
 
 use super::{Boolean, Place, answer, list, settle};
-use crate::winsys::Attributes;
+use crate::abi::boundary::Wide;
+use crate::client::In;
 use crate::winsys::SurfaceKind::{self, Pixmap, Window};
 use crate::winsys::egl::{Display, Error, Platform, Result, enums, require};
 
-/// Only entry points use this, and their callers vouch for the native handle.
-fn create(
+/// # Safety
+/// The native handle is valid, and the list is null or terminated.
+unsafe fn create<T: Copy + Into<Wide>>(
     kind: SurfaceKind,
     display: usize,
     config: usize,
     native: usize,
-    wanted: &Attributes,
+    wanted: *const T,
 ) -> Result<usize> {
-    // SAFETY: as above.
-    unsafe { Display::find(display)?.create_native_surface(kind, config, native, wanted) }
+    // SAFETY: the caller's promise is the same.
+    unsafe {
+        Display::initialized(display)?.create_native_surface(kind, config, native, &list(wanted))
+    }
 }
 
 /// The platform forms take an X id by pointer, at the width that Xlib or XCB gives it.
-fn create_for_platform(
+///
+/// # Safety
+/// As for `create`.
+unsafe fn create_for_platform<T: Copy + Into<Wide>>(
     kind: SurfaceKind,
     display: usize,
     config: usize,
     native: *const c_void,
-    wanted: &Attributes,
+    wanted: *const T,
 ) -> Result<usize> {
-    let found = Display::find(display)?;
-    let native = match found.platform {
-        _ if native.is_null() || !found.is_x11() => native as usize,
-        // SAFETY: as in `create`.
-        Platform::Xcb => unsafe { native.cast::<u32>().read() as usize },
-        // SAFETY: as in `create`.
-        _ => unsafe { native.cast::<c_ulong>().read() as usize },
-    };
-    create(kind, display, config, native, wanted)
+    let platform = Display::initialized(display)?.platform();
+    // SAFETY: the caller's promise is the same.
+    unsafe {
+        let native = match platform {
+            Platform::Xcb if !native.is_null() => native.cast::<u32>().read() as usize,
+            Platform::Xlib if !native.is_null() => native.cast::<c_ulong>().read() as usize,
+            _ => native as usize,
+        };
+        create(kind, display, config, native, wanted)
+    }
 }
 
-/// Damage is a hint, and the whole frame is always shown.
 fn swap_with_damage(
     display: usize,
     surface: usize,
-    rectangles: *const i32,
+    rectangles: In<[i32; 4]>,
     count: i32,
 ) -> Result<Boolean> {
     let display = Display::initialized(display)?;
-    require(
-        count == 0 || (count > 0 && !rectangles.is_null()),
-        enums::BAD_PARAMETER,
-        "the rectangles are missing",
-    )?;
-    display.swap_buffers(surface).map(|()| 1)
+    let damage = usize::try_from(count).ok().and_then(|count| rectangles.slice(count).ok());
+    let damage =
+        damage.ok_or_else(|| Error::new(enums::BAD_PARAMETER, "the rectangles are missing"))?;
+    display.swap_buffers(surface, &damage).map(|()| 1)
 }
 
 entry_points! {
     through settle;
 
     fn eglCreateWindowSurface(display: usize, config: usize, window: usize, wanted: *const i32) -> usize {
-        create(Window, display, config, window, &list(wanted))
+        // SAFETY: the caller vouches for the handle and the list.
+        unsafe { create(Window, display, config, window, wanted) }
     }
 
     fn eglCreatePixmapSurface(display: usize, config: usize, pixmap: usize, wanted: *const i32) -> usize {
-        create(Pixmap, display, config, pixmap, &list(wanted))
+        // SAFETY: the caller vouches for the handle and the list.
+        unsafe { create(Pixmap, display, config, pixmap, wanted) }
     }
 
     fn eglCreatePlatformWindowSurface(display: usize, config: usize, window: *const c_void, wanted: *const isize) -> usize {
-        create_for_platform(Window, display, config, window, &list(wanted))
+        // SAFETY: the caller vouches for the handle and the list.
+        unsafe { create_for_platform(Window, display, config, window, wanted) }
     }
 
     fn eglCreatePlatformWindowSurfaceEXT(display: usize, config: usize, window: *const c_void, wanted: *const i32) -> usize {
-        create_for_platform(Window, display, config, window, &list(wanted))
+        // SAFETY: the caller vouches for the handle and the list.
+        unsafe { create_for_platform(Window, display, config, window, wanted) }
     }
 
     fn eglCreatePlatformPixmapSurface(display: usize, config: usize, pixmap: *const c_void, wanted: *const isize) -> usize {
-        create_for_platform(Pixmap, display, config, pixmap, &list(wanted))
+        // SAFETY: the caller vouches for the handle and the list.
+        unsafe { create_for_platform(Pixmap, display, config, pixmap, wanted) }
     }
 
     fn eglCreatePlatformPixmapSurfaceEXT(display: usize, config: usize, pixmap: *const c_void, wanted: *const i32) -> usize {
-        create_for_platform(Pixmap, display, config, pixmap, &list(wanted))
+        // SAFETY: the caller vouches for the handle and the list.
+        unsafe { create_for_platform(Pixmap, display, config, pixmap, wanted) }
     }
 
     fn eglCreatePbufferSurface(display: usize, config: usize, wanted: *const i32) -> usize {
-        Display::find(display)?.create_pbuffer(config, &list(wanted))
+        // SAFETY: the caller vouches for the list.
+        Display::find(display)?.create_pbuffer(config, &unsafe { list(wanted) })
     }
 
     fn eglCreatePbufferFromClientBuffer(display: usize, _kind: i32, _buffer: usize, config: usize, _wanted: *const i32) -> usize {
@@ -107,15 +119,31 @@ entry_points! {
     }
 
     fn eglSwapBuffers(display: usize, surface: usize) -> Boolean {
-        Display::find(display)?.swap_buffers(surface).map(|()| 1)
+        Display::find(display)?.swap_buffers(surface, &[]).map(|()| 1)
     }
 
-    fn eglSwapBuffersWithDamageEXT(display: usize, surface: usize, rectangles: *const i32, count: i32) -> Boolean {
+    fn eglSwapBuffersWithDamageEXT(display: usize, surface: usize, rectangles: In<[i32; 4]>, count: i32) -> Boolean {
         swap_with_damage(display, surface, rectangles, count)
     }
 
-    fn eglSwapBuffersWithDamageKHR(display: usize, surface: usize, rectangles: *const i32, count: i32) -> Boolean {
+    fn eglSwapBuffersWithDamageKHR(display: usize, surface: usize, rectangles: In<[i32; 4]>, count: i32) -> Boolean {
         swap_with_damage(display, surface, rectangles, count)
+    }
+
+    fn eglSetDamageRegionKHR(display: usize, surface: usize, _rectangles: *const i32, count: i32) -> Boolean {
+        let display = Display::initialized(display)?;
+        require(count >= 0, enums::BAD_PARAMETER, "the count is negative")?;
+        display.set_damage_region(surface).map(|()| 1)
+    }
+
+    fn eglGetSyncValuesCHROMIUM(display: usize, surface: usize, time: Place<u64>, blank: Place<u64>, swaps: Place<u64>) -> Boolean {
+        let (moment, count) = Display::find(display)?.sync_values(surface)?;
+        answer(time, moment.time).and(answer(blank, moment.number)).and(answer(swaps, count))
+    }
+
+    fn eglGetMscRateANGLE(display: usize, surface: usize, numerator: Place<i32>, denominator: Place<i32>) -> Boolean {
+        let [blanks, seconds] = Display::find(display)?.blank_rate(surface)?;
+        answer(numerator, blanks).and(answer(denominator, seconds))
     }
 
     fn eglCopyBuffers(display: usize, surface: usize, pixmap: usize) -> Boolean {

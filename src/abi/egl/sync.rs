@@ -1,4 +1,4 @@
-//! Fences.
+//! Sync objects.
 
 use super::{Boolean, Place, answer, list, settle};
 use crate::winsys::egl::{Display, Error, Result, enums};
@@ -12,11 +12,13 @@ entry_points! {
     through settle;
 
     fn eglCreateSync(display: usize, kind: i32, wanted: *const isize) -> usize {
-        open(display)?.create_sync(kind, &list(wanted), enums::BAD_PARAMETER)
+        // SAFETY: the caller vouches for the list.
+        open(display)?.create_sync(kind, &unsafe { list(wanted) }, enums::BAD_PARAMETER)
     }
 
     fn eglCreateSyncKHR(display: usize, kind: i32, wanted: *const i32) -> usize {
-        open(display)?.create_sync(kind, &list(wanted), enums::BAD_ATTRIBUTE)
+        // SAFETY: the caller vouches for the list.
+        open(display)?.create_sync(kind, &unsafe { list(wanted) }, enums::BAD_ATTRIBUTE)
     }
 
     fn eglDestroySync(display: usize, sync: usize) -> Boolean {
@@ -27,12 +29,12 @@ entry_points! {
         open(display)?.destroy_sync(sync).map(|()| 1)
     }
 
-    fn eglClientWaitSync(display: usize, sync: usize, _flags: i32, nanoseconds: u64) -> i32 {
-        open(display)?.client_wait_sync(sync, nanoseconds)
+    fn eglClientWaitSync(display: usize, sync: usize, flags: i32, nanoseconds: u64) -> i32 {
+        open(display)?.client_wait_sync(sync, flags, nanoseconds)
     }
 
-    fn eglClientWaitSyncKHR(display: usize, sync: usize, _flags: i32, nanoseconds: u64) -> i32 {
-        open(display)?.client_wait_sync(sync, nanoseconds)
+    fn eglClientWaitSyncKHR(display: usize, sync: usize, flags: i32, nanoseconds: u64) -> i32 {
+        open(display)?.client_wait_sync(sync, flags, nanoseconds)
     }
 
     fn eglWaitSync(display: usize, sync: usize, flags: i32) -> Boolean {
@@ -41,6 +43,10 @@ entry_points! {
 
     fn eglWaitSyncKHR(display: usize, sync: usize, flags: i32) -> Boolean {
         open(display)?.wait_sync(sync, flags).map(|()| 1)
+    }
+
+    fn eglSignalSyncKHR(display: usize, sync: usize, mode: i32) -> Boolean {
+        open(display)?.signal_sync(sync, mode).map(|()| 1)
     }
 
     fn eglGetSyncAttrib(display: usize, sync: usize, name: i32, value: Place<isize>) -> Boolean {

@@ -6,6 +6,7 @@ macro_rules! absent {
         export! {
             #[allow(non_snake_case)]
             fn $name() -> usize {
+                crate::config::settings();
                 crate::log::warning!("{} belongs to an extension that is not offered", stringify!($name));
                 0
             }
@@ -20,9 +21,8 @@ absent! {
     glXBindSwapBarrierSGIX glXJoinSwapGroupSGIX glXQueryMaxSwapBarriersSGIX
     glXBindChannelToWindowSGIX glXChannelRectSGIX glXChannelRectSyncSGIX glXQueryChannelDeltasSGIX
     glXQueryChannelRectSGIX
-    glXCushionSGI glXGetRefreshRateSGI glXGetVideoSyncSGI glXWaitVideoSyncSGI glXGetTransparentIndexSUN
+    glXCushionSGI glXGetRefreshRateSGI glXGetTransparentIndexSUN
     glXFreeContextEXT glXGetContextIDEXT glXImportContextEXT glXQueryContextInfoEXT
-    glXGetMscRateOML glXGetSyncValuesOML glXSwapBuffersMscOML glXWaitForMscOML glXWaitForSbcOML
-    glXCopySubBufferMESA glXCreateGLXPixmapMESA glXGetAGPOffsetMESA glXReleaseBuffersMESA
+    glXCreateGLXPixmapMESA glXGetAGPOffsetMESA glXReleaseBuffersMESA
     glXSet3DfxModeMESA
 }

@@ -5,18 +5,21 @@ use std::ptr::{null, null_mut};
 
 use super::{Bool, RawDisplay, open, settle};
 use crate::abi::boundary::{Place, attributes};
-use crate::winsys::glx::{self, Display, FbConfig, enums};
+use crate::winsys::glx::{self, Display, ErrorCode, FbConfig, Result, enums};
 use crate::winsys::x11::xlib::VisualInfo;
 
-/// The config that a visual stands for.
-pub(super) fn config_of(display: &Display, visual: Option<&VisualInfo>) -> Option<FbConfig> {
-    display.config_of_visual(visual?.screen as usize, visual?.id as u32)
+fn config_of(display: &Display, visual: Option<&VisualInfo>) -> Option<FbConfig> {
+    display.config_of_info(visual?)
+}
+
+/// The config of a context or a pixmap that is made from a visual.
+pub(super) fn config_to_create(display: &Display, visual: Option<&VisualInfo>) -> Result<FbConfig> {
+    let config = visual.and_then(|visual| display.config_to_create(visual));
+    config.ok_or_else(|| ErrorCode::BadValue.because("the visual does not support GL"))
 }
 
 fn visual_of(display: &Display, config: Option<FbConfig>) -> *mut VisualInfo {
-    config.map_or(null_mut(), |config| {
-        display.xlib.visual_info(config.screen, display.claim_visual(config))
-    })
+    config.map_or(null_mut(), |config| display.visual_info(config))
 }
 
 /// The handles in a block that the program frees with `XFree`, or null if there are none.
@@ -35,11 +38,11 @@ fn store_attribute(config: FbConfig, name: c_int, value: Place<c_int>) -> c_int 
     config.attribute(name).map(|found| value.store(found)).map_or(enums::BAD_ATTRIBUTE, |()| 0)
 }
 
-fn string(name: c_int) -> *const c_char {
+fn string(display: Option<Display>, name: c_int) -> *const c_char {
     match name {
         enums::VENDOR => glx::VENDOR_NAME.as_ptr(),
         enums::VERSION => glx::VERSION_NAME.as_ptr(),
-        enums::EXTENSIONS => glx::EXTENSION_NAMES.as_ptr(),
+        enums::EXTENSIONS => glx::extension_names(display.as_ref()).as_ptr(),
         _ => null(),
     }
 }
@@ -61,15 +64,15 @@ entry_points! {
     }
 
     fn glXQueryExtensionsString(display: RawDisplay, _screen: c_int) -> *const c_char {
-        Ok(string(enums::EXTENSIONS))
+        Ok(string(open(display).ok(), enums::EXTENSIONS))
     }
 
     fn glXGetClientString(display: RawDisplay, name: c_int) -> *const c_char {
-        Ok(string(name))
+        Ok(string(open(display).ok(), name))
     }
 
     fn glXQueryServerString(display: RawDisplay, _screen: c_int, name: c_int) -> *const c_char {
-        Ok(string(name))
+        Ok(string(open(display).ok(), name))
     }
 
     fn glXChooseVisual(display: RawDisplay, screen: c_int, wanted: *const c_int) -> *mut VisualInfo {

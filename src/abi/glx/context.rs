@@ -2,10 +2,10 @@
 
 use std::ffi::{c_int, c_ulong};
 
-use super::config::config_of;
+use super::config::config_to_create;
 use super::{Bool, RawDisplay, Xid, open, settle};
 use crate::abi::boundary::{Place, attributes, publish_binding};
-use crate::winsys::glx::{ErrorCode, Result, enums};
+use crate::winsys::glx::{Result, enums};
 use crate::winsys::x11::xlib::VisualInfo;
 
 fn create(display: RawDisplay, config: usize, render_type: c_int, share: usize) -> Result<usize> {
@@ -28,8 +28,7 @@ entry_points! {
 
     fn glXCreateContext(display: RawDisplay, visual: Option<&VisualInfo>, share: usize, _direct: Bool) -> usize {
         let display = open(display)?;
-        let config = config_of(&display, visual).ok_or_else(|| ErrorCode::BadValue.because("the visual does not support GL"))?;
-        display.create_context(Some(config), share, &[])
+        display.create_context(Some(config_to_create(&display, visual)?), share, &[])
     }
 
     fn glXCreateNewContext(display: RawDisplay, config: usize, render_type: c_int, share: usize, _direct: Bool) -> usize {

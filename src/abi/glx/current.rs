@@ -2,19 +2,14 @@
 
 use std::ffi::{c_char, c_int, c_uint, c_void};
 use std::ptr::null;
-use std::sync::atomic::Ordering;
 
 use super::{Bool, RawDisplay, Xid, config, font, open, settle};
 use crate::abi::boundary::{Place, find_function};
-use crate::winsys::glx::enums;
+use crate::winsys::glx::{Result, enums};
 use crate::winsys::{Binding, Interface, binding};
 
 fn current() -> Option<Binding> {
     binding::current(Interface::Glx)
-}
-
-fn display() -> RawDisplay {
-    current().map_or(0, |binding| binding.display) as RawDisplay
 }
 
 fn drawable(index: usize) -> Xid {
@@ -26,14 +21,23 @@ fn set_swap_interval(interval: c_int, least: c_int) -> c_int {
         _ if interval < least => enums::BAD_VALUE,
         None => enums::BAD_CONTEXT,
         Some(surface) => {
-            surface.swap_interval.store(interval, Ordering::Relaxed);
+            surface.set_swap_interval(interval);
             0
         }
     }
 }
 
+/// Waits for a blank whose number leaves `remainder`, unless `divisor` is zero, and stores its number.
+fn video_sync(divisor: c_int, remainder: c_int, count: Place<c_uint>) -> Result<c_int> {
+    let Some(binding) = current() else { return Ok(enums::BAD_CONTEXT) };
+    let (drawable, blank) =
+        (binding.surface_handles[0] as u32, [0, divisor.into(), remainder.into()]);
+    let number = open(RawDisplay::current())?.screen_blank(binding.context.screen, drawable, blank);
+    Ok(number.map(|number| count.store(number as c_uint)).map_or(enums::BAD_VALUE, |()| 0))
+}
+
 entry_points! {
-    through |function, body| settle(display(), function, body);
+    through |function, body| settle(RawDisplay::current(), function, body);
 
     fn glXGetProcAddress(name: *const c_char) -> *const c_void {
         // SAFETY: the caller vouches for the name.
@@ -50,11 +54,11 @@ entry_points! {
     }
 
     fn glXGetCurrentDisplay() -> RawDisplay {
-        Ok(display())
+        Ok(RawDisplay::current())
     }
 
     fn glXGetCurrentDisplayEXT() -> RawDisplay {
-        Ok(display())
+        Ok(RawDisplay::current())
     }
 
     fn glXGetCurrentDrawable() -> Xid {
@@ -81,7 +85,7 @@ entry_points! {
 
     fn glXUseXFont(font: Xid, first: c_int, count: c_int, first_list: c_int) {
         let Some(binding) = current() else { return Ok(()) };
-        font::make_lists(&open(display())?, binding.context.screen, font as u32, first, count, first_list)
+        font::make_lists(&open(RawDisplay::current())?, binding.context.screen, font as u32, first, count, first_list)
     }
 
     fn glXSwapIntervalSGI(interval: c_int) -> c_int {
@@ -95,16 +99,24 @@ entry_points! {
 
     fn glXGetSwapIntervalMESA() -> c_int {
         let binding = current();
-        Ok(binding.as_ref().and_then(Binding::draw_surface).map_or(0, |surface| surface.swap_interval.load(Ordering::Relaxed).abs()))
+        Ok(binding.as_ref().and_then(Binding::draw_surface).map_or(0, |surface| surface.swap_interval().abs()))
+    }
+
+    fn glXGetVideoSyncSGI(count: Place<c_uint>) -> c_int {
+        video_sync(0, 0, count)
+    }
+
+    fn glXWaitVideoSyncSGI(divisor: c_int, remainder: c_int, count: Place<c_uint>) -> c_int {
+        if divisor <= 0 { Ok(enums::BAD_VALUE) } else { video_sync(divisor, remainder, count) }
     }
 
     fn glXQueryCurrentRendererIntegerMESA(name: c_int, values: Place<c_uint>) -> Bool {
         // SAFETY: the contract is the same.
-        Ok(current().map_or(0, |_| unsafe { config::glXQueryRendererIntegerMESA(display(), 0, 0, name, values) }))
+        Ok(current().map_or(0, |_| unsafe { config::glXQueryRendererIntegerMESA(RawDisplay::current(), 0, 0, name, values) }))
     }
 
     fn glXQueryCurrentRendererStringMESA(name: c_int) -> *const c_char {
         // SAFETY: the contract is the same.
-        Ok(current().map_or(null(), |_| unsafe { config::glXQueryRendererStringMESA(display(), 0, 0, name) }))
+        Ok(current().map_or(null(), |_| unsafe { config::glXQueryRendererStringMESA(RawDisplay::current(), 0, 0, name) }))
     }
 }

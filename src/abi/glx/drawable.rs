@@ -2,9 +2,10 @@
 
 use std::ffi::{c_int, c_uint, c_ulong};
 
-use super::config::config_of;
+use super::config::config_to_create;
 use super::{RawDisplay, Xid, open, settle};
 use crate::abi::boundary::{Place, attributes};
+use crate::gpu::Rect;
 use crate::winsys::glx::{ErrorCode, Result, enums};
 use crate::winsys::x11::xlib::VisualInfo;
 use crate::winsys::{Attributes, SurfaceKind};
@@ -54,8 +55,7 @@ entry_points! {
     }
 
     fn glXCreateGLXPixmap(display: RawDisplay, visual: Option<&VisualInfo>, pixmap: Xid) -> Xid {
-        let config = config_of(&open(display)?, visual).ok_or_else(|| ErrorCode::BadValue.because("the visual does not support GL"))?;
-        create_pixmap(display, config.handle(), pixmap, &[])
+        create_pixmap(display, config_to_create(&open(display)?, visual)?.handle(), pixmap, &[])
     }
 
     fn glXCreateGLXPixmapWithConfigSGIX(display: RawDisplay, config: usize, pixmap: Xid) -> Xid {
@@ -116,6 +116,10 @@ entry_points! {
 
     fn glXSwapBuffers(display: RawDisplay, drawable: Xid) {
         open(display)?.swap_buffers(drawable as u32)
+    }
+
+    fn glXCopySubBufferMESA(display: RawDisplay, drawable: Xid, x: c_int, y: c_int, width: c_int, height: c_int) {
+        open(display)?.copy_sub_buffer(drawable as u32, Rect { x, y, width: width.max(0) as u32, height: height.max(0) as u32 })
     }
 
     fn glXBindTexImageEXT(display: RawDisplay, pixmap: Xid, buffer: c_int, _wanted: *const c_int) {

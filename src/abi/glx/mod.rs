@@ -6,15 +6,36 @@ pub mod context;
 pub mod current;
 pub mod drawable;
 mod font;
+pub mod timing;
 
 use std::ffi::{c_int, c_void};
 
 use super::boundary::contain;
 use crate::winsys::glx::{Display, ErrorCode, Result};
 use crate::winsys::x11::xlib;
+use crate::winsys::{Interface, binding};
 
-/// An Xlib `Display *`.
-pub type RawDisplay = *mut c_void;
+/// An Xlib `Display *` that is null or open. Only the program makes these, and it vouches for them.
+#[repr(transparent)]
+#[derive(Clone, Copy)]
+pub struct RawDisplay(*mut c_void);
+
+impl Default for RawDisplay {
+    fn default() -> Self {
+        Self(std::ptr::null_mut())
+    }
+}
+
+impl RawDisplay {
+    /// The display of this thread's context, if the program has not closed it.
+    fn current() -> Self {
+        let address = binding::current(Interface::Glx).map(|binding| binding.display);
+        address
+            .filter(|address| xlib::is_open(*address))
+            .map_or_else(Self::default, |address| Self(address as _))
+    }
+}
+
 pub type Bool = c_int;
 pub type Xid = std::ffi::c_ulong;
 
@@ -45,10 +66,9 @@ static OPCODES: &[(&str, u8)] = &[
 ];
 const VENDOR_PRIVATE: u8 = 16;
 
-/// The display of a call. Only entry points use this, and their callers vouch for the pointer.
 fn open(display: RawDisplay) -> Result<Display> {
-    // SAFETY: as above.
-    let display = unsafe { xlib::Display::new(display) }.and_then(Display::new);
+    // SAFETY: a `RawDisplay` is null or open.
+    let display = unsafe { xlib::Display::new(display.0) }.and_then(Display::new);
     display.ok_or_else(|| ErrorCode::BadValue.because("the display cannot be used"))
 }
 
@@ -71,7 +91,13 @@ fn settle<T: Default>(
 }
 
 pub(super) fn find(name: &[u8]) -> Option<*const c_void> {
-    [config::address_of, context::address_of, current::address_of, drawable::address_of]
-        .iter()
-        .find_map(|find| find(name))
+    [
+        config::address_of,
+        context::address_of,
+        current::address_of,
+        drawable::address_of,
+        timing::address_of,
+    ]
+    .iter()
+    .find_map(|find| find(name))
 }

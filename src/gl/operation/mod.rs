@@ -7,6 +7,7 @@ pub mod blit;
 pub mod clear;
 pub mod draw;
 pub mod fixed;
+pub mod recolor;
 pub mod software;
 pub mod targets;
 pub mod texels;

@@ -91,6 +91,7 @@ impl Instance {
     }
 
     fn new() -> Result<Self, String> {
+        Process::current().retire_inherited_threads();
         // SAFETY: the system's Vulkan loader has no unsound initialisers, and is never unloaded.
         let entry = unsafe { ash::Entry::load() }.map_err(
             |_| "the Vulkan loader (libvulkan.so.1) is missing: install it and a Vulkan driver",

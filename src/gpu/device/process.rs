@@ -5,9 +5,14 @@
 
 use super::Device;
 use super::instance::Instance;
+use std::ffi::c_void;
+use std::ptr::{null, null_mut};
 use std::sync::OnceLock;
 
 const MOST_DEVICES: usize = 32;
+const MOST_INHERITED_THREADS: usize = 1024;
+
+static FIRST: OnceLock<Box<Process>> = OnceLock::new();
 
 #[derive(Default)]
 pub struct Process {
@@ -22,7 +27,6 @@ pub struct Process {
 
 impl Process {
     pub fn current() -> &'static Self {
-        static FIRST: OnceLock<Box<Process>> = OnceLock::new();
         let id = std::process::id();
         let new = || Box::new(Self { id, ..Self::default() });
         let mut process = FIRST.get_or_init(new);
@@ -30,6 +34,34 @@ impl Process {
             process = process.child.get_or_init(new);
         }
         process
+    }
+
+    /// Comes before this process loads a driver.
+    ///
+    /// At exit, Mesa's drivers join the threads that they had in the parent too. That returns at once,
+    /// unless glibc has meanwhile given such a thread's stack, and so its identity, to a new one. So
+    /// threads that end at once and are never joined take those stacks out of use.
+    pub fn retire_inherited_threads(&self) {
+        extern "C" fn nothing(_: *mut c_void) -> *mut c_void {
+            null_mut()
+        }
+        let pages = || {
+            let sizes = std::fs::read_to_string("/proc/self/statm").ok()?;
+            sizes.split(' ').next()?.parse::<u64>().ok()
+        };
+        if FIRST.get().is_some_and(|first| first.id == self.id) {
+            return;
+        }
+        let (before, mut thread) = (pages(), 0);
+        for _ in 0..MOST_INHERITED_THREADS {
+            // SAFETY: the function takes no argument, and the attributes are the default ones.
+            let failed =
+                unsafe { libc::pthread_create(&mut thread, null(), nothing, null_mut()) } != 0;
+            // The address space grows once a stack is a new one.
+            if failed || before.is_none() || pages() != before {
+                break;
+            }
+        }
     }
 
     pub fn open_devices(&self) -> impl Iterator<Item = &Device> {

@@ -7,8 +7,8 @@ use crate::gl::{self, Api, Version};
 use crate::gpu::Device;
 use crate::winsys::selection::Match::{AtLeast, Exact, Ignored, Mask};
 use crate::winsys::selection::{self, DONT_CARE, Rule};
-use crate::winsys::x11::protocol::TRUE_COLOR;
-use crate::winsys::{Attributes, Config, Surface, attribute};
+use crate::winsys::x11::protocol::Visual;
+use crate::winsys::{Attributes, Config, LONGEST_SWAP_INTERVAL, Surface, attribute};
 
 /// Table 3.4 of the specification.
 static RULES: &[Rule] = &[
@@ -22,6 +22,7 @@ static RULES: &[Rule] = &[
     Rule(BIND_TO_TEXTURE_RGB, DONT_CARE, Exact),
     Rule(BIND_TO_TEXTURE_RGBA, DONT_CARE, Exact),
     Rule(COLOR_BUFFER_TYPE, RGB_BUFFER, Exact),
+    Rule(COLOR_COMPONENT_TYPE_EXT, COLOR_COMPONENT_TYPE_FIXED_EXT, Exact),
     Rule(CONFIG_CAVEAT, DONT_CARE, Exact),
     Rule(CONFIG_ID, DONT_CARE, Exact),
     Rule(CONFORMANT, 0, Mask),
@@ -53,8 +54,8 @@ pub(super) struct EglConfig {
     pub config: Config,
     pub surface_types: i32,
     pub renderable_types: i32,
-    /// Zero outside X11.
-    visual: u32,
+    visual: Option<Visual>,
+    largest_side: i32,
 }
 
 impl EglConfig {
@@ -69,29 +70,33 @@ impl EglConfig {
         let offered =
             apis.into_iter().filter(|&(api, major, _)| versions.of(api) >= Some(Version(major, 0)));
         let renderable_types = offered.map(|(.., bit)| bit).sum();
-        let visual = |config: &Config| match system {
-            WindowSystem::X11 { server, screen } => server.screens[*screen]
-                .visuals
-                .iter()
-                .find(|visual| visual.depth == config.visual_depth())
-                .map(|visual| visual.id),
-            // On Wayland, a window with alpha is blended.
-            WindowSystem::Wayland(_) => {
-                (config.transparent == (config.alpha_bits > 0)).then_some(0)
-            }
-            WindowSystem::None => (!config.transparent).then_some(0),
-        };
+        let largest_side = Surface::largest_side(device) as i32;
         let describe = |config: Config| {
-            let native_types = match system {
-                WindowSystem::X11 { .. } if config.samples == 0 => WINDOW_BIT | PIXMAP_BIT,
-                WindowSystem::X11 { .. } | WindowSystem::Wayland(_) => WINDOW_BIT,
-                WindowSystem::None => 0,
+            let (native_types, visual) = match system {
+                WindowSystem::X11 { server, screen } if config.has_byte_colors() => {
+                    let mut visuals = server.screens[*screen].visuals.iter();
+                    let visual = visuals.find(|visual| visual.depth == config.visual_depth())?;
+                    (WINDOW_BIT | if config.is_plain() { PIXMAP_BIT } else { 0 }, Some(*visual))
+                }
+                // On Wayland, a window with alpha is blended.
+                WindowSystem::Wayland(_) if config.transparent == config.has_alpha() => {
+                    (WINDOW_BIT, None)
+                }
+                WindowSystem::X11 { .. } | WindowSystem::None if !config.transparent => (0, None),
+                _ => return None,
             };
             let surface_types = native_types | PBUFFER_BIT | SWAP_BEHAVIOR_PRESERVED_BIT;
-            Self { config, surface_types, renderable_types, visual: visual(&config).unwrap_or(0) }
+            Some(Self { config, surface_types, renderable_types, visual, largest_side })
         };
-        let shown = Config::all(device).into_iter().filter(|config| visual(config).is_some());
-        Config::numbered(shown).into_iter().map(describe).collect()
+        let mut configs: Vec<_> = Config::all(device).into_iter().filter_map(describe).collect();
+        configs.iter_mut().zip(1..).for_each(|(described, id)| described.config.id = id);
+        configs
+    }
+
+    /// EGL would sort 16-bit colour first for a program that names no sizes, and 10-bit colour first
+    /// for one that asks for 8. A caveat puts both after the configs that such programs mean.
+    fn has_caveat(&self) -> bool {
+        !self.config.has_byte_colors() && !self.config.is_float()
     }
 
     fn handle(&self) -> usize {
@@ -99,12 +104,16 @@ impl EglConfig {
     }
 
     fn attribute(&self, name: i32) -> Option<i32> {
-        let (config, side) = (&self.config, Surface::largest_side() as i32);
+        let (config, side) = (&self.config, self.largest_side);
         Some(match name {
             CONFIG_ID => config.id,
             BUFFER_SIZE => config.color_bits(),
-            RED_SIZE | GREEN_SIZE | BLUE_SIZE => 8,
-            ALPHA_SIZE => config.alpha_bits.into(),
+            RED_SIZE => config.color[0].into(),
+            GREEN_SIZE => config.color[1].into(),
+            BLUE_SIZE => config.color[2].into(),
+            ALPHA_SIZE => config.color[3].into(),
+            COLOR_COMPONENT_TYPE_EXT if config.is_float() => COLOR_COMPONENT_TYPE_FLOAT_EXT,
+            COLOR_COMPONENT_TYPE_EXT => COLOR_COMPONENT_TYPE_FIXED_EXT,
             DEPTH_SIZE => config.depth_bits.into(),
             STENCIL_SIZE => config.stencil_bits.into(),
             SAMPLE_BUFFERS => (config.samples > 0).into(),
@@ -113,13 +122,14 @@ impl EglConfig {
             RENDERABLE_TYPE | CONFORMANT => self.renderable_types,
             COLOR_BUFFER_TYPE => RGB_BUFFER,
             NATIVE_RENDERABLE => (self.surface_types & PIXMAP_BIT != 0).into(),
-            NATIVE_VISUAL_ID => self.visual as i32,
-            NATIVE_VISUAL_TYPE if self.visual != 0 => TRUE_COLOR.into(),
-            NATIVE_VISUAL_TYPE | CONFIG_CAVEAT | TRANSPARENT_TYPE => NONE,
+            NATIVE_VISUAL_ID => self.visual.map_or(0, |visual| visual.id as i32),
+            NATIVE_VISUAL_TYPE => self.visual.map_or(NONE, |visual| visual.class().into()),
+            CONFIG_CAVEAT if self.has_caveat() => SLOW_CONFIG,
+            CONFIG_CAVEAT | TRANSPARENT_TYPE => NONE,
             MAX_PBUFFER_WIDTH | MAX_PBUFFER_HEIGHT => side,
             MAX_PBUFFER_PIXELS => side.saturating_mul(side),
-            MAX_SWAP_INTERVAL => 1,
-            BIND_TO_TEXTURE_RGB | BIND_TO_TEXTURE_RGBA => (config.samples == 0).into(),
+            MAX_SWAP_INTERVAL => LONGEST_SWAP_INTERVAL,
+            BIND_TO_TEXTURE_RGB | BIND_TO_TEXTURE_RGBA => config.is_plain().into(),
             Y_INVERTED_NOK => 0,
             LEVEL | LUMINANCE_SIZE | ALPHA_MASK_SIZE | MIN_SWAP_INTERVAL => 0,
             TRANSPARENT_RED_VALUE | TRANSPARENT_GREEN_VALUE | TRANSPARENT_BLUE_VALUE => 0,
@@ -128,11 +138,13 @@ impl EglConfig {
     }
 
     /// Smaller is better, by section 3.4.1.2.
-    fn rank(&self, wanted: &Attributes) -> [i32; 6] {
+    fn rank(&self, wanted: &Attributes) -> [i32; 8] {
         let channels = [RED_SIZE, GREEN_SIZE, BLUE_SIZE, ALPHA_SIZE];
         let bits = selection::wanted_bits(&channels, wanted, |name| self.attribute(name));
         let Config { samples, depth_bits, stencil_bits, id, .. } = self.config;
         [
+            self.has_caveat().into(),
+            self.config.is_float().into(),
             -bits,
             self.config.color_bits(),
             samples.into(),
@@ -149,6 +161,9 @@ fn is_valid(name: i32, value: i32) -> bool {
         _ if value == DONT_CARE => RULES.iter().any(|rule| rule.0 == name),
         BIND_TO_TEXTURE_RGB | BIND_TO_TEXTURE_RGBA | NATIVE_RENDERABLE => matches!(value, 0 | 1),
         COLOR_BUFFER_TYPE => matches!(value, RGB_BUFFER | LUMINANCE_BUFFER),
+        COLOR_COMPONENT_TYPE_EXT => {
+            matches!(value, COLOR_COMPONENT_TYPE_FIXED_EXT | COLOR_COMPONENT_TYPE_FLOAT_EXT)
+        }
         CONFIG_CAVEAT => matches!(value, NONE | SLOW_CONFIG | NON_CONFORMANT_CONFIG),
         TRANSPARENT_TYPE => matches!(value, NONE | TRANSPARENT_RGB),
         _ => RULES.iter().any(|rule| rule.0 == name && (value >= 0 || !matches!(rule.2, AtLeast))),
@@ -187,9 +202,7 @@ impl Display {
             }
             _ => Some(0),
         };
-        let matches = |config: &&EglConfig| match attribute(wanted, CONFIG_ID)
-            .filter(|id| *id != DONT_CARE)
-        {
+        let matches = |config: &&EglConfig| match selection::wanted_id(wanted, CONFIG_ID) {
             Some(id) => config.config.id == id,
             None => {
                 let fits = |depth| {

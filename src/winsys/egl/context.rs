@@ -1,9 +1,8 @@
 //! Making EGL contexts, and making them current.
 
-use super::display::Objects;
 use super::enums::*;
 use super::{Display, Error, Result, require};
-use crate::gl::{Api, CreationError};
+use crate::gl::CreationError;
 use crate::winsys::{
     Attributes, Binding, Context, ContextError, ContextRequest, Interface, SurfaceKind, binding,
 };
@@ -58,6 +57,8 @@ fn parse(attributes: &Attributes) -> Result<ContextRequest> {
             (CONTEXT_OPENGL_ROBUST_ACCESS | CONTEXT_OPENGL_ROBUST_ACCESS_EXT, 0 | 1) => {
                 options.robust_access = value == 1
             }
+            // A hint. All contexts of a device share one queue, so each gets the medium priority.
+            (CONTEXT_PRIORITY_LEVEL_IMG, CONTEXT_PRIORITY_HIGH_IMG..=CONTEXT_PRIORITY_LOW_IMG) => {}
             (CONTEXT_OPENGL_NO_ERROR_KHR, 0 | 1) => options.no_error = value == 1,
             (
                 CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY
@@ -83,19 +84,14 @@ fn parse(attributes: &Attributes) -> Result<ContextRequest> {
     Ok(request)
 }
 
-impl Objects {
-    pub fn context(&self, handle: usize) -> Result<Arc<Context>> {
-        self.contexts
-            .get(&handle)
-            .cloned()
-            .ok_or_else(|| Error::new(BAD_CONTEXT, "that is not a context"))
-    }
-}
-
 impl Display {
     /// This thread's binding, if it is to this display.
     pub(super) fn binding(&self) -> Option<Binding> {
         binding::current(Interface::Egl).filter(|binding| binding.display == self.handle)
+    }
+
+    pub(super) fn context(&self, handle: usize) -> Result<Arc<Context>> {
+        Ok(self.objects()?.contexts.get(handle)?.clone())
     }
 
     pub fn create_context(
@@ -105,33 +101,39 @@ impl Display {
         attributes: &Attributes,
     ) -> Result<usize> {
         let config = (config != 0).then(|| self.objects()?.config(config)).transpose()?;
-        let share = (share != 0).then(|| self.objects()?.context(share)).transpose()?;
+        let share = (share != 0).then(|| self.context(share)).transpose()?;
         let request = parse(attributes)?;
-        let context =
-            Context::new(&request, config.map(|config| config.config), 0, share.as_deref());
+        let (device, config) = (self.objects()?.device, config.map(|config| config.config));
+        let context = Context::new(device, &request, config, 0, share.as_deref());
         let context = context.map_err(|error| match error {
             ContextError::Creation(CreationError::NoDevice(_) | CreationError::Gpu(_)) => {
                 Error::new(BAD_ALLOC, error)
             }
             _ => Error::new(BAD_MATCH, error),
         })?;
-        self.objects()?.contexts.insert(context.handle, context.clone());
-        Ok(context.handle)
+        Ok(self.objects()?.contexts.insert(context.handle, context))
     }
 
     pub fn destroy_context(&self, handle: usize) -> Result {
-        let context = self.objects()?.context(handle)?;
-        self.objects()?.contexts.remove(&context.handle);
+        let context = self.objects()?.contexts.remove(handle)?;
+        drop(context);
         Ok(())
     }
 
     pub fn query_context(&self, handle: usize, name: i32) -> Result<i32> {
-        let context = self.objects()?.context(handle)?;
+        let context = self.context(handle)?;
         Ok(match name {
             CONFIG_ID => context.config.map_or(0, |config| config.id),
-            CONTEXT_CLIENT_TYPE if matches!(context.description.api, Api::Es1 | Api::Es2) => {
-                OPENGL_ES_API
+            CONTEXT_PRIORITY_LEVEL_IMG => CONTEXT_PRIORITY_MEDIUM_IMG,
+            CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY
+            | CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT => {
+                if context.description.lose_on_reset {
+                    LOSE_CONTEXT_ON_RESET
+                } else {
+                    NO_RESET_NOTIFICATION
+                }
             }
+            CONTEXT_CLIENT_TYPE if context.is_es() => OPENGL_ES_API,
             CONTEXT_CLIENT_TYPE => OPENGL_API,
             CONTEXT_CLIENT_VERSION => context.description.version.0.into(),
             RENDER_BUFFER => {
@@ -152,10 +154,10 @@ impl Display {
             binding::release(Interface::Egl);
             return Ok(());
         }
-        let objects = self.objects()?;
+        let mut objects = self.objects()?;
         require(handle != 0, BAD_MATCH, "surfaces were given without a context")?;
-        let context = objects.context(handle)?;
-        let surface = |handle| objects.surface(handle).map(|entry| entry.surface.clone());
+        let context = objects.contexts.get(handle)?.clone();
+        let mut surface = |handle| objects.surfaces.get(handle).map(|entry| entry.surface.clone());
         let surfaces = match surface_handles {
             [0, 0] => None,
             [0, _] | [_, 0] => {
@@ -166,14 +168,11 @@ impl Display {
         drop(objects);
         let ours = binding::current(Interface::Egl);
         for surface in surfaces.iter().flatten() {
-            let free =
-                !surface.is_bound() || ours.as_ref().is_some_and(|binding| binding.uses(surface));
+            let free = !surface.is_bound()
+                || ours.as_ref().is_some_and(|binding| binding.count_uses(surface) > 0);
             require(free, BAD_ACCESS, "the surface is current in another thread")?;
-            let buffers = |config: crate::winsys::Config| {
-                (config.alpha_bits, config.depth_bits, config.stencil_bits, config.samples)
-            };
             let compatible =
-                context.config.is_none_or(|config| buffers(config) == buffers(surface.config));
+                context.config.is_none_or(|config| config.is_compatible(&surface.config));
             require(
                 compatible || crate::config::settings().lenient,
                 BAD_MATCH,

@@ -1,35 +1,96 @@
-//! `EGL_EXT_device_base`. A process has one Vulkan device, the one that the settings choose.
+//! `EGLDeviceEXT`s: one for each usable Vulkan device, with the one that the settings choose first.
 
 use super::enums::*;
-use super::{Error, Result, require};
-use crate::gpu::{Device, DeviceKind};
+use super::{Error, Result};
+use crate::config::settings;
+use crate::gpu::{Device, DeviceInfo};
+use crate::winsys::{is_software, new_handle};
 use std::ffi::{CStr, CString};
 use std::sync::OnceLock;
 
-/// The `EGLDeviceEXT`.
-pub const HANDLE: usize = 0x7AC0;
-
-pub fn list() -> &'static [usize] {
-    if Device::get().is_ok() { &[HANDLE] } else { &[] }
+pub struct EglDevice {
+    pub handle: usize,
+    pub info: DeviceInfo,
+    name: CString,
+    driver: CString,
+    extensions: CString,
+    /// The files of its primary and render nodes.
+    nodes: [Option<CString>; 2],
 }
 
-pub fn check(handle: usize) -> Result {
-    require(list().contains(&handle), BAD_DEVICE_EXT, "that is not a device")
+/// The file of a character device, as the kernel names it.
+fn node_file((major, minor): (u32, u32)) -> Option<CString> {
+    let facts = std::fs::read_to_string(format!("/sys/dev/char/{major}:{minor}/uevent")).ok()?;
+    let name = facts.lines().find_map(|line| line.strip_prefix("DEVNAME="))?;
+    CString::new(format!("/dev/{name}")).ok()
 }
 
-pub fn string(handle: usize, name: i32) -> Result<&'static CStr> {
-    static DEVICE_NAME: OnceLock<CString> = OnceLock::new();
-    check(handle)?;
-    let info = Device::get().map_err(|reason| Error::new(BAD_DEVICE_EXT, reason))?.info();
-    match name {
-        EXTENSIONS if info.kind == DeviceKind::Cpu => {
-            Ok(c"EGL_EXT_device_query_name EGL_MESA_device_software")
+impl EglDevice {
+    fn new(info: DeviceInfo) -> Self {
+        let nodes = info.drm.map(|node| node.and_then(node_file));
+        let mut extensions =
+            "EGL_EXT_device_drm_render_node EGL_EXT_device_persistent_id EGL_EXT_device_query_name"
+                .to_owned();
+        if nodes.iter().any(Option::is_some) {
+            extensions += " EGL_EXT_device_drm";
         }
-        EXTENSIONS => Ok(c"EGL_EXT_device_query_name"),
-        VENDOR => Ok(super::VENDOR_NAME),
-        RENDERER_EXT => {
-            Ok(DEVICE_NAME.get_or_init(|| CString::new(info.name.as_str()).unwrap_or_default()))
+        if is_software(&info) {
+            extensions += " EGL_MESA_device_software";
         }
-        _ => Err(Error::new(BAD_PARAMETER, format!("a device has no string {name:#x}"))),
+        let [name, driver, extensions] = [&info.name, &info.driver, &extensions]
+            .map(|text| CString::new(text.as_str()).unwrap_or_default());
+        Self { handle: new_handle(), info, name, driver, extensions, nodes }
+    }
+
+    /// A device that the user has named is the only one.
+    pub fn all() -> &'static [Self] {
+        static DEVICES: OnceLock<Vec<EglDevice>> = OnceLock::new();
+        DEVICES.get_or_init(|| {
+            let Ok(chosen) = Device::default_index() else { return Vec::new() };
+            let mut devices = Device::list().unwrap_or_default();
+            devices.retain(|info| {
+                info.index == chosen || (info.unusable.is_none() && settings().device.is_none())
+            });
+            devices.sort_by_key(|info| info.index != chosen);
+            devices.into_iter().map(Self::new).collect()
+        })
+    }
+
+    pub fn find(handle: usize) -> Result<&'static Self> {
+        let found = Self::all().iter().find(|device| device.handle == handle);
+        found.ok_or_else(|| Error::new(BAD_DEVICE_EXT, "that is not a device"))
+    }
+
+    pub(super) fn of(device: &Device) -> Result<&'static Self> {
+        let found = Self::all().iter().find(|known| known.info.index == device.info().index);
+        found.ok_or_else(|| Error::new(BAD_DEVICE_EXT, "the Vulkan device is not listed"))
+    }
+
+    /// `None` for a node that the device lacks.
+    pub fn string(&self, name: i32) -> Result<Option<&CStr>> {
+        Ok(match name {
+            EXTENSIONS => Some(&self.extensions),
+            VENDOR => Some(super::VENDOR_NAME),
+            RENDERER_EXT => Some(&self.name),
+            DRIVER_NAME_EXT => Some(&self.driver),
+            DRM_DEVICE_FILE_EXT if self.nodes.iter().any(Option::is_some) => {
+                self.nodes[0].as_deref()
+            }
+            DRM_RENDER_NODE_FILE_EXT => self.nodes[1].as_deref(),
+            _ => {
+                return Err(Error::new(
+                    BAD_PARAMETER,
+                    format!("the device has no string {name:#x}"),
+                ));
+            }
+        })
+    }
+
+    pub fn binary(&self, name: i32) -> Result<&[u8]> {
+        match name {
+            DEVICE_UUID_EXT => Ok(&self.info.device_uuid),
+            DRIVER_UUID_EXT => Ok(&self.info.driver_uuid),
+            _ => Err(Error::unknown_attribute(name)),
+        }
     }
 }

@@ -1,18 +1,23 @@
 //! Displays, which live as long as the process, and the objects that they own while initialised.
 
+use super::blobs::Blobs;
 use super::config::EglConfig;
+use super::debug::{self, Kind};
 use super::enums::*;
 use super::surface::EglSurface;
-use super::{Error, Result, require};
+use super::sync::Sync;
+use super::table::Table;
+use super::{EglDevice, Error, Result, require};
+use crate::config::paths;
 use crate::gl::EglImage;
-use crate::gpu::{Device, Fence};
+use crate::gpu::Device;
 use crate::winsys::x11::connection::Connection;
 use crate::winsys::x11::{Server, xlib};
-use crate::winsys::{Attributes, Context, new_handle, wayland};
+use crate::winsys::{Context, new_handle, pointer, wayland};
 use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
-use rustc_hash::FxHashMap;
-use std::ffi::{CStr, c_void};
+use std::ffi::{CStr, CString, c_void};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Platform {
@@ -39,25 +44,45 @@ impl Platform {
     }
 
     /// The platform that `eglGetDisplay` means.
-    ///
-    /// # Safety
-    /// `native` is null, or the display of Xlib, of Wayland or of the platform in `$EGL_PLATFORM`.
-    pub unsafe fn detect(native: *mut c_void) -> Self {
+    pub fn detect(native: usize) -> Result<Self> {
+        let named = paths::variable("EGL_PLATFORM");
+        let named = named.as_deref().and_then(|name| name.to_str());
+        if native != 0 {
+            let known = [Self::Wayland, Self::Xlib, Self::Device];
+            let found = known.into_iter().find(|platform| platform.recognizes(native));
+            // Nothing tells an XCB connection from any other memory.
+            let found = found.or((named == Some("xcb")).then_some(Self::Xcb));
+            return found
+                .ok_or_else(|| Error::new(BAD_PARAMETER, "that is no kind of native display"));
+        }
         let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-        match crate::config::paths::variable("EGL_PLATFORM")
-            .as_deref()
-            .and_then(|name| name.to_str())
-        {
+        Ok(match named {
             Some("xcb") => Self::Xcb,
-            Some("x11") if native.is_null() => Self::Xlib,
-            Some("wayland") if native.is_null() => Self::Wayland,
-            Some("surfaceless" | "device") if native.is_null() => Self::Surfaceless,
-            _ if native.is_null() && is_set("DISPLAY") => Self::Xlib,
-            _ if native.is_null() && is_set("WAYLAND_DISPLAY") => Self::Wayland,
-            _ if native.is_null() => Self::Surfaceless,
-            // SAFETY: the caller vouches for it.
-            _ if unsafe { wayland::Display::recognizes(native) } => Self::Wayland,
-            _ => Self::Xlib,
+            Some("x11") => Self::Xlib,
+            Some("wayland") => Self::Wayland,
+            Some("surfaceless" | "device") => Self::Surfaceless,
+            _ if is_set("DISPLAY") => Self::Xlib,
+            _ if is_set("WAYLAND_DISPLAY") => Self::Wayland,
+            _ => Self::Surfaceless,
+        })
+    }
+
+    fn recognizes(self, native: usize) -> bool {
+        match self {
+            Self::Xlib => pointer::is_xlib_display(native),
+            Self::Wayland => pointer::is_wayland_display(native),
+            Self::Device => EglDevice::find(native).is_ok(),
+            Self::Xcb | Self::Surfaceless => false,
+        }
+    }
+
+    /// Whether `native` may be the platform's native display.
+    fn accepts(self, native: usize) -> bool {
+        match self {
+            // A program may link libwayland-client statically, where its symbols cannot be found.
+            Self::Xcb | Self::Wayland => native == 0 || pointer::is_readable(native),
+            Self::Xlib | Self::Surfaceless => native == 0 || self.recognizes(native),
+            Self::Device => self.recognizes(native),
         }
     }
 }
@@ -71,63 +96,103 @@ pub(super) enum WindowSystem {
 
 /// What an initialised display owns.
 pub(super) struct Objects {
+    pub device: &'static Device,
     pub system: WindowSystem,
     pub configs: Vec<EglConfig>,
-    pub contexts: FxHashMap<usize, Arc<Context>>,
-    pub surfaces: FxHashMap<usize, EglSurface>,
-    pub syncs: FxHashMap<usize, Fence>,
-    pub images: FxHashMap<usize, EglImage>,
+    pub contexts: Table<Arc<Context>>,
+    pub surfaces: Table<EglSurface>,
+    pub syncs: Table<Sync>,
+    pub images: Table<EglImage>,
+    pub blobs: Option<Blobs>,
+    process: u32,
+}
+
+impl Objects {
+    fn server(&self) -> Option<&Arc<Server>> {
+        match &self.system {
+            WindowSystem::X11 { server, .. } => Some(server),
+            _ => None,
+        }
+    }
+
+    fn extensions(&self) -> Vec<&'static str> {
+        let mut names = vec![super::DISPLAY_EXTENSIONS];
+        if self.server().is_some_and(|server| server.counts_blanks()) {
+            names.push("EGL_ANGLE_sync_control_rate EGL_CHROMIUM_sync_control");
+        }
+        names
+    }
+}
+
+/// What a program names a display by.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Identity {
+    platform: Platform,
+    native: usize,
+    screen: Option<usize>,
+    /// The index of the Vulkan device, if the program chose one.
+    device: Option<usize>,
 }
 
 pub struct Display {
     pub handle: usize,
-    pub platform: Platform,
-    native: usize,
-    screen: Option<usize>,
+    identity: Identity,
+    label: AtomicUsize,
     objects: Mutex<Option<Objects>>,
 }
 
 static DISPLAYS: Mutex<Vec<&'static Display>> = Mutex::new(Vec::new());
 
+/// A copy of `text` that is never freed, as a program may keep the strings that EGL gives it.
+fn lasting(text: String) -> &'static CStr {
+    static TEXTS: Mutex<Vec<&'static CStr>> = Mutex::new(Vec::new());
+    let (mut texts, text) = (TEXTS.lock(), CString::new(text).unwrap_or_default());
+    texts.iter().copied().find(|known| **known == *text).unwrap_or_else(|| {
+        let text = &*Box::leak(text.into_boxed_c_str());
+        texts.push(text);
+        text
+    })
+}
+
 impl Display {
     /// The one display for these arguments.
     ///
     /// # Safety
-    /// `native` is null, or a display of the platform that is open whenever the result is initialised.
+    /// If the platform accepts `native`, it is null or stays open whenever the result is initialised.
     pub unsafe fn get(
         platform: Platform,
-        native: *mut c_void,
-        attributes: &Attributes,
+        native: usize,
+        attributes: &[(i32, i32)],
     ) -> Result<&'static Self> {
-        let (native, mut screen) = (native as usize, None);
+        let mut identity = Identity { platform, native, screen: None, device: None };
         for &(name, value) in attributes {
             match (platform, name) {
                 (Platform::Xlib, PLATFORM_X11_SCREEN_KHR)
                 | (Platform::Xcb, PLATFORM_XCB_SCREEN_EXT)
                     if value >= 0 =>
                 {
-                    screen = Some(value as usize);
+                    identity.screen = Some(value as usize);
                 }
+                (_, DEVICE_EXT) if platform != Platform::Device => {
+                    let chosen =
+                        (value != 0).then(|| EglDevice::find(value as usize)).transpose()?;
+                    identity.device = chosen.map(|device| device.info.index);
+                }
+                // We set no modes, so we have no use for the right to.
+                (Platform::Device, DRM_MASTER_FD_EXT) => {}
                 _ => return Err(Error::bad_attribute(name, value)),
             }
         }
-        match platform {
-            Platform::Surfaceless => {
-                require(native == 0, BAD_PARAMETER, "this platform has no native display")?
-            }
-            Platform::Device => {
-                require(native == super::device::HANDLE, BAD_PARAMETER, "that is not a device")?
-            }
-            _ => {}
+        require(platform.accepts(native), BAD_PARAMETER, "that is not a display of the platform")?;
+        if platform == Platform::Device {
+            identity.device = Some(EglDevice::find(native)?.info.index);
         }
         let mut displays = DISPLAYS.lock();
-        let same = |display: &&Self| {
-            (display.platform, display.native, display.screen) == (platform, native, screen)
-        };
-        Ok(displays.iter().copied().find(same).unwrap_or_else(|| {
+        let known = displays.iter().copied().find(|display| display.identity == identity);
+        Ok(known.unwrap_or_else(|| {
+            let (label, objects) = Default::default();
             let display =
-                Self { handle: new_handle(), platform, native, screen, objects: Mutex::new(None) };
-            let display: &Self = Box::leak(Box::new(display));
+                &*Box::leak(Box::new(Self { handle: new_handle(), identity, label, objects }));
             displays.push(display);
             display
         }))
@@ -135,11 +200,21 @@ impl Display {
 
     pub fn find(handle: usize) -> Result<&'static Self> {
         let found = DISPLAYS.lock().iter().copied().find(|display| display.handle == handle);
-        found.ok_or_else(|| Error::new(BAD_DISPLAY, "that is not a display"))
+        let found = found.ok_or_else(|| Error::new(BAD_DISPLAY, "that is not a display"))?;
+        debug::note(Kind::Display, found.label.load(Ordering::Relaxed));
+        Ok(found)
     }
 
     pub fn initialized(handle: usize) -> Result<&'static Self> {
         Self::find(handle).and_then(|display| display.objects().map(|_| display))
+    }
+
+    pub fn platform(&self) -> Platform {
+        self.identity.platform
+    }
+
+    pub(super) fn set_label(&self, label: usize) {
+        self.label.store(label, Ordering::Relaxed);
     }
 
     pub(super) fn objects(&self) -> Result<MappedMutexGuard<'_, Objects>> {
@@ -148,64 +223,73 @@ impl Display {
     }
 
     pub fn initialize(&self) -> Result {
-        let mut objects = self.objects.lock();
-        let closed = |objects: &Objects| matches!(&objects.system, WindowSystem::X11 { server, .. } if !server.is_open());
+        let mut slot = self.objects.lock();
+        // What a forked child inherits is its parent's to destroy.
+        std::mem::forget(slot.take_if(|objects| objects.process != std::process::id()));
         // A new Xlib display may have the address of one that was closed without `eglTerminate`.
-        if objects.as_ref().is_none_or(closed) {
-            let device = Device::get().map_err(|reason| Error::new(NOT_INITIALIZED, reason))?;
+        slot.take_if(|objects| objects.server().is_some_and(|server| !server.is_open()));
+        if slot.is_none() {
+            let device = self.identity.device.map_or_else(Device::get, Device::at);
+            let device = device.map_err(|reason| Error::new(NOT_INITIALIZED, reason))?;
             let system = self
                 .connect()
                 .ok_or_else(|| Error::new(NOT_INITIALIZED, "cannot reach the window system"))?;
-            let (contexts, surfaces, syncs, images) = Default::default();
-            *objects = Some(Objects {
+            *slot = Some(Objects {
+                device,
                 configs: EglConfig::all(device, &system),
                 system,
-                contexts,
-                surfaces,
-                syncs,
-                images,
+                contexts: Table::new(Kind::Context),
+                surfaces: Table::new(Kind::Surface),
+                syncs: Table::new(Kind::Sync),
+                images: Table::new(Kind::Image),
+                blobs: None,
+                process: std::process::id(),
             });
         }
         Ok(())
     }
 
     fn connect(&self) -> Option<WindowSystem> {
+        let Identity { platform, native, screen, .. } = self.identity;
         let x11 = |server: Arc<Server>| {
-            let screen = self.screen.unwrap_or(server.default_screen);
+            let screen = screen.unwrap_or(server.default_screen);
             (screen < server.screens.len()).then_some(WindowSystem::X11 { server, screen })
         };
         let wayland = |display| WindowSystem::Wayland(Arc::new(display));
-        let native = self.native as *mut c_void;
-        match self.platform {
+        let raw = native as *mut c_void;
+        match platform {
             Platform::Surfaceless | Platform::Device => Some(WindowSystem::None),
-            Platform::Xlib | Platform::Xcb if native.is_null() => {
-                Server::open_default().and_then(x11)
-            }
-            Platform::Wayland if native.is_null() => wayland::Display::open_default().map(wayland),
+            Platform::Xlib | Platform::Xcb if native == 0 => Server::open_default().and_then(x11),
+            Platform::Wayland if native == 0 => wayland::Display::open_default().map(wayland),
             // SAFETY: the caller of `get` vouched for the native display.
-            Platform::Xlib => x11(unsafe { xlib::Display::new(native) }?.server()?),
+            Platform::Xlib => x11(unsafe { xlib::Display::new(raw) }?.server()?),
             // SAFETY: as above.
-            Platform::Xcb => x11(Server::new(unsafe { Connection::borrow(native) }?, None, 0)),
+            Platform::Xcb => x11(Server::new(unsafe { Connection::borrow(raw) }?, None, 0)),
             // SAFETY: as above.
-            Platform::Wayland => Some(wayland(unsafe { wayland::Display::borrow(native) })),
+            Platform::Wayland => Some(wayland(unsafe { wayland::Display::borrow(raw) })),
         }
     }
 
     /// Destroys every handle. What is current lives on until it is released.
     pub fn terminate(&self) {
-        let objects = self.objects.lock().take();
+        let Some(objects) = self.objects.lock().take() else { return };
+        if objects.process != std::process::id() {
+            return std::mem::forget(objects);
+        }
         // The program may close its native display next.
-        objects
-            .iter()
-            .flat_map(|objects| objects.surfaces.values())
-            .for_each(|entry| entry.surface.detach());
+        objects.surfaces.values().for_each(|entry| entry.surface.detach());
+        objects.syncs.values().for_each(Sync::abandon);
+    }
+
+    pub fn device(&self) -> Result<&'static EglDevice> {
+        EglDevice::of(self.objects()?.device)
     }
 
     pub fn string(&self, name: i32) -> Result<&'static CStr> {
         match name {
             VENDOR => Ok(super::VENDOR_NAME),
             VERSION => Ok(super::VERSION_NAME),
-            EXTENSIONS => Ok(super::DISPLAY_EXTENSIONS),
+            EXTENSIONS => Ok(lasting(self.objects()?.extensions().join(" "))),
             CLIENT_APIS => Ok(c"OpenGL OpenGL_ES"),
             _ => Err(Error::new(BAD_PARAMETER, format!("a display has no string {name:#x}"))),
         }

@@ -57,7 +57,7 @@ impl Display {
             BAD_PARAMETER,
             "the target or an attribute is unknown",
         )?;
-        let context = self.objects()?.context(context)?;
+        let context = self.context(context)?;
         require(name != 0, BAD_PARAMETER, "a default object cannot be shared")?;
         let surface = binding::borrow_gl(&context, |gl| {
             let surface = export(gl, target, name as u32, attributes)?;
@@ -69,15 +69,10 @@ impl Display {
         let handle = new_handle();
         let image = EglImage::new(handle, surface)
             .ok_or_else(|| Error::new(BAD_ACCESS, "it is already part of an image"))?;
-        self.objects()?.images.insert(handle, image);
-        Ok(handle)
+        Ok(self.objects()?.images.insert(handle, image))
     }
 
     pub fn destroy_image(&self, handle: usize) -> Result {
-        require(
-            self.objects()?.images.remove(&handle).is_some(),
-            BAD_PARAMETER,
-            "that is not an image",
-        )
+        self.objects()?.images.remove(handle).map(drop)
     }
 }

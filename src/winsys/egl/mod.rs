@@ -1,14 +1,19 @@
 //! EGL 1.5 on X11, XCB, Wayland, a device, or no window system at all.
 
+pub mod blobs;
 mod config;
 mod context;
-pub mod device;
+pub mod debug;
+mod device;
 mod display;
 mod image;
 mod surface;
+mod swap;
 mod sync;
+mod table;
 
 pub use context::{bind_api, bound_api, release_thread};
+pub use device::EglDevice;
 pub use display::{Display, Platform};
 
 use super::TextureError;
@@ -21,7 +26,12 @@ pub mod enums {
     // These are newer than the registry that the build reads.
     pub const PLATFORM_XCB_EXT: i32 = 0x31DC;
     pub const PLATFORM_XCB_SCREEN_EXT: i32 = 0x31DE;
+    pub const PRESENT_OPAQUE_EXT: i32 = 0x31DF;
+    pub const DEVICE_UUID_EXT: i32 = 0x335C;
+    pub const DRIVER_UUID_EXT: i32 = 0x335D;
+    pub const DRIVER_NAME_EXT: i32 = 0x335E;
     pub const RENDERER_EXT: i32 = 0x335F;
+    pub const DRM_RENDER_NODE_FILE_EXT: i32 = 0x3377;
 }
 
 pub const VENDOR_NAME: &CStr = c"Tachylite";
@@ -46,15 +56,19 @@ macro_rules! platform_extensions {
 pub const PLATFORM_EXTENSIONS: &CStr = c_string!(platform_extensions!());
 pub const CLIENT_EXTENSIONS: &CStr = c_string!(
     "EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration EGL_EXT_device_query \
-    EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses ",
+    EGL_EXT_explicit_device EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses \
+    EGL_KHR_debug ",
     platform_extensions!()
 );
-pub const DISPLAY_EXTENSIONS: &CStr = c"EGL_EXT_buffer_age EGL_EXT_create_context_robustness \
-    EGL_EXT_swap_buffers_with_damage EGL_KHR_config_attribs EGL_KHR_context_flush_control \
+/// Those that every display has.
+const DISPLAY_EXTENSIONS: &str = "EGL_ANDROID_blob_cache EGL_EXT_buffer_age \
+    EGL_EXT_create_context_robustness EGL_EXT_pixel_format_float EGL_EXT_present_opaque \
+    EGL_EXT_query_reset_notification_strategy EGL_EXT_swap_buffers_with_damage \
+    EGL_IMG_context_priority EGL_KHR_config_attribs EGL_KHR_context_flush_control \
     EGL_KHR_create_context EGL_KHR_create_context_no_error EGL_KHR_fence_sync \
     EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace EGL_KHR_gl_renderbuffer_image \
     EGL_KHR_gl_texture_2D_image EGL_KHR_gl_texture_3D_image EGL_KHR_gl_texture_cubemap_image \
-    EGL_KHR_image_base EGL_KHR_no_config_context \
+    EGL_KHR_image_base EGL_KHR_no_config_context EGL_KHR_partial_update EGL_KHR_reusable_sync \
     EGL_KHR_surfaceless_context EGL_KHR_swap_buffers_with_damage EGL_KHR_wait_sync \
     EGL_MESA_configless_context EGL_MESA_query_driver EGL_NOK_texture_from_pixmap";
 

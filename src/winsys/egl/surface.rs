@@ -3,13 +3,13 @@
 use super::config::EglConfig;
 use super::display::{Objects, WindowSystem};
 use super::enums::*;
+use super::swap::Progress;
 use super::{Display, Error, Result, require};
 use crate::winsys::{
-    Attributes, Config, Native, Surface, SurfaceKind, TextureError, TextureUse, binding,
-    new_handle, wayland, x11,
+    Attributes, Config, Native, Surface, SurfaceKind, TextureError, TextureUse, new_handle,
+    wayland, x11,
 };
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 /// `EGL_UNKNOWN`.
 const UNKNOWN: i32 = -1;
@@ -21,7 +21,9 @@ pub(super) struct Options {
     largest: bool,
     color_space: i32,
     render_buffer: i32,
-    swap_behavior: i32,
+    pub swap_behavior: i32,
+    /// The compositor ignores alpha.
+    pub opaque: bool,
     texture_format: i32,
     texture_target: i32,
     mipmap_texture: bool,
@@ -38,6 +40,7 @@ impl Options {
             render_buffer: if kind == Pixmap { SINGLE_BUFFER } else { BACK_BUFFER },
             // The back buffer always survives, but programs take this default to mean a fast swap.
             swap_behavior: BUFFER_DESTROYED,
+            opaque: false,
             texture_format: NO_TEXTURE,
             texture_target: NO_TEXTURE,
             mipmap_texture: false,
@@ -57,6 +60,7 @@ impl Options {
                 (Window, RENDER_BUFFER, BACK_BUFFER | SINGLE_BUFFER) => {
                     options.render_buffer = value
                 }
+                (Window, PRESENT_OPAQUE_EXT, 0 | 1) => options.opaque = value == 1,
                 (Pbuffer, WIDTH | HEIGHT, ..0) => {
                     return Err(Error::new(BAD_PARAMETER, "a pbuffer's size is negative"));
                 }
@@ -75,8 +79,11 @@ impl Options {
         let agree =
             (options.texture_format == NO_TEXTURE) == (options.texture_target == NO_TEXTURE);
         require(agree, BAD_MATCH, "a texture format and a texture target go together")?;
-        let can_bind = options.texture_format == NO_TEXTURE || config.config.samples == 0;
-        require(can_bind, BAD_ATTRIBUTE, "a multisampled surface cannot be a texture")?;
+        let can_bind = options.texture_format == NO_TEXTURE || config.config.is_plain();
+        require(can_bind, BAD_ATTRIBUTE, "a surface of this config cannot be a texture")?;
+        let can_encode =
+            options.color_space == GL_COLORSPACE_LINEAR || config.config.has_byte_colors();
+        require(can_encode, BAD_MATCH, "only colours of 8 bits can be sRGB")?;
         Ok(options)
     }
 
@@ -90,14 +97,11 @@ pub(super) struct EglSurface {
     pub surface: Arc<Surface>,
     pub options: Options,
     /// The window or pixmap, or 0.
-    native: usize,
+    pub native: usize,
+    pub progress: Progress,
 }
 
 impl Objects {
-    pub fn surface(&self, handle: usize) -> Result<&EglSurface> {
-        self.surfaces.get(&handle).ok_or_else(|| Error::new(BAD_SURFACE, "that is not a surface"))
-    }
-
     fn add_surface(&mut self, surface: Arc<Surface>, options: Options, native: usize) -> usize {
         if let WindowSystem::X11 { server, .. } = &self.system {
             server.adopt(&surface);
@@ -108,9 +112,8 @@ impl Objects {
                 is_rectangle: false,
             });
         }
-        let handle = new_handle();
-        self.surfaces.insert(handle, EglSurface { surface, options, native });
-        handle
+        let entry = EglSurface { surface, options, native, progress: Progress::Begun };
+        self.surfaces.insert(new_handle(), entry)
     }
 
     pub fn pixmap(&self, id: usize) -> Result<x11::Pixmap> {
@@ -124,9 +127,8 @@ impl Objects {
 }
 
 impl Display {
-    /// Whether native windows and pixmaps are X ids, which `eglCreatePlatform…` takes by pointer.
-    pub fn is_x11(&self) -> bool {
-        self.objects().is_ok_and(|objects| matches!(objects.system, WindowSystem::X11 { .. }))
+    pub(super) fn surface(&self, handle: usize) -> Result<EglSurface> {
+        Ok(self.objects()?.surfaces.get(handle)?.clone())
     }
 
     /// A window or pixmap surface.
@@ -167,47 +169,43 @@ impl Display {
         )?;
         let made: Option<Box<dyn Native>> = match &objects.system {
             WindowSystem::X11 { server, .. } if is_window => {
-                x11::Window::new(server, native as u32).map(|window| Box::new(window) as _)
+                x11::Window::new(server, native as u32, options.opaque)
+                    .map(|window| Box::new(window) as _)
             }
             WindowSystem::Wayland(display) => {
+                let transparent = config.config.transparent && !options.opaque;
                 // SAFETY: the caller vouches for the window.
-                unsafe { wayland::Window::new(display, native as _, config.config.transparent) }
+                unsafe { wayland::Window::new(display, native as _, transparent) }
                     .map(|window| Box::new(window) as _)
             }
             _ => Some(Box::new(objects.pixmap(native)?)),
         };
         let made = made
             .ok_or_else(|| Error::new(bad_native, "that is not a window that can be drawn to"))?;
-        Ok(objects.add_surface(
-            Surface::native(options.apply(config), kind, made)?,
-            options,
-            native,
-        ))
+        let surface = Surface::native(objects.device, options.apply(config), kind, made)?;
+        Ok(objects.add_surface(surface, options, native))
     }
 
     pub fn create_pbuffer(&self, config: usize, attributes: &Attributes) -> Result<usize> {
         let mut objects = self.objects()?;
         let config = objects.config(config)?;
         let options = Options::parse(SurfaceKind::Pbuffer, config, attributes)?;
-        let largest = if options.largest { Surface::largest_side() } else { u32::MAX };
-        let surface = Surface::pbuffer(
-            options.apply(config),
-            options.size.map(|length| largest.min(length as u32)),
-        )?;
+        let size = options.size.map(|length| length as u32);
+        let surface =
+            Surface::pbuffer(objects.device, options.apply(config), size, options.largest)?;
         Ok(objects.add_surface(surface, options, 0))
     }
 
     pub fn destroy_surface(&self, handle: usize) -> Result {
-        let entry = self.objects()?.surface(handle)?.clone();
-        self.objects()?.surfaces.remove(&handle);
+        let entry = self.objects()?.surfaces.remove(handle)?;
         // The program may destroy its window next, even while the surface is still current.
-        entry.surface.detach();
+        entry.inspect(|entry| entry.surface.detach());
         Ok(())
     }
 
     /// `None` for an attribute that only pbuffers have, which leaves the program's variable alone.
     pub fn query_surface(&self, handle: usize, name: i32) -> Result<Option<i32>> {
-        let EglSurface { surface, options, .. } = self.objects()?.surface(handle)?.clone();
+        let EglSurface { surface, options, .. } = self.surface(handle)?;
         let of_pbuffer = |value| Ok((surface.kind == SurfaceKind::Pbuffer).then_some(value));
         Ok(Some(match name {
             CONFIG_ID => surface.config.id,
@@ -220,7 +218,8 @@ impl Display {
             VG_COLORSPACE => VG_COLORSPACE_SRGB,
             VG_ALPHA_FORMAT => VG_ALPHA_FORMAT_NONPRE,
             HORIZONTAL_RESOLUTION | VERTICAL_RESOLUTION | PIXEL_ASPECT_RATIO => UNKNOWN,
-            BUFFER_AGE_EXT => self.drawing_surface(handle)?.buffer_age(),
+            BUFFER_AGE_EXT => self.buffer_age(handle)?,
+            PRESENT_OPAQUE_EXT => options.opaque.into(),
             LARGEST_PBUFFER => return of_pbuffer(options.largest.into()),
             TEXTURE_FORMAT => return of_pbuffer(options.texture_format),
             TEXTURE_TARGET => return of_pbuffer(options.texture_target),
@@ -232,7 +231,7 @@ impl Display {
 
     pub fn set_surface_attribute(&self, handle: usize, name: i32, value: i32) -> Result {
         let mut objects = self.objects()?;
-        let mut entry = objects.surface(handle)?.clone();
+        let entry = objects.surfaces.get(handle)?;
         match (name, value) {
             (MIPMAP_LEVEL, _) => entry.options.mipmap_level = value,
             (SWAP_BEHAVIOR, BUFFER_PRESERVED | BUFFER_DESTROYED) => {
@@ -247,47 +246,15 @@ impl Display {
             }
             _ => return Err(Error::unknown_attribute(name)),
         }
-        objects.surfaces.insert(handle, entry);
         Ok(())
-    }
-
-    /// A surface that this thread's context is bound to.
-    fn drawing_surface(&self, handle: usize) -> Result<Arc<Surface>> {
-        let surface = self.objects()?.surface(handle)?.surface.clone();
-        require(
-            self.binding().is_some_and(|binding| binding.uses(&surface)),
-            BAD_SURFACE,
-            "the surface is not current",
-        )?;
-        Ok(surface)
     }
 
     /// A surface for `eglBindTexImage` or `eglReleaseTexImage`.
     pub fn texture_surface(&self, handle: usize, buffer: i32) -> Result<Arc<Surface>> {
-        let surface = self.objects()?.surface(handle)?.surface.clone();
+        let surface = self.surface(handle)?.surface;
         require(surface.kind != SurfaceKind::Window, BAD_SURFACE, "a window cannot be a texture")?;
         require(buffer == BACK_BUFFER, BAD_PARAMETER, "only EGL_BACK_BUFFER can be a texture")?;
         surface.texture_use.get().ok_or(TextureError::NotATexture)?;
         Ok(surface)
-    }
-
-    pub fn swap_buffers(&self, handle: usize) -> Result {
-        Ok(self.drawing_surface(handle)?.swap()?)
-    }
-
-    pub fn set_swap_interval(&self, interval: i32) -> Result {
-        let binding =
-            self.binding().ok_or_else(|| Error::new(BAD_CONTEXT, "no context is current"))?;
-        let surface = binding
-            .draw_surface()
-            .ok_or_else(|| Error::new(BAD_SURFACE, "no surface is current"))?;
-        surface.swap_interval.store(interval.clamp(0, 1), Ordering::Relaxed);
-        Ok(())
-    }
-
-    pub fn copy_buffers(&self, handle: usize, pixmap: usize) -> Result {
-        let surface = self.drawing_surface(handle)?;
-        let mut pixmap = self.objects()?.pixmap(pixmap)?;
-        Ok(binding::with_gl(|gl| surface.copy_to(gl, &mut pixmap)).unwrap_or(Ok(()))?)
     }
 }

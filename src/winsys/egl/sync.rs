@@ -1,60 +1,135 @@
-//! Fences.
+//! Sync objects: fences, and reusable ones that the program signals itself.
 
 use super::enums::*;
 use super::{Display, Error, Result, require};
 use crate::gpu::Fence;
 use crate::winsys::{Attributes, binding, new_handle};
+use parking_lot::{Condvar, Mutex};
+use std::sync::Arc;
 use std::time::Duration;
 
+#[derive(Default)]
+pub(super) struct Reusable {
+    /// Odd while signalled. It only grows, so a waiter sees even a signal that is withdrawn at once.
+    changes: Mutex<u64>,
+    changed: Condvar,
+}
+
+impl Reusable {
+    fn set(&self, signaled: bool) {
+        let mut changes = self.changes.lock();
+        *changes += u64::from((*changes % 2 == 1) != signaled);
+        self.changed.notify_all();
+    }
+
+    fn wait(&self, timeout: Duration) -> bool {
+        let mut changes = self.changes.lock();
+        let at_start = *changes;
+        let is_unsignaled = |changes: &mut u64| *changes == at_start && at_start.is_multiple_of(2);
+        self.changed.wait_while_for(&mut changes, is_unsignaled, timeout);
+        !is_unsignaled(&mut changes)
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Sync {
+    Fence(Fence),
+    Reusable(Arc<Reusable>),
+}
+
+impl Sync {
+    fn wait(&self, timeout: Duration) -> bool {
+        match self {
+            Self::Fence(fence) => fence.wait(timeout),
+            Self::Reusable(reusable) => reusable.wait(timeout),
+        }
+    }
+
+    /// Lets go of those who wait for an object that is being destroyed.
+    pub fn abandon(&self) {
+        if let Self::Reusable(reusable) = self {
+            reusable.set(true);
+        }
+    }
+}
+
 impl Display {
-    fn sync(&self, handle: usize) -> Result<Fence> {
-        self.objects()?
-            .syncs
-            .get(&handle)
-            .copied()
-            .ok_or_else(|| Error::new(BAD_PARAMETER, "that is not a sync object"))
+    fn sync(&self, handle: usize) -> Result<Sync> {
+        Ok(self.objects()?.syncs.get(handle)?.clone())
+    }
+
+    fn require_context(&self) -> Result {
+        require(self.binding().is_some(), BAD_MATCH, "no context of this display is current")
+    }
+
+    fn fence(&self) -> Result<Fence> {
+        self.require_context()?;
+        let fence = binding::with_gl(|gl| gl.recorder().fence());
+        Ok(fence.ok_or_else(|| Error::new(BAD_ACCESS, "the context is in use"))??)
     }
 
     /// `bad_type` is the error for an unknown type, on which EGL 1.5 and `EGL_KHR_fence_sync` differ.
     pub fn create_sync(&self, kind: i32, attributes: &Attributes, bad_type: i32) -> Result<usize> {
-        require(kind == SYNC_FENCE, bad_type, "only fences are supported")?;
-        require(attributes.is_empty(), BAD_ATTRIBUTE, "a fence takes no attributes")?;
-        let fence = self.binding().and_then(|_| binding::with_gl(|gl| gl.recorder().fence()));
-        let fence = fence
-            .ok_or_else(|| Error::new(BAD_MATCH, "no context of this display is current"))??;
-        let handle = new_handle();
-        self.objects()?.syncs.insert(handle, fence);
-        Ok(handle)
+        let sync = match (kind, attributes) {
+            (SYNC_FENCE, []) => Sync::Fence(self.fence()?),
+            (SYNC_REUSABLE_KHR, []) => Sync::Reusable(Arc::default()),
+            (SYNC_FENCE | SYNC_REUSABLE_KHR, [(name, _), ..]) => {
+                return Err(Error::unknown_attribute(*name));
+            }
+            _ => return Err(Error::new(bad_type, "there is no such type of sync object")),
+        };
+        Ok(self.objects()?.syncs.insert(new_handle(), sync))
     }
 
     pub fn destroy_sync(&self, handle: usize) -> Result {
-        self.sync(handle)?;
-        self.objects()?.syncs.remove(&handle);
+        self.objects()?.syncs.remove(handle)?.inspect(Sync::abandon);
         Ok(())
     }
 
-    pub fn client_wait_sync(&self, handle: usize, nanoseconds: u64) -> Result<i32> {
-        let signaled = self.sync(handle)?.wait(Duration::from_nanos(nanoseconds));
-        binding::with_gl(|gl| gl.refresh_shared_objects());
+    pub fn signal_sync(&self, handle: usize, mode: i32) -> Result {
+        let Sync::Reusable(reusable) = self.sync(handle)? else {
+            return Err(Error::new(BAD_MATCH, "only a reusable sync object can be signalled"));
+        };
+        require(matches!(mode, SIGNALED | UNSIGNALED), BAD_PARAMETER, "there is no such mode")?;
+        reusable.set(mode == SIGNALED);
+        Ok(())
+    }
+
+    pub fn client_wait_sync(&self, handle: usize, flags: i32, nanoseconds: u64) -> Result<i32> {
+        let sync = self.sync(handle)?;
+        if flags & SYNC_FLUSH_COMMANDS_BIT != 0 && !sync.wait(Duration::ZERO) {
+            binding::with_gl(|gl| _ = gl.flush());
+        }
+        let signaled = sync.wait(Duration::from_nanos(nanoseconds));
+        binding::refresh_shared_objects();
         Ok(if signaled { CONDITION_SATISFIED } else { TIMEOUT_EXPIRED })
     }
 
-    /// All contexts submit to one queue, and a fence is submitted when made, so the order already holds.
     pub fn wait_sync(&self, handle: usize, flags: i32) -> Result {
-        self.sync(handle)?;
+        let sync = self.sync(handle)?;
         require(flags == 0, BAD_PARAMETER, "no flags are defined")?;
-        require(self.binding().is_some(), BAD_MATCH, "no context of this display is current")?;
-        binding::with_gl(|gl| gl.refresh_shared_objects());
+        self.require_context()?;
+        match sync {
+            // All contexts submit to one queue, and a fence is submitted when made, so the order holds.
+            Sync::Fence(_) => {}
+            Sync::Reusable(_) => _ = sync.wait(Duration::MAX),
+        }
+        binding::refresh_shared_objects();
         Ok(())
     }
 
     pub fn sync_attribute(&self, handle: usize, name: i32) -> Result<i32> {
-        let fence = self.sync(handle)?;
-        match name {
-            SYNC_TYPE => Ok(SYNC_FENCE),
-            SYNC_CONDITION => Ok(SYNC_PRIOR_COMMANDS_COMPLETE),
-            SYNC_STATUS => Ok(if fence.is_signaled() { SIGNALED } else { UNSIGNALED }),
-            _ => Err(Error::unknown_attribute(name)),
-        }
+        let sync = self.sync(handle)?;
+        Ok(match (name, &sync) {
+            (SYNC_TYPE, Sync::Fence(_)) => SYNC_FENCE,
+            (SYNC_TYPE, Sync::Reusable(_)) => SYNC_REUSABLE_KHR,
+            (SYNC_CONDITION, Sync::Fence(_)) => SYNC_PRIOR_COMMANDS_COMPLETE,
+            (SYNC_CONDITION, Sync::Reusable(_)) => {
+                return Err(Error::new(BAD_MATCH, "a reusable sync object has no condition"));
+            }
+            (SYNC_STATUS, _) if sync.wait(Duration::ZERO) => SIGNALED,
+            (SYNC_STATUS, _) => UNSIGNALED,
+            _ => return Err(Error::unknown_attribute(name)),
+        })
     }
 }

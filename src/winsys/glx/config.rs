@@ -1,15 +1,17 @@
 //! Framebuffer configs, and the X visuals that stand for them.
 //!
 //! Each config gets a visual of its own while the server has one to spare. A server without GLX has
-//! very few, so there configs share a visual, which then stands for the config last chosen with it.
+//! very few, so there the other configs borrow one. A visual's id always stands for its owner; the
+//! `XVisualInfo` that we give out for a borrower carries a mark that names the borrower.
 
 use super::enums::*;
 use super::{Display, ErrorCode, Result};
 use crate::gpu::Device;
 use crate::winsys::selection::Match::{AtLeast, Exact, Mask};
 use crate::winsys::selection::{self, Rule};
-use crate::winsys::x11::protocol::Screen;
-use crate::winsys::{Attributes, Config, Surface, attribute};
+use crate::winsys::x11::protocol::{Screen, Visual};
+use crate::winsys::x11::xlib::VisualInfo;
+use crate::winsys::{Attributes, Config, Surface};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
@@ -55,7 +57,10 @@ static RULES: &[Rule] = &[
 pub struct FbConfig {
     pub config: Config,
     pub screen: usize,
-    pub visual: u32,
+    pub visual: Visual,
+    /// Whether the visual stands for another config.
+    borrows_visual: bool,
+    largest_side: i32,
 }
 
 impl FbConfig {
@@ -64,32 +69,41 @@ impl FbConfig {
         (self.screen + 1) << 16 | (self.config.id as usize) << 3
     }
 
+    /// Configs of other colours than a visual's are for pbuffers.
+    fn has_visual(&self) -> bool {
+        self.visual.id != 0
+    }
+
     pub fn attribute(&self, name: i32) -> Option<i32> {
         let config = &self.config;
         let accumulation = if config.has_accumulation() { ACCUMULATION_BITS } else { 0 };
-        let side = Surface::largest_side() as i32;
+        let side = self.largest_side;
         Some(match name {
             FBCONFIG_ID => config.id,
-            VISUAL_ID => self.visual as i32,
+            VISUAL_ID => self.visual.id as i32,
             SCREEN => self.screen as i32,
             BUFFER_SIZE => config.color_bits(),
-            RED_SIZE | GREEN_SIZE | BLUE_SIZE => 8,
-            ALPHA_SIZE => config.alpha_bits.into(),
+            RED_SIZE..=ALPHA_SIZE => config.color[(name - RED_SIZE) as usize].into(),
             DEPTH_SIZE => config.depth_bits.into(),
             STENCIL_SIZE => config.stencil_bits.into(),
-            ACCUM_ALPHA_SIZE if config.alpha_bits == 0 => 0,
+            ACCUM_ALPHA_SIZE if !config.has_alpha() => 0,
             ACCUM_RED_SIZE | ACCUM_GREEN_SIZE | ACCUM_BLUE_SIZE | ACCUM_ALPHA_SIZE => accumulation,
             DOUBLEBUFFER => config.double_buffered.into(),
             SAMPLE_BUFFERS => (config.samples > 0).into(),
             SAMPLES => config.samples.into(),
             FRAMEBUFFER_SRGB_CAPABLE_ARB => config.srgb.into(),
-            USE_GL | RGBA | X_RENDERABLE => 1,
+            USE_GL | RGBA => 1,
+            X_RENDERABLE => self.has_visual().into(),
+            RENDER_TYPE if config.is_float() => RGBA_FLOAT_BIT_ARB,
             RENDER_TYPE => RGBA_BIT,
-            DRAWABLE_TYPE if config.samples > 0 => WINDOW_BIT | PBUFFER_BIT,
-            DRAWABLE_TYPE => WINDOW_BIT | PIXMAP_BIT | PBUFFER_BIT,
+            DRAWABLE_TYPE if !self.has_visual() => PBUFFER_BIT,
+            DRAWABLE_TYPE if config.is_plain() => WINDOW_BIT | PIXMAP_BIT | PBUFFER_BIT,
+            DRAWABLE_TYPE => WINDOW_BIT | PBUFFER_BIT,
+            X_VISUAL_TYPE if !self.has_visual() => NONE,
+            X_VISUAL_TYPE if self.visual.is_direct => DIRECT_COLOR,
             X_VISUAL_TYPE => TRUE_COLOR,
-            BIND_TO_TEXTURE_RGB_EXT => (config.samples == 0).into(),
-            BIND_TO_TEXTURE_RGBA_EXT => (config.samples == 0 && config.alpha_bits > 0).into(),
+            BIND_TO_TEXTURE_RGB_EXT => config.is_plain().into(),
+            BIND_TO_TEXTURE_RGBA_EXT => (config.is_plain() && config.has_alpha()).into(),
             BIND_TO_TEXTURE_TARGETS_EXT => TEXTURE_2D_BIT_EXT | TEXTURE_RECTANGLE_BIT_EXT,
             BIND_TO_MIPMAP_TEXTURE_EXT | Y_INVERTED_EXT => 0,
             CONFIG_CAVEAT | TRANSPARENT_TYPE => NONE,
@@ -105,13 +119,19 @@ impl FbConfig {
         })
     }
 
-    /// Smaller is better, by section 3.3.3.
-    fn rank(&self, wanted: &Attributes) -> [i32; 9] {
+    /// Smaller is better, by section 3.3.3. Three things come before its rules, because programs take
+    /// the first config: it should be the one that its visual stands for, and have the usual colours
+    /// and depth unless they asked for more.
+    fn rank(&self, wanted: &Attributes) -> [i32; 12] {
         let config = &self.config;
         let bits = |channels: &[i32]| {
             selection::wanted_bits(channels, wanted, |name| self.attribute(name))
         };
+        let is_unusual = !config.has_byte_colors() || config.depth_bits > 24;
         [
+            self.visual.is_direct.into(),
+            is_unusual.into(),
+            self.borrows_visual.into(),
             -bits(&COLOR_CHANNELS),
             config.color_bits(),
             config.double_buffered.into(),
@@ -128,32 +148,72 @@ impl FbConfig {
 pub(super) struct ScreenConfigs {
     configs: Vec<FbConfig>,
     /// The config that each visual stands for.
-    by_visual: Mutex<FxHashMap<u32, FbConfig>>,
+    by_visual: FxHashMap<u32, FbConfig>,
+    /// The config that the program last got each visual for.
+    last_chosen: Mutex<FxHashMap<u32, FbConfig>>,
 }
 
 impl ScreenConfigs {
     fn new(index: usize, screen: &Screen) -> Self {
-        let plain = Device::get().map(Config::all).unwrap_or_default();
-        // Games enable `GL_FRAMEBUFFER_SRGB` without having asked for it, as other GLs let them.
-        let all = [true, false].into_iter().flat_map(|double_buffered| {
-            plain.iter().map(move |config| Config { srgb: true, double_buffered, ..*config })
-        });
-        let of_depth = |depth| screen.visuals.iter().filter(move |visual| visual.depth == depth);
-        let mut unused = [of_depth(24), of_depth(32)];
-        let assign = |config: Config| {
-            let own = unused[usize::from(config.transparent)].next();
-            let visual = own.or_else(|| of_depth(config.visual_depth()).next())?.id;
-            Some(FbConfig { config, screen: index, visual })
-        };
-        let configs: Vec<_> = Config::numbered(all).into_iter().filter_map(assign).collect();
-        let by_visual = screen.visuals.iter().filter_map(|visual| {
-            let own = configs.iter().find(|config| config.visual == visual.id);
-            let config = own.or_else(|| {
-                configs.iter().find(|config| config.config.visual_depth() == visual.depth)
-            })?;
-            Some((visual.id, *config))
-        });
-        Self { by_visual: Mutex::new(by_visual.collect()), configs }
+        let device = Device::get();
+        let plain = device.map(Config::all).unwrap_or_default();
+        let largest_side = device.map_or(0, Surface::largest_side) as i32;
+        let (usual, unusual): (Vec<_>, Vec<_>) = plain
+            .into_iter()
+            .partition(|config| config.has_byte_colors() && config.depth_bits <= 24);
+        let mut configs: Vec<FbConfig> = Vec::new();
+        for (group, is_direct) in [(&usual, false), (&unusual, false), (&usual, true)] {
+            for (double_buffered, config) in
+                [true, false].into_iter().flat_map(|both| group.iter().map(move |one| (both, one)))
+            {
+                // Games enable `GL_FRAMEBUFFER_SRGB` without having asked for it, as other GLs let them.
+                let srgb = config.has_byte_colors();
+                let config =
+                    Config { id: configs.len() as i32 + 1, srgb, double_buffered, ..*config };
+                if let Some((visual, borrows_visual)) =
+                    visual_for(&config, is_direct, screen, &configs)
+                {
+                    configs.push(FbConfig {
+                        config,
+                        screen: index,
+                        visual,
+                        borrows_visual,
+                        largest_side,
+                    });
+                }
+            }
+        }
+        let mut by_visual = FxHashMap::default();
+        for visual in &screen.visuals {
+            let owner = configs.iter().find(|config| config.visual == *visual);
+            let is_alike = |config: &&FbConfig| {
+                (config.visual.depth, config.visual.is_direct) == (visual.depth, visual.is_direct)
+            };
+            by_visual.extend(
+                owner.or_else(|| configs.iter().find(is_alike)).map(|config| (visual.id, *config)),
+            );
+        }
+        Self { configs, by_visual, last_chosen: Mutex::default() }
+    }
+}
+
+/// A visual for a config, and whether one of the `earlier` configs owns it.
+fn visual_for(
+    config: &Config,
+    is_direct: bool,
+    screen: &Screen,
+    earlier: &[FbConfig],
+) -> Option<(Visual, bool)> {
+    if !config.has_byte_colors() {
+        return (!config.transparent).then_some((Visual { id: 0, depth: 0, is_direct }, false));
+    }
+    let suits =
+        |visual: &&Visual| (visual.depth, visual.is_direct) == (config.visual_depth(), is_direct);
+    let is_free = |visual: &&Visual| earlier.iter().all(|other| other.visual != **visual);
+    match screen.visuals.iter().filter(suits).find(is_free) {
+        Some(own) => Some((*own, false)),
+        // The first visual is the default one, which is left to its owner if there is any other.
+        None => Some((*screen.visuals.iter().rfind(suits)?, true)),
     }
 }
 
@@ -183,14 +243,41 @@ impl Display {
     }
 
     pub fn config_of_visual(&self, screen: usize, visual: u32) -> Option<FbConfig> {
-        self.screen_configs(screen)?.by_visual.lock().get(&visual).copied()
+        self.screen_configs(screen)?.by_visual.get(&visual).copied()
     }
 
-    /// A config's visual, which stands for that config from now on.
-    pub fn claim_visual(&self, config: FbConfig) -> u32 {
-        self.screen_configs(config.screen)
-            .inspect(|screen| _ = screen.by_visual.lock().insert(config.visual, config));
-        config.visual
+    /// The config that a description of a visual stands for.
+    pub fn config_of_info(&self, info: &VisualInfo) -> Option<FbConfig> {
+        let (screen, visual) = (info.screen as usize, info.id as u32);
+        let is_marked =
+            |config: &&FbConfig| (config.config.id, config.visual.id) == (info.mark(), visual);
+        let marked = self.configs(screen).iter().find(is_marked);
+        marked.copied().or_else(|| self.config_of_visual(screen, visual))
+    }
+
+    /// The config for a context or a pixmap. SDL chooses a visual and then looks it up again by its id,
+    /// so a borrower with more samples or depth than the owner is taken to be what is meant.
+    pub fn config_to_create(&self, info: &VisualInfo) -> Option<FbConfig> {
+        let named = self.config_of_info(info)?;
+        let chosen =
+            self.screen_configs(named.screen)?.last_chosen.lock().get(&named.visual.id).copied();
+        let is_richer = |chosen: &FbConfig| {
+            let (more, usual) = (chosen.config, named.config);
+            more.double_buffered == usual.double_buffered
+                && (more.samples > usual.samples || more.depth_bits > usual.depth_bits)
+        };
+        Some(chosen.filter(|chosen| info.mark() == 0 && is_richer(chosen)).unwrap_or(named))
+    }
+
+    /// The description of a config's visual, which the program frees; or null.
+    pub fn visual_info(&self, config: FbConfig) -> *mut VisualInfo {
+        let Some(screen) = self.screen_configs(config.screen).filter(|_| config.has_visual())
+        else {
+            return std::ptr::null_mut();
+        };
+        screen.last_chosen.lock().insert(config.visual.id, config);
+        let mark = if config.borrows_visual { config.config.id } else { 0 };
+        self.xlib.visual_info(config.screen, config.visual.id, mark)
     }
 
     /// `glXChooseFBConfig`: the configs that satisfy a list, best first.
@@ -201,9 +288,7 @@ impl Display {
             .copied()
             .filter(|pair| *pair != (FRAMEBUFFER_SRGB_CAPABLE_ARB, 0))
             .collect();
-        let matches = |config: &FbConfig| match attribute(&wanted, FBCONFIG_ID)
-            .filter(|id| *id != DONT_CARE)
-        {
+        let matches = |config: &FbConfig| match selection::wanted_id(&wanted, FBCONFIG_ID) {
             Some(id) => config.config.id == id,
             None => selection::satisfies(RULES, &wanted, |name| config.attribute(name)),
         };

@@ -2,10 +2,10 @@
 
 use super::ErrorCode::*;
 use super::enums::*;
-use super::{Display, FbConfig, REGISTRY, Result};
-use crate::gl::{Api, CreationError};
+use super::{Display, FbConfig, REGISTRY, Result, device};
+use crate::gl::CreationError;
 use crate::winsys::{
-    Attributes, Binding, Context, ContextError, ContextRequest, Interface, Surface, binding,
+    Attributes, Binding, Context, ContextError, ContextRequest, Interface, binding,
 };
 use std::sync::Arc;
 
@@ -42,7 +42,9 @@ fn parse(attributes: &Attributes) -> Result<(ContextRequest, Option<usize>)> {
                 options.flush_on_release = value == CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB;
             }
             (CONTEXT_OPENGL_NO_ERROR_ARB, _) => options.no_error = value != 0,
-            (RENDER_TYPE, RGBA_TYPE | COLOR_INDEX_TYPE) => render_type = value,
+            (RENDER_TYPE, RGBA_TYPE | RGBA_FLOAT_TYPE_ARB | COLOR_INDEX_TYPE) => {
+                render_type = value
+            }
             (SCREEN, _) => screen = Some(value as usize),
             _ => {
                 return Err(BadValue
@@ -93,8 +95,13 @@ impl Display {
             return Err(BadValue.about(screen as u32, "is not a screen"));
         }
         let share = (share != 0).then(|| self.context(share)).transpose()?;
-        let context =
-            Context::new(&request, config.map(|config| config.config), screen, share.as_deref());
+        let context = Context::new(
+            device()?,
+            &request,
+            config.map(|config| config.config),
+            screen,
+            share.as_deref(),
+        );
         let context = context.map_err(|error| match error {
             ContextError::UndefinedVersion if request.es => GlxBadProfile.because(error),
             ContextError::UndefinedVersion | ContextError::Mismatch(_) => BadMatch.because(error),
@@ -140,7 +147,10 @@ impl Display {
         let config = self.configs(context.screen).iter().find(|config| config.config.id == id);
         Ok(match name {
             FBCONFIG_ID => Some(id),
-            VISUAL_ID => Some(config.map_or(0, |config| config.visual as i32)),
+            VISUAL_ID => Some(config.map_or(0, |config| config.visual.id as i32)),
+            RENDER_TYPE if context.config.is_some_and(|config| config.is_float()) => {
+                Some(RGBA_FLOAT_TYPE_ARB)
+            }
             RENDER_TYPE => Some(RGBA_TYPE),
             SCREEN => Some(context.screen as i32),
             _ => None,
@@ -166,9 +176,12 @@ impl Display {
                 self.surface_for(read, context.config)?,
             ]),
         };
+        if surfaces.iter().flatten().any(|surface| !context.is_on(surface.device)) {
+            return Err(BadMatch.because("the context or a drawable is from before a fork"));
+        }
         // Every config can encode sRGB. Desktop GL does so only when told to, but ES would always.
-        if matches!(context.description.api, Api::Es1 | Api::Es2) {
-            surfaces.iter().flatten().for_each(Surface::make_linear);
+        for surface in surfaces.iter().flatten().filter(|_| context.is_es()) {
+            surface.reconfigure(|buffers| buffers.srgb = false);
         }
         let (display, surface_handles) = (self.xlib.address(), [draw as usize, read as usize]);
         binding::replace(Some(Binding {

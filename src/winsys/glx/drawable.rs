@@ -2,20 +2,23 @@
 
 use super::ErrorCode::*;
 use super::enums::*;
-use super::{Display, DrawableEntry, FbConfig, REGISTRY, Result};
-use crate::winsys::{Attributes, Config, Surface, SurfaceKind, TextureUse, attribute, x11};
+use super::{Display, DrawableEntry, FbConfig, REGISTRY, Result, device};
+use crate::gpu::Rect;
+use crate::winsys::{
+    Attributes, Config, LONGEST_SWAP_INTERVAL, Surface, SurfaceKind, TextureUse, attribute, x11,
+};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
-
-/// Vulkan presents every frame or waits for one blank, so no larger interval can be kept.
-const LONGEST_SWAP_INTERVAL: i32 = 1;
 
 impl Display {
     fn holds(&self, entry: &DrawableEntry) -> bool {
         entry.server.is_same(self.server())
     }
 
-    fn with_entry<T>(&self, id: u32, action: impl FnOnce(&mut DrawableEntry) -> T) -> Option<T> {
+    pub(super) fn with_entry<T>(
+        &self,
+        id: u32,
+        action: impl FnOnce(&mut DrawableEntry) -> T,
+    ) -> Option<T> {
         REGISTRY
             .lock()
             .drawables
@@ -37,6 +40,7 @@ impl Display {
             screen,
             surface,
             event_mask: 0,
+            last_blank: 0,
         });
         id
     }
@@ -71,19 +75,24 @@ impl Display {
         self.config_of_visual(screen, connection.window_visual(window)?)
     }
 
-    /// A drawable's surface. A plain window gets one now, with `config` or else its visual's.
+    /// A drawable's surface, with the buffers that a context of `config` needs. A plain window gets its
+    /// surface now. Its visual may stand for several configs, so its contexts say which is meant.
     pub(super) fn surface_for(&self, id: u32, config: Option<Config>) -> Result<Arc<Surface>> {
-        if let Some(surface) = self.known_surface(id) {
+        let known = self.with_entry(id, |entry| (entry.surface.clone(), entry.id == entry.native));
+        if let Some((surface, is_plain_window)) = known {
+            if let Some(config) = config.filter(|_| is_plain_window) {
+                let needed = config.drawable_config(surface.device, SurfaceKind::Window);
+                surface.reconfigure(|buffers| *buffers = buffers.extended_for(needed));
+            }
             return Ok(surface);
         }
         self.forget_destroyed_windows();
         let not_drawable =
-            || GlxBadDrawable.about(id, "is not a drawable with a true-colour visual");
+            || GlxBadDrawable.about(id, "is not a drawable with a visual of 24 or 32 bits");
         let own = self.config_of_window(id).ok_or_else(not_drawable)?;
-        let window = x11::Window::new(self.server(), id).ok_or_else(not_drawable)?;
-        let surface =
-            Surface::native(config.unwrap_or(own.config), SurfaceKind::Window, Box::new(window));
-        let surface = surface.map_err(|error| BadAlloc.because(error))?;
+        let window = x11::Window::new(self.server(), id, false).ok_or_else(not_drawable)?;
+        let config = config.unwrap_or(own.config);
+        let surface = Surface::native(device()?, config, SurfaceKind::Window, Box::new(window))?;
         self.server().adopt(&surface);
         self.register(id, id, own.screen, &surface);
         Ok(surface)
@@ -92,6 +101,9 @@ impl Display {
     pub fn create_window(&self, config: FbConfig, window: u32) -> Result<u32> {
         if self.server().connection.window_visual(window).is_none() {
             return Err(BadWindow.about(window, "is not a window"));
+        }
+        if !config.config.has_byte_colors() {
+            return Err(BadMatch.because("the config is only for pbuffers"));
         }
         let named = |entry: &DrawableEntry| {
             entry.native == window && entry.id != window && self.holds(entry)
@@ -110,14 +122,14 @@ impl Display {
         pixmap: u32,
         attributes: &Attributes,
     ) -> Result<u32> {
-        if config.config.samples > 0 {
-            return Err(BadMatch.because("a pixmap cannot be multisampled"));
+        if !config.config.is_plain() {
+            return Err(BadMatch.because("the config is not for pixmaps"));
         }
         let native = x11::Pixmap::new(self.server(), pixmap);
         let native =
             native.ok_or_else(|| BadPixmap.about(pixmap, "is not a pixmap of depth 24 or 32"))?;
-        let surface = Surface::native(config.config, SurfaceKind::Pixmap, Box::new(native));
-        let surface = surface.map_err(|error| BadAlloc.because(error))?;
+        let surface =
+            Surface::native(device()?, config.config, SurfaceKind::Pixmap, Box::new(native))?;
         if let Some(format @ (TEXTURE_FORMAT_RGB_EXT | TEXTURE_FORMAT_RGBA_EXT)) =
             attribute(attributes, TEXTURE_FORMAT_EXT)
         {
@@ -138,9 +150,8 @@ impl Display {
         else {
             return Err(BadValue.because("a pbuffer's size is negative"));
         };
-        let largest = if value(LARGEST_PBUFFER) != 0 { Surface::largest_side() } else { u32::MAX };
-        let surface = Surface::pbuffer(config.config, [largest.min(width), largest.min(height)]);
-        let surface = surface.map_err(|error| BadAlloc.because(error))?;
+        let or_largest = value(LARGEST_PBUFFER) != 0;
+        let surface = Surface::pbuffer(device()?, config.config, [width, height], or_largest)?;
         Ok(self.register(self.server().connection.new_id(), 0, config.screen, &surface))
     }
 
@@ -168,7 +179,7 @@ impl Display {
         let Some((surface, screen, event_mask)) = known else {
             return self.query_plain_window(id, name);
         };
-        let interval = surface.swap_interval.load(Ordering::Relaxed);
+        let interval = surface.swap_interval();
         Ok(Some(match name {
             WIDTH => surface.query_size()[0],
             HEIGHT => surface.query_size()[1],
@@ -216,10 +227,7 @@ impl Display {
     pub fn set_swap_interval(&self, id: u32, interval: i32) -> Result {
         let surface =
             self.surface_for(id, None).map_err(|_| BadWindow.about(id, "is not a window"))?;
-        surface.swap_interval.store(
-            interval.clamp(-LONGEST_SWAP_INTERVAL, LONGEST_SWAP_INTERVAL),
-            Ordering::Relaxed,
-        );
+        surface.set_swap_interval(interval);
         Ok(())
     }
 
@@ -241,7 +249,15 @@ impl Display {
         // With other GLs a swap is a request on this connection, and programs count on it to flush.
         self.xlib.flush();
         // A window that vanishes mid-frame is no fault of the program's.
-        surface.swap().unwrap_or_else(|error| crate::log::warning!("glXSwapBuffers: {error}"));
+        surface.swap(&[]).unwrap_or_else(|error| crate::log::warning!("glXSwapBuffers: {error}"));
+        Ok(())
+    }
+
+    pub fn copy_sub_buffer(&self, id: u32, area: Rect) -> Result {
+        let surface = self.surface_for(id, None)?;
+        self.xlib.flush();
+        let shown = surface.show_part(area);
+        shown.unwrap_or_else(|error| crate::log::warning!("glXCopySubBufferMESA: {error}"));
         Ok(())
     }
 }

@@ -4,16 +4,19 @@ mod config;
 mod context;
 mod drawable;
 mod renderer;
+mod timing;
 
 pub use config::FbConfig;
 pub use renderer::{renderer_integers, renderer_string};
+pub use timing::Counts;
 
-use super::x11::protocol::Extension;
+use super::x11::connection::Extension;
 use super::x11::{Server, xlib};
 use super::{Context, Surface};
+use crate::gpu::Device;
 use config::ScreenConfigs;
 use parking_lot::Mutex;
-use std::ffi::CStr;
+use std::ffi::{CStr, CString};
 use std::sync::{Arc, OnceLock};
 
 /// The constants of the Khronos registry, without their `GLX_` prefix.
@@ -23,17 +26,28 @@ pub mod enums {
 
 pub const VENDOR_NAME: &CStr = c"Tachylite";
 pub const VERSION_NAME: &CStr = c"1.4";
-pub const EXTENSION_NAMES: &CStr = c"GLX_ARB_context_flush_control GLX_ARB_create_context \
+const EXTENSION_NAMES: &str = "GLX_ARB_context_flush_control GLX_ARB_create_context \
     GLX_ARB_create_context_no_error GLX_ARB_create_context_profile GLX_ARB_create_context_robustness \
-    GLX_ARB_framebuffer_sRGB GLX_ARB_get_proc_address GLX_ARB_multisample GLX_EXT_buffer_age \
-    GLX_EXT_create_context_es2_profile GLX_EXT_create_context_es_profile GLX_EXT_framebuffer_sRGB \
-    GLX_EXT_no_config_context GLX_EXT_swap_control GLX_EXT_swap_control_tear GLX_EXT_texture_from_pixmap \
-    GLX_EXT_visual_info \
-    GLX_EXT_visual_rating GLX_MESA_query_renderer GLX_MESA_swap_control GLX_SGIX_fbconfig \
-    GLX_SGIX_pbuffer GLX_SGI_make_current_read GLX_SGI_swap_control ";
+    GLX_ARB_fbconfig_float GLX_ARB_framebuffer_sRGB GLX_ARB_get_proc_address GLX_ARB_multisample \
+    GLX_EXT_buffer_age GLX_EXT_create_context_es2_profile GLX_EXT_create_context_es_profile \
+    GLX_EXT_framebuffer_sRGB GLX_EXT_no_config_context GLX_EXT_swap_control GLX_EXT_swap_control_tear \
+    GLX_EXT_texture_from_pixmap GLX_EXT_visual_info GLX_EXT_visual_rating GLX_MESA_copy_sub_buffer \
+    GLX_MESA_query_renderer GLX_MESA_swap_control GLX_SGIX_fbconfig GLX_SGIX_pbuffer \
+    GLX_SGI_make_current_read GLX_SGI_swap_control ";
+/// These need a server that counts vertical blanks.
+const TIMING_EXTENSION_NAMES: &str = "GLX_OML_sync_control GLX_SGI_video_sync ";
+
+/// The extensions of a display, or with none, all that the library has.
+pub fn extension_names(display: Option<&Display>) -> &'static CStr {
+    static NAMES: [OnceLock<CString>; 2] = [const { OnceLock::new() }; 2];
+    let has_timing = display.is_none_or(|display| display.server().counts_blanks());
+    let timing = if has_timing { TIMING_EXTENSION_NAMES } else { "" };
+    NAMES[usize::from(has_timing)]
+        .get_or_init(|| CString::new([EXTENSION_NAMES, timing].concat()).unwrap_or_default())
+}
 
 /// The codes that we use on a server with no GLX: above any that a server hands out.
-const OWN_CODES: Extension = Extension { opcode: 255, first_event: 111, first_error: 240 };
+const OWN_CODES: Extension = Extension { major_opcode: 255, first_event: 111, first_error: 240 };
 
 /// The errors of the core protocol and of GLX.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,10 +108,20 @@ pub struct Error {
 
 pub type Result<T = ()> = std::result::Result<T, Error>;
 
+impl From<crate::gpu::Error> for Error {
+    fn from(cause: crate::gpu::Error) -> Self {
+        ErrorCode::BadAlloc.because(cause)
+    }
+}
+
+/// GLX draws on the device that the settings choose.
+fn device() -> Result<&'static Device> {
+    Device::get().map_err(|reason| ErrorCode::BadAlloc.because(reason))
+}
+
 /// GLX's state for one Xlib display.
 struct DisplayState {
     server: Arc<Server>,
-    codes: OnceLock<Extension>,
     screens: OnceLock<Vec<ScreenConfigs>>,
 }
 
@@ -110,6 +134,8 @@ struct DrawableEntry {
     screen: usize,
     surface: Arc<Surface>,
     event_mask: u32,
+    /// The blank at which the last swap that named one is shown.
+    last_blank: u64,
 }
 
 /// The objects of all displays: a program may use one through another connection to its server.
@@ -145,8 +171,7 @@ impl Display {
         let displays = &mut REGISTRY.lock().displays;
         let known = displays.iter().find(|state| Arc::ptr_eq(&state.server, &server)).cloned();
         let state = known.unwrap_or_else(|| {
-            let state =
-                Arc::new(DisplayState { server, codes: OnceLock::new(), screens: OnceLock::new() });
+            let state = Arc::new(DisplayState { server, screens: OnceLock::new() });
             displays.push(state.clone());
             state
         });
@@ -159,18 +184,17 @@ impl Display {
 
     /// The extension's opcode, and its first event and error.
     pub fn codes(&self) -> Extension {
-        *self
-            .state
-            .codes
-            .get_or_init(|| self.server().connection.extension("GLX").unwrap_or(OWN_CODES))
+        self.server().connection.extension("GLX").unwrap_or(OWN_CODES)
     }
 
     /// Tells the program of an error in `function`, whose request has the opcode `minor`.
     pub fn report(&self, function: &str, minor: u8, Error { code, resource, reason }: Error) {
         let codes = self.codes();
+        // The log learns of `--log` when the settings are first read.
+        crate::config::settings();
         crate::log::warning!("{function}: {code:?}: {reason}");
         let handled =
-            self.xlib.raise([code.number(codes.first_error), codes.opcode, minor], resource);
+            self.xlib.raise([code.number(codes.first_error), codes.major_opcode, minor], resource);
         if !handled && !crate::log::enabled(crate::log::Level::Warning) {
             crate::log::error!("{function}: {code:?}: {reason}");
         }

@@ -25,7 +25,7 @@ pub fn renderer_integers(name: i32) -> Option<Vec<u32>> {
             .take(3)
             .map(|part| part.parse().unwrap_or(0))
             .collect(),
-        RENDERER_ACCELERATED_MESA => vec![(info.kind != DeviceKind::Cpu).into()],
+        RENDERER_ACCELERATED_MESA => vec![(!crate::winsys::is_software(info)).into()],
         RENDERER_VIDEO_MEMORY_MESA => vec![(info.memory_bytes >> 20) as u32],
         RENDERER_UNIFIED_MEMORY_ARCHITECTURE_MESA => {
             vec![(info.kind != DeviceKind::Discrete).into()]

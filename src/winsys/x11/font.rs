@@ -1,14 +1,11 @@
 //! The glyphs of a core X font, as `glBitmap` takes them.
 
-use super::connection::{Connection, Message, Request, pair};
-
-const QUERY_FONT: u8 = 47;
-const CREATE_PIXMAP: u8 = 53;
-const FREE_PIXMAP: u8 = 54;
-const POLY_FILL_RECTANGLE: u8 = 70;
-const POLY_TEXT_16: u8 = 75;
-const GC_FOREGROUND: u32 = 1 << 2;
-const GC_FONT: u32 = 1 << 14;
+use super::connection::Connection;
+use x11rb_protocol::protocol::xproto::{
+    Charinfo, CreateGCAux, CreatePixmapRequest, FreePixmapRequest, ImageOrder,
+    PolyFillRectangleRequest, PolyText16Request, QueryFontReply, QueryFontRequest, Rectangle,
+    Setup,
+};
 
 #[derive(Default)]
 pub struct Glyph {
@@ -23,74 +20,82 @@ pub struct Font<'a> {
     connection: &'a Connection,
     root: u32,
     id: u32,
-    description: Message,
-    setup: Message,
+    description: QueryFontReply,
+    setup: Setup,
 }
 
 impl<'a> Font<'a> {
     pub fn new(connection: &'a Connection, root: u32, id: u32) -> Option<Self> {
-        let description = connection.ask(Request::new(QUERY_FONT, 0, &[id]))?;
+        let description = connection.ask(QueryFontRequest { font: id })?;
         Some(Self { connection, root, id, description, setup: connection.setup()? })
     }
 
-    /// A character's left and right bearings, width, ascent and descent, if the font has it.
-    fn metrics(&self, code: u16) -> Option<[i32; 5]> {
+    fn metrics(&self, code: u16) -> Option<Charinfo> {
         let font = &self.description;
-        let [first_column, last_column] = font.size(40);
-        let [first_row, last_row] = font.field::<[u8; 2]>(49).map(u32::from);
         let [row, column] =
-            if last_row == 0 { [0, code.into()] } else { code.to_be_bytes().map(u32::from) };
-        if !(first_row..=last_row).contains(&row) || !(first_column..=last_column).contains(&column)
-        {
+            if font.max_byte1 == 0 { [0, code] } else { code.to_be_bytes().map(u16::from) };
+        let rows = u16::from(font.min_byte1)..=font.max_byte1.into();
+        let columns = font.min_char_or_byte2..=font.max_char_or_byte2;
+        if !rows.contains(&row) || !columns.contains(&column) {
             return None;
         }
-        let index =
-            ((row - first_row) * (last_column - first_column + 1) + column - first_column) as usize;
-        let table = 60 + 8 * usize::from(font.field::<u16>(46));
-        // A font with no table has one size for all: its largest bounds.
-        let offset = if font.field::<u32>(56) == 0 { 24 } else { table + 12 * index };
-        Some(font.field::<[i16; 5]>(offset).map(i32::from))
+        if font.char_infos.is_empty() {
+            return Some(font.max_bounds);
+        }
+        let row_start = usize::from(row - rows.start()) * columns.len();
+        font.char_infos.get(row_start + usize::from(column - columns.start())).copied()
     }
 
     /// An empty glyph stands for a character that the font lacks.
     pub fn glyph(&self, code: u32) -> Glyph {
-        let Some((code, metrics)) =
-            u16::try_from(code).ok().and_then(|code| Some((code, self.metrics(code)?)))
-        else {
-            return Glyph::default();
+        let Ok(code) = u16::try_from(code) else { return Glyph::default() };
+        let Some(metrics) = self.metrics(code) else { return Glyph::default() };
+        let Charinfo { left_side_bearing: left, ascent, descent, .. } = metrics;
+        let size =
+            [metrics.right_side_bearing.saturating_sub(left), ascent.saturating_add(descent)]
+                .map(|length| length.max(0) as u32);
+        let mut glyph = Glyph {
+            origin: [-f32::from(left), descent.into()],
+            advance: metrics.character_width.into(),
+            ..Glyph::default()
         };
-        let [left, right, advance, ascent, descent] = metrics;
-        let size = [right - left, ascent + descent].map(|length| length.max(0) as u32);
-        let rows = (!size.contains(&0)).then(|| self.render(code, size, [-left, ascent])).flatten();
-        let (size, bits) =
-            rows.map_or_else(Default::default, |rows| (size, self.repack(&rows, size)));
-        Glyph { size, origin: [-left as f32, descent as f32], advance: advance as f32, bits }
+        if !size.contains(&0)
+            && let Some(rows) = self.render(code, size, [left.saturating_neg(), ascent])
+        {
+            (glyph.size, glyph.bits) = (size, self.repack(&rows, size));
+        }
+        glyph
     }
 
-    fn render(&self, code: u16, size: [u32; 2], [x, y]: [i32; 2]) -> Option<Vec<u8>> {
-        let (connection, pixmap, extent) =
-            (self.connection, self.connection.new_id(), pair(size[0], size[1]));
-        connection.send(Request::new(CREATE_PIXMAP, 1, &[pixmap, self.root, extent]));
-        let paper = connection.create_target(pixmap, 1, GC_FOREGROUND, &[0]);
-        let ink = connection.create_target(pixmap, 1, GC_FOREGROUND | GC_FONT, &[1, self.id]);
-        connection.send(Request::new(POLY_FILL_RECTANGLE, 0, &[pixmap, paper.context, 0, extent]));
-        let [high, low] = code.to_be_bytes();
-        let text = bytemuck::cast([1, 0, high, low]);
-        connection.send(Request::new(
-            POLY_TEXT_16,
-            0,
-            &[pixmap, ink.context, pair(x as u32, y as u32), text],
-        ));
-        let rows = connection.get_image(pixmap, size);
+    fn render(&self, code: u16, size: [u32; 2], [x, y]: [i16; 2]) -> Option<Vec<u8>> {
+        let (connection, drawable) = (self.connection, self.connection.new_id());
+        let [width, height] = size.map(|length| length as u16);
+        connection.send(CreatePixmapRequest {
+            depth: 1,
+            pid: drawable,
+            drawable: self.root,
+            width,
+            height,
+        });
+        let paper = connection.create_target(drawable, 1, CreateGCAux::new().foreground(0));
+        let ink =
+            connection.create_target(drawable, 1, CreateGCAux::new().foreground(1).font(self.id));
+        let rectangles = vec![Rectangle { x: 0, y: 0, width, height }].into();
+        connection.send(PolyFillRectangleRequest { drawable, gc: paper.context, rectangles });
+        // One item of one character, with no gap before it.
+        let items = [[1, 0], code.to_be_bytes()].concat().into();
+        connection.send(PolyText16Request { drawable, gc: ink.context, x, y, items });
+        let rows = connection.get_image(drawable, size);
         connection.free_target(paper);
         connection.free_target(ink);
-        connection.send(Request::new(FREE_PIXMAP, 0, &[pixmap]));
+        connection.send(FreePixmapRequest { pixmap: drawable });
         rows
     }
 
     fn repack(&self, rows: &[u8], size: [u32; 2]) -> Vec<u8> {
         let [width, height] = size.map(|length| length as usize);
-        let [highest_bit_first, _, padding] = self.setup.field::<[u8; 3]>(31);
+        let highest_bit_first = self.setup.bitmap_format_bit_order == ImageOrder::MSB_FIRST;
+        let padding = self.setup.bitmap_format_scanline_pad;
         let (source_stride, stride) =
             (width.next_multiple_of(padding.max(8).into()) / 8, width.div_ceil(8));
         let mut bits = Vec::with_capacity(stride * height);
@@ -98,7 +103,7 @@ impl<'a> Font<'a> {
             bits.extend(
                 row[..stride]
                     .iter()
-                    .map(|byte| if highest_bit_first == 1 { *byte } else { byte.reverse_bits() }),
+                    .map(|byte| if highest_bit_first { *byte } else { byte.reverse_bits() }),
             );
         }
         bits.resize(stride * height, 0);

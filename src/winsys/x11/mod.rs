@@ -1,5 +1,6 @@
 //! X11 windows and pixmaps. Only core requests are needed: the server's GLX extension never is.
 
+mod clock;
 pub mod connection;
 pub mod font;
 mod pixmap;
@@ -8,13 +9,14 @@ mod sender;
 mod window;
 pub mod xlib;
 
+pub use clock::{Blank, Moment};
 pub use pixmap::Pixmap;
 pub use window::Window;
 
 use super::Surface;
 use connection::Connection;
 use parking_lot::Mutex;
-use protocol::{Extension, Screen};
+use protocol::Screen;
 use std::ffi::CString;
 use std::sync::{Arc, OnceLock, Weak};
 
@@ -28,7 +30,6 @@ pub struct Server {
     /// A connection of our own for frames. On the program's, a thread of ours would read the
     /// events that the program is sleeping for.
     private: OnceLock<Option<Arc<Connection>>>,
-    present: OnceLock<Option<Extension>>,
     surfaces: Mutex<Vec<Weak<Surface>>>,
 }
 
@@ -37,17 +38,16 @@ impl Server {
         let screens = connection.screens();
         if screens.iter().all(|screen| screen.visuals.is_empty()) {
             crate::log::error!(
-                "the X server has no 24-bit true-colour visual; start it with a depth of 24"
+                "the X server has no visual of 24 bits; start it with a depth of 24"
             );
         }
-        let (private, present, surfaces) = Default::default();
+        let (private, surfaces) = Default::default();
         Arc::new(Self {
             connection: Arc::new(connection),
             screens,
             default_screen,
             name,
             private,
-            present,
             surfaces,
         })
     }
@@ -90,12 +90,7 @@ impl Server {
     }
 
     fn private_connection(&self) -> Option<Arc<Connection>> {
-        self.private
-            .get_or_init(|| Some(Arc::new(Connection::open(Some(self.name.as_ref()?))?.0)))
-            .clone()
-    }
-
-    fn present_extension(&self) -> Option<Extension> {
-        *self.present.get_or_init(|| self.connection.extension("Present"))
+        let open = || Some(Arc::new(Connection::open(Some(self.name.as_ref()?))?.0));
+        self.private.get_or_init(open).clone().filter(|connection| !connection.is_inherited())
     }
 }

@@ -1,9 +1,10 @@
-//! An X pixmap, kept in step with a surface's colour buffer by copies in both directions.
+//! An X pixmap, kept in step with an image by copies in both directions.
 
 use super::Server;
 use super::sender::Sender;
 use crate::gpu::{self, Image, Recorder};
-use crate::winsys::Native;
+use crate::winsys::surface::write_rows;
+use crate::winsys::{Frame, Native};
 use std::sync::Arc;
 
 pub struct Pixmap {
@@ -35,20 +36,17 @@ impl Native for Pixmap {
         Some(self.size)
     }
 
-    fn present(
-        &mut self,
-        recorder: &mut Recorder,
-        image: &Arc<Image>,
-        _interval: i32,
-    ) -> gpu::Result {
-        self.sender.send(recorder, image)
+    fn present(&mut self, recorder: &mut Recorder, frame: Frame) -> gpu::Result {
+        self.sender.send(recorder, frame.image)
     }
 
-    fn contents(&mut self) -> Option<Vec<u8>> {
-        let mut pixels = self.server.connection.get_image(self.id, self.size)?;
+    fn load(&mut self, recorder: &mut Recorder, image: &Arc<Image>) -> gpu::Result {
+        let [width, height, _] = image.description().size;
+        let pixels = self.server.connection.get_image(self.id, [width, height]);
+        let mut pixels = pixels.ok_or(gpu::Error::SurfaceLost)?;
         if self.depth != 32 {
             pixels.as_chunks_mut::<4>().0.iter_mut().for_each(|pixel| pixel[3] = u8::MAX);
         }
-        Some(pixels)
+        write_rows(recorder, image, pixels.chunks_exact(width as usize * 4).rev())
     }
 }

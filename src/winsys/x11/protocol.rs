@@ -1,30 +1,51 @@
-//! The core X11 requests that we use. Offsets are those of the protocol's encoding.
+//! The core X11 requests that we use, in our own terms.
 
-use super::connection::{Connection, Message, Request, pair};
+use super::connection::Connection;
+use std::borrow::Cow;
+use x11rb_protocol::protocol::xproto::{
+    self, CreateGCAux, CreateGCRequest, FreeGCRequest, GetGeometryRequest, GetImageRequest,
+    GetInputFocusRequest, GetWindowAttributesRequest, ImageFormat, PutImageRequest, VisualClass,
+};
 
-const GET_WINDOW_ATTRIBUTES: u8 = 3;
-const GET_GEOMETRY: u8 = 14;
-const GET_INPUT_FOCUS: u8 = 43;
-const CREATE_GC: u8 = 55;
-const FREE_GC: u8 = 60;
-const PUT_IMAGE: u8 = 72;
-const GET_IMAGE: u8 = 73;
-const QUERY_EXTENSION: u8 = 98;
-pub const Z_PIXMAP: u8 = 2;
-pub const TRUE_COLOR: u8 = 4;
-
-/// A true-colour visual whose pixels are the bytes blue, green, red, and alpha at depth 32.
+/// A visual whose pixels are the bytes blue, green, red, and alpha at depth 32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Visual {
     pub id: u32,
     pub depth: u8,
+    /// `DirectColor`, where each channel goes through the colour map. Otherwise `TrueColor`.
+    pub is_direct: bool,
+}
+
+impl Visual {
+    pub fn class(&self) -> u8 {
+        if self.is_direct { VisualClass::DIRECT_COLOR } else { VisualClass::TRUE_COLOR }.into()
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Screen {
     pub root: u32,
-    /// The visuals that we can draw to, the root window's first.
+    /// The visuals that we can draw to: the root window's, the other true-colour ones, then the rest.
     pub visuals: Vec<Visual>,
+}
+
+impl Screen {
+    fn new(screen: &xproto::Screen) -> Self {
+        let mut visuals = Vec::new();
+        for group in screen.allowed_depths.iter().filter(|group| matches!(group.depth, 24 | 32)) {
+            for visual in &group.visuals {
+                let is_direct = visual.class == VisualClass::DIRECT_COLOR;
+                let masks = [visual.red_mask, visual.green_mask, visual.blue_mask];
+                if (is_direct || visual.class == VisualClass::TRUE_COLOR)
+                    && masks == [0xFF_0000, 0xFF00, 0xFF]
+                {
+                    visuals.push(Visual { id: visual.visual_id, depth: group.depth, is_direct });
+                }
+            }
+        }
+        visuals.sort_by_key(|visual| (visual.id != screen.root_visual, visual.is_direct));
+        Self { root: screen.root, visuals }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -32,13 +53,6 @@ pub struct Geometry {
     pub root: u32,
     pub depth: u8,
     pub size: [u32; 2],
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Extension {
-    pub opcode: u8,
-    pub first_event: u8,
-    pub first_error: u8,
 }
 
 /// A drawable with a graphics context for it.
@@ -51,44 +65,33 @@ pub struct Target {
 
 impl Connection {
     pub fn screens(&self) -> Vec<Screen> {
-        let Some(setup) = self.setup() else { return Vec::new() };
-        let vendor = usize::from(setup.field::<u16>(24)).next_multiple_of(4);
-        let mut offset = 40 + vendor + 8 * usize::from(setup.field::<u8>(29));
-        (0..setup.field::<u8>(28)).map(|_| read_screen(&setup, &mut offset)).collect()
-    }
-
-    pub fn extension(&self, name: &str) -> Option<Extension> {
-        let length = [pair(name.len() as u32, 0)];
-        let reply = self
-            .ask(Request { bytes: name.as_bytes(), ..Request::new(QUERY_EXTENSION, 0, &length) })?;
-        let [present, opcode, first_event, first_error] = reply.field::<[u8; 4]>(8);
-        (present != 0).then_some(Extension { opcode, first_event, first_error })
+        self.setup().map_or_else(Vec::new, |setup| setup.roots.iter().map(Screen::new).collect())
     }
 
     /// Waits until the server has carried out every earlier request.
     pub fn synchronize(&self) {
-        self.ask(Request::new(GET_INPUT_FOCUS, 0, &[]));
+        self.ask(GetInputFocusRequest);
     }
 
     pub fn geometry(&self, drawable: u32) -> Option<Geometry> {
-        let reply = self.ask(Request::new(GET_GEOMETRY, 0, &[drawable]))?;
-        Some(Geometry { root: reply.field(8), depth: reply.field(1), size: reply.size(16) })
+        let reply = self.ask(GetGeometryRequest { drawable })?;
+        let size = [reply.width, reply.height].map(u32::from);
+        Some(Geometry { root: reply.root, depth: reply.depth, size })
     }
 
     /// A window's visual, or `None` for anything that is not a window.
     pub fn window_visual(&self, window: u32) -> Option<u32> {
-        Some(self.ask(Request::new(GET_WINDOW_ATTRIBUTES, 0, &[window]))?.field(8))
+        Some(self.ask(GetWindowAttributesRequest { window })?.visual)
     }
 
-    /// Makes a graphics context with the `values` of the fields in `mask`.
-    pub fn create_target(&self, drawable: u32, depth: u8, mask: u32, values: &[u32]) -> Target {
+    pub fn create_target(&self, drawable: u32, depth: u8, values: CreateGCAux) -> Target {
         let context = self.new_id();
-        self.send(Request::new(CREATE_GC, 0, &[&[context, drawable, mask], values].concat()));
+        self.send(CreateGCRequest { cid: context, drawable, value_list: Cow::Owned(values) });
         Target { drawable, context, depth }
     }
 
     pub fn free_target(&self, target: Target) {
-        self.send(Request::new(FREE_GC, 0, &[target.context]));
+        self.send(FreeGCRequest { gc: target.context });
     }
 
     /// Sends rows of 4-byte pixels through the socket, and waits until they are drawn.
@@ -96,46 +99,26 @@ impl Connection {
         let row_bytes = width.max(1) as usize * 4;
         let rows = (self.largest_request_bytes().saturating_sub(32) / row_bytes).max(1);
         pixels.chunks(rows * row_bytes).enumerate().all(|(band, bytes)| {
-            let (size, place) =
-                (pair(width, (bytes.len() / row_bytes) as u32), pair(0, (band * rows) as u32));
-            let words = [
-                target.drawable,
-                target.context,
-                size,
-                place,
-                bytemuck::cast([0, target.depth, 0, 0]),
-            ];
-            self.execute(Request { bytes, ..Request::new(PUT_IMAGE, Z_PIXMAP, &words) })
+            self.execute(PutImageRequest {
+                format: ImageFormat::Z_PIXMAP,
+                drawable: target.drawable,
+                gc: target.context,
+                width: width as u16,
+                height: (bytes.len() / row_bytes) as u16,
+                dst_x: 0,
+                dst_y: (band * rows) as i16,
+                left_pad: 0,
+                depth: target.depth,
+                data: bytes.into(),
+            })
         })
     }
 
     /// The rows of a drawable, top first, in the server's layout for its depth.
-    pub fn get_image(&self, drawable: u32, [width, height]: [u32; 2]) -> Option<Vec<u8>> {
-        let mut reply =
-            self.ask(Request::new(GET_IMAGE, Z_PIXMAP, &[drawable, 0, pair(width, height), !0]))?;
-        reply.0.drain(..32);
-        Some(reply.0)
+    pub fn get_image(&self, drawable: u32, size: [u32; 2]) -> Option<Vec<u8>> {
+        let ([width, height], format) = (size.map(|length| length as u16), ImageFormat::Z_PIXMAP);
+        let request =
+            GetImageRequest { format, drawable, x: 0, y: 0, width, height, plane_mask: !0 };
+        Some(self.ask(request)?.data)
     }
-}
-
-fn read_screen(setup: &Message, offset: &mut usize) -> Screen {
-    let (root, root_visual) = (setup.field(*offset), setup.field::<u32>(*offset + 32));
-    let depths: u8 = setup.field(*offset + 39);
-    let mut visuals = Vec::new();
-    *offset += 40;
-    for _ in 0..depths {
-        let (depth, count) = (setup.field::<u8>(*offset), setup.field::<u16>(*offset + 2));
-        *offset += 8;
-        for _ in 0..count {
-            let (class, masks) =
-                (setup.field::<u8>(*offset + 4), setup.field::<[u32; 3]>(*offset + 8));
-            if matches!(depth, 24 | 32) && class == TRUE_COLOR && masks == [0xFF_0000, 0xFF00, 0xFF]
-            {
-                visuals.push(Visual { id: setup.field(*offset), depth });
-            }
-            *offset += 24;
-        }
-    }
-    visuals.sort_by_key(|visual| visual.id != root_visual);
-    Screen { root, visuals }
 }

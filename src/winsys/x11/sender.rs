@@ -1,11 +1,11 @@
-//! Shows frames by handing their pixels to the X server: the path for a Vulkan driver that draws
-//! on the CPU or cannot present.
+//! Shows frames by handing their pixels to the X server: the path for pixmaps, and for a Vulkan
+//! driver that cannot present well.
 //!
 //! The device copies each frame straight into memory shared with the server. A thread waits for
 //! that copy and tells the server, so a swap itself waits for neither.
 
-use super::connection::{Connection, Request, pair};
-use super::protocol::{Target, Z_PIXMAP};
+use super::connection::Connection;
+use super::protocol::Target;
 use crate::gpu::{self, Buffer, Device, Fence, Image, MemoryUse, Recorder};
 use std::fs::File;
 use std::os::fd::{AsRawFd, FromRawFd};
@@ -13,19 +13,16 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
 use std::thread::JoinHandle;
 use std::time::Duration;
+use x11rb_protocol::protocol::shm::{AttachFdRequest, DetachRequest, PutImageRequest};
+use x11rb_protocol::protocol::xproto::{CreateGCAux, ImageFormat};
 
 const FRAMES_IN_FLIGHT: usize = 2;
 /// How long a swap waits for a server that another client has grabbed, before it drops the frame.
 const PATIENCE: Duration = Duration::from_secs(5);
 
-const SHM_DETACH: u8 = 2;
-const SHM_PUT_IMAGE: u8 = 3;
-const SHM_ATTACH_FD: u8 = 6;
-
 /// Memory shared with the server through MIT-SHM.
 struct Segment {
     connection: Arc<Connection>,
-    opcode: u8,
     id: u32,
     address: usize,
     length: usize,
@@ -33,7 +30,9 @@ struct Segment {
 
 impl Segment {
     fn new(connection: &Arc<Connection>, length: usize) -> Option<Self> {
-        let opcode = connection.is_local().then(|| connection.extension("MIT-SHM"))??.opcode;
+        if !connection.is_local() {
+            return None;
+        }
         // SAFETY: the name is terminated, and a new descriptor has no other owner.
         let file = unsafe {
             let descriptor = libc::memfd_create(c"tachylite-frame".as_ptr(), libc::MFD_CLOEXEC);
@@ -50,16 +49,25 @@ impl Segment {
         }
         let id = connection.new_id();
         let segment =
-            Self { connection: connection.clone(), opcode, id, address: address as usize, length };
-        let attach =
-            Request { file: Some(file.into()), ..Request::new(opcode, SHM_ATTACH_FD, &[]) };
-        connection.execute(Request { words: &[id, 0], ..attach }).then_some(segment)
+            Self { connection: connection.clone(), id, address: address as usize, length };
+        let attach = AttachFdRequest { shmseg: id, shm_fd: file.into(), read_only: true };
+        connection.execute(attach).then_some(segment)
     }
 
-    fn put(&self, target: Target, [width, height]: [u32; 2]) -> bool {
-        let (size, format) = (pair(width, height), bytemuck::cast([target.depth, Z_PIXMAP, 0, 0]));
-        let words = [target.drawable, target.context, size, 0, size, 0, format, self.id, 0];
-        self.connection.execute(Request::new(self.opcode, SHM_PUT_IMAGE, &words))
+    fn put(&self, target: Target, size: [u32; 2]) -> bool {
+        let [width, height] = size.map(|length| length as u16);
+        self.connection.execute(PutImageRequest {
+            drawable: target.drawable,
+            gc: target.context,
+            total_width: width,
+            total_height: height,
+            src_width: width,
+            src_height: height,
+            depth: target.depth,
+            format: ImageFormat::Z_PIXMAP.into(),
+            shmseg: self.id,
+            ..Default::default()
+        })
     }
 
     fn fill(&mut self, pixels: &[u8]) {
@@ -72,7 +80,7 @@ impl Segment {
 
 impl Drop for Segment {
     fn drop(&mut self) {
-        self.connection.send(Request::new(self.opcode, SHM_DETACH, &[self.id]));
+        self.connection.send(DetachRequest { shmseg: self.id });
         // SAFETY: `new` made this mapping, and the device has finished with it.
         unsafe { libc::munmap(self.address as *mut _, self.length) };
     }
@@ -174,7 +182,7 @@ pub struct Sender {
 impl Sender {
     /// With `threaded`, the connection must be one that the program does not read.
     pub fn new(connection: Arc<Connection>, drawable: u32, depth: u8, threaded: bool) -> Self {
-        let target = connection.create_target(drawable, depth, 0, &[]);
+        let target = connection.create_target(drawable, depth, CreateGCAux::new());
         let worker = threaded.then(|| Worker::start(connection.clone(), target)).flatten();
         Self { connection, target, worker, spare: None, in_flight: 0 }
     }

@@ -1,26 +1,20 @@
 //! An X window as the place where a surface's frames go.
 
 use super::Server;
-use super::connection::{EventQueue, Request};
+use super::connection::Events;
 use super::sender::Sender;
-use crate::gpu::{self, Image, Recorder, Swapchain, WindowHandle};
-use crate::winsys::Native;
+use crate::gpu::{self, Device, Recorder, Swapchain, WindowHandle};
+use crate::winsys::{Frame, Native};
 use std::sync::Arc;
+use x11rb_protocol::protocol::present::{ConfigureNotifyEvent, EventMask};
+use x11rb_protocol::protocol::xfixes;
 
-const XFIXES_QUERY_VERSION: u8 = 0;
-const PRESENT_SELECT_INPUT: u8 = 3;
-const CONFIGURE_NOTIFY_MASK: u32 = 1;
+/// In a `ConfigureNotifyEvent`: the window has been destroyed.
+const WINDOW_DESTROYED: u32 = 1;
 
 enum Output {
     Swapchain(Swapchain),
     Sender(Sender),
-}
-
-/// A subscription to changes of size, which spares each frame a round trip to the server.
-struct Watch {
-    opcode: u8,
-    id: u32,
-    queue: EventQueue,
 }
 
 pub struct Window {
@@ -30,59 +24,46 @@ pub struct Window {
     id: u32,
     depth: u8,
     size: [u32; 2],
-    watch: Option<Watch>,
+    /// Whether the window is opaque even if its visual has alpha.
+    opaque: bool,
+    /// Changes of size, which spare each frame a round trip to the server.
+    changes: Option<Events>,
 }
 
 impl Window {
     /// `None` if `id` is not a window of a depth that we draw to.
-    pub fn new(server: &Arc<Server>, id: u32) -> Option<Self> {
+    pub fn new(server: &Arc<Server>, id: u32, opaque: bool) -> Option<Self> {
         let connection = &server.connection;
         connection.window_visual(id)?;
-        let watch = server.present_extension().and_then(|present| {
-            let event_id = connection.new_id();
-            let queue = connection.open_queue(event_id)?;
-            connection.send(Request::new(
-                present.opcode,
-                PRESENT_SELECT_INPUT,
-                &[event_id, id, CONFIGURE_NOTIFY_MASK],
-            ));
-            Some(Watch { opcode: present.opcode, id: event_id, queue })
-        });
-        let mut window =
-            Self { output: None, server: server.clone(), id, depth: 0, size: [0; 2], watch };
+        let changes = Events::new(connection, id, EventMask::CONFIGURE_NOTIFY);
         let geometry =
             connection.geometry(id).filter(|geometry| matches!(geometry.depth, 24 | 32))?;
-        (window.depth, window.size) = (geometry.depth, geometry.size);
-        Some(window)
+        let (depth, size) = (geometry.depth, geometry.size);
+        Some(Self { output: None, server: server.clone(), id, depth, size, opaque, changes })
     }
 
-    fn open_output(&self, recorder: &Recorder) -> Output {
-        let device = recorder.device();
-        // A CPU driver's swapchain copies each frame through the socket, which shared memory avoids.
-        if !device.capabilities().runs_on_cpu
-            && let Some(connection) = self.server.connection.raw()
-        {
-            // Mesa's drivers greet XFIXES once for each connection's address. After a program has
-            // reopened its display at the same address, the server would refuse their requests.
-            if let Some(fixes) = self.server.connection.extension("XFIXES") {
-                self.server.connection.ask(Request::new(
-                    fixes.opcode,
-                    XFIXES_QUERY_VERSION,
-                    &[6, 0],
-                ));
-            }
-            // SAFETY: the server detaches its surfaces, and so drops this, before it closes.
-            match unsafe {
-                Swapchain::new(device, WindowHandle::Xcb { connection, window: self.id })
-            } {
-                Ok(mut swapchain) => {
-                    swapchain.set_transparent(self.depth == 32);
-                    return Output::Swapchain(swapchain);
-                }
-                Err(error) => crate::log::info!(
-                    "frames are copied to the X server, as presenting failed: {error}"
-                ),
-            }
+    fn open_swapchain(&self, device: &'static Device) -> gpu::Result<Swapchain> {
+        let connection = self.server.connection.raw().ok_or(gpu::Error::SurfaceLost)?;
+        // Mesa's drivers greet XFIXES once for each connection's address. After a program has
+        // reopened its display at the same address, the server would refuse their requests.
+        let greeting =
+            xfixes::QueryVersionRequest { client_major_version: 6, client_minor_version: 0 };
+        self.server.connection.ask(greeting);
+        let handle = WindowHandle::Xcb { connection, window: self.id };
+        // SAFETY: the server detaches its surfaces, and so drops this, before it closes.
+        let mut swapchain = unsafe { Swapchain::new(device, handle) }?;
+        swapchain.set_transparent(self.depth == 32 && !self.opaque);
+        Ok(swapchain)
+    }
+
+    fn open_output(&self, device: &'static Device) -> Output {
+        let swapchain = match device.capabilities().quirks.swapchain_copies_through_socket {
+            true => Err(gpu::Error::Unsupported("presenting through shared memory")),
+            false => self.open_swapchain(device),
+        };
+        match swapchain {
+            Ok(swapchain) => return Output::Swapchain(swapchain),
+            Err(error) => crate::log::info!("frames are copied to the X server: {error}"),
         }
         // The window must exist, and be mapped if it is going to be, before another connection draws to it.
         self.server.connection.synchronize();
@@ -94,51 +75,36 @@ impl Window {
 
 impl Native for Window {
     fn size(&mut self, exact: bool) -> Option<[u32; 2]> {
-        let connection = &self.server.connection;
-        if exact || self.watch.is_none() {
-            self.size = connection.geometry(self.id)?.size;
+        if exact || self.changes.is_none() {
+            self.size = self.server.connection.geometry(self.id)?.size;
         }
-        while let Some(event) = self.watch.as_ref().and_then(|watch| connection.poll(&watch.queue))
+        while let Some(change) =
+            self.changes.as_ref().and_then(Events::poll::<ConfigureNotifyEvent>)
         {
-            self.size = event.size(24);
+            if change.pixmap_flags & WINDOW_DESTROYED == 0 {
+                self.size = [change.width, change.height].map(u32::from);
+            }
         }
         Some(self.size)
     }
 
-    fn present(
-        &mut self,
-        recorder: &mut Recorder,
-        image: &Arc<Image>,
-        interval: i32,
-    ) -> gpu::Result {
-        let output = self.output.take().unwrap_or_else(|| self.open_output(recorder));
+    fn present(&mut self, recorder: &mut Recorder, frame: Frame) -> gpu::Result {
+        let output = self.output.take().unwrap_or_else(|| self.open_output(recorder.device()));
         match self.output.insert(output) {
-            Output::Swapchain(swapchain) => {
-                swapchain.set_interval(interval);
-                recorder.present(swapchain, image)
+            Output::Swapchain(swapchain) => frame.show_in(swapchain, recorder),
+            Output::Sender(sender) => {
+                sender.send(recorder, frame.image)?;
+                if frame.is_front {
+                    sender.wait();
+                }
+                Ok(())
             }
-            Output::Sender(sender) => sender.send(recorder, image),
         }
     }
 
     fn wait(&mut self) {
         if let Some(Output::Sender(sender)) = &mut self.output {
             sender.wait();
-        }
-    }
-}
-
-impl Drop for Window {
-    fn drop(&mut self) {
-        if let Some(watch) = self.watch.take() {
-            // Events still on their way would land in the program's queue, so wait for them.
-            let connection = &self.server.connection;
-            connection.execute(Request::new(
-                watch.opcode,
-                PRESENT_SELECT_INPUT,
-                &[watch.id, self.id, 0],
-            ));
-            connection.close_queue(watch.queue);
         }
     }
 }

@@ -21,7 +21,18 @@ pub struct VisualInfo {
     pub screen: c_int,
     depth_and_class: [c_int; 2],
     masks: [c_ulong; 3],
-    sizes: [c_int; 2],
+    colormap_size: c_int,
+    bits_per_rgb: c_int,
+}
+
+/// Where a description that we give out carries a mark: above the bits of `bits_per_rgb` in use.
+const MARK_SHIFT: u32 = 8;
+
+impl VisualInfo {
+    /// What [`Display::visual_info`] was given. Xlib's own descriptions have zero.
+    pub fn mark(&self) -> i32 {
+        self.bits_per_rgb >> MARK_SHIFT
+    }
 }
 
 /// `XErrorEvent`.
@@ -57,6 +68,11 @@ library! {
 
 /// The servers of the Xlib displays that are open.
 static SERVERS: Mutex<Vec<(usize, Arc<Server>)>> = Mutex::new(Vec::new());
+
+/// Whether an Xlib display that we have met is still open.
+pub fn is_open(address: usize) -> bool {
+    SERVERS.lock().iter().any(|(known, _)| *known == address)
+}
 
 /// An open Xlib display of the program's.
 #[derive(Clone, Copy)]
@@ -109,14 +125,19 @@ impl Display {
         unsafe { (self.xlib.XFlush)(self.raw.as_ptr()) };
     }
 
-    /// A visual's description, which the program frees with `XFree`; or null.
-    pub fn visual_info(self, screen: usize, visual: u32) -> *mut VisualInfo {
+    /// A visual's description, which the program frees with `XFree`; or null. Copies of it keep `mark`.
+    pub fn visual_info(self, screen: usize, visual: u32, mark: i32) -> *mut VisualInfo {
         const BY_ID_AND_SCREEN: c_long = 3;
         let template =
             VisualInfo { id: visual as c_ulong, screen: screen as c_int, ..VisualInfo::default() };
-        // SAFETY: the display is open, and both pointers are valid.
+        // SAFETY: the display is open, both pointers are valid, and the result is null or new.
         unsafe {
-            (self.xlib.XGetVisualInfo)(self.raw.as_ptr(), BY_ID_AND_SCREEN, &template, &mut 0)
+            let found =
+                (self.xlib.XGetVisualInfo)(self.raw.as_ptr(), BY_ID_AND_SCREEN, &template, &mut 0);
+            if let Some(found) = found.as_mut() {
+                found.bits_per_rgb |= mark << MARK_SHIFT;
+            }
+            found
         }
     }
 

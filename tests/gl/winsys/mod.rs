@@ -3,6 +3,7 @@
 pub mod programs;
 
 use programs::*;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
@@ -44,6 +45,109 @@ cases! { egl_program:
     a_pbuffer_is_a_texture,
     an_image_joins_contexts_that_share_nothing,
     stale_handles_are_errors_but_what_is_current_lives_on,
+    rare_colours_and_depths_have_configs_that_draw,
+    a_forked_child_draws,
+    a_pointer_that_is_no_display_is_refused,
+}
+
+fn windows_program() -> PathBuf {
+    build("tests/programs/glx_windows.c", &["-lGL", "-lX11"])
+}
+
+cases! { windows_program:
+    a_frame_begins_at_the_new_size,
+    a_resize_within_a_frame_loses_nothing,
+    the_front_buffer_outlasts_the_next_frame,
+    a_partial_clear_keeps_the_rest_of_the_last_frame,
+    part_of_the_back_buffer_is_copied_to_the_window,
+    a_window_has_depth_whatever_context_came_first,
+    the_first_config_of_a_visual_is_what_the_visual_says,
+    choosing_a_visual_changes_no_other_answer,
+    deep_depth_and_direct_colour_have_configs_that_draw,
+    a_float_pbuffer_holds_colours_above_one,
+    blanks_and_swaps_are_counted_and_waited_for,
+}
+
+#[test]
+fn gamma_brightens_only_what_is_shown() {
+    for flags in [&["--gamma=2"][..], &["--gamma=2", "--samples=4"]] {
+        run_case(&windows_program(), "gamma_brightens_only_what_is_shown", flags);
+    }
+}
+
+#[test]
+fn added_samples_smooth_edges_and_break_nothing() {
+    run_case(&windows_program(), "added_samples_smooth_edges_and_break_nothing", &["--samples=4"]);
+}
+
+#[test]
+fn frames_keep_to_the_limit() {
+    run_case(
+        &windows_program(),
+        "frames_keep_to_the_limit",
+        &["--max-fps=20", "--swap-interval=0"],
+    );
+}
+
+fn extensions_program() -> PathBuf {
+    build("tests/programs/egl_extensions.c", &["-lEGL", "-lGL", "-lX11", "-lpthread"])
+}
+
+cases! { extensions_program:
+    errors_reach_the_debug_callback_with_their_labels,
+    a_reusable_sync_wakes_a_waiter_and_can_be_reset,
+    a_frame_is_repaired_in_part,
+    a_context_tells_its_priority_and_a_display_its_device,
+    compiled_shaders_go_to_the_program_s_cache_and_come_back,
+}
+
+fn osmesa_program() -> PathBuf {
+    build("tests/programs/osmesa.c", &["-ldl"])
+}
+
+cases! { osmesa_program:
+    each_format_arrives_at_a_finish,
+    rows_follow_the_storage_modes_and_depth_can_be_read,
+    bad_arguments_fail_and_freed_memory_is_left_alone,
+}
+
+/// Runs a case as it is, on a server without the named extensions.
+fn run_on_server(without: &[&str], program: &Path, case: &str) {
+    let (_server, display) = x_server(without);
+    let mut command = tachylite(&["run", "--validate", "--"]);
+    output_of(command.arg(program).arg(case).env("DISPLAY", display), 0);
+}
+
+#[test]
+fn visuals_and_configs_agree_on_a_server_with_many_visuals() {
+    for case in [
+        "the_first_config_of_a_visual_is_what_the_visual_says",
+        "choosing_a_visual_changes_no_other_answer",
+        "deep_depth_and_direct_colour_have_configs_that_draw",
+    ] {
+        run_on_server(&[], &windows_program(), case);
+    }
+}
+
+#[test]
+fn two_devices_draw_in_one_process() {
+    let mut command = tachylite(&["run", "--validate", "--"]);
+    command.arg(extensions_program()).arg("two_devices_draw_in_one_process");
+    output_of(command.env("VK_ADD_DRIVER_FILES", SWIFTSHADER), 0);
+}
+
+#[test]
+fn a_setgid_program_gets_a_message_with_the_cause_and_the_cure() {
+    let folder = tempfile::tempdir().unwrap();
+    let game = folder.path().join("game");
+    std::fs::copy("/bin/true", &game).unwrap();
+    // Only root can give a file to any group, but Debian gives `chage` to one.
+    let is_root = std::os::unix::fs::chown(&game, None, Some(60)).is_ok();
+    output_of(Command::new("chmod").arg("g+s").arg(&game), 0);
+    let game = if is_root { game } else { "/usr/bin/chage".into() };
+    let text = output_of(tachylite(&["run", "--"]).arg(&game).arg("--help"), 0);
+    assert!(text.contains("is setgid") && text.contains("setpriv --no-new-privs"), "{text}");
+    assert_eq!(output_of(&mut tachylite(&["run", "--", "true"]), 0), "");
 }
 
 /// The validation layer is left out: `exit` destroys its state under the thread that still draws.
@@ -67,32 +171,30 @@ fn the_strings_suit_naive_parsers() {
 
 #[test]
 fn frames_arrive_without_shared_memory_or_present_events() {
-    let (_server, display) = x_server(&["GLX", "MIT-SHM", "Present"]);
     for case in [SWAP, "the_buffers_follow_a_resize"] {
-        output_of(
-            tachylite(&["run", "--validate", "--"])
-                .arg(glx_program())
-                .arg(case)
-                .env("DISPLAY", &display),
-            0,
-        );
+        run_on_server(&["GLX", "MIT-SHM", "Present"], &glx_program(), case);
     }
 }
 
-/// This is the way that frames take on a real GPU.
 #[test]
-fn frames_arrive_through_a_vulkan_swapchain() {
+fn frames_arrive_through_shared_memory_where_there_is_no_swapchain() {
     let cases = [
         SWAP,
+        "a_flush_shows_the_front_buffer",
         "the_buffers_follow_a_resize",
         "a_window_may_be_hidden_or_destroyed_mid_frame",
         "a_multisampled_srgb_window_is_shown",
         "closing_a_display_frees_its_files_and_threads",
     ];
     for case in cases {
-        let log = run_case(&glx_program(), case, &["--mask-vulkan=runs_on_cpu", "--log"]);
-        assert!(!log.contains("presenting failed"), "{log}");
+        run_case(&glx_program(), case, &["--mask-vulkan=swapchain"]);
     }
+}
+
+#[test]
+fn the_other_tests_do_use_a_swapchain() {
+    let log = run_case(&glx_program(), SWAP, &["--log"]);
+    assert!(!log.contains("frames are copied"), "{log}");
 }
 
 #[test]
@@ -119,7 +221,7 @@ fn the_library_survives_being_closed() {
     );
 }
 
-fn first_triangle() -> std::path::PathBuf {
+fn first_triangle() -> PathBuf {
     build("tests/programs/first_triangle.c", &["-lglfw", "-lSDL2", "-lGL"])
 }
 

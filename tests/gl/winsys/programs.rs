@@ -8,6 +8,8 @@ use std::sync::{Mutex, PoisonError};
 
 pub const TACHYLITE: &str = env!("CARGO_BIN_EXE_tachylite");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+/// A second Vulkan driver, which comes with Debian's Chromium.
+pub const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
 
 /// The library of this build.
 pub fn library() -> PathBuf {
@@ -86,19 +88,14 @@ pub fn x_server(without: &[&str]) -> (Server, String) {
     (server, format!(":{}", number.trim()))
 }
 
-/// Runs one case of a program under the validation layer, on a server that has no GLX.
+/// Runs one case of a program under the validation layer, on a server that has no GLX. Frames go
+/// through a Vulkan swapchain, as on a GPU, unless the flags give a mask of their own.
 #[track_caller]
 pub fn run_case(program: &Path, case: &str, flags: &[&str]) -> String {
     let (_server, display) = x_server(&["GLX"]);
-    output_of(
-        tachylite(&["run", "--validate"])
-            .args(flags)
-            .arg("--")
-            .arg(program)
-            .arg(case)
-            .env("DISPLAY", display),
-        0,
-    )
+    let mut command = tachylite(&["run", "--validate"]);
+    command.args(flags).arg("--").arg(program).arg(case).env("DISPLAY", display);
+    output_of(command.env("TACHYLITE_MASK_VULKAN", "swapchain_copies_through_socket"), 0)
 }
 
 pub fn glx_program() -> PathBuf {

@@ -73,13 +73,15 @@ impl Context {
         ensure!(filters_color_only, InvalidOperation, "depth and stencil need GL_NEAREST");
         let from = [source_x0, source_y0, source_x1, source_y1].map(f64::from);
         let to = [x0, y0, x1, y1].map(f64::from);
+        let hides_samples = self.framebuffers.hides_samples(read, Role::Read)
+            || self.framebuffers.hides_samples(draw, Role::Draw);
         if scaled_resolve {
             ensure!(
-                sources.samples != 0 && targets.samples == 0,
+                sources.samples != 0 && (targets.samples == 0 || hides_samples),
                 InvalidOperation,
                 "the blit is not a resolve"
             );
-        } else {
+        } else if !hides_samples {
             check_blit_samples(&self.setup, &sources, &targets, from, to)?;
         }
 
@@ -87,6 +89,12 @@ impl Context {
         let mut moves: Vec<(Surface, Surface, &[Aspect])> = Vec::new();
         for (_, aspect) in BUFFER_BITS.iter().filter(|(bit, _)| mask & bit != 0) {
             let Some(source) = sources.get(*aspect) else { continue };
+            let resolved;
+            let mut source = source;
+            if hides_samples && source.samples() != 0 {
+                resolved = Blitter!(self).copy_of_area(source, source.bounds(), 1)?;
+                source = &resolved;
+            }
             for destination in targets.surfaces(*aspect) {
                 check_blit_formats(&self.setup, source, destination, *aspect, filter)?;
                 match moves.last_mut() {

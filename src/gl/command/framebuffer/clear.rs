@@ -108,6 +108,9 @@ impl Context {
 
     fn clear_framebuffer(&mut self, framebuffer: FramebufferRef, request: Request) -> GlResult {
         let name = self.framebuffers.name_of(framebuffer)?;
+        if name == 0 && request.color.is_some() && request.draw_buffer.unwrap_or(0) == 0 {
+            self.begin_window_clear()?;
+        }
         let targets = Targeting!(self).targets_of(name)?;
         let Some(area) = self.scissor.clip(targets.bounds()) else { return Ok(()) };
         if !Drawing!(self).writes_pixels()? {

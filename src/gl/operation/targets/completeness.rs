@@ -52,6 +52,9 @@ impl Targeting<'_> {
 
     fn drawable_images(&mut self, role: Role) -> GlResult<Option<Complete>> {
         let Some(drawable) = self.framebuffers.drawable(role).cloned() else { return Ok(None) };
+        if role == Role::Draw {
+            drawable.begin_frame();
+        }
         let default = &self.framebuffers.default;
         let buffers = if role == Role::Draw {
             &default.draw_buffers[..2]
@@ -64,10 +67,10 @@ impl Targeting<'_> {
             .iter()
             .any(|&buffer| self.framebuffers.selected_buffers(0, role, buffer) & FRONT_LEFT != 0)
         {
-            complete.colors[0] = drawable.front(self.recorder)?;
+            complete.colors[0] = drawable.surface(self.recorder, DrawableBuffer::Front)?;
         }
-        complete.colors[1] = drawable.surface(DrawableBuffer::Back)?;
-        let depth_stencil = drawable.surface(DrawableBuffer::DepthStencil)?;
+        complete.colors[1] = drawable.surface(self.recorder, DrawableBuffer::Back)?;
+        let depth_stencil = drawable.surface(self.recorder, DrawableBuffer::DepthStencil)?;
         complete.depth = depth_stencil.clone().filter(|_| drawable.config().depth_bits != 0);
         complete.stencil = depth_stencil.filter(|_| drawable.config().stencil_bits != 0);
         // Another thread may resize the drawable between the calls above.

@@ -7,7 +7,7 @@ use crate::gl::{Dirty, Feature, GlError, GlResult, Setup};
 /// Sets of colour buffers have bit `n` for attachment `n` of an object, or these for a drawable.
 pub const FRONT_LEFT: u32 = 1;
 
-const BACK_LEFT: u32 = 2;
+pub const BACK_LEFT: u32 = 2;
 
 const FRONT_RIGHT: u32 = 4;
 

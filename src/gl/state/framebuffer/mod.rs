@@ -17,8 +17,8 @@ use parking_lot::Mutex;
 pub use attachment::{
     Attached, Attachment, DEPTH_SLOT, Renderbuffer, SLOTS, STENCIL_SLOT, Storage,
 };
-pub use buffers::{FRONT_LEFT, color_attachment_index, drawable_buffers};
-pub use drawable::{Drawable, DrawableBuffer, DrawableConfig, Window};
+pub use buffers::{BACK_LEFT, FRONT_LEFT, color_attachment_index, drawable_buffers};
+pub use drawable::{Drawable, DrawableBuffer, DrawableConfig, Swap, Window};
 pub use formats::{Formats, rendered_bits};
 pub use object::{Framebuffer, FramebufferDefault, FramebufferRef, FramebufferTarget};
 pub use targets::{ColorTarget, Targets};
@@ -93,13 +93,16 @@ impl State {
         self.objects.get_mut(name).unwrap_or(&mut self.default)
     }
 
+    /// Whether the role's framebuffer is a window with samples that the program did not ask for.
+    pub fn hides_samples(&self, name: u32, role: Role) -> bool {
+        name == 0
+            && self.drawable(role).is_some_and(|drawable| drawable.config().samples_are_hidden)
+    }
+
     /// Only the default framebuffer can have one.
     pub fn accumulation_buffer(&self) -> GlResult<Option<Surface>> {
         let drawable = self.drawable(Role::Draw).filter(|_| self.bound(Role::Draw) == 0);
-        Ok(drawable
-            .map(|drawable| drawable.surface(DrawableBuffer::Accumulation))
-            .transpose()?
-            .flatten())
+        Ok(drawable.map(|drawable| drawable.accumulation()).transpose()?.flatten())
     }
 
     /// Whether fragment colours, and the constants that are mixed with them, are clamped.

@@ -60,7 +60,13 @@ impl Surface {
     ) -> gpu::Result<Self> {
         let image =
             gpu::Image::new(device, &gpu::ImageDescription::plain(format, width, height, samples))?;
-        Ok(Self { image, internal, format, level: 0, first_layer: 0, layers: 1 })
+        Ok(Self::whole(image, internal))
+    }
+
+    /// The first level and layer of an image, in its own format.
+    pub fn whole(image: Arc<gpu::Image>, internal: &'static InternalFormat) -> Self {
+        let format = image.description().format;
+        Self { image, internal, format, level: 0, first_layer: 0, layers: 1 }
     }
 
     /// A new single-sampled image of one of GL's sized formats, for our own use.

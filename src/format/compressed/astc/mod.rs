@@ -1,5 +1,7 @@
 //! ASTC's low-dynamic-range profile, for two-dimensional blocks. Any 128 bits decode: an illegal
 //! or high-dynamic-range encoding gives the error colour.
+//!
+//! Neither crate that decodes single blocks can stand in for this, as the tests show.
 
 mod sequence;
 
@@ -280,5 +282,36 @@ mod tests {
             compared += 1;
         }
         assert!(compared > 500);
+    }
+
+    /// Blocks are untrusted, and an illegal one must give the error colour.
+    #[test]
+    fn texture2ddecoder_does_not_give_the_error_colour() {
+        let is_wrong = |block: u128| {
+            let decoded = std::panic::catch_unwind(|| {
+                let mut theirs = [0; 16];
+                texture2ddecoder::decode_astc_block(&block.to_le_bytes(), 4, 4, &mut theirs);
+                theirs
+            });
+            decoded.ok() != Some([u32::from_le_bytes(ERROR_COLOR); 16])
+        };
+        let mut illegal = random_blocks().filter(|&block| Block::parse(block, 4, 4).is_none());
+        assert!(illegal.any(is_wrong));
+    }
+
+    /// On these same blocks, this decoder and `texture2ddecoder` agree.
+    #[test]
+    fn astc_decode_is_wrong_on_legal_blocks() {
+        let is_wrong = |block: u128| {
+            let (mut texels, mut differs) = ([[0; 4]; 144], false);
+            decode_block(block, 12, 12, false, &mut texels);
+            let footprint = astc_decode::Footprint::new(12, 12);
+            astc_decode::astc_decode_block(&block.to_le_bytes(), footprint, |x, y, theirs| {
+                let ours = texels[(y * 12 + x) as usize];
+                differs |= ours.iter().zip(theirs).any(|(a, b)| a.abs_diff(b) > 8);
+            });
+            differs && !texels.contains(&ERROR_COLOR)
+        };
+        assert!(random_blocks().skip(2).step_by(3).any(is_wrong));
     }
 }

@@ -49,6 +49,7 @@ pub(super) fn unify(shaders: &mut [Shader]) -> LinkResult<Vec<Shared>> {
             let index = *by_name.entry(key).or_insert(joined.len());
             if let Some((known, _)) = joined.get_mut(index) {
                 check_precision(known, variable, shader)?;
+                check_last_members(known, variable, shader)?;
                 join(known, variable)?;
             } else {
                 joined.push((variable.clone(), Shared(Vec::new())));
@@ -85,6 +86,24 @@ fn check_precision(known: &Variable, other: &Variable, shader: &Shader) -> LinkR
     require!(
         !matters || known.block || known.qualifiers.precision == other.qualifiers.precision,
         "the declarations of {} differ in their precision",
+        describe(other)
+    );
+    Ok(())
+}
+
+/// In GLSL ES an array with no length does not take that of another declaration.
+fn check_last_members(known: &Variable, other: &Variable, shader: &Shader) -> LinkResult {
+    let is_open = |block: &Variable| {
+        block
+            .ty
+            .innermost()
+            .fields()
+            .last()
+            .is_some_and(|last| matches!(last.ty, Type::Array(_, None)))
+    };
+    require!(
+        !shader.version.is_es() || is_open(known) == is_open(other),
+        "only one declaration of {} ends in an array with no length",
         describe(other)
     );
     Ok(())

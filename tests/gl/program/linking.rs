@@ -117,3 +117,15 @@ fn generic_attributes_do_not_alias_built_in_ones() {
         expect_all([51, 204, 0]);
     }
 }
+
+#[test]
+fn opengl_es_does_not_size_an_open_array_from_another_stage() {
+    let Some(_gl) = Gl::es(3, 1) else { return };
+    let text = |length| {
+        format!("#version 310 es\nbuffer Data {{ int list[{length}]; }}; void main() {{}}")
+    };
+    for (length, fits) in [("", true), ("4", false)] {
+        let shaders = [compile(VERTEX_SHADER, &text("")), compile(FRAGMENT_SHADER, &text(length))];
+        assert_eq!(links(link(&shaders)), fits);
+    }
+}

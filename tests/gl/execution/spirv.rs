@@ -125,3 +125,18 @@ fn no_damaged_word_makes_the_compiler_panic() {
     }
     assert!(refused > binary.len() / 4);
 }
+
+#[test]
+fn the_extensions_that_modules_may_use_are_listed() {
+    let Some(_gl) = Gl::core(4, 6) else { return };
+    let name = |index| unsafe { CStr::from_ptr(glGetStringi(SPIR_V_EXTENSIONS, index).cast()) };
+    let names: Vec<_> = (0..integer(NUM_SPIR_V_EXTENSIONS) as u32).map(name).collect();
+    // OpenGL 4.6 requires these three.
+    for required in [
+        c"SPV_KHR_shader_draw_parameters",
+        c"SPV_KHR_subgroup_vote",
+        c"SPV_KHR_shader_atomic_counter_ops",
+    ] {
+        assert!(names.contains(&required), "{names:?}");
+    }
+}

@@ -5,6 +5,7 @@ use std::ffi::{CStr, CString};
 use parking_lot::Mutex;
 
 use crate::gl::{Api, Context, Feature, Features, GlResult, Setup, Version, at};
+use crate::shader::{ExtensionSet, spirv};
 use crate::{config, gpu};
 
 gl_enum! {
@@ -31,6 +32,7 @@ pub struct Strings {
     all_extensions: CString,
     pub extensions: Vec<CString>,
     pub languages: Vec<CString>,
+    pub spirv_extensions: Vec<CString>,
 }
 
 fn text(string: impl Into<Vec<u8>>) -> CString {
@@ -42,6 +44,7 @@ impl Strings {
         let last_year = config::settings().max_extension_year.unwrap_or(u16::MAX);
         let extensions = features.extensions().filter(|row| row.year <= last_year);
         let names: Vec<_> = extensions.map(|row| row.name).collect();
+        let of_glsl = ExtensionSet::from_names(features.extensions().map(|row| row.name));
         let number = features.version;
         // Old programs expect the number first, and a space after it.
         let version = match features.api {
@@ -64,6 +67,7 @@ impl Strings {
             all_extensions: text(names.join(" ") + " "),
             extensions: names.into_iter().map(text).collect(),
             languages: languages(features).into_iter().map(text).collect(),
+            spirv_extensions: spirv::extensions(of_glsl).map(text).collect(),
         }
     }
 }
@@ -118,7 +122,7 @@ impl Context {
         let items = match list {
             StringList::Extensions => &strings(&self.setup).extensions[..],
             StringList::Languages => &strings(&self.setup).languages,
-            StringList::SpirvExtensions => &[],
+            StringList::SpirvExtensions => &strings(&self.setup).spirv_extensions,
         };
         Ok(at(items, index)?)
     }

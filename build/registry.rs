@@ -9,6 +9,14 @@ pub const CORE: u8 = 2;
 pub const ES1: u8 = 4;
 pub const ES2: u8 = 8;
 
+/// The constants of extensions that are newer than the registry.
+const NEWER_ENUMS: [(&str, u64); 4] = [
+    ("SUBGROUP_SIZE_KHR", 0x9532),
+    ("SUBGROUP_SUPPORTED_STAGES_KHR", 0x9533),
+    ("SUBGROUP_SUPPORTED_FEATURES_KHR", 0x9534),
+    ("SUBGROUP_QUAD_ALL_STAGES_KHR", 0x9535),
+];
+
 pub struct Registry {
     /// Constants, without the `GL_` prefix.
     pub enums: BTreeMap<String, u64>,
@@ -61,6 +69,7 @@ impl Registry {
             enums: enums.filter_map(read_enum).collect(),
             commands: commands.map(read_command).map(|c| (c.name.clone(), c)).collect(),
         };
+        registry.enums.extend(NEWER_ENUMS.map(|(name, value)| (name.to_owned(), value)));
         for version in children(root, "feature") {
             registry.apply(version, apis(version.attribute("api")));
         }

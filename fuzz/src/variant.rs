@@ -17,7 +17,7 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         draw_parameters: true,
         geometry_point_size: random.bool(),
         read_without_format: random.bool(),
-        subgroup_vote: random.bool(),
+        vote_stages: random.u8(..),
         transform_feedback: !simple || random.bool(),
         max_uniform_buffers: random.u32(12..16),
         max_uniform_range: 16384 << random.u32(..3),
@@ -27,9 +27,11 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
     };
     let samplers = SamplerKey {
         clamp: [(); 3].map(|()| random.u32(..)),
+        doubled: [0; 3],
         depth_mode: [(); 2].map(|()| random.u32(..)),
         border: random.u32(..),
         clamp_reference: random.u32(..),
+        lod_bias: random.u32(..),
     };
     let [clip_planes, coord_replace, small] = [(); 3].map(|()| random.u8(..));
     let mut rarely = || random.u8(..4) == 0;
@@ -42,11 +44,13 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         clamp_fragment_color: rarely(),
         clip_planes: if rarely() { clip_planes } else { 0 },
         zero_to_one_depth: rarely(),
+        depth_clamp: rarely(),
         points,
         program_point_size: !rarely(),
         coord_replace,
         point_origin_lower_left: rarely(),
         smooth_points: rarely(),
+        fades_points: rarely(),
         polygon_stipple: !points && !lines && rarely(),
         multisample: rarely(),
         extra_draw_buffers: if advanced { 0 } else { small % 8 },

@@ -3,7 +3,7 @@
 use parking_lot::Mutex;
 
 use crate::gpu;
-use crate::shader::{Limits, Stage, StageLimits};
+use crate::shader::{Limits, Stage, StageLimits, Subgroups};
 
 /// Worked out once for each device, which lives as long as the process.
 pub fn shader_limits(device: &'static gpu::Device) -> &'static Limits {
@@ -89,6 +89,12 @@ fn derive(capabilities: &gpu::Capabilities) -> Limits {
         max_compute_shared_memory_size: device.compute_shared_memory,
         max_compute_work_group_count: device.compute_group_count.map(|n| n.min(i32::MAX as u32)),
         max_compute_work_group_size: device.compute_group_size,
+        subgroups: Subgroups {
+            size: device.subgroup_size,
+            stages: device.subgroup_stages,
+            features: device.subgroup_operations,
+            quad_all_stages: capabilities.subgroup_quad_all_stages,
+        },
         ..typical
     }
 }

@@ -11,6 +11,8 @@ enum Languages {
     /// GLSL ES from this version on.
     Es(u16),
     Both,
+    /// From this desktop and this ES version on.
+    Since(u16, u16),
 }
 
 macro_rules! extensions {
@@ -54,6 +56,7 @@ extensions! {
     ARB_explicit_uniform_location: Desktop,
     ARB_fragment_coord_conventions: Desktop,
     ARB_fragment_layer_viewport: Desktop,
+    ARB_fragment_shader_interlock: Desktop,
     ARB_gpu_shader5: Desktop,
     ARB_gpu_shader_fp64: Desktop,
     ARB_gpu_shader_int64: Desktop,
@@ -102,6 +105,7 @@ extensions! {
     EXT_gpu_shader5: Es(310),
     EXT_primitive_bounding_box: Es(310),
     EXT_separate_shader_objects: Es(100),
+    EXT_shader_clock: Es(300),
     EXT_shader_framebuffer_fetch: Both,
     EXT_shader_framebuffer_fetch_non_coherent: Both,
     EXT_shader_group_vote: Es(300),
@@ -121,7 +125,16 @@ extensions! {
     EXT_texture_query_lod: Es(300),
     EXT_texture_shadow_lod: Both,
     KHR_blend_equation_advanced: Both,
+    KHR_shader_subgroup_arithmetic: Since(140, 310),
+    KHR_shader_subgroup_ballot: Since(140, 310),
+    KHR_shader_subgroup_basic: Since(140, 310),
+    KHR_shader_subgroup_clustered: Since(140, 310),
+    KHR_shader_subgroup_quad: Since(140, 310),
+    KHR_shader_subgroup_shuffle: Since(140, 310),
+    KHR_shader_subgroup_shuffle_relative: Since(140, 310),
+    KHR_shader_subgroup_vote: Since(140, 310),
     MESA_shader_integer_functions: Desktop,
+    NV_fragment_shader_interlock: Since(420, 310),
     NV_image_formats: Es(310),
     NV_shader_atomic_float: Desktop,
     NV_shader_atomic_int64: Desktop,
@@ -146,6 +159,18 @@ extensions! {
     OES_viewport_array: Es(310),
 }
 
+/// The parts of `KHR_shader_subgroup`, in the order of their bits in GL's and Vulkan's masks.
+pub const SUBGROUP_FEATURES: [Extension; 8] = [
+    Extension::KHR_shader_subgroup_basic,
+    Extension::KHR_shader_subgroup_vote,
+    Extension::KHR_shader_subgroup_arithmetic,
+    Extension::KHR_shader_subgroup_ballot,
+    Extension::KHR_shader_subgroup_shuffle,
+    Extension::KHR_shader_subgroup_shuffle_relative,
+    Extension::KHR_shader_subgroup_clustered,
+    Extension::KHR_shader_subgroup_quad,
+];
+
 impl Extension {
     pub fn all() -> impl Iterator<Item = Extension> {
         TABLE.iter().map(|row| row.1)
@@ -166,6 +191,7 @@ impl Extension {
             Languages::Desktop => !version.is_es(),
             Languages::Es(first) => version.is_es() && version.number >= first,
             Languages::Both => true,
+            Languages::Since(desktop, es) => version.at_least(desktop, es),
         }
     }
 }
@@ -191,7 +217,15 @@ impl ExtensionSet {
 
     /// The shading-language extensions among a context's `GL_...` extension names.
     pub fn from_names<'a>(names: impl IntoIterator<Item = &'a str>) -> ExtensionSet {
-        names.into_iter().filter_map(Extension::from_name).collect()
+        let mut set = ExtensionSet::EMPTY;
+        for name in names {
+            if name == "GL_KHR_shader_subgroup" {
+                set = set.union(ExtensionSet::of(&SUBGROUP_FEATURES));
+            } else if let Some(extension) = Extension::from_name(name) {
+                set.insert(extension);
+            }
+        }
+        set
     }
 
     pub const fn insert(&mut self, extension: Extension) {

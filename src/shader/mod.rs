@@ -27,7 +27,7 @@ pub use bounds::with_stack;
 pub use diagnostics::{Diagnostic, Diagnostics, Position, Severity};
 pub use extensions::{Extension, ExtensionSet};
 pub use ir::{Profile, Stage, Version};
-pub use options::{Includes, Limits, Options, StageLimits};
+pub use options::{Includes, Limits, Options, StageLimits, Subgroups};
 
 use diagnostics::Failure;
 use language::Tolerance;

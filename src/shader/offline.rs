@@ -15,7 +15,7 @@ pub const TARGET: Target = Target {
     draw_parameters: true,
     geometry_point_size: true,
     read_without_format: true,
-    subgroup_vote: true,
+    vote_stages: 0x3F,
     transform_feedback: true,
     max_uniform_buffers: 15,
     max_uniform_range: 65536,

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{ExtensionSet, Stage};
+use super::extensions::SUBGROUP_FEATURES;
+use super::{Extension, ExtensionSet, Stage};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Options {
@@ -46,6 +47,18 @@ impl Options {
     pub fn internal() -> Options {
         Options { internal: true, ..Options::default() }
     }
+
+    /// Whether shaders of this stage may use the extension.
+    pub fn offers(&self, extension: Extension, stage: Stage) -> bool {
+        let Subgroups { stages, features, quad_all_stages, .. } = self.limits.subgroups;
+        let has_quads = quad_all_stages || matches!(stage, Stage::Fragment | Stage::Compute);
+        let backed = match SUBGROUP_FEATURES.iter().position(|feature| *feature == extension) {
+            Some(_) if extension == Extension::KHR_shader_subgroup_quad && !has_quads => false,
+            Some(bit) => features >> bit & 1 == 1 && stages >> stage as u32 & 1 == 1,
+            None => true,
+        };
+        backed && self.extensions.contains(extension)
+    }
 }
 
 /// The named strings of `ARB_shading_language_include`.
@@ -67,6 +80,17 @@ pub struct StageLimits {
     pub max_image_uniforms: u32,
     pub max_atomic_counters: u32,
     pub max_atomic_counter_buffers: u32,
+}
+
+/// What the device's subgroups can do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Subgroups {
+    pub size: u32,
+    /// Bit `stage as u32` for each stage that has them.
+    pub stages: u32,
+    /// The value of `GL_SUBGROUP_SUPPORTED_FEATURES_KHR`.
+    pub features: u32,
+    pub quad_all_stages: bool,
 }
 
 /// The context's limits that shaders can read or break, each named after its `glGet` query.
@@ -118,6 +142,7 @@ pub struct Limits {
     pub max_compute_work_group_size: [u32; 3],
     pub min_program_texel_offset: i32,
     pub min_program_texture_gather_offset: i32,
+    pub subgroups: Subgroups,
 }
 
 impl Limits {
@@ -184,6 +209,7 @@ impl Default for Limits {
             max_compute_work_group_size: [1024, 1024, 64],
             min_program_texel_offset: -8,
             min_program_texture_gather_offset: -32,
+            subgroups: Subgroups { size: 32, stages: 0x3F, features: 0xFF, quad_all_stages: true },
         }
     }
 }

@@ -139,7 +139,7 @@ extensions! {
     EXT_stencil_two_side: 2001, LEGACY;
     EXT_texture_cube_map: 2001, LEGACY;
     NV_copy_depth_to_color: 2001, LEGACY;
-    NV_depth_clamp: 2001, GL, [depth_clamp];
+    NV_depth_clamp: 2001, GL;
     NV_fog_distance: 2001, LEGACY;
     ARB_draw_buffers: 2002, GL, es 20;
     ARB_fragment_program: 2002, LEGACY;
@@ -254,7 +254,7 @@ extensions! {
     ARB_blend_func_extended: 2009, GL, es 20, [dual_source_blend];
     ARB_compatibility: 2009, LEGACY;
     ARB_debug_output: 2009, GL;
-    ARB_depth_clamp: 2009, GL, es 20, [depth_clamp];
+    ARB_depth_clamp: 2009, GL, es 20;
     ARB_draw_buffers_blend: 2009, GL, es 30, [independent_blend];
     ARB_draw_elements_base_vertex: 2009, GL, es 20;
     ARB_explicit_attrib_location: 2009, GL, es 30;
@@ -383,6 +383,7 @@ extensions! {
     EXT_sRGB_write_control: 2013, ES30;
     EXT_separate_shader_objects: 2013, ES20;
     EXT_shader_integer_mix: 2013, GL | ES30;
+    AMD_gpu_shader_int64: 2014, GL, [int64, float64];
     ARB_ES3_1_compatibility: 2014, GL, [fragment_stores];
     ARB_clip_control: 2014, GL, es 20;
     ARB_conditional_render_inverted: 2014, GL;
@@ -416,6 +417,8 @@ extensions! {
     KHR_context_flush_control: 2014, GL | ES20;
     KHR_robust_buffer_access_behavior: 2014, GL | ES20, [robust_buffer_access];
     NV_shader_atomic_int64: 2014, GL, [atomic_int64, int64, fragment_stores];
+    EXT_shader_image_load_formatted: 2014, GL, [storage_read_without_format, storage_write_without_format, fragment_stores];
+    NV_fragment_shader_interlock: 2014, GL | ES31, [fragment_interlock, fragment_stores];
     NV_image_formats: 2014, ES31, [storage_extended_formats];
     NV_shader_noperspective_interpolation: 2014, ES30;
     OES_copy_image: 2014, ES30;
@@ -439,6 +442,7 @@ extensions! {
     OES_texture_storage_multisample_2d_array: 2014, ES31;
     OES_texture_view: 2014, ES31;
     ARB_ES3_2_compatibility: 2015, GL, [geometry_shader, tessellation_shader, sample_shading, cube_array];
+    ARB_fragment_shader_interlock: 2015, GL, [fragment_interlock, fragment_stores];
     ARB_gpu_shader_int64: 2015, GL, [int64, float64];
     ARB_parallel_shader_compile: 2015, GL;
     ARB_post_depth_coverage: 2015, GL, [post_depth_coverage];
@@ -474,6 +478,8 @@ extensions! {
     EXT_shader_group_vote: 2018, ES30, [subgroup_vote];
     EXT_EGL_image_storage: 2018, GL | ES30;
     EXT_demote_to_helper_invocation: 2019, GL | ES30, [demote_to_helper];
-    EXT_depth_clamp: 2019, ES20, [depth_clamp];
+    EXT_depth_clamp: 2019, ES20;
     EXT_texture_query_lod: 2019, ES30;
+    KHR_shader_subgroup: 2019, GL | ES31, [subgroups, fragment_stores];
+    EXT_shader_clock: 2025, ES31, [shader_clock];
 }

@@ -47,9 +47,9 @@ macro_rules! versions {
 
 pub static VERSIONS: &[VersionNeeds] = versions! {
     Gl21: false, 2, 1;
-    Gl30: false, 3, 0, transform_feedback, independent_blend, clip_distance;
+    Gl30: false, 3, 0, transform_feedback, independent_blend;
     Gl31: false, 3, 1;
-    Gl32: false, 3, 2, geometry_shader, depth_clamp;
+    Gl32: false, 3, 2, geometry_shader;
     Gl33: false, 3, 3, dual_source_blend, timestamps;
     Gl40: false, 4, 0, tessellation_shader, sample_shading, cube_array, float64, gather_extended, geometry_streams;
     Gl41: false, 4, 1, multi_viewport;

@@ -65,6 +65,8 @@ capabilities! {
     clip_distance,
     cull_distance,
     anisotropy,
+    /// Samplers may bias the level of detail. Only the portability subset lacks this.
+    sampler_lod_bias,
     mirror_clamp_to_edge,
     filter_min_max,
     custom_border_color,
@@ -98,8 +100,14 @@ capabilities! {
     stencil_export,
     shader_clock,
     post_depth_coverage,
+    /// Pixel and sample interlock.
+    fragment_interlock,
+    /// `Limits` says which stages have them, and with which operations.
+    subgroups,
     subgroup_vote,
+    /// Ballots and shuffles in every stage, of subgroups of at most 64.
     subgroup_ballot,
+    subgroup_quad_all_stages,
     swapchain,
     /// A present may say which parts of the frame changed.
     incremental_present,
@@ -201,4 +209,8 @@ pub struct Limits {
     pub line_width_granularity: f32,
     pub feedback_streams: u32,
     pub timestamp_bits: u32,
+    pub subgroup_size: u32,
+    /// Vulkan's masks of stages and of operations; zero without `subgroups`.
+    pub subgroup_stages: u32,
+    pub subgroup_operations: u32,
 }

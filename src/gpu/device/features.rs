@@ -73,6 +73,7 @@ feature_structures! {
     feedback: PhysicalDeviceTransformFeedbackFeaturesEXT, ext::transform_feedback::NAME, NEVER;
     generated: PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT, ext::primitives_generated_query::NAME, NEVER;
     clock: PhysicalDeviceShaderClockFeaturesKHR, khr::shader_clock::NAME, NEVER;
+    interlock: PhysicalDeviceFragmentShaderInterlockFeaturesEXT, ext::fragment_shader_interlock::NAME, NEVER;
     multi_draw: PhysicalDeviceMultiDrawFeaturesEXT, ext::multi_draw::NAME, NEVER;
     libraries: PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT, ext::graphics_pipeline_library::NAME, NEVER;
 }
@@ -130,6 +131,7 @@ impl<'a> Request<'a> {
         request.rasterization();
         request.textures();
         request.shaders();
+        request.subgroups(&properties.subgroups);
         request.queries(properties);
         request.shortcuts(properties);
         request.sharing(instance);
@@ -229,6 +231,8 @@ impl<'a> Request<'a> {
     }
 
     fn textures(&mut self) {
+        self.capabilities.sampler_lod_bias =
+            self.admit(&["sampler_lod_bias", "samplerMipLodBias"], None, true);
         offer!(self, cube_array: core.[image_cube_array]);
         offer!(self, anisotropy: core.[sampler_anisotropy]);
         offer!(self, mirror_clamp_to_edge: khr::sampler_mirror_clamp_to_edge::NAME);
@@ -243,6 +247,23 @@ impl<'a> Request<'a> {
         offer!(self, texture_bc: core.[texture_compression_bc]);
         offer!(self, texture_etc2: core.[texture_compression_etc2]);
         offer!(self, texture_astc: core.[texture_compression_astc_ldr]);
+    }
+
+    fn subgroups(&mut self, device: &vk::PhysicalDeviceSubgroupProperties) {
+        use vk::SubgroupFeatureFlags as Operations;
+        let can = |operations| device.supported_operations.contains(operations);
+        let everywhere = device.supported_stages.contains(vk::ShaderStageFlags::ALL_GRAPHICS);
+        let basic = self.admit(&["subgroups"], None, can(Operations::BASIC));
+        let ballots = can(Operations::BALLOT | Operations::SHUFFLE)
+            && everywhere
+            && device.subgroup_size <= 64;
+        self.capabilities.subgroups = basic;
+        self.capabilities.subgroup_vote =
+            self.admit(&["subgroup_vote"], None, basic && can(Operations::VOTE));
+        self.capabilities.subgroup_ballot =
+            self.admit(&["subgroup_ballot"], None, basic && ballots);
+        self.capabilities.subgroup_quad_all_stages =
+            basic && device.quad_operations_in_all_stages != 0;
     }
 
     fn shaders(&mut self) {
@@ -261,8 +282,7 @@ impl<'a> Request<'a> {
         offer!(self, stencil_export: ext::shader_stencil_export::NAME);
         offer!(self, shader_clock: clock.[shader_subgroup_clock]);
         offer!(self, post_depth_coverage: ext::post_depth_coverage::NAME);
-        offer!(self, subgroup_vote: ext::shader_subgroup_vote::NAME);
-        offer!(self, subgroup_ballot: ext::shader_subgroup_ballot::NAME);
+        offer!(self, fragment_interlock: interlock.[fragment_shader_pixel_interlock, fragment_shader_sample_interlock]);
         offer!(self, atomic_int64: atomic_int64.[shader_buffer_int64_atomics, shader_shared_int64_atomics],
             if self.capabilities.int64);
         offer!(self, atomic_float: atomic_float.[

@@ -9,6 +9,7 @@ use ash::{ext, khr, vk};
 #[derive(Default)]
 pub struct Properties {
     pub maintenance3: vk::PhysicalDeviceMaintenance3Properties<'static>,
+    pub subgroups: vk::PhysicalDeviceSubgroupProperties<'static>,
     pub feedback: vk::PhysicalDeviceTransformFeedbackPropertiesEXT<'static>,
     pub push: vk::PhysicalDevicePushDescriptorPropertiesKHR<'static>,
     pub provoking: vk::PhysicalDeviceProvokingVertexPropertiesEXT<'static>,
@@ -19,7 +20,9 @@ pub struct Properties {
 impl Properties {
     pub fn read(instance: &Instance, adapter: &Adapter) -> Self {
         let mut this = Self::default();
-        let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut this.maintenance3);
+        let mut chain = vk::PhysicalDeviceProperties2::default()
+            .push_next(&mut this.maintenance3)
+            .push_next(&mut this.subgroups);
         let optional: [(_, &mut dyn vk::ExtendsPhysicalDeviceProperties2); 5] = [
             (ext::transform_feedback::NAME, &mut this.feedback),
             (khr::push_descriptor::NAME, &mut this.push),
@@ -90,6 +93,12 @@ impl Properties {
             compute_invocations: core.max_compute_work_group_invocations,
             subpixel_bits: core.sub_pixel_precision_bits,
             index_value: core.max_draw_indexed_index_value,
+            subgroup_size: self.subgroups.subgroup_size,
+            subgroup_stages: when(has.subgroups, self.subgroups.supported_stages.as_raw() & 0x3F),
+            subgroup_operations: when(
+                has.subgroups,
+                self.subgroups.supported_operations.as_raw() & 0xFF,
+            ),
             lod_bias: core.max_sampler_lod_bias,
             viewport_size: core.max_viewport_dimensions,
             viewport_bounds: core.viewport_bounds_range,

@@ -103,7 +103,8 @@ impl Key {
         let clamp = |value: f32, low: f32, high: f32| value.max(low).min(high);
         s.max_lod = clamp(s.max_lod, 0.0, lod_limit);
         s.min_lod = clamp(s.min_lod, 0.0, s.max_lod);
-        s.lod_bias = clamp(s.lod_bias, -has.limits.lod_bias, has.limits.lod_bias);
+        let most_bias = if has.sampler_lod_bias { has.limits.lod_bias } else { 0.0 };
+        s.lod_bias = clamp(s.lod_bias, -most_bias, most_bias);
         s.max_anisotropy = clamp(s.max_anisotropy, 1.0, has.limits.anisotropy);
         s.non_seamless_cube &= has.non_seamless_cube;
         if !has.filter_min_max || s.compare.is_some() {

@@ -20,7 +20,7 @@ use super::textures::{self, Lookup};
 use super::*;
 use crate::shader::Extension::*;
 use crate::shader::ir::BuiltinFunction::{self, *};
-use crate::shader::ir::{AtomicOperation, Scalar, Type};
+use crate::shader::ir::{AtomicOperation, Combiner, Scalar, Span, SubgroupFunction, Type};
 use crate::shader::language::*;
 
 /// How a call is written in the IR.
@@ -83,9 +83,21 @@ const MEMORY_BARRIER: Gate =
 const COUNTER_OPERATIONS: Gate = Gate::only(&[ARB_shader_atomic_counter_ops]);
 const GLSL_460: Gate = Gate::new(460, 0, &[]);
 const BALLOT: Gate = Gate::only(&[ARB_shader_ballot]);
+const VOTE: Gate = Gate::only(&[KHR_shader_subgroup_vote]);
+const ARITHMETIC: Gate = Gate::only(&[KHR_shader_subgroup_arithmetic]);
+const CLUSTERED: Gate = Gate::only(&[KHR_shader_subgroup_clustered]);
+const QUAD: Gate = Gate::only(&[KHR_shader_subgroup_quad]);
 
 use Action::{Call, Twice, Widened};
 use AtomicOperation as Op;
+use SubgroupFunction as Group;
+
+/// The functions named `subgroup`, an infix and a combiner.
+macro_rules! combinations {
+    ($infix:literal, $span:ident: $($name:ident)*) => {
+        &[$((concat!("subgroup", $infix, stringify!($name)), Call(Subgroup(Group::Combine(Combiner::$name, Span::$span))))),*]
+    };
+}
 
 #[rustfmt::skip]
 static ROWS: &[Row] = &[
@@ -230,19 +242,58 @@ static ROWS: &[Row] = &[
     row(&[("atomicCompSwap", Call(Atomic(Op::CompareSwap)))], "iu", &["one one one one"], BUFFER_ATOMICS),
 
     // Groups of invocations, and clocks.
-    row(&[("anyInvocation", Call(AnyInvocation)), ("allInvocations", Call(AllInvocations)),
-          ("allInvocationsEqual", Call(AllInvocationsEqual))], "b", &["one one"], GLSL_460),
-    row(&[("anyInvocationARB", Call(AnyInvocation)), ("allInvocationsARB", Call(AllInvocations)),
-          ("allInvocationsEqualARB", Call(AllInvocationsEqual))], "b", &["one one"],
+    row(&[("anyInvocation", Call(Subgroup(Group::Any))), ("allInvocations", Call(Subgroup(Group::All))),
+          ("allInvocationsEqual", Call(Subgroup(Group::AllEqual)))], "b", &["one one"], GLSL_460),
+    row(&[("anyInvocationARB", Call(Subgroup(Group::Any))), ("allInvocationsARB", Call(Subgroup(Group::All))),
+          ("allInvocationsEqualARB", Call(Subgroup(Group::AllEqual)))], "b", &["one one"],
         Gate::only(&[ARB_shader_group_vote])),
-    row(&[("anyInvocationEXT", Call(AnyInvocation)), ("allInvocationsEXT", Call(AllInvocations)),
-          ("allInvocationsEqualEXT", Call(AllInvocationsEqual))], "b", &["one one"],
+    row(&[("anyInvocationEXT", Call(Subgroup(Group::Any))), ("allInvocationsEXT", Call(Subgroup(Group::All))),
+          ("allInvocationsEqualEXT", Call(Subgroup(Group::AllEqual)))], "b", &["one one"],
         Gate::only(&[EXT_shader_group_vote])),
-    row(&[("ballotARB", Call(Ballot))], "b", &["uint64_t one"], BALLOT),
-    row(&[("readInvocationARB", Call(ReadInvocation))], "fiu", &["gen gen uint"], BALLOT),
-    row(&[("readFirstInvocationARB", Call(ReadFirstInvocation))], "fiu", &["gen gen"], BALLOT),
+    row(&[("ballotARB", Call(Subgroup(Group::Ballot)))], "b", &["uint64_t one"], BALLOT),
+    row(&[("readInvocationARB", Call(Subgroup(Group::Shuffle)))], "fiu", &["gen gen uint"], BALLOT),
+    row(&[("readFirstInvocationARB", Call(Subgroup(Group::BroadcastFirst)))], "fiu", &["gen gen"], BALLOT),
     row(&[("clock2x32ARB", Call(Clock))], "u", &["uvec2"], Gate::only(&[ARB_shader_clock])),
     row(&[("clockARB", Call(Clock))], "m", &["one"], Gate::only(&[ARB_shader_clock])),
+    row(&[("clock2x32EXT", Call(Clock))], "u", &["uvec2"], Gate::only(&[EXT_shader_clock])),
+    row(&[("beginInvocationInterlockARB", Call(BeginInterlock)), ("endInvocationInterlockARB", Call(EndInterlock))],
+        "f", &["void"], Gate::only(&[ARB_fragment_shader_interlock])).only(FRAGMENT),
+    row(&[("beginInvocationInterlockNV", Call(BeginInterlock)), ("endInvocationInterlockNV", Call(EndInterlock))],
+        "f", &["void"], Gate::only(&[NV_fragment_shader_interlock])).only(FRAGMENT),
+
+    // Subgroups.
+    row(&[("subgroupBarrier", Call(SubgroupBarrier)), ("subgroupMemoryBarrier", Call(SubgroupMemoryBarrier)),
+          ("subgroupMemoryBarrierBuffer", Call(SubgroupMemoryBarrier)),
+          ("subgroupMemoryBarrierImage", Call(SubgroupMemoryBarrier))], "f", &["void"], SUBGROUPS),
+    row(&[("subgroupMemoryBarrierShared", Call(SubgroupMemoryBarrier))], "f", &["void"], SUBGROUPS).only(COMPUTE_STAGE),
+    row(&[("subgroupElect", Call(Subgroup(Group::Elect)))], "b", &["one"], SUBGROUPS),
+    row(&[("subgroupAll", Call(Subgroup(Group::All))), ("subgroupAny", Call(Subgroup(Group::Any)))], "b", &["one one"], VOTE),
+    row(&[("subgroupAllEqual", Call(Subgroup(Group::AllEqual)))], "fdiub", &["bool gen"], VOTE),
+    row(&[("subgroupBroadcast", Call(Subgroup(Group::Broadcast)))], "fdiub", &["gen gen uint"], SUBGROUP_BALLOT),
+    row(&[("subgroupBroadcastFirst", Call(Subgroup(Group::BroadcastFirst)))], "fdiub", &["gen gen"], SUBGROUP_BALLOT),
+    row(&[("subgroupBallot", Call(Subgroup(Group::Ballot)))], "b", &["uvec4 one"], SUBGROUP_BALLOT),
+    row(&[("subgroupInverseBallot", Call(Subgroup(Group::InverseBallot)))], "b", &["one uvec4"], SUBGROUP_BALLOT),
+    row(&[("subgroupBallotBitExtract", Call(Subgroup(Group::BallotBitExtract)))], "b", &["one uvec4 uint"], SUBGROUP_BALLOT),
+    row(&[("subgroupBallotBitCount", Call(Subgroup(Group::BallotBitCount(Span::Whole)))),
+          ("subgroupBallotInclusiveBitCount", Call(Subgroup(Group::BallotBitCount(Span::Inclusive)))),
+          ("subgroupBallotExclusiveBitCount", Call(Subgroup(Group::BallotBitCount(Span::Exclusive)))),
+          ("subgroupBallotFindLSB", Call(Subgroup(Group::BallotFindLsb))), ("subgroupBallotFindMSB", Call(Subgroup(Group::BallotFindMsb)))],
+        "u", &["one uvec4"], SUBGROUP_BALLOT),
+    row(&[("subgroupShuffle", Call(Subgroup(Group::Shuffle))), ("subgroupShuffleXor", Call(Subgroup(Group::ShuffleXor)))], "fdiub",
+        &["gen gen uint"], Gate::only(&[KHR_shader_subgroup_shuffle])),
+    row(&[("subgroupShuffleUp", Call(Subgroup(Group::ShuffleUp))), ("subgroupShuffleDown", Call(Subgroup(Group::ShuffleDown)))], "fdiub",
+        &["gen gen uint"], Gate::only(&[KHR_shader_subgroup_shuffle_relative])),
+    row(&[("subgroupQuadBroadcast", Call(Subgroup(Group::QuadBroadcast)))], "fdiub", &["gen gen uint"], QUAD),
+    row(&[("subgroupQuadSwapHorizontal", Call(Subgroup(Group::QuadSwap(0)))), ("subgroupQuadSwapVertical", Call(Subgroup(Group::QuadSwap(1)))),
+          ("subgroupQuadSwapDiagonal", Call(Subgroup(Group::QuadSwap(2))))], "fdiub", &["gen gen"], QUAD),
+    row(combinations!("", Whole: Add Mul Min Max), "fdiu", &["gen gen"], ARITHMETIC),
+    row(combinations!("", Whole: And Or Xor), "iub", &["gen gen"], ARITHMETIC),
+    row(combinations!("Inclusive", Inclusive: Add Mul Min Max), "fdiu", &["gen gen"], ARITHMETIC),
+    row(combinations!("Inclusive", Inclusive: And Or Xor), "iub", &["gen gen"], ARITHMETIC),
+    row(combinations!("Exclusive", Exclusive: Add Mul Min Max), "fdiu", &["gen gen"], ARITHMETIC),
+    row(combinations!("Exclusive", Exclusive: And Or Xor), "iub", &["gen gen"], ARITHMETIC),
+    row(combinations!("Clustered", Clustered: Add Mul Min Max), "fdiu", &["gen gen uint"], CLUSTERED),
+    row(combinations!("Clustered", Clustered: And Or Xor), "iub", &["gen gen uint"], CLUSTERED),
 ];
 
 /// The functions named with a prefix, an atomic operation and a suffix.

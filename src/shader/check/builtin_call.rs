@@ -131,7 +131,14 @@ impl Checker<'_> {
                     "`{name}` needs a constant stream"
                 );
             }
-            Barrier if self.language.stage == Stage::TessControl => {
+            Subgroup(function) => {
+                let valid =
+                    function.takes_constant(arguments.get(1).and_then(Expression::as_integer));
+                let wanted = if function.span().is_some() { "power of two" } else { "invocation" };
+                ensure!(self, valid != Some(false), at, "`{name}` needs a constant {wanted}");
+            }
+            Barrier if self.language.stage != Stage::TessControl => {}
+            Barrier | BeginInterlock | EndInterlock => {
                 let unconditional = self.body.as_ref().is_some_and(|body| {
                     &*self.shader[body.function].name == "main"
                         && body.branches == 0
@@ -141,7 +148,7 @@ impl Checker<'_> {
                     self,
                     unconditional,
                     at,
-                    "`barrier` must be in `main`, outside control flow and before any `return`"
+                    "`{name}` must be in `main`, outside control flow and before any `return`"
                 );
             }
             ImageLoad | ImageStore | ImageAtomic(_) => {

@@ -4,7 +4,9 @@ use std::mem::discriminant;
 
 use super::*;
 use crate::shader::Extension::*;
-use crate::shader::ir::{BLEND_EQUATIONS, DepthLayout, ImageFormat, Packing, Primitive, Spacing};
+use crate::shader::ir::{
+    BLEND_EQUATIONS, DepthLayout, ImageFormat, Interlock, Packing, Primitive, Spacing,
+};
 use crate::shader::language::*;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,6 +35,7 @@ pub enum Id {
     LocalSizeVariable,
     EarlyFragmentTests,
     PostDepthCoverage,
+    Interlock(Interlock),
     OriginUpperLeft,
     PixelCenterInteger,
     Depth(DepthLayout),
@@ -111,6 +114,10 @@ static WITHOUT_VALUE: &[(&str, Id, Gate)] = &[
     ("local_size_variable", Id::LocalSizeVariable, Gate::only(&[ARB_compute_variable_group_size])),
     ("early_fragment_tests", Id::EarlyFragmentTests, IMAGES),
     ("post_depth_coverage", Id::PostDepthCoverage, Gate::only(&[ARB_post_depth_coverage])),
+    ("pixel_interlock_ordered", Id::Interlock(Interlock::PixelOrdered), INTERLOCK),
+    ("pixel_interlock_unordered", Id::Interlock(Interlock::PixelUnordered), INTERLOCK),
+    ("sample_interlock_ordered", Id::Interlock(Interlock::SampleOrdered), INTERLOCK),
+    ("sample_interlock_unordered", Id::Interlock(Interlock::SampleUnordered), INTERLOCK),
     ("origin_upper_left", Id::OriginUpperLeft, COORDINATE_CONVENTIONS),
     ("pixel_center_integer", Id::PixelCenterInteger, COORDINATE_CONVENTIONS),
     ("depth_any", Id::Depth(DepthLayout::Any), CONSERVATIVE_DEPTH),

@@ -122,6 +122,9 @@ impl Checker<'_> {
                 (Stage::Fragment, Id::PostDepthCoverage) => {
                     self.shader.layout.post_depth_coverage = true
                 }
+                (Stage::Fragment, Id::Interlock(kind)) => {
+                    self.settle(item.at, kind, |layout| &mut layout.interlock)?
+                }
                 (Stage::Compute, Id::LocalSizeVariable) => {
                     self.shader.layout.local_size_variable = true
                 }

@@ -24,8 +24,8 @@ pub struct Target {
     pub geometry_point_size: bool,
     /// `shaderStorageImageReadWithoutFormat`.
     pub read_without_format: bool,
-    /// `VK_EXT_shader_subgroup_vote`.
-    pub subgroup_vote: bool,
+    /// Bit `stage as u8` for each stage whose subgroups can vote.
+    pub vote_stages: u8,
     /// `VK_EXT_transform_feedback`.
     pub transform_feedback: bool,
     /// `maxPerStageDescriptorUniformBuffers`. A stage that needs more reads the rest as storage
@@ -113,6 +113,9 @@ pub struct SamplerKey {
     /// For s, t and r: the wrap mode is `GL_CLAMP` and a filter is linear. The shader clamps the
     /// coordinate to [0, 1], and the Vulkan sampler must clamp to the border.
     pub clamp: [u32; 3],
+    /// For s, t and r: the image is twice as long and repeats, with the texels of the texture's
+    /// border in its second half. Never for a cube, a rectangle or a buffer.
+    pub doubled: [u32; 3],
     /// The low and the high bit of each [`DepthMode`].
     pub depth_mode: [u32; 2],
     /// The reference value is clamped to [0, 1], which Vulkan does only for fixed-point formats.
@@ -120,6 +123,8 @@ pub struct SamplerKey {
     /// The Vulkan sampler's border is transparent black. The shader samples
     /// [`Source::WhiteBorder`](super::Source::WhiteBorder) too, and adds [`Emulation::border_colors`].
     pub border: u32,
+    /// The Vulkan sampler has no bias, and the shader adds [`Emulation::lod_biases`].
+    pub lod_bias: u32,
 }
 
 impl SamplerKey {
@@ -174,6 +179,9 @@ pub struct VariantKey {
     pub clip_planes: u8,
     /// The clip control depth mode is `GL_ZERO_TO_ONE`.
     pub zero_to_one_depth: bool,
+    /// Depth is clamped and not clipped, by a fragment shader that writes it from
+    /// [`Emulation::depth_range`] and [`Emulation::depth_offset`].
+    pub depth_clamp: bool,
     /// The rasteriser gets points, from the draw, a later stage or the polygon mode.
     pub points: bool,
     /// The size of points is `gl_PointSize`, where written, and not [`Emulation::point_size`].
@@ -183,6 +191,8 @@ pub struct VariantKey {
     /// The point sprite origin is the corner nearest to row 0 (`GL_LOWER_LEFT`).
     pub point_origin_lower_left: bool,
     pub smooth_points: bool,
+    /// A point smaller than [`Emulation::point_fade_threshold`] has that size, and less alpha.
+    pub fades_points: bool,
     /// Stipple is enabled and the rasteriser gets filled polygons.
     pub polygon_stipple: bool,
     /// `GL_MULTISAMPLE` is enabled and the framebuffer has sample buffers.
@@ -263,11 +273,18 @@ pub struct Emulation {
     pub feedback_offset: u32,
     /// The same word, counted through all the buffers.
     pub feedback_word: u32,
+    pub point_fade_threshold: f32,
     /// Fills a slot of four words.
-    pub padding: [u32; 2],
+    pub padding: u32,
     /// For [`SamplerKey::border`], after the swizzle. For a shadow sampler: the least reference value
     /// for which the black border stands in, and below which the white one does.
     pub border_colors: [[u32; 4]; 32],
+    /// For [`VariantKey::depth_clamp`]: the depths of the near and the far plane.
+    pub depth_range: [f32; 2],
+    /// The polygon offset: what multiplies the slope, and what is added.
+    pub depth_offset: [f32; 2],
+    /// For [`SamplerKey::lod_bias`].
+    pub lod_biases: [f32; 32],
 }
 
 impl Default for Emulation {

@@ -20,6 +20,8 @@ pub struct Relevance {
     per_sample: bool,
     lacks_control_shader: bool,
     remaps_depth: bool,
+    /// The depth test comes before the fragment shader, which so cannot clamp depth.
+    tests_early: bool,
     /// One bit for each sampler, and for each shadow sampler.
     samplers: u32,
     shadow_samplers: u32,
@@ -62,6 +64,8 @@ impl Relevance {
             lacks_control_shader: shader(Stage::TessControl).is_none()
                 && shader(Stage::TessEvaluation).is_some(),
             remaps_depth: !target.depth_clip_control,
+            tests_early: fragment
+                .is_some_and(|s| s.layout.early_fragment_tests || s.layout.post_depth_coverage),
             samplers: mask(false),
             shadow_samplers: mask(true),
         }
@@ -74,9 +78,11 @@ impl Relevance {
         }
         let samplers = SamplerKey {
             clamp: key.samplers.clamp.map(|mask| mask & self.samplers),
+            doubled: key.samplers.doubled.map(|mask| mask & self.samplers),
             depth_mode: key.samplers.depth_mode.map(|mask| mask & self.shadow_samplers),
             clamp_reference: key.samplers.clamp_reference & self.shadow_samplers,
             border: key.samplers.border & self.samplers,
+            lod_bias: key.samplers.lod_bias & self.samplers,
         };
         if self.compute {
             let local_size = only_if(self.variable_local_size, key.local_size);
@@ -91,11 +97,13 @@ impl Relevance {
             two_sided: key.two_sided && self.reads_colors && self.writes_back_colors,
             clamp_vertex_color: key.clamp_vertex_color && self.writes_vertex_colors,
             clamp_fragment_color: key.clamp_fragment_color && self.writes_colors,
-            zero_to_one_depth: key.zero_to_one_depth && self.remaps_depth,
+            zero_to_one_depth: key.zero_to_one_depth && (self.remaps_depth || key.depth_clamp),
+            depth_clamp: key.depth_clamp && !self.tests_early,
             program_point_size: key.program_point_size && key.points && self.writes_point_size,
             coord_replace,
             point_origin_lower_left: key.point_origin_lower_left && sprite,
             smooth_points: key.smooth_points && key.points,
+            fades_points: key.fades_points && key.points && self.writes_colors,
             multisample: key.multisample && self.per_sample,
             extra_draw_buffers: only_if(self.broadcasts_color, key.extra_draw_buffers),
             patch_vertices: only_if(self.lacks_control_shader, key.patch_vertices),

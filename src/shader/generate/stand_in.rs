@@ -16,6 +16,7 @@ pub fn missing_stages(pipeline: Pipeline) -> Vec<LinkedStage> {
     }
     if let (Some(producer), None) = (last_vertex_stage(pipeline.stages), stage(Stage::Fragment))
         && (pipeline.discarding_clip_planes() != 0
+            || key.depth_clamp
             || key.polygon_stipple
             || key.wide_lines
             || key.line_stipple

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::SubgroupFunction;
+
 /// A built-in input or output; `Variable::storage` tells which.
 ///
 /// `gl_PerVertex` is taken apart: `gl_in[i].gl_Position` is element `i` of an input array named `gl_Position` that is
@@ -71,7 +73,9 @@ pub enum BuiltinVariable {
     LocalInvocationIndex,
     /// `gl_LocalGroupSizeARB`.
     LocalGroupSize,
-    // `ARB_shader_ballot`; the masks are `uint64_t`.
+    // Subgroups. The masks are `uvec4`, or `uint64_t` in `ARB_shader_ballot`.
+    NumSubgroups,
+    SubgroupId,
     SubgroupSize,
     SubgroupInvocation,
     SubgroupEqMask,
@@ -214,12 +218,12 @@ pub enum BuiltinFunction {
     ImageSize,
     ImageSamples,
     ImageAtomic(AtomicOperation),
-    AnyInvocation,
-    AllInvocations,
-    AllInvocationsEqual,
-    Ballot,
-    ReadInvocation,
-    ReadFirstInvocation,
+    Subgroup(SubgroupFunction),
+    SubgroupBarrier,
+    /// `subgroupMemoryBarrier`, and its forms for one kind of memory.
+    SubgroupMemoryBarrier,
+    BeginInterlock,
+    EndInterlock,
     /// `clock2x32ARB` and `clockARB`, told apart by the result's type.
     Clock,
     /// The `demote` statement.
@@ -264,6 +268,7 @@ impl BuiltinFunction {
             Barrier | MemoryBarrier | MemoryBarrierAtomicCounter | MemoryBarrierBuffer => true,
             MemoryBarrierShared | MemoryBarrierImage | GroupMemoryBarrier => true,
             AtomicCounterIncrement | AtomicCounterDecrement | AtomicCounter(_) => true,
+            SubgroupBarrier | SubgroupMemoryBarrier | BeginInterlock | EndInterlock => true,
             ImageStore | ImageAtomic(_) => true,
             _ => false,
         }

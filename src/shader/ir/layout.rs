@@ -21,6 +21,7 @@ pub struct StageLayout {
     pub local_size_variable: bool,
     pub early_fragment_tests: bool,
     pub post_depth_coverage: bool,
+    pub interlock: Option<Interlock>,
     /// From a redeclaration of `gl_FragCoord`.
     pub origin_upper_left: bool,
     pub pixel_center_integer: bool,
@@ -96,6 +97,16 @@ pub enum DepthLayout {
     Greater,
     Less,
     Unchanged,
+}
+
+/// Which fragments a critical section keeps apart, and whether in the order of their primitives.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Interlock {
+    #[default]
+    PixelOrdered,
+    PixelUnordered,
+    SampleOrdered,
+    SampleUnordered,
 }
 
 /// An image's format qualifier. `format as u32` is SPIR-V's `ImageFormat`.

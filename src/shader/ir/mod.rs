@@ -8,6 +8,7 @@ mod builtin;
 mod constant;
 mod expression;
 mod layout;
+mod subgroup;
 mod types;
 mod variable;
 mod walk;
@@ -22,6 +23,7 @@ pub use builtin::*;
 pub use constant::*;
 pub use expression::*;
 pub use layout::*;
+pub use subgroup::*;
 pub use types::*;
 pub use variable::*;
 

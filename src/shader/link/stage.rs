@@ -56,6 +56,7 @@ pub(super) fn merge_layouts(shaders: &[&Shader]) -> LinkResult<StageLayout> {
             ("vertex order", join_optional(&mut into.clockwise, &other.clockwise)),
             ("local size", join_optional(&mut into.local_size, &other.local_size)),
             ("gl_FragDepth layout", join_optional(&mut into.depth, &other.depth)),
+            ("interlock", join_optional(&mut into.interlock, &other.interlock)),
             ("gl_in", join_optional(&mut into.per_vertex_input, &other.per_vertex_input)),
             ("gl_PerVertex", join_optional(&mut into.per_vertex_output, &other.per_vertex_output)),
         ];
@@ -126,7 +127,8 @@ pub(super) fn complete(shader: &mut Shader, options: &LinkOptions) -> LinkResult
         Ok(())
     };
     match stage {
-        Stage::Vertex | Stage::Fragment => {}
+        Stage::Vertex => {}
+        Stage::Fragment => check_interlock(shader)?,
         Stage::TessControl => needs("the number of vertices", layout.patch_vertices.is_some())?,
         Stage::TessEvaluation => {
             needs("a primitive mode", layout.input_primitive.is_some())?;
@@ -148,6 +150,26 @@ pub(super) fn complete(shader: &mut Shader, options: &LinkOptions) -> LinkResult
             );
         }
     }
+    Ok(())
+}
+
+/// A shader has one critical section, with the default order unless it declares one, or has none.
+fn check_interlock(shader: &mut Shader) -> LinkResult {
+    use BuiltinFunction::{BeginInterlock, EndInterlock};
+    let mut calls = Vec::new();
+    for statement in shader.statements() {
+        statement.walk(&mut |call| {
+            if let ExpressionKind::Builtin(end @ (BeginInterlock | EndInterlock), _) = call.kind {
+                calls.push(end);
+            }
+        });
+    }
+    require!(
+        calls.is_empty() || calls == [BeginInterlock, EndInterlock],
+        "an interlock must begin once, and then end once"
+    );
+    let order = shader.layout.interlock.unwrap_or_default();
+    shader.layout.interlock = (!calls.is_empty()).then_some(order);
     Ok(())
 }
 

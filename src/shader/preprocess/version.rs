@@ -2,6 +2,7 @@
 
 use super::{Failure, Kind, Outcome, Preprocessor, Token};
 use crate::shader::Extension::{self, *};
+use crate::shader::extensions::SUBGROUP_FEATURES;
 use crate::shader::language::{LINE_CONTINUATION, Tolerance};
 use crate::shader::{ExtensionSet, Options, Position, Profile, Version};
 
@@ -36,13 +37,15 @@ fn implied(extension: Extension) -> &'static [Extension] {
             EXT_texture_buffer,
             EXT_texture_cube_map_array,
         ],
+        _ if SUBGROUP_FEATURES.contains(&extension) => &[KHR_shader_subgroup_basic],
         _ => &[],
     }
 }
 
 impl Preprocessor<'_> {
     pub(super) fn supports(&self, extension: Extension) -> bool {
-        self.options.extensions.contains(extension) && extension.exists_in(self.language.version)
+        self.options.offers(extension, self.language.stage)
+            && extension.exists_in(self.language.version)
     }
 
     /// Settles the version, if nothing has yet.

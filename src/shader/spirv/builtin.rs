@@ -5,7 +5,7 @@ use rspirv::spirv::{BuiltIn, ExecutionMode, Word};
 use super::{Operands, Reader, Result, invalid};
 use crate::shader::ir::{BuiltinVariable as Glsl, DepthLayout, Primitive, Spacing, Stage};
 
-const VARIABLES: [(BuiltIn, Glsl, &str); 32] = [
+const VARIABLES: [(BuiltIn, Glsl, &str); 41] = [
     (BuiltIn::Position, Glsl::Position, "gl_Position"),
     (BuiltIn::PointSize, Glsl::PointSize, "gl_PointSize"),
     (BuiltIn::ClipDistance, Glsl::ClipDistance, "gl_ClipDistance"),
@@ -38,6 +38,15 @@ const VARIABLES: [(BuiltIn, Glsl, &str); 32] = [
     (BuiltIn::LocalInvocationId, Glsl::LocalInvocationId, "gl_LocalInvocationID"),
     (BuiltIn::GlobalInvocationId, Glsl::GlobalInvocationId, "gl_GlobalInvocationID"),
     (BuiltIn::LocalInvocationIndex, Glsl::LocalInvocationIndex, "gl_LocalInvocationIndex"),
+    (BuiltIn::NumSubgroups, Glsl::NumSubgroups, "gl_NumSubgroups"),
+    (BuiltIn::SubgroupId, Glsl::SubgroupId, "gl_SubgroupID"),
+    (BuiltIn::SubgroupSize, Glsl::SubgroupSize, "gl_SubgroupSize"),
+    (BuiltIn::SubgroupLocalInvocationId, Glsl::SubgroupInvocation, "gl_SubgroupInvocationID"),
+    (BuiltIn::SubgroupEqMask, Glsl::SubgroupEqMask, "gl_SubgroupEqMask"),
+    (BuiltIn::SubgroupGeMask, Glsl::SubgroupGeMask, "gl_SubgroupGeMask"),
+    (BuiltIn::SubgroupGtMask, Glsl::SubgroupGtMask, "gl_SubgroupGtMask"),
+    (BuiltIn::SubgroupLeMask, Glsl::SubgroupLeMask, "gl_SubgroupLeMask"),
+    (BuiltIn::SubgroupLtMask, Glsl::SubgroupLtMask, "gl_SubgroupLtMask"),
 ];
 
 /// The variable that a built-in is in GLSL, and its name.

@@ -1,7 +1,7 @@
 //! The instructions within a block that read or write memory, or that take several statements.
 
 use rspirv::dr::Instruction;
-use rspirv::spirv::{Decoration, GlslStd450Op, MemorySemantics, Op, Word};
+use rspirv::spirv::{Decoration, GlslStd450Op, MemorySemantics, Op, Scope, Word};
 
 use super::declaration::zero;
 use super::operation::{call, convert, index, select_part};
@@ -164,6 +164,11 @@ impl Reader<'_> {
                 (self.shader.stage == Stage::Compute)
                     .then(|| command(MemoryBarrierShared, Vec::new())),
             ),
+            Op::ControlBarrier
+                if self.operand(operands, 0)?.as_integer() == Some(Scope::Subgroup as i64) =>
+            {
+                to.push(command(SubgroupBarrier, Vec::new()));
+            }
             Op::ControlBarrier => {
                 to.extend(orders_buffers(2)?.then(|| command(MemoryBarrier, Vec::new())));
                 to.push(command(Barrier, Vec::new()));

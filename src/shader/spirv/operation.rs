@@ -8,7 +8,7 @@ use rspirv::spirv::{GlslStd450Op as Std, Op};
 use super::{Operands, Reader, Result, invalid, require};
 use crate::shader::ir::{
     BinaryOperator as Binary, BuiltinFunction as Function, Expression, ExpressionKind, Literal,
-    Scalar, Type, UnaryOperator,
+    Scalar, Span, SubgroupFunction, Type, UnaryOperator,
 };
 
 /// What an instruction takes its operands as.
@@ -109,9 +109,9 @@ fn of_one_operand(op: Op) -> Option<Function> {
         Op::DPdxCoarse => Function::DFdxCoarse,
         Op::DPdyCoarse => Function::DFdyCoarse,
         Op::FwidthCoarse => Function::FwidthCoarse,
-        Op::SubgroupAnyKHR => Function::AnyInvocation,
-        Op::SubgroupAllKHR => Function::AllInvocations,
-        Op::SubgroupAllEqualKHR => Function::AllInvocationsEqual,
+        Op::SubgroupAnyKHR => Function::Subgroup(SubgroupFunction::Any),
+        Op::SubgroupAllKHR => Function::Subgroup(SubgroupFunction::All),
+        Op::SubgroupAllEqualKHR => Function::Subgroup(SubgroupFunction::AllEqual),
         _ => return None,
     })
 }
@@ -316,12 +316,48 @@ impl Reader<'_> {
             },
             _ => match core_form(op) {
                 Some((form, kind)) => apply(form, kind, ty, self.operand_list(operands)?)?,
-                None => return invalid(format!("Op{op:?} is not supported")),
+                None => self.subgroup_operation(op, ty, operands)?,
             },
         };
         // A block's parts have a name and qualifiers that their declared types lack.
         require(value.ty.shape() == ty.shape(), "an instruction's result has the wrong type")?;
         Ok(value)
+    }
+
+    /// The first operand is the scope, which can only be the subgroup.
+    fn subgroup_operation(&self, op: Op, ty: &Type, operands: Operands) -> Result<Expression> {
+        let span = match operands.word(1) {
+            Ok(1) => Span::Inclusive,
+            Ok(2) => Span::Exclusive,
+            Ok(3) => Span::Clustered,
+            _ => Span::Whole,
+        };
+        let kinds = [(Scalar::Float, Any), (Scalar::Uint, Unsigned), (Scalar::Int, Signed)];
+        let found = SubgroupFunction::all(span).find_map(|function| {
+            let (_, kind) = kinds.iter().find(|row| function.instruction(row.0).0 == op)?;
+            Some((function, *kind))
+        });
+        let Some((mut function, kind)) = found else {
+            return invalid(format!("Op{op:?} is not supported"));
+        };
+        let first = if function.span().is_some() { 2 } else { 1 };
+        let mut arguments = self.operand_list(operands.from(first))?;
+        if let SubgroupFunction::QuadSwap(direction) = &mut function {
+            let given = arguments.pop().and_then(|last| last.as_integer());
+            *direction = given.and_then(|given| given.try_into().ok()).unwrap_or(u8::MAX);
+        }
+        if kind == Any {
+            return Ok(call(Function::Subgroup(function), arguments, ty));
+        }
+        let mut arguments = arguments.into_iter();
+        let Some(value) = arguments.next() else {
+            return invalid("an instruction lacks an operand");
+        };
+        let value = as_kind(value, kind)?;
+        let own_type = value.ty.clone();
+        let arguments = [value].into_iter().chain(arguments).collect();
+        let result = call(Function::Subgroup(function), arguments, &own_type);
+        convert(result, ty.scalar().unwrap_or(Scalar::Bool))
     }
 }
 

@@ -269,3 +269,75 @@ fn an_es_2_shader_clips_by_distance() {
     expect_area(0..SIZE / 2, 0..SIZE, BLACK);
     expect_area(SIZE / 2..SIZE, 0..SIZE, GREEN_PIXEL);
 }
+
+#[test]
+fn clamped_depth_is_not_clipped_and_stays_in_the_range() {
+    let _gl = Gl::compatibility();
+    let depth = |x| {
+        let mut depth = 0f32;
+        unsafe { glReadPixels(x, 8, 1, 1, DEPTH_COMPONENT, FLOAT, (&raw mut depth).cast()) };
+        depth
+    };
+    use_program(
+        "attribute vec4 position; void main() { gl_Position = vec4(position.xy, 2.0 * position.x, 1); }",
+        "void main() { gl_FragColor = vec4(0, 1, 0, 1); }",
+    );
+    unsafe {
+        glEnable(DEPTH_TEST);
+        glDepthFunc(ALWAYS);
+        glEnable(DEPTH_CLAMP);
+        draw_quad();
+        glDepthRange(0.25, 0.75);
+        draw_quad();
+    }
+    expect_all(GREEN_PIXEL);
+    // The centre of pixel 8 is at x = 1/16, and so at z = 1/8.
+    for (x, expected) in [(0, 0.25), (8, 0.5 + 0.25 / 8.0), (15, 0.75)] {
+        assert!((depth(x) - expected).abs() < 1e-4, "{x}: {}", depth(x));
+    }
+    unsafe {
+        glEnable(POLYGON_OFFSET_FILL);
+        glPolygonOffset(1.0, 0.0);
+    }
+    draw_quad();
+    // Depth rises by 1/16 with each pixel.
+    assert!((depth(8) - (0.5 + 0.25 / 8.0 + 1.0 / 16.0)).abs() < 1e-4, "{}", depth(8));
+}
+
+#[test]
+fn a_texture_bias_moves_implicit_and_explicit_levels() {
+    let _gl = Gl::compatibility();
+    let (red, green) = ([255, 0, 0, 255], [0u8, 255, 0, 255]);
+    row_texture(0, TEXTURE_2D, &[red; 2]);
+    unsafe {
+        glTexImage2D(
+            TEXTURE_2D,
+            1,
+            RGBA as i32,
+            1,
+            1,
+            0,
+            RGBA,
+            UNSIGNED_BYTE,
+            green.as_ptr().cast(),
+        );
+        glTexParameteri(TEXTURE_2D, TEXTURE_MIN_FILTER, NEAREST_MIPMAP_NEAREST as i32);
+    }
+    // Each of these is at level 0 with no bias.
+    for lookup in [
+        "texture2D(image, gl_FragCoord.xy / 2.0 * vec2(1, 0))",
+        "texture2DLod(image, vec2(0), 0.0)",
+        "texture2DGradARB(image, vec2(0), vec2(0.5, 0), vec2(0))",
+    ] {
+        let fragment = format!(
+            "#extension GL_ARB_shader_texture_lod : require
+            uniform sampler2D image; void main() {{ gl_FragColor = {lookup}; }}"
+        );
+        use_program(PLAIN_VERTEX, &fragment);
+        for (bias, expected) in [(0.25, red), (1.0, green)] {
+            unsafe { glTexParameterf(TEXTURE_2D, TEXTURE_LOD_BIAS, bias) };
+            draw_quad();
+            expect_all(expected);
+        }
+    }
+}

@@ -3,6 +3,7 @@
 mod activity;
 mod corpus;
 mod emulation;
+mod invocations;
 mod language;
 mod memory;
 mod modules;

@@ -18,7 +18,7 @@ pub(super) const FLOOR: Target = Target {
     draw_parameters: false,
     geometry_point_size: false,
     read_without_format: false,
-    subgroup_vote: false,
+    vote_stages: 0,
     transform_feedback: false,
     max_uniform_buffers: 12,
     max_uniform_range: 16384,
@@ -62,10 +62,12 @@ pub(super) fn every_emulation() -> VariantKey {
         clamp_vertex_color: true,
         clamp_fragment_color: true,
         clip_planes: 0b1010_0111,
+        depth_clamp: true,
         points: true,
         program_point_size: true,
         coord_replace: 1,
         smooth_points: true,
+        fades_points: true,
         polygon_stipple: true,
         multisample: true,
         extra_draw_buffers: 2,
@@ -74,7 +76,8 @@ pub(super) fn every_emulation() -> VariantKey {
         expands_points: true,
         ..VariantKey::default()
     };
-    key.samplers.clamp = [1; 3];
+    (key.samplers.clamp, key.samplers.lod_bias) = ([1; 3], 1);
+    key.samplers.doubled = [1, 0, 0];
     (key.samplers.border, key.samplers.clamp_reference) = (1, 1);
     key
 }

@@ -198,3 +198,23 @@ fn per_vertex_arrays_agree_with_the_stage() {
         )],
     );
 }
+
+#[test]
+fn subgroup_and_interlock_functions_keep_their_rules() {
+    let text = |extension: &str, body: &str| {
+        format!(
+            "#version 450\n#extension GL_{extension} : require\nuniform uint n; void main() {{ {body} }}"
+        )
+    };
+    let (ballot, clustered) = ("KHR_shader_subgroup_ballot", "KHR_shader_subgroup_clustered");
+    accepts(Stage::Vertex, &text(ballot, "subgroupBroadcast(gl_SubgroupSize, 1);"));
+    refuses(Stage::Vertex, &text(ballot, "subgroupBroadcast(1.0, n);"), "constant invocation");
+    refuses(Stage::Vertex, &text(ballot, "subgroupAdd(1.0);"), "KHR_shader_subgroup_arithmetic");
+    refuses(Stage::Vertex, &text(clustered, "subgroupClusteredAdd(n, 3);"), "power of two");
+    let branching =
+        text("ARB_fragment_shader_interlock", "if (n > 0) beginInvocationInterlockARB();");
+    refuses(Stage::Fragment, &branching, "outside control flow");
+    let mut options = Options::default();
+    options.limits.subgroups.stages = 1 << Stage::Compute as u32;
+    assert!(refusal(Stage::Vertex, &text(ballot, ""), &options).is_some());
+}

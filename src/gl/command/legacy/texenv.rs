@@ -84,7 +84,10 @@ impl Context {
                 new.mode = value.enumerant::<EnvironmentMode>(&self.setup.features)?
             }
             Parameter::Color => new.color = value.color()?.into(),
-            Parameter::LodBias => new.lod_bias = value.float()?,
+            Parameter::LodBias => {
+                new.lod_bias = value.float()?;
+                self.textures.shared.note_emulation(!self.setup.capabilities().sampler_lod_bias);
+            }
             Parameter::Function(part) => {
                 let function: Function = value.enumerant(&self.setup.features)?;
                 ensure!(

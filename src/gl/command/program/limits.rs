@@ -11,6 +11,20 @@ fn combined_components(context: &Context, stage: Stage) -> u32 {
     in_blocks + context.setup.limits.stage(stage).max_uniform_components
 }
 
+fn subgroup_stages(context: &Context) -> u32 {
+    use crate::enums::*;
+    let bits = [
+        VERTEX_SHADER_BIT,
+        TESS_CONTROL_SHADER_BIT,
+        TESS_EVALUATION_SHADER_BIT,
+        GEOMETRY_SHADER_BIT,
+        FRAGMENT_SHADER_BIT,
+        COMPUTE_SHADER_BIT,
+    ];
+    let stages = context.setup.limits.subgroups.stages;
+    (0..bits.len()).filter(|stage| stages >> stage & 1 == 1).map(|stage| bits[stage]).sum()
+}
+
 pub static QUERIES: &[Query] = queries! {
     MAX_VERTEX_UNIFORM_VECTORS if ARB_ES2_compatibility => |c| {
         c.setup.limits.stage(Vertex).max_uniform_components / 4
@@ -97,6 +111,12 @@ pub static QUERIES: &[Query] = queries! {
         c.setup.limits.max_combined_shader_output_resources
     },
     MAX_UNIFORM_LOCATIONS if ARB_explicit_uniform_location => |c| c.setup.limits.max_uniform_locations,
+    SUBGROUP_SIZE_KHR if KHR_shader_subgroup => |c| c.setup.limits.subgroups.size,
+    SUBGROUP_SUPPORTED_STAGES_KHR if KHR_shader_subgroup => |c| subgroup_stages(c),
+    SUBGROUP_SUPPORTED_FEATURES_KHR if KHR_shader_subgroup => |c| c.setup.limits.subgroups.features,
+    SUBGROUP_QUAD_ALL_STAGES_KHR if KHR_shader_subgroup => |c| {
+        c.setup.limits.subgroups.quad_all_stages
+    },
     MAX_SUBROUTINES if ARB_shader_subroutine => |c| c.setup.limits.max_subroutines,
     MAX_SUBROUTINE_UNIFORM_LOCATIONS if ARB_shader_subroutine => |c| {
         c.programs.link_limits.max_subroutine_uniform_locations

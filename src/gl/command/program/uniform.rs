@@ -275,7 +275,7 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "gl{,Program}Uniform#{f,d,i,ui,i64ARB,ui64ARB}")]
+    #[doc(alias = "gl{,Program}Uniform#{f,d,i,ui,i64ARB,ui64ARB,i64NV,ui64NV}")]
     pub fn uniform(&mut self, program: Option<u32>, location: i32, value: Vector) -> GlResult {
         let read = &|length| Ok(&value.1[..length]);
         self.update_uniform(
@@ -284,7 +284,7 @@ impl Context {
         )
     }
 
-    #[doc(alias = "gl{,Program}Uniform#{fv,dv,iv,uiv,i64vARB,ui64vARB}")]
+    #[doc(alias = "gl{,Program}Uniform#{fv,dv,iv,uiv,i64vARB,ui64vARB,i64vNV,ui64vNV}")]
     pub fn uniform_vectors(
         &mut self,
         program: Option<u32>,
@@ -317,7 +317,7 @@ impl Context {
         self.update_uniform(program, &Update { location, count, form: values.0, transpose, read })
     }
 
-    #[doc(alias = "glGetUniform{fv,dv,iv,uiv,i64vARB,ui64vARB}")]
+    #[doc(alias = "glGetUniform{fv,dv,iv,uiv,i64vARB,ui64vARB,i64vNV,ui64vNV}")]
     pub fn get_uniform(&mut self, program: u32, location: i32, result: ParamsOut) -> GlResult {
         self.get_uniform_bounded(program, location, i32::MAX, result)
     }

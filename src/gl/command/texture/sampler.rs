@@ -115,5 +115,6 @@ impl Context {
 /// Whether a shader may have to do a part of this sampler's work.
 pub(super) fn may_emulate_wrapping(setup: &Setup, sampler: &SamplerState) -> bool {
     sampler.wrap.contains(&Wrap::Clamp)
+        || (sampler.lod_bias != 0.0 && !setup.capabilities().sampler_lod_bias)
         || (sampler.border != ColorBits::default() && !has_every_border(setup))
 }

@@ -57,6 +57,18 @@ impl Drawing<'_> {
         }
     }
 
+    pub(super) fn emulates_depth_clamp(&self) -> bool {
+        self.clip.depth_clamp && !self.setup.capabilities().depth_clamp
+    }
+
+    /// The polygon offset for a shader that writes depth, which the device does not offset.
+    pub(super) fn emulated_depth_offset(&self) -> [f32; 2] {
+        let Some(bias) = self.raster_state().depth_bias else { return [0.0; 2] };
+        // The shader works in floats, which resolve 23 bits near a depth of 1.
+        let narrow = self.framebuffers.targets.depth == Some(crate::format::Format::D16Unorm);
+        [bias.slope, bias.constant / if narrow { 65_535.0 } else { 8_388_608.0 }]
+    }
+
     fn raster_state(&self) -> gpu::RasterState {
         let (polygon, line, shape) = (self.polygon, self.line, self.draw.shape);
         let mut state = gpu::RasterState { discard: self.discards(), ..Default::default() };

@@ -122,6 +122,8 @@ pub struct State {
     numbers_binding: Option<usize>,
     /// The samplers whose border the shaders emulate, each with its colour.
     border_colors: Vec<(usize, gpu::ColorBits)>,
+    /// For each sampler, the bias that shaders must add to its level of detail.
+    lod_biases: [f32; 32],
     /// The storage of the element buffer, once an indexed draw has checked it.
     elements: Option<Arc<gpu::Buffer>>,
     /// The vertex stage of a pixel draw.

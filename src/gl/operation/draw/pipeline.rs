@@ -141,7 +141,8 @@ impl Drawing<'_> {
     /// Gives the recorder the variant for the current state. Returns what that makes dirty.
     pub(super) fn choose_variant(&mut self, active: &mut Active, dirty: Dirty) -> GlResult<Dirty> {
         let emulated = self.textures.samplers_need_emulation();
-        let concerns = Dirty::VARIANT | Dirty::RASTER | Dirty::BLEND;
+        let mut concerns = Dirty::VARIANT | Dirty::RASTER | Dirty::BLEND;
+        concerns.set(Dirty::VIEWPORT, self.emulates_depth_clamp());
         let resampled = dirty.contains(Dirty::TEXTURES) && emulated;
         let Some(pipeline) =
             active.pipeline.as_ref().filter(|_| dirty.intersects(concerns) || resampled)
@@ -163,7 +164,10 @@ impl Drawing<'_> {
         let mut colors = Dirty::empty();
         if let Some(last) = active.stages.iter().flatten().next_back().filter(|_| emulated) {
             key.samplers = self.sampler_key(last)?;
-            colors.set(Dirty::EMULATION, key.samplers.border != 0);
+            colors.set(Dirty::EMULATION, key.samplers.border | key.samplers.lod_bias != 0);
+        }
+        if key.depth_clamp {
+            colors |= Dirty::EMULATION;
         }
         if active.key.replace(key) == Some(key) && active.variant.is_some() {
             return Ok(colors);
@@ -191,7 +195,7 @@ impl Drawing<'_> {
         Ok(changed)
     }
 
-    /// What shaders must do for the samplers of `executable`. Leaves their border colours in `draw`.
+    /// What shaders must do for the samplers of `executable`. Leaves their numbers in `draw`.
     fn sampler_key(&mut self, executable: &Executable) -> GlResult<SamplerKey> {
         let (mut key, slots) = (SamplerKey::default(), &executable.program.layout.samplers);
         let values = executable.values.lock();
@@ -201,6 +205,9 @@ impl Drawing<'_> {
         self.draw.border_colors.clear();
         for ((slot, &unit), index) in slots.iter().zip(&values.sampler_units).zip(0..u32::BITS) {
             UnitBinder!(self).emulate_sampler(unit as _, slot.ty, index, &mut key);
+            let bias = UnitBinder!(self).emulated_lod_bias(unit as _, slot.ty);
+            key.lod_bias |= u32::from(bias != 0.0) << index;
+            self.draw.lod_biases[index as usize] = bias;
             if key.border.count_ones() < spare
                 && let Some(color) = UnitBinder!(self).emulated_border(unit as _, slot.ty)?
             {
@@ -241,6 +248,7 @@ impl Drawing<'_> {
         }
         let polygon_mode = (class == Class::Triangles).then(|| self.native_polygon_mode());
         key.zero_to_one_depth = self.clip.depth == ClipDepth::ZeroToOne;
+        key.depth_clamp = self.emulates_depth_clamp();
         key.flat_shading = self.primitives.shade_model == ShadeModel::Flat;
         key.two_sided = if vertex == Provider::Fixed {
             self.legacy.two_sided_lighting()

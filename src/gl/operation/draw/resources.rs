@@ -140,8 +140,13 @@ impl Drawing<'_> {
             tessellation_inner: self.primitives.patch_inner,
             tessellation_outer: self.primitives.patch_outer,
             polygon_stipple: self.polygon.stipple_pattern,
+            lod_biases: self.draw.lod_biases,
             ..numbers.step.emulation()
         };
+        if self.emulates_depth_clamp() {
+            emulation.depth_range = self.viewport.depth_ranges[0].map(|depth| depth as f32);
+            emulation.depth_offset = self.emulated_depth_offset();
+        }
         if self.color.clamp_fragment.applies(targets.fixed_point) {
             emulation.alpha_reference = emulation.alpha_reference.clamp(0.0, 1.0);
         }

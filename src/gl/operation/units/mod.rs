@@ -86,6 +86,18 @@ impl UnitBinder<'_> {
         }
     }
 
+    /// The bias of `unit`'s level of detail if the shader must add it, and otherwise zero.
+    pub fn emulated_lod_bias(&self, unit: usize, shader_type: TextureType) -> f32 {
+        let capabilities = self.setup.capabilities();
+        if capabilities.sampler_lod_bias {
+            return 0.0;
+        }
+        let state = self.textures.bound(unit, Target::of_shader_type(shader_type)).lock();
+        let bias = self.textures.sampler_state(unit, &state).lod_bias;
+        let most = capabilities.limits.lod_bias;
+        (bias + self.legacy.texture_lod_bias(unit)).clamp(-most, most)
+    }
+
     /// The border colour of `unit`, if the shader must apply it.
     pub fn emulated_border(
         &mut self,

@@ -69,7 +69,11 @@ pub fn shader_target(device: &gpu::Device) -> Target {
         geometry_point_size: capabilities.geometry_point_size,
         read_without_format: capabilities.storage_read_without_format,
         transform_feedback: capabilities.transform_feedback,
-        subgroup_vote: capabilities.subgroup_vote,
+        vote_stages: if capabilities.subgroup_vote {
+            capabilities.limits.subgroup_stages as u8
+        } else {
+            0
+        },
         max_uniform_buffers: capabilities.limits.stage_uniform_buffers,
         max_uniform_range: capabilities.limits.uniform_buffer_range,
         recompiles_on_uniforms: capabilities.quirks.recompiles_on_uniforms,

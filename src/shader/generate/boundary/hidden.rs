@@ -9,6 +9,10 @@ pub enum Hidden {
     /// The distance to each enabled clip plane.
     ClipDistances,
     PointCoordinate,
+    /// What multiplies the alpha of a faded point.
+    PointFade,
+    /// The z and w of the position, where the near plane has a z of 0.
+    Depth,
     /// In pixels.
     LinePosition,
     /// The provoking vertex's `LinePosition`, and the line's settings.
@@ -27,7 +31,8 @@ impl Hidden {
             Hidden::ClipDistances => {
                 Type::FLOAT.array(Some(pipeline.discarding_clip_planes().count_ones()))
             }
-            Hidden::PointCoordinate | Hidden::LinePosition => Type::VEC2,
+            Hidden::PointCoordinate | Hidden::Depth | Hidden::LinePosition => Type::VEC2,
+            Hidden::PointFade => Type::FLOAT,
             Hidden::LineStart => Type::Vector(Scalar::Uint, 4),
             Hidden::FeedbackWord => Type::UINT,
         }
@@ -42,6 +47,8 @@ impl Hidden {
         let all = [
             (Hidden::ClipDistances, Class::PLAIN, pipeline.discarding_clip_planes() != 0),
             (Hidden::PointCoordinate, Class::PLAIN, key.expands_points),
+            (Hidden::PointFade, flat, key.fades_points),
+            (Hidden::Depth, Class::PLAIN, key.depth_clamp),
             (Hidden::LinePosition, linear, lines),
             (Hidden::LineStart, flat, lines),
             (Hidden::FeedbackWord, flat, key.draws_feedback),

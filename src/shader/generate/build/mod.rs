@@ -5,6 +5,7 @@
 
 mod flow;
 mod shape;
+mod subgroup;
 mod value;
 
 use std::cell::{RefCell, RefMut};

@@ -288,15 +288,21 @@ impl<'a> Value<'a> {
         )
     }
 
+    /// An integer's bits as an unsigned one. A constant scalar stays one.
+    pub fn unsigned(self) -> Self {
+        let expression = self.code.state().function.expressions[self.handle].clone();
+        match expression {
+            Expression::Literal(naga::Literal::I32(value)) => self.code.uint(value as u32),
+            _ if self.scalar().size() == 8 => self.cast(Scalar::Uint64),
+            _ => self.cast(Scalar::Uint),
+        }
+    }
+
     /// A component-wise operation on scalars and vectors.
     pub fn binary(self, op: BinaryOperator, right: Self) -> Self {
         use BinaryOperator::*;
         // naga shifts only by unsigned amounts.
-        let right = match (op, right.scalar()) {
-            (ShiftLeft | ShiftRight, Scalar::Int) => right.cast(Scalar::Uint),
-            (ShiftLeft | ShiftRight, Scalar::Int64) => right.cast(Scalar::Uint64),
-            _ => right,
-        };
+        let right = if matches!(op, ShiftLeft | ShiftRight) { right.unsigned() } else { right };
         let (left, right) = (self.splat(right.rows()), right.splat(self.rows()));
         let shape = match op {
             Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual => {

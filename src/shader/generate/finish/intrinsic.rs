@@ -4,6 +4,7 @@ use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::{GlslStd450Op, ImageOperands, Op};
 
 use super::{Pass, id_of};
+use crate::shader::ir::Span;
 
 /// Each takes the call's arguments as its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +29,8 @@ pub enum Intrinsic {
         op: Op,
         texture: usize,
     },
+    /// An operation of a subgroup, whose span follows its first argument.
+    Subgroup(Op, Option<Span>),
     /// No instruction: it says that its argument has no more than half precision.
     Relaxed,
 }
@@ -53,6 +56,10 @@ impl Pass {
                 return None;
             }
             Intrinsic::Plain(op) | Intrinsic::Atomic(op) => op,
+            Intrinsic::Subgroup(op, span) => {
+                operands.splice(1..1, span.map(|span| Operand::LiteralBit32(span as u32)));
+                op
+            }
             Intrinsic::Extended(op) | Intrinsic::Interpolate(op) => {
                 let function = Operand::LiteralExtInstInteger(op as u32);
                 operands.splice(0..0, [Operand::IdRef(self.extended_set), function]);

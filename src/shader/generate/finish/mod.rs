@@ -62,8 +62,8 @@ const EXTENSIONS: [(Capability, &str); 9] = [
     (Capability::AtomicFloat32AddEXT, "SPV_EXT_shader_atomic_float_add"),
     (Capability::AtomicFloat32MinMaxEXT, "SPV_EXT_shader_atomic_float_min_max"),
     (Capability::ShaderClockKHR, "SPV_KHR_shader_clock"),
-    (Capability::SubgroupBallotKHR, "SPV_KHR_shader_ballot"),
-    (Capability::SubgroupVoteKHR, "SPV_KHR_subgroup_vote"),
+    (Capability::FragmentShaderPixelInterlockEXT, "SPV_EXT_fragment_shader_interlock"),
+    (Capability::FragmentShaderSampleInterlockEXT, "SPV_EXT_fragment_shader_interlock"),
 ];
 
 /// Arrays with more elements than this get no initializer.

@@ -11,7 +11,8 @@ use super::expression::{Values, by_columns};
 use crate::shader::Stage;
 use crate::shader::generate::build::{Shape, Value};
 use crate::shader::generate::finish::Intrinsic;
-use crate::shader::ir::{BuiltinFunction, Expression, Literal, Scalar, Type};
+use crate::shader::generate::key::has_bit;
+use crate::shader::ir::{BuiltinFunction, Expression, Literal, Scalar, SubgroupFunction, Type};
 
 /// The functions that naga has, but for the cases in [`intrinsic`].
 fn math_function(function: BuiltinFunction) -> Option<Math> {
@@ -221,21 +222,8 @@ impl<'a> Lowering<'a> {
             code.require(capability);
             code.intrinsic(Intrinsic::Plain(op), arguments, shape)
         };
-        let vote = |op| apply(Capability::SubgroupVoteKHR, op, arguments, shape);
-        let ballot = |op, shape| apply(Capability::SubgroupBallotKHR, op, arguments, shape);
         Some(match function {
-            // GL lets a group have any size, and so a size of one.
-            AnyInvocation | AllInvocations if !self.target.subgroup_vote => arguments[0],
-            AllInvocationsEqual if !self.target.subgroup_vote => code.literal(Literal::Bool(true)),
-            AnyInvocation => vote(Op::SubgroupAnyKHR),
-            AllInvocations => vote(Op::SubgroupAllKHR),
-            AllInvocationsEqual => vote(Op::SubgroupAllEqualKHR),
-            Ballot => {
-                let words = ballot(Op::SubgroupBallotKHR, Shape::vector(Scalar::Uint, 4));
-                words.slice(0, 2).cast(Scalar::Uint64)
-            }
-            ReadInvocation => ballot(Op::SubgroupReadInvocationKHR, shape),
-            ReadFirstInvocation => ballot(Op::SubgroupFirstInvocationKHR, shape),
+            Subgroup(function) => self.subgroup(function, arguments, shape),
             Clock => {
                 let scope = [code.uint(Scope::Subgroup as u32)];
                 apply(Capability::ShaderClockKHR, Op::ReadClockKHR, &scope, shape)
@@ -244,6 +232,40 @@ impl<'a> Lowering<'a> {
                 apply(Capability::DemoteToHelperInvocation, Op::IsHelperInvocationEXT, &[], shape)
             }
             _ => return None,
+        })
+    }
+
+    fn subgroup(
+        &self,
+        function: SubgroupFunction,
+        arguments: &[Value<'a>],
+        shape: Shape,
+    ) -> Value<'a> {
+        use SubgroupFunction::*;
+        let code = self.code;
+        let votes = has_bit(self.target.vote_stages.into(), self.shader.stage as u32);
+        let mut arguments = Values::from_slice(arguments);
+        match (function, &mut arguments[..]) {
+            // GL lets a group have any size, and so a size of one.
+            (Any | All, &mut [value]) if !votes => return value,
+            (AllEqual, _) if !votes => return code.literal(Literal::Bool(true)),
+            (Ballot, _) if shape.numeric().0 == Scalar::Uint64 => {
+                let words = self.subgroup(Ballot, &arguments, Shape::vector(Scalar::Uint, 4));
+                return words.slice(0, 2).cast(Scalar::Uint64);
+            }
+            // SPIR-V from a program may give a signed index.
+            (_, [_, index]) => *index = index.unsigned(),
+            _ => {}
+        }
+        code.subgroup(function, &arguments, shape).unwrap_or_else(|| {
+            let scalar = arguments.first().map_or(Scalar::Bool, |first| first.scalar());
+            let (op, capability) = function.instruction(scalar);
+            code.require(capability);
+            arguments.insert(0, code.uint(Scope::Subgroup as u32));
+            if let QuadSwap(direction) = function {
+                arguments.push(code.uint(direction.into()));
+            }
+            code.intrinsic(Intrinsic::Subgroup(op, function.span()), &arguments, shape)
         })
     }
 
@@ -275,10 +297,22 @@ impl<'a> Lowering<'a> {
                 code.memory_barrier(Memory::STORAGE)
             }
             MemoryBarrierShared => code.memory_barrier(Memory::WORK_GROUP),
-            // naga takes a barrier's scope from its kinds of memory, and these three differ.
+            // naga takes a barrier's scope from its kinds of memory, and the rest differ.
             Barrier => barrier(Op::ControlBarrier, &[group, Scope::Invocation as u32, 0]),
             MemoryBarrierImage => barrier(Op::MemoryBarrier, &[device, images.bits()]),
             GroupMemoryBarrier => barrier(Op::MemoryBarrier, &[group, all.bits()]),
+            SubgroupBarrier | SubgroupMemoryBarrier => {
+                let subgroup = Scope::Subgroup as u32;
+                code.require(Capability::GroupNonUniform);
+                match function {
+                    SubgroupBarrier => {
+                        barrier(Op::ControlBarrier, &[subgroup, subgroup, all.bits()])
+                    }
+                    _ => barrier(Op::MemoryBarrier, &[subgroup, all.bits()]),
+                }
+            }
+            BeginInterlock => barrier(Op::BeginInvocationInterlockEXT, &[]),
+            EndInterlock => barrier(Op::EndInvocationInterlockEXT, &[]),
             Demote => self.demote(),
             _ => {}
         }

@@ -28,6 +28,8 @@ pub(super) struct State {
     has_loops: bool,
     /// Set by `discard`. It ends the helper's loops, which might never end otherwise.
     discarded: Option<Global>,
+    /// The depth that the rasteriser would have given, when the shader clamps it.
+    pub depth: Option<Global>,
     /// For each output, one bit for each element that the shader names.
     touched: FxHashMap<VariableId, u32>,
     /// One bit for each location whose output has half precision.
@@ -95,6 +97,11 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn begin_fragment(&mut self) {
         let code = self.code;
+        if self.key.depth_clamp {
+            let depth = code.private(Shape::FLOAT);
+            code.pointer(depth).store(self.unclipped_depth());
+            self.fragment.depth = Some(depth);
+        }
         let stippled = self.key.polygon_stipple.then(|| self.is_stippled_out());
         let rejected = [self.clipped(), stippled, self.is_off_line()]
             .into_iter()
@@ -135,7 +142,9 @@ impl<'a> Lowering<'a> {
         if self.key.draws_feedback {
             colors.insert((0, 0), self.receive_hidden(Hidden::FeedbackWord).splat(4));
         }
-        let coverage = self.key.smooth_points.then(|| self.point_coverage());
+        let roundness = self.key.smooth_points.then(|| self.point_coverage());
+        let fade = self.key.fades_points.then(|| self.receive_hidden(Hidden::PointFade));
+        let coverage = roundness.into_iter().chain(fade).reduce(|left, right| left * right);
         for color in colors.values_mut().filter(|color| color.scalar() == Scalar::Float) {
             if self.key.clamp_fragment_color {
                 *color = color.clamp(0.0, 1.0);
@@ -250,7 +259,12 @@ impl<'a> Lowering<'a> {
 
     fn write_depth_stencil_and_mask(&mut self) {
         let late_tests = !self.shader.layout.early_fragment_tests;
-        if let Some(depth) = self.written(BuiltinVariable::FragDepth).filter(|_| late_tests) {
+        let mut depth = self.written(BuiltinVariable::FragDepth).filter(|_| late_tests);
+        if let Some(unclipped) = self.fragment.depth {
+            let unclamped = depth.unwrap_or_else(|| self.code.pointer(unclipped).load());
+            depth = Some(self.clamp_to_depth_range(unclamped));
+        }
+        if let Some(depth) = depth {
             self.write(BuiltIn::FragDepth, depth.clamp(0.0, 1.0));
             self.declare_depth_modes();
         }

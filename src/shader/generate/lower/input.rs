@@ -12,7 +12,7 @@ use crate::shader::generate::build::{Pointer, Shape, Value};
 use crate::shader::ir::{BuiltinVariable, Scalar, Type, VariableId};
 
 /// The inputs that are the same in both.
-const PLAIN_INPUTS: [(BuiltinVariable, BuiltIn); 20] = [
+const PLAIN_INPUTS: [(BuiltinVariable, BuiltIn); 22] = [
     (BuiltinVariable::PrimitiveId, BuiltIn::PrimitiveId),
     (BuiltinVariable::InvocationId, BuiltIn::InvocationId),
     (BuiltinVariable::PatchVerticesIn, BuiltIn::PatchVertices),
@@ -31,6 +31,8 @@ const PLAIN_INPUTS: [(BuiltinVariable, BuiltIn); 20] = [
     (BuiltinVariable::LocalInvocationId, BuiltIn::LocalInvocationId),
     (BuiltinVariable::GlobalInvocationId, BuiltIn::GlobalInvocationId),
     (BuiltinVariable::LocalInvocationIndex, BuiltIn::LocalInvocationIndex),
+    (BuiltinVariable::NumSubgroups, BuiltIn::NumSubgroups),
+    (BuiltinVariable::SubgroupId, BuiltIn::SubgroupId),
     (BuiltinVariable::SubgroupSize, BuiltIn::SubgroupSize),
     (BuiltinVariable::SubgroupInvocation, BuiltIn::SubgroupLocalInvocationId),
 ];
@@ -117,11 +119,11 @@ impl<'a> Lowering<'a> {
             SamplePosition if !self.key.multisample => code.float(0.5).splat(2),
 
             LocalGroupSize => code.vector(&self.local_size().map(|size| code.uint(size))),
-            SubgroupEqMask => self.subgroup_mask(BuiltIn::SubgroupEqMask),
-            SubgroupGeMask => self.subgroup_mask(BuiltIn::SubgroupGeMask),
-            SubgroupGtMask => self.subgroup_mask(BuiltIn::SubgroupGtMask),
-            SubgroupLeMask => self.subgroup_mask(BuiltIn::SubgroupLeMask),
-            SubgroupLtMask => self.subgroup_mask(BuiltIn::SubgroupLtMask),
+            SubgroupEqMask => self.subgroup_mask(BuiltIn::SubgroupEqMask, id),
+            SubgroupGeMask => self.subgroup_mask(BuiltIn::SubgroupGeMask, id),
+            SubgroupGtMask => self.subgroup_mask(BuiltIn::SubgroupGtMask, id),
+            SubgroupLeMask => self.subgroup_mask(BuiltIn::SubgroupLeMask, id),
+            SubgroupLtMask => self.subgroup_mask(BuiltIn::SubgroupLtMask, id),
             _ => return None,
         })
     }
@@ -150,8 +152,12 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn subgroup_mask(&mut self, mask: BuiltIn) -> Value<'a> {
-        self.read(mask, Shape::vector(Scalar::Uint, 4)).slice(0, 2).cast(Scalar::Uint64)
+    fn subgroup_mask(&mut self, mask: BuiltIn, id: VariableId) -> Value<'a> {
+        let words = self.read(mask, Shape::vector(Scalar::Uint, 4));
+        match self.shader[id].ty {
+            Type::Vector(scalar, _) => words.cast(scalar),
+            _ => words.slice(0, 2).cast(Scalar::Uint64),
+        }
     }
 
     /// `None` if the front colour serves both faces.
@@ -167,10 +173,13 @@ impl<'a> Lowering<'a> {
 
     fn fragment_coordinate(&mut self) -> Value<'a> {
         let (layout, position) = (&self.shader.layout, self.read(BuiltIn::FragCoord, Shape::VEC4));
-        if !layout.origin_upper_left && !layout.pixel_center_integer {
+        if !layout.origin_upper_left && !layout.pixel_center_integer && !self.key.depth_clamp {
             return position;
         }
         let mut parts: Values = position.members();
+        if let Some(depth) = self.fragment.depth {
+            parts[2] = self.code.pointer(depth).load();
+        }
         if layout.origin_upper_left {
             parts[1] = emulation!(self, framebuffer_height, Shape::FLOAT) - parts[1];
         }
@@ -208,8 +217,12 @@ fn capability_of(builtin: BuiltIn, stage: Stage) -> Option<Capability> {
         (Layer | PrimitiveId, Stage::Fragment) => Capability::Geometry,
         (SampleId | SamplePosition, _) => Capability::SampleRateShading,
         (FragStencilRefEXT, _) => Capability::StencilExportEXT,
-        (SubgroupSize | SubgroupLocalInvocationId | SubgroupEqMask | SubgroupGeMask, _)
-        | (SubgroupGtMask | SubgroupLeMask | SubgroupLtMask, _) => Capability::SubgroupBallotKHR,
+        (SubgroupSize | SubgroupLocalInvocationId | NumSubgroups | SubgroupId, _) => {
+            Capability::GroupNonUniform
+        }
+        (SubgroupEqMask | SubgroupGeMask | SubgroupGtMask | SubgroupLeMask | SubgroupLtMask, _) => {
+            Capability::GroupNonUniformBallot
+        }
         _ => return None,
     })
 }

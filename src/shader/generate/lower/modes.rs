@@ -4,7 +4,7 @@ use rspirv::spirv::{Capability, ExecutionMode};
 
 use super::Lowering;
 use crate::shader::Stage;
-use crate::shader::ir::{DepthLayout, Primitive, Qualifiers, Spacing, Variable};
+use crate::shader::ir::{DepthLayout, Interlock, Primitive, Qualifiers, Spacing, Variable};
 
 impl Lowering<'_> {
     pub(super) fn local_size(&self) -> [u32; 3] {
@@ -34,6 +34,9 @@ impl Lowering<'_> {
                     code.require(Capability::SampleMaskPostDepthCoverage);
                     code.execution_mode(ExecutionMode::PostDepthCoverage, &[]);
                 }
+                if let Some(interlock) = layout.interlock {
+                    self.declare_interlock(interlock);
+                }
             }
             Stage::Compute => code.execution_mode(ExecutionMode::LocalSize, &self.local_size()),
         }
@@ -49,6 +52,26 @@ impl Lowering<'_> {
         if self.shader.high_constants {
             code.keep_constants_high();
         }
+    }
+
+    fn declare_interlock(&self, interlock: Interlock) {
+        use Capability::{FragmentShaderPixelInterlockEXT, FragmentShaderSampleInterlockEXT};
+        let (capability, mode) = match interlock {
+            Interlock::PixelOrdered => {
+                (FragmentShaderPixelInterlockEXT, ExecutionMode::PixelInterlockOrderedEXT)
+            }
+            Interlock::PixelUnordered => {
+                (FragmentShaderPixelInterlockEXT, ExecutionMode::PixelInterlockUnorderedEXT)
+            }
+            Interlock::SampleOrdered => {
+                (FragmentShaderSampleInterlockEXT, ExecutionMode::SampleInterlockOrderedEXT)
+            }
+            Interlock::SampleUnordered => {
+                (FragmentShaderSampleInterlockEXT, ExecutionMode::SampleInterlockUnorderedEXT)
+            }
+        };
+        self.code.require(capability);
+        self.code.execution_mode(mode, &[]);
     }
 
     fn declare_tessellation_modes(&self) {
@@ -103,6 +126,7 @@ impl Lowering<'_> {
     pub(super) fn declare_depth_modes(&self) {
         self.code.execution_mode(ExecutionMode::DepthReplacing, &[]);
         let promise = match self.shader.layout.depth {
+            _ if self.key.depth_clamp => return,
             Some(DepthLayout::Greater) => ExecutionMode::DepthGreater,
             Some(DepthLayout::Less) => ExecutionMode::DepthLess,
             Some(DepthLayout::Unchanged) => ExecutionMode::DepthUnchanged,

@@ -1,4 +1,6 @@
-//! Large points, wide lines and line stipple, for devices that lack them.
+//! Large points, wide lines, line stipple, GL's depth range and depth clamp, for devices that lack them.
+
+use naga::{DerivativeAxis, DerivativeControl, MathFunction};
 
 use super::Lowering;
 use super::memory::emulation;
@@ -16,6 +18,46 @@ impl<'a> Lowering<'a> {
         self.generated.reads_draw_numbers = true;
         let shift = pixels * emulation!(self, pixel_size, Shape::VEC2) * position.member(3);
         self.code.vector(&[position.slice(0, 2) + shift, position.slice(2, 2)])
+    }
+
+    /// The position with a z that the device clips as GL would.
+    pub(super) fn with_device_depth(&mut self, position: Value<'a>) -> Value<'a> {
+        let (code, key) = (self.code, self.key);
+        if !key.depth_clamp && (key.zero_to_one_depth || self.target.depth_clip_control) {
+            return position;
+        }
+        let (mut z, w) = (position.member(2), position.member(3));
+        if !key.zero_to_one_depth {
+            z = (z + w) * 0.5;
+        }
+        if key.depth_clamp {
+            self.send(Hidden::Depth, code.vector(&[z, w]));
+            // Between the two planes, neither clips.
+            z = w * 0.5;
+        }
+        code.vector(&[position.slice(0, 2), z, w])
+    }
+
+    /// The fragment's depth under [`Self::with_device_depth`]'s clamp, before it is clamped.
+    pub(super) fn unclipped_depth(&mut self) -> Value<'a> {
+        let (clip, range) =
+            (self.receive_hidden(Hidden::Depth), emulation!(self, depth_range, Shape::VEC2));
+        let near = range.member(0);
+        let depth = near + (range.member(1) - near) * (clip.member(0) / clip.member(1));
+        let [along_x, along_y] = [DerivativeAxis::X, DerivativeAxis::Y].map(|axis| {
+            depth.derivative(axis, DerivativeControl::None).math(MathFunction::Abs, &[])
+        });
+        let offset = emulation!(self, depth_offset, Shape::VEC2);
+        // A point or a line has no offset, and the slope of one may be anything.
+        let sloped =
+            offset.member(0).not_equal(0.0).select(along_x.max(along_y) * offset.member(0), 0.0);
+        depth + sloped + offset.member(1)
+    }
+
+    pub(super) fn clamp_to_depth_range(&mut self, depth: Value<'a>) -> Value<'a> {
+        let range = emulation!(self, depth_range, Shape::VEC2);
+        let (near, far) = (range.member(0), range.member(1));
+        depth.clamp(near.min(far), near.max(far))
     }
 
     /// The corner of a square around `centre` that this vertex stands for.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use naga::MathFunction;
 use rspirv::spirv::{Capability, ImageOperands, Op};
 
 use super::expression::Values;
@@ -163,8 +164,12 @@ impl<'a> Lowering<'a> {
     fn look_up(&mut self, mut lookup: Lookup<'a>, sampler: u32) -> Option<Value<'a>> {
         let (code, ty) = (self.code, lookup.ty);
         let texture = self.declare_sampler(Source::Sampler(sampler), ty);
+        if has_bit(self.sampler_key().lod_bias, sampler) {
+            self.add_lod_bias(&mut lookup, sampler);
+        }
         let has_levels = !ty.multisample && ty.dimension != Dimension::Buffer;
-        let level = || has_levels.then(|| lookup.level.unwrap_or_else(|| code.int(0)));
+        let given_level = lookup.level;
+        let level = || has_levels.then(|| given_level.unwrap_or_else(|| code.int(0)));
         let mut access = match lookup.operation {
             TextureOperation::Size => match level() {
                 Some(level) => Access::new(Op::ImageQuerySizeLod, &[level]),
@@ -173,6 +178,12 @@ impl<'a> Lowering<'a> {
             TextureOperation::QueryLevels => Access::new(Op::ImageQueryLevels, &[]),
             TextureOperation::Samples => Access::new(Op::ImageQuerySamples, &[]),
             TextureOperation::QueryLod => {
+                let doubled = self.sampler_key().doubled;
+                for axis in
+                    (0..ty.coordinates().into()).filter(|&axis| has_bit(doubled[axis], sampler))
+                {
+                    lookup.coordinate = Some(change(lookup.coordinate?, axis, |part| part * 0.5));
+                }
                 self.generated.queries_lod = true;
                 Access::new(Op::ImageQueryLod, &[lookup.coordinate?])
             }
@@ -208,6 +219,11 @@ impl<'a> Lowering<'a> {
                     DepthMode::Red => b"r001",
                 },
             ),
+            TextureOperation::Size => {
+                let axes =
+                    (0..value.rows().into()).filter(|&axis| has_bit(key.doubled[axis], sampler));
+                axes.fold(value, |size, axis| change(size, axis, |length| length >> 1))
+            }
             TextureOperation::Fetch if ty.dimension == Dimension::Buffer => {
                 match key.buffer_swizzle(sampler) {
                     BufferSwizzle::None => value,
@@ -219,6 +235,25 @@ impl<'a> Lowering<'a> {
             }
             _ => value,
         })
+    }
+
+    fn add_lod_bias(&mut self, lookup: &mut Lookup<'a>, sampler: u32) {
+        let bias = emulation!(self, lod_biases + sampler, Shape::FLOAT);
+        let scaled = |value: Value<'a>| value * bias.math(MathFunction::Exp2, &[]);
+        let biased = |given: Option<Value<'a>>| Some(given.map_or(bias, |given| given + bias));
+        match lookup.operation {
+            TextureOperation::QueryLod => lookup.coordinate = lookup.coordinate.map(scaled),
+            TextureOperation::Sample if lookup.gradients[0].is_some() => {
+                lookup.gradients = lookup.gradients.map(|gradient| gradient.map(scaled));
+            }
+            TextureOperation::Sample
+                if lookup.level.is_none() && self.shader.stage == Stage::Fragment =>
+            {
+                lookup.bias = biased(lookup.bias);
+            }
+            TextureOperation::Sample => lookup.level = biased(lookup.level),
+            _ => {}
+        }
     }
 
     /// The result for the real border colour, from those for a black and for a white border.
@@ -254,17 +289,21 @@ impl<'a> Lowering<'a> {
         if has_bit(self.sampler_key().clamp_reference, sampler) {
             lookup.reference = lookup.reference.map(|reference| reference.clamp(0.0, 1.0));
         }
-        let clamped = self.sampler_key().clamp.map(|mask| has_bit(mask, sampler));
-        let clamped = &clamped[..ty.coordinates().into()];
-        if let Some(coordinate) = &mut lookup.coordinate
-            && ty.dimension != Dimension::Cube
-            && clamped.contains(&true)
-        {
-            let mut parts = coordinate.members();
-            for (part, _) in parts.iter_mut().zip(clamped).filter(|(_, clamped)| **clamped) {
-                *part = part.clamp(0.0, 1.0);
+        let key = self.sampler_key();
+        for axis in (0..ty.coordinates().into()).filter(|_| ty.dimension != Dimension::Cube) {
+            let doubled = has_bit(key.doubled[axis], sampler);
+            let [low, high] = match has_bit(key.clamp[axis], sampler) {
+                true => [0.0, 1.0],
+                // The border's texels fill a quarter of the image on each side.
+                false if doubled => [-0.25, 1.25],
+                false => continue,
+            };
+            lookup.coordinate = lookup.coordinate.map(|c| change(c, axis, |c| c.clamp(low, high)));
+            for vector in lookup.gradients.iter_mut().chain([&mut lookup.coordinate]).flatten() {
+                if doubled {
+                    *vector = change(*vector, axis, |part| part * 0.5);
+                }
             }
-            *coordinate = code.vector(&parts);
         }
     }
 
@@ -293,6 +332,13 @@ impl<'a> Lowering<'a> {
             .with(ImageOperands::GRAD, y);
         Some(access.with(lookup.offset_kind, lookup.offset))
     }
+}
+
+/// The vector with one component changed.
+fn change<'a>(vector: Value<'a>, index: usize, new: impl Fn(Value<'a>) -> Value<'a>) -> Value<'a> {
+    let mut parts = vector.members();
+    parts[index] = new(parts[index]);
+    vector.code.vector(&parts)
 }
 
 /// Makes a colour from the red and green of `texel`, zeros and ones.

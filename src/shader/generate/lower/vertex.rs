@@ -120,11 +120,13 @@ impl<'a> Lowering<'a> {
             key if key.wide_lines || key.line_stipple => self.line_vertex(position),
             _ => position,
         };
-        if self.target.depth_clip_control || self.key.zero_to_one_depth {
-            self.write(BuiltIn::Position, placed);
-        } else {
-            let (z, w) = (position.member(2), position.member(3));
-            self.write(BuiltIn::Position, code.vector(&[placed.slice(0, 2), (z + w) * 0.5, w]));
+        let placed = self.with_device_depth(placed);
+        self.write(BuiltIn::Position, placed);
+        if self.key.fades_points {
+            let (size, _) = self.wanted_point_size();
+            let threshold = emulation!(self, point_fade_threshold, Shape::FLOAT);
+            let share = size.less(threshold).select(size.max(0.0) / threshold, 1.0);
+            self.send(Hidden::PointFade, share * share);
         }
         let distances = self.clip_distances(position);
         if !distances.is_empty() && self.target.clip_distance {
@@ -147,11 +149,23 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// The size that is asked for, and whether the shader chose it.
+    fn wanted_point_size(&mut self) -> (Value<'a>, bool) {
+        if self.key.program_point_size
+            && let Some(size) = self.written(BuiltinVariable::PointSize)
+        {
+            return (size, true);
+        }
+        (emulation!(self, point_size, Shape::FLOAT), false)
+    }
+
     pub(super) fn point_size(&mut self) -> Value<'a> {
-        let chosen = self.key.program_point_size;
-        let Some(size) = chosen.then(|| self.written(BuiltinVariable::PointSize)).flatten() else {
-            return emulation!(self, point_size, Shape::FLOAT);
-        };
+        let (mut size, chosen) = self.wanted_point_size();
+        if self.key.fades_points {
+            size = size.max(emulation!(self, point_fade_threshold, Shape::FLOAT));
+        } else if !chosen {
+            return size;
+        }
         let range = emulation!(self, point_size_range, Shape::VEC2);
         size.clamp(range.member(0), range.member(1))
     }

@@ -108,6 +108,10 @@ impl Verifier<'_> {
             (EmitStreamVertex | EndStreamPrimitive, _) => {
                 arguments[0].as_constant().is_some() && exists(function, ty, &types)
             }
+            (Subgroup(group), _) => {
+                let second = arguments.get(1).and_then(Expression::as_integer);
+                group.takes_constant(second) != Some(false) && exists(function, ty, &types)
+            }
             _ => exists(function, ty, &types),
         };
         let mut written = (0..).zip(arguments).filter(|(at, _)| function.writes_argument(*at));

@@ -21,7 +21,7 @@ pub(super) fn verify(shader: &Shader, options: &Options) -> Result {
     let language = Language {
         version: shader.version,
         stage: shader.stage,
-        enabled: options.extensions,
+        enabled: options.extensions.iter().filter(|&e| options.offers(e, shader.stage)).collect(),
         tolerance: Tolerance::Strict,
     };
     let verifier = Verifier { shader, language, limits: &options.limits };

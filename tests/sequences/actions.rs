@@ -71,7 +71,7 @@ actions! {
     1 List "free" "glRotatef(<0..90>, 0, <0|1>, 1)";
     2 List "" "glClearColor(<color>)\nglClearDepth(<0..9>/8.)\nglClearStencil(<0..4>)";
     10 List "" "glClear(<GL_COLOR_BUFFER_BIT|GL_DEPTH_BUFFER_BIT|GL_STENCIL_BUFFER_BIT|GL_DEPTH_BUFFER_BIT + GL_STENCIL_BUFFER_BIT|GL_COLOR_BUFFER_BIT + GL_DEPTH_BUFFER_BIT + GL_STENCIL_BUFFER_BIT>)";
-    2 Draw "3.0" "glClearBuffer<fv(GL_COLOR, <0|1>, (float[]){<color>})|fi(GL_DEPTH_STENCIL, 0, <0..9>/8., <0..4>)>";
+    2 Draw "3.0" => clear_buffer;
     1 Draw "" "glColor4f(<color>)\nglDisableClientState(GL_COLOR_ARRAY)\nglDrawArrays(GL_QUADS, 4 * <0..7>, 8)\nglEnableClientState(GL_COLOR_ARRAY)";
     12 List "" => immediate;
     30 List "" => draw;
@@ -79,6 +79,8 @@ actions! {
     3 List "" => call_list;
     2 Draw "3.3" "glVertexAttribDivisor(6, <1|4>)\nglDrawArraysInstanced(GL_TRIANGLE_FAN, 4 * <0..8>, 4, <1..6>)\nglVertexAttribDivisor(6, 0)";
     2 Draw "4.3" "glBindBuffer(GL_DRAW_INDIRECT_BUFFER, commands0)\nglMultiDrawArraysIndirect(GL_TRIANGLE_FAN, AT(16 * <0..5>), <1..5>, 0)";
+    2 Draw "4.3" "glBindBuffer(GL_DRAW_INDIRECT_BUFFER, elements0)\nglMultiDrawElementsIndirect(GL_TRIANGLES, GL_UNSIGNED_SHORT, AT(20 * <0..5>), <1..5>, 0)";
+    1 Draw "ARB_sampler_objects" "glBindSampler(<0|1>, <0|0|sampler>)\nglSamplerParameteri(sampler, GL_TEXTURE_WRAP_<S|T>, GL_<REPEAT|CLAMP_TO_EDGE|CLAMP_TO_BORDER>)";
     2 Draw "ARB_uniform_buffer_object" "glBindBufferRange(GL_UNIFORM_BUFFER, 0, <uniforms0, 256 * <0..2>|uniforms1, 256 * <0..32>>, 256)";
     2 Draw "" "<glFlush()|glFlush()|glDeleteSync(fence())|wait_for(fence())>";
     4 Draw "" => arrays;
@@ -97,6 +99,7 @@ actions! {
     2 Transfer "" => transfers::texture_parameter;
     2 Transfer "" => transfers::second_level;
     2 Transfer "" => transfers::passing_texture;
+    2 Transfer "ARB_texture_view" => transfers::view;
     3 Transfer "" => transfers::read_to_buffer;
     2 Transfer "" => transfers::show_something;
     10 Anything "" => transfers::blit;
@@ -111,6 +114,15 @@ actions! {
     2 Anything "3.0" => conditional;
     2 Anything "" => draw_buffers;
     3 Anything "" => detour;
+}
+
+fn clear_buffer(g: &mut Generator) {
+    // Mesa's pbuffers ignore this command's colour.
+    if (g.scope.target.name != "0" || g.has("ours")) && g.chance(60) {
+        g.say("glClearBufferfv(GL_COLOR, <0|1>, (float[]){<color>})");
+    } else {
+        g.say("glClearBufferfi(GL_DEPTH_STENCIL, 0, <0..9>/8., <0..4>)");
+    }
 }
 
 /// A few `glBegin` blocks with nothing between them, which invites merging.
@@ -185,6 +197,16 @@ fn client_arrays(g: &mut Generator) {
         g.say("point_at(0, vertices(<seed>, 144 * 8))");
         g.say("<glDrawArrays(GL_QUADS, 4 * <0..6>, 8)|glDrawElements(GL_TRIANGLE_STRIP, 4, GL_UNSIGNED_BYTE, (GLubyte[]){4, 5, 7, 6})>");
     }
+    if g.has("3.2") && g.chance(30) {
+        let restart = g.pick(&[255, 99]);
+        say!(g, "glEnable(GL_PRIMITIVE_RESTART)\nglPrimitiveRestartIndex({restart})");
+        let indices = format!("(GLubyte[]){{0, 1, 2, 3, {restart}, 8, 9, 10, 11}}");
+        say!(
+            g,
+            "glDrawElementsBaseVertex(GL_TRIANGLE_FAN, 9, GL_UNSIGNED_BYTE, {indices}, 4 * <0..5>)"
+        );
+        g.say("glDisable(GL_PRIMITIVE_RESTART)");
+    }
     say!(g, "glBindVertexArray({})", g.own("array0"));
 }
 
@@ -210,16 +232,19 @@ fn points_and_lines(g: &mut Generator) {
 }
 
 fn logic_op(g: &mut Generator) {
-    if !g.scope.target.colors.iter().any(|image| image.format.contains("SRGB")) {
-        g.say("glEnable(GL_COLOR_LOGIC_OP)\nglLogicOp(GL_<XOR|INVERT|OR|AND_REVERSE>)");
-        draw(g);
-        g.say("glDisable(GL_COLOR_LOGIC_OP)");
+    if g.has("3.0") {
+        g.say("glDisable(GL_FRAMEBUFFER_SRGB)");
     }
+    g.say("glEnable(GL_COLOR_LOGIC_OP)\nglLogicOp(GL_<XOR|INVERT|OR|AND_REVERSE>)");
+    draw(g);
+    g.say("glDisable(GL_COLOR_LOGIC_OP)");
 }
 
 fn compile_list(g: &mut Generator) {
     let list = g.variable("GLuint", "list");
-    say!(g, "glNewList({list} = glGenLists(1), GL_<COMPILE|COMPILE_AND_EXECUTE>)");
+    // Mesa refuses a `glFinish` after a draw that is both compiled and executed.
+    let mode = if g.has("ours") { "<COMPILE|COMPILE_AND_EXECUTE>" } else { "COMPILE" };
+    say!(g, "glNewList({list} = glGenLists(1), GL_{mode})");
     g.loose_actions(Reach::List, 8);
     g.say("glEndList()");
     g.lists.push(list);
@@ -262,6 +287,14 @@ fn special_program(g: &mut Generator) {
     ];
     let (program, needs, kind, texture) = g.pick(&rows);
     let is_loop = program == "self_reader";
+    // A depth buffer may be sampled while it is attached, if nothing writes to it.
+    if program == "shadowed" && target.holds(texture) && g.has("ARB_texture_barrier") {
+        say!(g, "glUseProgram({program})\nbind(2, GL_TEXTURE_2D, {texture})\nglTextureBarrier()");
+        g.say("glDepthMask(0)\nglStencilMask(0)");
+        draw(g);
+        g.say("glTextureBarrier()\nunmask()");
+        g.use_program();
+    }
     let races = program == "image_writer" && target.first().samples > 0;
     if !g.has(needs) || target.holds(texture) != is_loop || races {
         return;

@@ -24,7 +24,7 @@ pub struct Generator {
     pub random: fastrand::Rng,
     pub portable: bool,
     pub scene: Scene,
-    /// Extensions without `GL_`, versions such as `3.0`, and whatever else both GLs can be trusted with.
+    /// Extensions without `GL_`, versions such as `3.0`, and `ours` if both sides are Tachylite.
     features: BTreeSet<String>,
     sequence: Sequence,
     /// The actions that this sequence draws from, each as often as its weight.
@@ -73,7 +73,8 @@ pub fn generate(seed: u64, portable: bool, features: BTreeSet<String>, steps: us
     g.make_scene();
     let end = g.sequence.steps.len() + steps;
     while g.sequence.steps.len() < end {
-        if g.chance(8) && g.has("sharing") {
+        // Mesa 22.3's llvmpipe can give stale pictures when two contexts draw to one texture.
+        if g.chance(8) && g.has("ours") {
             g.in_other_context(|g| (0..3).for_each(|_| g.pass()));
         } else if g.chance(6) {
             g.show_everything();
@@ -81,8 +82,12 @@ pub fn generate(seed: u64, portable: bool, features: BTreeSet<String>, steps: us
             g.pass();
         }
     }
-    if g.has("sharing") {
-        g.in_other_context(Generator::show_queries);
+    if g.has("ours") {
+        g.in_other_context(|g| {
+            g.show_queries();
+            let window = g.scene.targets[1][0].clone();
+            g.show_target(&window);
+        });
     }
     g.show_everything();
     g.sequence

@@ -36,9 +36,10 @@ static void require(int condition, const char *what) {
     }
 }
 
-static Context new_context(void) {
+static Context new_context(int samples) {
     const EGLint wanted[] = {EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT,
-                             EGL_RED_SIZE, 8, EGL_ALPHA_SIZE, 8, EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8, EGL_NONE};
+                             EGL_RED_SIZE, 8, EGL_ALPHA_SIZE, 8, EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8,
+                             EGL_SAMPLES, samples, EGL_NONE};
     const EGLint size[] = {EGL_WIDTH, SIZE, EGL_HEIGHT, SIZE, EGL_NONE};
     EGLConfig config = 0;
     EGLint count = 0;
@@ -55,7 +56,7 @@ static void start(int is_portable) {
     portable = is_portable;
     display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL);
     require(eglInitialize(display, NULL, NULL) && eglBindAPI(EGL_OPENGL_API), "there is no display");
-    make_current(first_context = new_context());
+    make_current(first_context = new_context(0));
 }
 
 /* Objects. The last texture unit is for editing, and nothing samples it. */
@@ -245,6 +246,7 @@ DATA(depths, uint32_t, below(8) << 29 | below(4))
 DATA(indices, GLushort, next_index(i))
 DATA(vertices, Vertex, next_vertex(i))
 DATA(commands, uint32_t, i % 4 == 0 ? 4 : i % 4 == 1 ? 1 : i % 4 == 2 ? 4 * below(QUADS) : 0)
+DATA(elements, uint32_t, i % 5 == 0 ? 6 : i % 5 == 1 ? 1 : i % 5 == 2 ? 6 * below(QUADS) : 0)
 /* DXT1 blocks whose texels are their two end colours. */
 DATA(blocks, GLushort, i % 4 < 2 ? (level() * 0x0101 & 0xF800) | (level() * 8 & 0x7E0) | level() / 8 : below(65536) & 0x5555)
 

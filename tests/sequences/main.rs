@@ -87,9 +87,8 @@ impl Trial {
         if !masks_logic_op && subject.driver != Driver::SwiftShader {
             features.insert("logic_op".to_owned());
         }
-        // Mesa 22.3's llvmpipe can give stale pictures when two contexts draw to one texture.
         if reference.driver != Driver::Llvmpipe {
-            features.insert("sharing".to_owned());
+            features.insert("ours".to_owned());
         }
         let sequence = generator::generate(seed, portable, features, number("STEPS", 400) as usize);
         let program = Program::compile(&sequence.runner());

@@ -131,22 +131,27 @@ impl Generator {
         self.make_buffers();
         self.make_images();
         self.make_programs();
-        self.make_containers();
+        self.make_containers(0);
         self.object("Context", "other_context", |g| {
-            g.say("other_context = new_context()\nglFinish()\nmake_current(other_context)");
+            let samples = g.pick(&[0, 4]);
+            say!(
+                g,
+                "other_context = new_context({samples})\nglFinish()\nmake_current(other_context)"
+            );
             g.scope.context = 1;
-            g.make_containers();
+            g.make_containers(samples);
             g.say("glFinish()\nmake_current(first_context)");
         });
     }
 
     fn make_buffers(&mut self) {
-        let kinds: [(_, _, &[u32]); 5] = [
+        let kinds: [(_, _, &[u32]); 6] = [
             ("vertices", 144, &[8, 64, 2048]),
             ("indices", 12, &[8, 512]),
             ("pixels", 128, &[32, 64]),
             ("uniforms", 256, &[2, 32]),
             ("commands", 16, &[8]),
+            ("elements", 20, &[8]),
         ];
         for (kind, record, counts) in kinds {
             for (index, &records) in counts.iter().enumerate() {
@@ -165,7 +170,11 @@ impl Generator {
 
     fn make_images(&mut self) {
         let mut formats = String::from("GL_<RGBA8|RGBA8|RGB8|RGBA4|RGB5_A1|RGB10_A2|RGBA16");
-        for (needs, more) in [("3.0", "|R8|RG8|SRGB8_ALPHA8"), ("4.1", "|RGB565")] {
+        for (needs, more) in [
+            ("3.0", "|R8|RG8|SRGB8_ALPHA8"),
+            ("4.1", "|RGB565"),
+            ("free 3.0", "|RGBA16F|R11F_G11F_B10F"),
+        ] {
             formats += if self.has(needs) { more } else { "" };
         }
         formats += ">";
@@ -182,6 +191,7 @@ impl Generator {
             ("color0", flat, 32, &common, 2, 0),
             ("color1", flat, 32, "GL_RGBA8", 1, 0),
             ("varied0", flat, 32, &formats, 1, 0),
+            ("fixed0", flat, 32, "GL_RGBA8", 1, 0),
             ("cube", "GL_TEXTURE_CUBE_MAP", 32, &formats, 1, 0),
             ("shadow", flat, 32, depth, 1, 0),
             ("both", flat, 32, DEPTH_STENCIL, 1, 0),
@@ -194,6 +204,13 @@ impl Generator {
             let whole =
                 Image { name, target, level: 0, size, format: self.expand(format), samples };
             self.object("GLuint", name, |g| g.make_image(whole, levels));
+        }
+        if self.has("ARB_sampler_objects") {
+            self.object("GLuint", "sampler", |g| {
+                g.say("sampler = new_name(glGenSamplers)");
+                g.say("glSamplerParameteri(sampler, GL_TEXTURE_MIN_FILTER, GL_NEAREST)");
+                g.say("glSamplerParameteri(sampler, GL_TEXTURE_MAG_FILTER, GL_NEAREST)");
+            });
         }
         if self.has("3.2") {
             self.object("GLuint", "texels", |g| {
@@ -223,7 +240,12 @@ impl Generator {
             let level = |level| Image { level, size: whole.size >> level, ..whole.clone() };
             parts.extend((0..levels).map(level));
         }
-        parts.iter().for_each(|part| self.define(part));
+        if name == "fixed0" && self.has("ARB_texture_view") {
+            self.say("glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 32, 32)");
+            say!(self, "glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 32, 32, {})", whole.data(4096));
+        } else {
+            parts.iter().for_each(|part| self.define(part));
+        }
         if whole.is_texture() && whole.is_depth() {
             self.say(
                 "glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_COMPARE_MODE, GL_COMPARE_R_TO_TEXTURE)",
@@ -280,8 +302,8 @@ impl Generator {
         format!("{name}{}", ["", "_other"][self.scope.context])
     }
 
-    /// Makes what contexts do not share.
-    fn make_containers(&mut self) {
+    /// Makes what contexts do not share, for one whose window has this many samples.
+    fn make_containers(&mut self, samples: u32) {
         self.say("set_up_context()");
         for name in [self.own("array1"), self.own("array0")] {
             self.object("GLuint", &name, |g| {
@@ -297,8 +319,13 @@ impl Generator {
         say!(self, "wipe({ALL_BUFFERS})");
 
         let name = ["window", "other_window"][self.scope.context];
-        let buffer =
-            |format: &str| Image { name, size: 32, format: format.into(), ..Image::default() };
+        let buffer = |format: &str| Image {
+            name,
+            size: 32,
+            format: format.into(),
+            samples,
+            ..Image::default()
+        };
         let (colors, depth) = (vec![buffer("GL_RGBA8")], Some(buffer(DEPTH_STENCIL)));
         self.scene.targets[self.scope.context].push(Target { name: "0".into(), colors, depth });
         let rows: [(&str, &[&str], &str); 7] = [
@@ -374,7 +401,7 @@ impl Generator {
         if self.chance(75) {
             return self.target(|_| true).expect("a target");
         }
-        let is_color = |image: &Image| ["color0", "color1", "cube"].contains(&image.name);
+        let is_color = |image: &Image| ["color0", "color1", "fixed0", "cube"].contains(&image.name);
         let color = self.image(is_color).expect("a colour image");
         let depth = self.image(|image| image.is_depth() && image.is_texture());
         let depth = depth.filter(|depth| depth.size == color.size && self.chance(50));

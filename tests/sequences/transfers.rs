@@ -145,7 +145,8 @@ pub fn write_texture(g: &mut Generator) {
 
 /// Gives a texture new storage, while it may be bound, attached or busy.
 pub fn define_texture(g: &mut Generator) {
-    let mut image = g.image(Image::is_texture).expect("a texture");
+    let is_mutable = |image: &Image| image.is_texture() && image.name != "fixed0";
+    let mut image = g.image(is_mutable).expect("a texture");
     if image.name == "plain0" {
         image.size = g.pick(&[16, 32]);
         image.format = g.expand(PLAIN_FORMATS);
@@ -203,6 +204,22 @@ pub fn passing_texture(g: &mut Generator) {
         );
     }
     g.step(draw);
+    say!(g, "glDeleteTextures(1, &{name})");
+}
+
+/// Samples and writes a texture through a view of another format.
+pub fn view(g: &mut Generator) {
+    let name = g.variable("GLuint", "view");
+    let format = "GL_<RGBA8|SRGB8_ALPHA8>";
+    say!(
+        g,
+        "glTextureView({name} = new_name(glGenTextures), GL_TEXTURE_2D, fixed0, {format}, 0, 1, 0, 1)"
+    );
+    say!(g, "bind(0, GL_TEXTURE_2D, {name})\nunfiltered(GL_TEXTURE_2D)");
+    g.step(|g| g.say("glTexSubImage2D(GL_TEXTURE_2D, 0, <box>, GL_RGBA, GL_UNSIGNED_BYTE, pixels(<seed>, 1024))"));
+    if !g.scope.target.holds("fixed0") {
+        g.step(draw);
+    }
     say!(g, "glDeleteTextures(1, &{name})");
 }
 
@@ -412,6 +429,9 @@ pub fn compute(g: &mut Generator) {
     say!(g, "glUseProgram(flip)\nglBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, {buffer})");
     say!(g, "glUniform3ui(glGetUniformLocation(flip, \"change\"), {change})");
     g.say("glMemoryBarrier(GL_SHADER_STORAGE_BARRIER_BIT)\nglDispatchCompute(<1..3>, 1, 1)");
-    g.say("glMemoryBarrier(GL_ALL_BARRIER_BITS)");
     g.use_program();
+    // Until the last barrier, only draws may read the buffer.
+    g.say("glMemoryBarrier(GL_VERTEX_ATTRIB_ARRAY_BARRIER_BIT + GL_UNIFORM_BARRIER_BIT)");
+    g.step(draw);
+    g.say("glMemoryBarrier(GL_ALL_BARRIER_BITS)");
 }

@@ -1,15 +1,22 @@
 //! Vulkan: the device, memory, command recording, pipelines and presentation. It knows no GL.
 //!
-//! There is one [`Device`] for each GPU that a process uses, and one [`Recorder`] in a context. Resources are shared
-//! through `Arc`s, and dropping one is always safe: a batch of commands keeps what it uses until
-//! the GPU has finished. Commands take effect in the order of the calls. The recorder orders them
-//! with barriers, begins and ends render passes and submits by itself, so callers see none of that.
+//! There is one [`Device`] for each GPU that a process uses, and one [`Recorder`] in a context.
+//! Resources are shared through `Arc`s, and dropping one is always safe: a batch of commands keeps
+//! what it uses until the GPU has finished. Commands take effect in the order of the calls, and
+//! callers see no pass, barrier or layout.
 //!
-//! Every image stays in the `GENERAL` layout and every barrier is global, so contexts that share
-//! an image need not agree on anything about it.
+//! | Module | Its job |
+//! |---|---|
+//! | `recorder` | Takes a context's calls, drops what is redundant, and keeps passes open |
+//! | `plan` | What it has taken since the last submit, as plain data |
+//! | `encode` | Turns a plan into Vulkan commands at submit, with every barrier, load and store |
+//! | `resource`, `pipeline` | Buffers, images, queries and samplers; programs and their pipelines |
+//! | `device`, `present` | Features, quirks, memory and the queue; swapchains |
 
 mod device;
+mod encode;
 mod pipeline;
+mod plan;
 mod present;
 mod recorder;
 mod resource;
@@ -22,10 +29,10 @@ pub use device::quirks::{Driver, QUIRKS, Quirk, Quirks};
 pub use device::{Device, queue::Fence};
 pub use pipeline::program::Program;
 pub use present::{Swapchain, WindowHandle};
-pub use recorder::buffers::MapMode;
 pub use recorder::draw::{Draw, IndirectDraw};
 pub use recorder::feedback::FeedbackTargets;
 pub use recorder::images::{BufferLayout, ClearValue};
+pub use recorder::mapping::MapMode;
 pub use recorder::pass::{Clear, RenderTargets};
 pub use recorder::{Counters, Recorder};
 pub use resource::buffer::{Buffer, BufferView, MemoryUse};

@@ -146,7 +146,7 @@ pub enum StencilOp {
     DecrementWrap,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct StencilFace {
     pub compare: CompareOp,
     pub fail: StencilOp,
@@ -158,7 +158,7 @@ pub struct StencilFace {
 }
 
 /// The default tests and writes nothing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct DepthStencilState {
     pub depth_test: bool,
     pub depth_write: bool,

@@ -21,7 +21,8 @@ fn a_small_busy_buffer_is_written_without_breaking_the_pass() {
 
 #[test]
 fn large_and_persistent_buffers_are_written_in_order() {
-    assert_eq!(passes_with_a_rewrite(1 << 20, MemoryUse::Static), 2);
+    assert_eq!(passes_with_a_rewrite(1 << 20, MemoryUse::Static), 1);
+    assert_eq!(passes_with_a_rewrite(2 << 20, MemoryUse::Static), 2);
     assert_eq!(passes_with_a_rewrite(256, MemoryUse::Persistent), 2);
 }
 

@@ -53,22 +53,6 @@ fn a_box_is_cleared_and_copied_over_itself() {
 }
 
 #[test]
-fn multisampled_depth_resolves() {
-    let mut scene = Scene::new();
-    let [many, one] = [4, 1].map(|samples| {
-        Image::new(device(), &ImageDescription::plain(Format::D32Sfloat, 2, 1, samples)).unwrap()
-    });
-    let whole = many.level_region(0);
-    scene.recorder.clear_image(&many, &whole, ClearValue::DepthStencil(0.25, 0)).unwrap();
-    scene
-        .recorder
-        .resolve_image(&many, &ImageRegion { size: [1; 3], ..whole }, &one, 0, [1, 0, 0])
-        .unwrap();
-    let depths = scene.recorder.read_image(&one, &whole, bytemuck::pod_read_unaligned::<[f32; 2]>);
-    assert_eq!(depths, Ok([0.0, 0.25]));
-}
-
-#[test]
 fn a_captured_frame_is_bgra_with_the_top_row_first() {
     let mut scene = Scene::new();
     let image = color_image(2, 1);

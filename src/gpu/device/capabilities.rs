@@ -56,8 +56,14 @@ capabilities! {
     rectangular_lines,
     bresenham_lines,
     smooth_lines,
-    /// Stipple in every line mode that the device has.
+    /// Stipple of Bresenham lines. The other modes fall back on those if they lack their own.
     line_stipple,
+    stippled_rectangular_lines,
+    stippled_smooth_lines,
+    /// The next three are missing only from portability drivers.
+    point_polygons,
+    triangle_fans,
+    render_to_3d,
     provoking_vertex_last,
     multi_viewport,
     /// Vertex and tessellation shaders may write the layer and viewport index.
@@ -75,6 +81,11 @@ capabilities! {
     non_seamless_cube,
     /// One slice of a 3D image may be a 2D storage image.
     view_2d_of_3d,
+    /// Linear filtering of, and blending to, 32-bit floats in one, two and four channels.
+    float32_filter,
+    float32_blend,
+    /// Buffer textures of three 32-bit channels.
+    texel_buffer_rgb32,
     texture_bc,
     texture_etc2,
     texture_astc,
@@ -82,6 +93,8 @@ capabilities! {
     pipeline_statistics,
     timestamps,
     transform_feedback,
+    /// A draw can take its count from what transform feedback captured.
+    feedback_draw,
     geometry_streams,
     primitives_generated_query,
     vertex_stores,
@@ -128,6 +141,13 @@ capabilities! {
     host_memory_import,
     push_descriptors,
     multi_draw,
+    conditional_rendering,
+    /// A pass can leave an attachment that it only read unstored.
+    store_op_none,
+    /// An image can list the formats of its views.
+    format_list,
+    /// Topology, culling, the depth and stencil tests and the viewport count are dynamic state.
+    dynamic_state,
     dynamic_vertex_input,
     dynamic_logic_op,
     dynamic_patch_size,
@@ -135,7 +155,14 @@ capabilities! {
     dynamic_blend,
     /// Polygon mode, depth clamp, line mode and provoking vertex are dynamic state.
     dynamic_raster,
+    /// Pipeline libraries that link fast, and the dynamic rendering that they are used with.
     pipeline_libraries,
+}
+
+impl Capabilities {
+    pub(in crate::gpu) fn has_line_modes(&self) -> bool {
+        self.rectangular_lines || self.bresenham_lines || self.smooth_lines
+    }
 }
 
 /// The device's limits. Sample counts are masks in which bit `n` of value `n` allows `n` samples.

@@ -23,6 +23,9 @@ impl Drop for Watcher {
         }
         for device in Process::current().open_devices() {
             device.settle();
+            if is_main_thread() {
+                drop(device.optimizer.pause(PATIENCE));
+            }
         }
     }
 }
@@ -43,6 +46,7 @@ pub fn watch_thread() {
 pub fn watch_process() {
     extern "C" fn close() {
         for device in Process::current().open_devices() {
+            let _compiler = device.optimizer.pause(PATIENCE);
             device.save_pipeline_cache();
             let _queue = device.queue.handle.try_lock_for(PATIENCE);
             device.close();
@@ -55,7 +59,7 @@ pub fn watch_process() {
 
 /// Whether it is too late to submit. Exit handlers may still draw on a GPU, but a driver on the
 /// CPU would compile with a library whose destructors may have run.
-pub fn is_too_late(device: &Device) -> bool {
+fn is_too_late(device: &Device) -> bool {
     MAIN_THREAD_IS_EXITING.load(Relaxed)
         && (device.info().kind == DeviceKind::Cpu || !is_main_thread())
 }
@@ -71,9 +75,13 @@ impl Device {
         too_late
     }
 
-    /// Waits for all that has been submitted, and for a submission that is under way.
+    /// Whether work in the background must stop.
+    pub(in crate::gpu) fn is_ending(&self) -> bool {
+        self.is_lost() || MAIN_THREAD_IS_EXITING.load(Relaxed)
+    }
+
+    /// Waits for all that has been submitted.
     fn settle(&self) {
-        drop(self.queue.handle.try_lock_for(PATIENCE));
         self.wait_for_serial(self.last_serial(), PATIENCE);
     }
 }

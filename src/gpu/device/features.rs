@@ -1,7 +1,7 @@
 //! Reads a device's optional features into [`Capabilities`], and enables exactly those.
 
 use super::capabilities::Capabilities;
-use super::instance::{Adapter, DeviceKind, FLOOR_EXTENSIONS, Instance};
+use super::instance::{Adapter, DeviceKind, Instance};
 use super::limits::Properties;
 use super::mask::Mask;
 use super::quirks::Quirks;
@@ -46,9 +46,9 @@ macro_rules! feature_structures {
 
 feature_structures! {
     draw_parameters: PhysicalDeviceShaderDrawParametersFeatures, khr::shader_draw_parameters::NAME, vk::API_VERSION_1_1;
-    timeline: PhysicalDeviceTimelineSemaphoreFeatures, khr::timeline_semaphore::NAME, vk::API_VERSION_1_2;
-    query_reset: PhysicalDeviceHostQueryResetFeatures, ext::host_query_reset::NAME, vk::API_VERSION_1_2;
     rendering: PhysicalDeviceDynamicRenderingFeatures, khr::dynamic_rendering::NAME, vk::API_VERSION_1_3;
+    portability: PhysicalDevicePortabilitySubsetFeaturesKHR, khr::portability_subset::NAME, NEVER;
+    conditional: PhysicalDeviceConditionalRenderingFeaturesEXT, ext::conditional_rendering::NAME, NEVER;
     demote: PhysicalDeviceShaderDemoteToHelperInvocationFeatures, ext::shader_demote_to_helper_invocation::NAME, vk::API_VERSION_1_3;
     image_robustness: PhysicalDeviceImageRobustnessFeatures, ext::image_robustness::NAME, vk::API_VERSION_1_3;
     maintenance4: PhysicalDeviceMaintenance4Features, khr::maintenance4::NAME, vk::API_VERSION_1_3;
@@ -154,6 +154,12 @@ impl<'a> Request<'a> {
         admitted
     }
 
+    /// The same for an extension that has no features.
+    fn admit_extension(&mut self, name: &str, extension: &'static CStr, absorbed: u32) -> bool {
+        let present = self.adapter.version >= absorbed || self.adapter.has_extension(extension);
+        self.admit(&[name], Some((extension, absorbed)), present)
+    }
+
     fn enable_extension(&mut self, name: &'static CStr, absorbed: u32) {
         if self.adapter.version < absorbed && !self.extensions.contains(&name) {
             self.extensions.push(name);
@@ -161,26 +167,40 @@ impl<'a> Request<'a> {
     }
 
     fn floor(&mut self, instance: &Instance) {
-        for (name, absorbed) in FLOOR_EXTENSIONS {
-            self.enable_extension(name, absorbed);
-        }
-        let (available, enabled) = (&self.available, &mut self.enabled);
-        enabled.timeline.timeline_semaphore = vk::TRUE;
-        enabled.query_reset.host_query_reset = vk::TRUE;
-        enabled.rendering.dynamic_rendering = vk::TRUE;
-        enabled.dynamic1.extended_dynamic_state = vk::TRUE;
-        enabled.dynamic2.extended_dynamic_state2 = available.dynamic2.extended_dynamic_state2;
-        enabled.maintenance4.maintenance4 = available.maintenance4.maintenance4;
-        enabled.core.robust_buffer_access = available.core.robust_buffer_access;
-        enabled.image_robustness.robust_image_access =
-            available.image_robustness.robust_image_access;
-        self.capabilities.robust_buffer_access = available.core.robust_buffer_access != 0;
+        // Vulkan requires it of every device. Only its own name hides it, as it keeps the process safe.
+        self.capabilities.robust_buffer_access = self.available.core.robust_buffer_access != 0
+            && !self.mask.names_it("robust_buffer_access");
+        self.enabled.core.robust_buffer_access = self.capabilities.robust_buffer_access.into();
+        let has = self.available.maintenance4.maintenance4 != 0;
+        self.enabled.maintenance4.maintenance4 =
+            self.admit(&["maintenance4"], source_of("maintenance4"), has).into();
+        let has = self.available.image_robustness.robust_image_access != 0;
+        self.enabled.image_robustness.robust_image_access =
+            self.admit(&["robustImageAccess"], source_of("image_robustness"), has).into();
+        self.portability();
         self.capabilities.swapchain = !self.mask.names_it("swapchain")
             && instance.extensions.contains(&khr::surface::NAME)
             && self.adapter.has_extension(khr::swapchain::NAME);
         if self.capabilities.swapchain {
             self.enable_extension(khr::swapchain::NAME, NEVER);
         }
+    }
+
+    /// A driver that lists the portability subset, as MoltenVK does, lacks parts of Vulkan itself.
+    fn portability(&mut self) {
+        let is_subset = self.adapter.has_extension(khr::portability_subset::NAME);
+        let subset = self.available.portability;
+        if is_subset {
+            self.enable_extension(khr::portability_subset::NAME, NEVER);
+            self.enabled.portability = vk::PhysicalDevicePortabilitySubsetFeaturesKHR {
+                p_next: std::ptr::null_mut(),
+                ..subset
+            };
+        }
+        let has = |name, feature| !self.mask.names_it(name) && (!is_subset || feature != 0);
+        self.capabilities.point_polygons = has("point_polygons", subset.point_polygons);
+        self.capabilities.triangle_fans = has("triangle_fans", subset.triangle_fans);
+        self.capabilities.render_to_3d = has("render_to_3d", subset.image_view2_d_on3_d_image);
     }
 
     fn vertices(&mut self) {
@@ -216,9 +236,11 @@ impl<'a> Request<'a> {
         offer!(self, rectangular_lines: lines.[rectangular_lines]);
         offer!(self, bresenham_lines: lines.[bresenham_lines]);
         offer!(self, smooth_lines: lines.[smooth_lines]);
-        offer!(self, line_stipple:
-            lines.[stippled_bresenham_lines, stippled_rectangular_lines, stippled_smooth_lines],
-            if self.capabilities.bresenham_lines);
+        offer!(self, line_stipple: lines.[stippled_bresenham_lines], if self.capabilities.bresenham_lines);
+        offer!(self, stippled_rectangular_lines: lines.[stippled_rectangular_lines],
+            if self.capabilities.line_stipple && self.capabilities.rectangular_lines);
+        offer!(self, stippled_smooth_lines: lines.[stippled_smooth_lines],
+            if self.capabilities.line_stipple && self.capabilities.smooth_lines);
         offer!(self, provoking_vertex_last: provoking.[provoking_vertex_last]);
         offer!(self, multi_viewport: core.[multi_viewport]);
         offer!(self, viewport_index_layer: ext::shader_viewport_index_layer::NAME);
@@ -231,8 +253,10 @@ impl<'a> Request<'a> {
     }
 
     fn textures(&mut self) {
+        let biases = !self.adapter.has_extension(khr::portability_subset::NAME)
+            || self.available.portability.sampler_mip_lod_bias != 0;
         self.capabilities.sampler_lod_bias =
-            self.admit(&["sampler_lod_bias", "samplerMipLodBias"], None, true);
+            self.admit(&["sampler_lod_bias", "samplerMipLodBias"], None, biases);
         offer!(self, cube_array: core.[image_cube_array]);
         offer!(self, anisotropy: core.[sampler_anisotropy]);
         offer!(self, mirror_clamp_to_edge: khr::sampler_mirror_clamp_to_edge::NAME);
@@ -306,6 +330,11 @@ impl<'a> Request<'a> {
         let bits = self.adapter.queue_families[self.adapter.family as usize].timestamp_valid_bits;
         self.capabilities.timestamps = self.admit(&["timestamps"], None, bits > 0);
         self.capabilities.transform_feedback &= properties.feedback.transform_feedback_queries != 0;
+        let draws = self.capabilities.transform_feedback
+            && properties.feedback.transform_feedback_draw != 0;
+        self.capabilities.feedback_draw =
+            self.admit(&["feedback_draw", "transformFeedbackDraw"], None, draws);
+        offer!(self, conditional_rendering: conditional.[conditional_rendering]);
     }
 
     /// What shares pictures with other programs and devices.
@@ -353,6 +382,30 @@ impl<'a> Request<'a> {
         offer!(self, host_memory_import: ext::external_memory_host::NAME);
         offer!(self, push_descriptors: khr::push_descriptor::NAME);
         offer!(self, multi_draw: multi_draw.[multi_draw]);
+        self.capabilities.format_list =
+            self.admit_extension("format_list", khr::image_format_list::NAME, vk::API_VERSION_1_2);
+        self.capabilities.store_op_none = self.admit_extension(
+            "store_op_none",
+            ext::load_store_op_none::NAME,
+            vk::API_VERSION_1_3,
+        );
+        self.dynamic_state();
+        self.pipeline_libraries(&properties.libraries);
+    }
+
+    fn dynamic_state(&mut self) {
+        // Vulkan 1.3 has both of these without their features.
+        let is_core = self.adapter.version >= vk::API_VERSION_1_3;
+        let has_both = self.available.dynamic1.extended_dynamic_state != 0
+            && self.available.dynamic2.extended_dynamic_state2 != 0;
+        let names = ["dynamic_state", "VK_EXT_extended_dynamic_state"];
+        self.capabilities.dynamic_state = self.admit(&names, None, is_core || has_both);
+        if self.capabilities.dynamic_state && !is_core {
+            self.enable_extension(ext::extended_dynamic_state::NAME, NEVER);
+            self.enable_extension(ext::extended_dynamic_state2::NAME, NEVER);
+            self.enabled.dynamic1.extended_dynamic_state = vk::TRUE;
+            self.enabled.dynamic2.extended_dynamic_state2 = vk::TRUE;
+        }
         offer!(self, dynamic_vertex_input: vertex_input.[vertex_input_dynamic_state]);
         offer!(self, dynamic_logic_op: dynamic2.[extended_dynamic_state2_logic_op]);
         offer!(self, dynamic_patch_size: dynamic2.[extended_dynamic_state2_patch_control_points]);
@@ -364,28 +417,71 @@ impl<'a> Request<'a> {
             extended_dynamic_state3_sample_mask,
             extended_dynamic_state3_alpha_to_coverage_enable
         ]);
-        let has = &self.capabilities;
-        let all_raster = has.depth_clip_control
-            && has.provoking_vertex_last
-            && has.line_stipple
-            && self.available.clip_enable.depth_clip_enable != 0;
+        // Each mode that the device has must be dynamic too.
+        let (has, available) = (self.capabilities.clone(), self.available.dynamic3);
+        let modes = [
+            (
+                has.depth_clip_control,
+                available.extended_dynamic_state3_depth_clip_negative_one_to_one,
+                "extendedDynamicState3DepthClipNegativeOneToOne",
+            ),
+            (
+                has.provoking_vertex_last,
+                available.extended_dynamic_state3_provoking_vertex_mode,
+                "extendedDynamicState3ProvokingVertexMode",
+            ),
+            (
+                has.has_line_modes(),
+                available.extended_dynamic_state3_line_rasterization_mode,
+                "extendedDynamicState3LineRasterizationMode",
+            ),
+            (
+                has.line_stipple,
+                available.extended_dynamic_state3_line_stipple_enable,
+                "extendedDynamicState3LineStippleEnable",
+            ),
+        ];
+        let lacking = modes
+            .iter()
+            .filter(|&&(needed, dynamic, name)| {
+                (self.mask.names_it(name) || dynamic == 0) && needed
+            })
+            .count();
         offer!(self, dynamic_raster: dynamic3.[
             extended_dynamic_state3_polygon_mode,
             extended_dynamic_state3_depth_clamp_enable,
-            extended_dynamic_state3_depth_clip_enable,
-            extended_dynamic_state3_depth_clip_negative_one_to_one,
-            extended_dynamic_state3_provoking_vertex_mode,
-            extended_dynamic_state3_line_rasterization_mode,
-            extended_dynamic_state3_line_stipple_enable
-        ], if all_raster);
+            extended_dynamic_state3_depth_clip_enable
+        ], if lacking == 0 && has.dynamic_state && self.available.clip_enable.depth_clip_enable != 0);
         if self.capabilities.dynamic_raster {
+            let enabled = &mut self.enabled.dynamic3;
+            [
+                enabled.extended_dynamic_state3_depth_clip_negative_one_to_one,
+                enabled.extended_dynamic_state3_provoking_vertex_mode,
+                enabled.extended_dynamic_state3_line_rasterization_mode,
+                enabled.extended_dynamic_state3_line_stipple_enable,
+            ] = modes.map(|(needed, ..)| needed.into());
             self.enabled.clip_enable.depth_clip_enable = vk::TRUE;
             self.enable_extension(ext::depth_clip_enable::NAME, NEVER);
         }
-        offer!(self, pipeline_libraries: libraries.[graphics_pipeline_library],
-            if properties.libraries.graphics_pipeline_library_fast_linking != 0);
+    }
+
+    fn pipeline_libraries(
+        &mut self,
+        properties: &vk::PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT,
+    ) {
+        // Without the second property, stages that are compiled apart must agree on interpolation,
+        // which GL does not ask of them.
+        let suits = properties.graphics_pipeline_library_fast_linking != 0
+            && properties.graphics_pipeline_library_independent_interpolation_decoration != 0
+            && self.capabilities.dynamic_state
+            && self.available.rendering.dynamic_rendering != 0
+            && self.adapter.version >= vk::API_VERSION_1_2;
+        let suits = !self.mask.hides(&["dynamic_rendering", "VK_KHR_dynamic_rendering"]) && suits;
+        offer!(self, pipeline_libraries: libraries.[graphics_pipeline_library], if suits);
         if self.capabilities.pipeline_libraries {
             self.enable_extension(khr::pipeline_library::NAME, NEVER);
+            self.enable_extension(khr::dynamic_rendering::NAME, vk::API_VERSION_1_3);
+            self.enabled.rendering.dynamic_rendering = vk::TRUE;
         }
     }
 

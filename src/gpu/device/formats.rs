@@ -56,8 +56,23 @@ const OPTIONAL_FORMATS: [Format; 8] = [
     Format::S8Uint,
 ];
 
+const FLOATS: [Format; 3] = [Format::R32Sfloat, Format::R32G32Sfloat, Format::R32G32B32A32Sfloat];
+const TRIPLES: [Format; 3] =
+    [Format::R32G32B32Sfloat, Format::R32G32B32Sint, Format::R32G32B32Uint];
+
+/// Capabilities that say that some formats all have a feature. Masking one hides that feature.
+const FORMAT_CAPABILITIES: [(&str, [Format; 3], FormatFeatures); 3] = [
+    ("float32_filter", FLOATS, FormatFeatures::LINEAR_FILTER),
+    ("float32_blend", FLOATS, FormatFeatures::BLEND),
+    ("texel_buffer_rgb32", TRIPLES, FormatFeatures::TEXEL_BUFFER),
+];
+
 pub fn vulkan_format(format: Format) -> vk::Format {
     vk::Format::from_raw(format.vulkan_code())
+}
+
+pub fn format_from_vulkan(format: vk::Format) -> Option<Format> {
+    Format::ALL.iter().copied().find(|&ours| vulkan_format(ours) == format)
 }
 
 impl FormatFeatures {
@@ -91,7 +106,12 @@ impl Formats {
             if is_hidden(format, has, mask) {
                 return FormatSupport::default();
             }
-            let features = features_of(format, &properties(vulkan_format(format)));
+            let mut features = features_of(format, &properties(vulkan_format(format)));
+            for (name, formats, feature) in FORMAT_CAPABILITIES {
+                if mask.hides(&[name]) && formats.contains(&format) {
+                    features -= feature;
+                }
+            }
             FormatSupport {
                 features,
                 sample_counts: sample_counts(instance, adapter, format, features),
@@ -106,6 +126,16 @@ impl Formats {
             })
             .fold(0, |all, format| all | 1 << format.as_raw());
         Self { images, vertices }
+    }
+
+    /// Sets the capabilities that follow from formats.
+    pub fn fill_in(&self, has: &mut Capabilities) {
+        [has.float32_filter, has.float32_blend, has.texel_buffer_rgb32] =
+            FORMAT_CAPABILITIES.map(|(_, formats, feature)| {
+                formats
+                    .iter()
+                    .all(|&format| self.images[format as usize].features.contains(feature))
+            });
     }
 }
 

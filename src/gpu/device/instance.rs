@@ -1,6 +1,7 @@
 //! The Vulkan instance: loading it, hearing from the validation layer, and choosing a device.
 
 use super::Process;
+use super::mask::Mask;
 use super::quirks::Driver;
 use crate::config::settings;
 use ash::{ext, khr, vk};
@@ -12,17 +13,6 @@ const ADVICE: &str =
     "install your GPU's Vulkan driver, or mesa-vulkan-drivers for one that needs no GPU";
 /// Later errors are logged but not kept, so that a long run stays bounded.
 const KEPT_VALIDATION_ERRORS: usize = 256;
-
-/// The extensions of the floor, each with the version that absorbed it.
-pub const FLOOR_EXTENSIONS: [(&CStr, u32); 7] = [
-    (khr::timeline_semaphore::NAME, vk::API_VERSION_1_2),
-    (ext::host_query_reset::NAME, vk::API_VERSION_1_2),
-    (khr::create_renderpass2::NAME, vk::API_VERSION_1_2),
-    (khr::depth_stencil_resolve::NAME, vk::API_VERSION_1_2),
-    (khr::dynamic_rendering::NAME, vk::API_VERSION_1_3),
-    (ext::extended_dynamic_state::NAME, vk::API_VERSION_1_3),
-    (ext::extended_dynamic_state2::NAME, vk::API_VERSION_1_3),
-];
 
 pub static VALIDATION_ERRORS: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
@@ -106,12 +96,15 @@ impl Instance {
         if version < vk::API_VERSION_1_1 {
             return Err("the Vulkan loader is older than version 1.1".into());
         }
-        let version = version.min(vk::API_VERSION_1_3);
+        // On the floor, the validation layer then reports anything newer.
+        let is_floor = Mask::new(&settings().mask_vulkan).all;
+        let version = version.min(if is_floor { vk::API_VERSION_1_1 } else { vk::API_VERSION_1_3 });
         let mut extensions = vec![
             khr::surface::NAME,
             khr::xlib_surface::NAME,
             khr::xcb_surface::NAME,
             khr::wayland_surface::NAME,
+            khr::portability_enumeration::NAME,
             ext::debug_utils::NAME,
         ];
         extensions
@@ -125,6 +118,9 @@ impl Instance {
         let checks = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
         let mut checks = vk::ValidationFeaturesEXT::default().enabled_validation_features(&checks);
         let mut info = vk::InstanceCreateInfo::default().application_info(&application);
+        if extensions.contains(&khr::portability_enumeration::NAME) {
+            info.flags = vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR;
+        }
         if validate {
             names.push(ext::validation_features::NAME.as_ptr());
             info = info.enabled_layer_names(&layers).push_next(&mut checks);
@@ -232,14 +228,11 @@ impl Instance {
             version: api.min(self.version),
             extensions: names.map(CString::from).collect(),
         };
-        let missing = (FLOOR_EXTENSIONS.iter())
-            .find(|(name, absorbed)| adapter.version < *absorbed && !adapter.has_extension(name));
-        adapter.info.unusable = match missing {
-            _ if api < vk::API_VERSION_1_1 => Some("it lacks Vulkan 1.1".into()),
-            _ if family.is_none() => Some("it has no queue that draws and computes".into()),
-            Some((name, _)) => Some(format!("it lacks Vulkan 1.3 and {}", name.to_string_lossy())),
-            None => None,
-        };
+        if api < vk::API_VERSION_1_1 {
+            adapter.info.unusable = Some("it lacks Vulkan 1.1".into());
+        } else if family.is_none() {
+            adapter.info.unusable = Some("it has no queue that draws and computes".into());
+        }
         adapter
     }
 

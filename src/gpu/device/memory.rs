@@ -1,23 +1,54 @@
-//! Device memory, from `gpu-allocator`.
+//! Device memory. We choose the type, and `gpu-allocator` cuts it up.
 
 use super::Device;
 use super::instance::{Adapter, Instance};
 use crate::gpu::{Error, Result};
-use ash::vk;
+use ash::vk::{self, MemoryPropertyFlags as Flags};
 use gpu_allocator::vulkan::{self, Allocation, AllocationCreateDesc, AllocationScheme};
 use gpu_allocator::{AllocationSizes, MemoryLocation};
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// Where memory lives. What the CPU can see is always coherent, as Vulkan promises such a type.
+/// What memory is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Heap {
-    /// Out of the CPU's reach.
+    /// The GPU's own, out of the CPU's reach.
     Device,
-    /// Quick for the CPU to write, and slow for it to read.
-    Upload,
-    /// Quick for the CPU to read and write.
+    /// The CPU writes it once for shaders to read, and never reads it. On a card, this alone uses
+    /// the mappable window.
+    Stream,
+    /// The CPU writes it once for a transfer to read, and never reads it.
+    Staging,
+    /// The CPU reads and writes it, through caches that may need flushing.
     Cached,
+    /// Cached if that needs no flushing.
+    Coherent,
+    /// For attachments that may never leave a tiled GPU's chip.
+    Transient,
+}
+
+impl Heap {
+    pub const COUNT: usize = Self::Transient as usize + 1;
+
+    /// How well a type suits, where more is better. `None` if it will not do.
+    fn rank(self, flags: Flags) -> Option<[bool; 3]> {
+        let known = Flags::DEVICE_LOCAL
+            | Flags::HOST_VISIBLE
+            | Flags::HOST_COHERENT
+            | Flags::HOST_CACHED
+            | Flags::LAZILY_ALLOCATED;
+        let [local, visible, coherent, cached, lazy] =
+            std::array::from_fn(|bit| flags.as_raw() >> bit & 1 != 0);
+        let (allowed, rank) = match self {
+            Self::Device => (!lazy, [local, !visible, !cached]),
+            Self::Transient => (true, [lazy, local, !visible]),
+            Self::Stream => (coherent, [local, !cached, true]),
+            Self::Staging => (coherent, [!local, !cached, true]),
+            Self::Cached => (visible, [cached, coherent, local == cached]),
+            Self::Coherent => (coherent, [cached, local == cached, true]),
+        };
+        (allowed && known.contains(flags)).then_some(rank)
+    }
 }
 
 pub struct Allocator {
@@ -67,28 +98,32 @@ impl Memory {
         if requirements.size > device.capabilities.limits.buffer_size {
             return Err(Error::OutOfMemory);
         }
-        let attempt = |location| {
-            device.memory.inner.lock().allocate(&AllocationCreateDesc {
+        let attempt = |index: u32| {
+            let description = AllocationCreateDesc {
                 name: "",
-                requirements,
-                location,
+                requirements: requirements.memory_type_bits(1 << index),
+                location: MemoryLocation::Unknown,
                 linear,
                 allocation_scheme: AllocationScheme::GpuAllocatorManaged,
-            })
+            };
+            device.memory.inner.lock().allocate(&description).ok()
         };
-        // When the best memory is full, finished work may free some; failing that, any will do.
-        let (best, fallback) = match heap {
-            Heap::Device => (MemoryLocation::GpuOnly, MemoryLocation::GpuToCpu),
-            Heap::Upload => (MemoryLocation::CpuToGpu, MemoryLocation::GpuToCpu),
-            Heap::Cached => (MemoryLocation::GpuToCpu, MemoryLocation::CpuToGpu),
-        };
-        let allocation = attempt(best)
-            .or_else(|_| {
-                device.reclaim_memory();
-                attempt(best)
-            })
-            .or_else(|_| attempt(fallback))
-            .map_err(|_| Error::OutOfMemory)?;
+        let mut types = Vec::new();
+        for (index, memory) in (0..).zip(device.adapter.memory.memory_types_as_slice()) {
+            if requirements.memory_type_bits >> index & 1 != 0
+                && let Some(rank) = heap.rank(memory.property_flags)
+            {
+                types.push((std::cmp::Reverse(rank), index));
+            }
+        }
+        types.sort_unstable();
+        let mut allocation = types.first().and_then(|&(_, best)| attempt(best));
+        if allocation.is_none() {
+            // Finished work may free some of the best memory. Failing that, any will do.
+            device.reclaim_memory();
+            allocation = types.iter().find_map(|&(_, index)| attempt(index));
+        }
+        let allocation = allocation.ok_or(Error::OutOfMemory)?;
         device.memory.ever_allocated.fetch_add(allocation.size(), Relaxed);
         device.memory.in_use.fetch_add(allocation.size(), Relaxed);
         Ok(Self { device, allocation })
@@ -96,13 +131,17 @@ impl Memory {
 
     /// The memory object and the offset in it, for binding a resource.
     pub fn place(&self) -> (vk::DeviceMemory, u64) {
-        // SAFETY: callers only bind to the memory object; they neither free nor map it.
+        // SAFETY: callers only bind to the memory object and flush it; they neither free nor map it.
         (unsafe { self.allocation.memory() }, self.allocation.offset())
     }
 
     /// Null if the CPU cannot see it.
     pub fn address(&self) -> *mut u8 {
         self.allocation.mapped_ptr().map_or(std::ptr::null_mut(), |address| address.as_ptr().cast())
+    }
+
+    pub fn is_coherent(&self) -> bool {
+        self.allocation.memory_properties().contains(Flags::HOST_COHERENT)
     }
 }
 
@@ -129,5 +168,26 @@ impl Device {
         self.wait_for_serial(self.last_serial(), std::time::Duration::MAX);
         self.retire();
         self.pool.trim(0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_streams_use_a_cards_window_and_only_cached_memory_is_read() {
+        let best = |heap: Heap, types: &[Flags]| {
+            *types.iter().rev().max_by_key(|&&flags| heap.rank(flags)).unwrap()
+        };
+        let combined = Flags::HOST_VISIBLE | Flags::HOST_COHERENT;
+        let (window, cached) = (combined | Flags::DEVICE_LOCAL, combined | Flags::HOST_CACHED);
+        let card = [window, Flags::DEVICE_LOCAL, combined, cached];
+        let heaps = [Heap::Device, Heap::Stream, Heap::Staging, Heap::Cached, Heap::Coherent];
+        let chosen = heaps.map(|heap| best(heap, &card));
+        assert_eq!(chosen, [Flags::DEVICE_LOCAL, window, combined, cached, cached]);
+        let incoherent = Flags::DEVICE_LOCAL | Flags::HOST_VISIBLE | Flags::HOST_CACHED;
+        assert_eq!(best(Heap::Cached, &[window, incoherent]), incoherent);
+        assert_eq!(best(Heap::Coherent, &[window, incoherent]), window);
     }
 }

@@ -13,10 +13,14 @@ pub mod pool;
 mod process;
 pub mod queue;
 pub mod quirks;
+mod slab;
 
 use crate::config::settings;
+use crate::gpu::encode::RenderPasses;
 use crate::gpu::pipeline::cache::PipelineCache;
 use crate::gpu::pipeline::layout::Layouts;
+use crate::gpu::pipeline::optimizer::Optimizer;
+use crate::gpu::resource::buffer::FirstContents;
 use crate::gpu::resource::dummy::Dummies;
 use crate::gpu::resource::query::QuerySlots;
 use crate::gpu::resource::sampler::Samplers;
@@ -24,6 +28,7 @@ use ash::{ext, khr, vk};
 use capabilities::Capabilities;
 use formats::Formats;
 use instance::{Adapter, DeviceInfo, Instance};
+use parking_lot::Mutex;
 use process::Process;
 use std::ffi::{CStr, CString, c_void};
 
@@ -35,6 +40,9 @@ pub struct Device {
     pub(super) tuning: Tuning,
     pub(super) queue: queue::Queue,
     pub(super) pipeline_cache: PipelineCache,
+    pub(super) optimizer: Optimizer,
+    pub(super) render_passes: RenderPasses,
+    pub(super) first_contents: Mutex<FirstContents>,
     pub(super) layouts: Layouts,
     pub(super) samplers: Samplers,
     pub(super) dummies: Dummies,
@@ -57,6 +65,7 @@ pub struct Extensions {
     pub feedback: ext::transform_feedback::Device,
     pub multi_draw: ext::multi_draw::Device,
     pub lines: ext::line_rasterization::Device,
+    pub conditional: ext::conditional_rendering::Device,
     pub debug: Option<ext::debug_utils::Device>,
 }
 
@@ -66,7 +75,10 @@ pub struct Tuning {
     /// How many neighbouring draws may go out together.
     pub merged_draws: usize,
     pub reorder_uploads: bool,
-    pub provoking_vertex_per_pipeline: bool,
+    /// All the draws of a pass must agree on the provoking vertex.
+    pub provoking_vertex_per_pass: bool,
+    /// Contents that are no longer needed are overwritten, as a tiled GPU may do.
+    pub poisons: bool,
 }
 
 impl Device {
@@ -116,8 +128,9 @@ impl Device {
         let mut request = features::Request::new(instance, &adapter, &properties, &mask);
         let raw =
             load_commands(instance, request.open(instance).map_err(refused)?, adapter.version);
-        let capabilities = request.capabilities;
+        let mut capabilities = request.capabilities;
         let formats = Formats::read(instance, &adapter, &capabilities, &mask);
+        formats.fill_in(&mut capabilities);
         for name in mask.unknown_names() {
             crate::log::error!(
                 "cannot mask \"{name}\": it is no feature, extension or format in use"
@@ -133,8 +146,11 @@ impl Device {
             instance,
             extensions: Extensions::load(instance, &raw),
             tuning: Tuning::new(&capabilities, &properties),
-            queue: queue::Queue::new(&raw, adapter.family).map_err(refused)?,
+            queue: queue::Queue::new(&raw, adapter.family),
             pipeline_cache: PipelineCache::new(&raw, &adapter),
+            optimizer: Optimizer::default(),
+            render_passes: RenderPasses::default(),
+            first_contents: Mutex::default(),
             layouts: Layouts::default(),
             samplers: Samplers::default(),
             dummies: Dummies::default(),
@@ -205,6 +221,7 @@ impl Extensions {
             feedback: ext::transform_feedback::Device::new(raw, device),
             multi_draw: ext::multi_draw::Device::new(raw, device),
             lines: ext::line_rasterization::Device::new(raw, device),
+            conditional: ext::conditional_rendering::Device::new(raw, device),
             debug: has_debug.then(|| ext::debug_utils::Device::new(raw, device)),
         }
     }
@@ -219,8 +236,9 @@ impl Tuning {
             push_descriptors: pushed as usize,
             merged_draws: if settings().merge_draws { MERGED_DRAWS } else { 1 },
             reorder_uploads: settings().reorder_uploads,
-            provoking_vertex_per_pipeline: properties.provoking.provoking_vertex_mode_per_pipeline
-                != 0,
+            provoking_vertex_per_pass: has.provoking_vertex_last
+                && properties.provoking.provoking_vertex_mode_per_pipeline == 0,
+            poisons: settings().validate,
         }
     }
 }

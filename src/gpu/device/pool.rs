@@ -4,14 +4,15 @@
 //! lock and a pop, with no call to Vulkan.
 
 use super::Device;
-use super::memory::{Heap, Memory};
+use super::memory::Heap;
+pub use super::slab::Slab;
 use crate::gpu::{Error, Result};
-use ash::vk;
 use parking_lot::Mutex;
 use std::mem::ManuallyDrop;
+use std::ops::Range;
 use std::sync::Arc;
 
-/// No device asks for a greater alignment of any offset into a buffer.
+/// No device asks for a greater alignment of any offset into a buffer, or of a flush.
 pub const ALIGNMENT: usize = 256;
 /// A block of this size or more has a Vulkan buffer to itself.
 pub const SLAB_SIZE: usize = 128 << 10;
@@ -29,112 +30,6 @@ const fn size_class(size: usize) -> (usize, usize) {
     (4 * shift + steps, ((steps + 1) << shift) * ALIGNMENT)
 }
 
-#[derive(Debug)]
-enum Backing {
-    Missing,
-    Allocated(Memory),
-    Imported(vk::DeviceMemory),
-}
-
-/// One Vulkan buffer, which any number of blocks share.
-#[derive(Debug)]
-pub struct Slab {
-    device: &'static Device,
-    pub handle: vk::Buffer,
-    /// Zero if the CPU cannot see it.
-    address: usize,
-    size: usize,
-    heap: Heap,
-    backing: Backing,
-    /// See [`Slab::sampled_alias`].
-    alias: Mutex<vk::Buffer>,
-}
-
-impl Slab {
-    fn unbacked(device: &'static Device, size: usize, heap: Heap, imported: bool) -> Result<Self> {
-        use vk::BufferUsageFlags as Usage;
-        let mut usage = Usage::TRANSFER_SRC
-            | Usage::TRANSFER_DST
-            | Usage::UNIFORM_TEXEL_BUFFER
-            | Usage::STORAGE_TEXEL_BUFFER
-            | Usage::UNIFORM_BUFFER
-            | Usage::STORAGE_BUFFER
-            | Usage::INDEX_BUFFER
-            | Usage::VERTEX_BUFFER
-            | Usage::INDIRECT_BUFFER;
-        if device.capabilities.transform_feedback {
-            usage |=
-                Usage::TRANSFORM_FEEDBACK_BUFFER_EXT | Usage::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT;
-        }
-        let mut external = vk::ExternalMemoryBufferCreateInfo::default()
-            .handle_types(vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT);
-        let mut info = vk::BufferCreateInfo::default().size(size as u64).usage(usage);
-        if imported {
-            info = info.usage(Usage::TRANSFER_SRC | Usage::TRANSFER_DST).push_next(&mut external);
-        }
-        // SAFETY: the size is neither zero nor over the limit, and each usage is enabled.
-        let handle = unsafe { device.raw.create_buffer(&info, None) }?;
-        Ok(Self {
-            device,
-            handle,
-            address: 0,
-            heap,
-            backing: Backing::Missing,
-            size,
-            alias: Mutex::default(),
-        })
-    }
-
-    /// The same memory as a buffer that can only be sampled. Vulkan allows a view of `handle` only in
-    /// formats that shaders could also write.
-    pub fn sampled_alias(&self) -> Result<vk::Buffer> {
-        let Backing::Allocated(memory) = &self.backing else { return Ok(self.handle) };
-        let (raw, mut alias) = (&self.device.raw, self.alias.lock());
-        if *alias == vk::Buffer::null() {
-            let info = vk::BufferCreateInfo::default()
-                .size(self.size as u64)
-                .usage(vk::BufferUsageFlags::UNIFORM_TEXEL_BUFFER);
-            let (object, offset) = memory.place();
-            // SAFETY: a buffer with fewer usages fits any memory that `handle` does.
-            unsafe {
-                let handle = raw.create_buffer(&info, None)?;
-                raw.bind_buffer_memory(handle, object, offset)
-                    .inspect_err(|_| raw.destroy_buffer(handle, None))?;
-                *alias = handle;
-            }
-        }
-        Ok(*alias)
-    }
-
-    fn new(device: &'static Device, size: usize, heap: Heap) -> Result<Self> {
-        let mut slab = Self::unbacked(device, size, heap, false)?;
-        // SAFETY: the buffer was just made.
-        let mut requirements = unsafe { device.raw.get_buffer_memory_requirements(slab.handle) };
-        // GL promises that mapped buffers are aligned to 64 bytes.
-        requirements.alignment = requirements.alignment.max(64);
-        let memory = Memory::new(device, requirements, heap, true)?;
-        let (object, offset) = memory.place();
-        // SAFETY: the memory meets the buffer's requirements.
-        unsafe { device.raw.bind_buffer_memory(slab.handle, object, offset) }?;
-        slab.address = if heap == Heap::Device { 0 } else { memory.address() as usize };
-        slab.backing = Backing::Allocated(memory);
-        Ok(slab)
-    }
-}
-
-impl Drop for Slab {
-    fn drop(&mut self) {
-        // SAFETY: batches keep the blocks that they use, and blocks keep their slab.
-        unsafe {
-            self.device.raw.destroy_buffer(self.handle, None);
-            self.device.raw.destroy_buffer(*self.alias.get_mut(), None);
-            if let Backing::Imported(memory) = self.backing {
-                self.device.raw.free_memory(memory, None);
-            }
-        }
-    }
-}
-
 /// A part of a slab, which returns to the pool when dropped. Its contents start undefined.
 #[derive(Debug)]
 pub struct Block {
@@ -148,6 +43,7 @@ impl Block {
     #[inline]
     pub fn new(device: &'static Device, size: usize, heap: Heap) -> Result<Self> {
         device.may_allocate()?;
+        let heap = if device.capabilities.unified_memory { Heap::Coherent } else { heap };
         if size > LARGEST_POOLED {
             if size as u64 > device.capabilities.limits.buffer_size {
                 return Err(Error::OutOfMemory);
@@ -177,51 +73,8 @@ impl Block {
         Ok((slab, 0))
     }
 
-    fn whole(slab: Slab) -> Self {
+    pub fn whole(slab: Slab) -> Self {
         Self { slab: ManuallyDrop::new(Arc::new(slab)), offset: 0, pooled_size: 0 }
-    }
-
-    /// A block over the caller's memory, which only transfers may use.
-    ///
-    /// # Safety
-    /// The address and the size are multiples of `Limits::host_memory_alignment`, and the memory
-    /// stays valid while the GPU uses it.
-    pub unsafe fn import(device: &'static Device, address: *mut u8, size: usize) -> Result<Self> {
-        const UNSUPPORTED: Error = Error::Unsupported("importing this host memory");
-        const KIND: vk::ExternalMemoryHandleTypeFlags =
-            vk::ExternalMemoryHandleTypeFlags::HOST_ALLOCATION_EXT;
-        if !device.capabilities.host_memory_import || size == 0 {
-            return Err(UNSUPPORTED);
-        }
-        let mut slab = Slab::unbacked(device, size, Heap::Cached, true)?;
-        let host = ash::ext::external_memory_host::Device::new(&device.instance.raw, &device.raw);
-        let mut importable = vk::MemoryHostPointerPropertiesEXT::default();
-        // SAFETY: the extension is enabled, and the caller vouches for the address.
-        let requirements = unsafe {
-            let read = host.fp().get_memory_host_pointer_properties_ext;
-            read(device.raw.handle(), KIND, address.cast(), &mut importable).result()?;
-            device.raw.get_buffer_memory_requirements(slab.handle)
-        };
-        let allowed = importable.memory_type_bits & requirements.memory_type_bits;
-        let mut types = (0..).zip(device.adapter.memory.memory_types_as_slice());
-        let found = types.find(|(index, memory)| {
-            allowed >> index & 1 != 0
-                && memory.property_flags.contains(vk::MemoryPropertyFlags::HOST_COHERENT)
-        });
-        let (index, _) = found.filter(|_| requirements.size <= size as u64).ok_or(UNSUPPORTED)?;
-        let mut import = vk::ImportMemoryHostPointerInfoEXT::default()
-            .handle_type(KIND)
-            .host_pointer(address.cast());
-        let info =
-            vk::MemoryAllocateInfo::default().allocation_size(size as u64).memory_type_index(index);
-        // SAFETY: the type suits both the address and the buffer, and the memory is large enough.
-        unsafe {
-            let memory = device.raw.allocate_memory(&info.push_next(&mut import), None)?;
-            slab.backing = Backing::Imported(memory);
-            device.raw.bind_buffer_memory(slab.handle, memory, 0)?;
-        }
-        slab.address = address as usize;
-        Ok(Self::whole(slab))
     }
 
     /// Drops the blocks under one lock.
@@ -250,6 +103,18 @@ impl Block {
     pub fn address(&self) -> *mut u8 {
         (if self.slab.address == 0 { 0 } else { self.slab.address + self.offset }) as *mut u8
     }
+
+    /// Comes after the CPU has written these bytes.
+    #[inline]
+    pub fn flush(&self, range: Range<usize>) {
+        self.slab.synchronize(self.offset + range.start..self.offset + range.end, true);
+    }
+
+    /// Comes before the CPU touches bytes that the GPU has written.
+    #[inline]
+    pub fn invalidate(&self, range: Range<usize>) {
+        self.slab.synchronize(self.offset + range.start..self.offset + range.end, false);
+    }
 }
 
 impl Drop for Block {
@@ -271,7 +136,7 @@ struct FreeList {
 }
 
 struct Lists {
-    free: [[FreeList; CLASSES]; 3],
+    free: [[FreeList; CLASSES]; Heap::COUNT],
     idle_bytes: usize,
     /// What the last trim could not free, because its slabs were partly in use.
     stuck_bytes: usize,

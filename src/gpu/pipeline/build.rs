@@ -2,71 +2,70 @@
 
 use super::convert::{provoking_vertex, vertex_bindings};
 use super::key::PipelineKey;
-use crate::gpu::{Capabilities, Device, LogicOp, Result};
-use ash::vk::{self, DynamicState as Dynamic, GraphicsPipelineLibraryFlagsEXT as Parts};
+use crate::gpu::device::formats::format_from_vulkan;
+use crate::gpu::{Capabilities, Device, LogicOp, MAX_COLOR_TARGETS, Result};
+use ash::vk::{
+    self, DynamicState as Dynamic, GraphicsPipelineLibraryFlagsEXT as Parts,
+    PipelineCreateFlags as Flags,
+};
 
 pub const ALL_PARTS: Parts = Parts::from_raw(0b1111);
 
 fn dynamic_states(has: &Capabilities) -> Vec<Dynamic> {
-    let groups: [(bool, &[Dynamic]); 7] = [
-        (
-            true,
-            &[
-                Dynamic::VIEWPORT_WITH_COUNT,
-                Dynamic::SCISSOR_WITH_COUNT,
-                Dynamic::LINE_WIDTH,
-                Dynamic::DEPTH_BIAS,
-                Dynamic::DEPTH_BIAS_ENABLE,
-                Dynamic::BLEND_CONSTANTS,
-                Dynamic::STENCIL_COMPARE_MASK,
-                Dynamic::STENCIL_WRITE_MASK,
-                Dynamic::STENCIL_REFERENCE,
-                Dynamic::STENCIL_TEST_ENABLE,
-                Dynamic::STENCIL_OP,
-                Dynamic::CULL_MODE,
-                Dynamic::FRONT_FACE,
-                Dynamic::PRIMITIVE_TOPOLOGY,
-                Dynamic::PRIMITIVE_RESTART_ENABLE,
-                Dynamic::DEPTH_TEST_ENABLE,
-                Dynamic::DEPTH_WRITE_ENABLE,
-                Dynamic::DEPTH_COMPARE_OP,
-                Dynamic::RASTERIZER_DISCARD_ENABLE,
-            ],
-        ),
+    let always = [
+        Dynamic::LINE_WIDTH,
+        Dynamic::DEPTH_BIAS,
+        Dynamic::BLEND_CONSTANTS,
+        Dynamic::STENCIL_COMPARE_MASK,
+        Dynamic::STENCIL_WRITE_MASK,
+        Dynamic::STENCIL_REFERENCE,
+    ];
+    let extended = [
+        Dynamic::VIEWPORT_WITH_COUNT,
+        Dynamic::SCISSOR_WITH_COUNT,
+        Dynamic::DEPTH_BIAS_ENABLE,
+        Dynamic::STENCIL_TEST_ENABLE,
+        Dynamic::STENCIL_OP,
+        Dynamic::CULL_MODE,
+        Dynamic::FRONT_FACE,
+        Dynamic::PRIMITIVE_TOPOLOGY,
+        Dynamic::PRIMITIVE_RESTART_ENABLE,
+        Dynamic::DEPTH_TEST_ENABLE,
+        Dynamic::DEPTH_WRITE_ENABLE,
+        Dynamic::DEPTH_COMPARE_OP,
+        Dynamic::RASTERIZER_DISCARD_ENABLE,
+    ];
+    let blend = [
+        Dynamic::COLOR_BLEND_ENABLE_EXT,
+        Dynamic::COLOR_BLEND_EQUATION_EXT,
+        Dynamic::COLOR_WRITE_MASK_EXT,
+        Dynamic::LOGIC_OP_ENABLE_EXT,
+        Dynamic::SAMPLE_MASK_EXT,
+        Dynamic::ALPHA_TO_COVERAGE_ENABLE_EXT,
+    ];
+    let modes = [
+        Dynamic::POLYGON_MODE_EXT,
+        Dynamic::DEPTH_CLAMP_ENABLE_EXT,
+        Dynamic::DEPTH_CLIP_ENABLE_EXT,
+    ];
+    let raster = has.dynamic_raster;
+    let groups: [(bool, &[Dynamic]); _] = [
+        (true, &always),
+        (has.dynamic_state, &extended),
+        (!has.dynamic_state, &[Dynamic::VIEWPORT, Dynamic::SCISSOR]),
         (has.line_stipple, &[Dynamic::LINE_STIPPLE_EXT]),
         (has.dynamic_vertex_input, &[Dynamic::VERTEX_INPUT_EXT]),
         (has.dynamic_logic_op, &[Dynamic::LOGIC_OP_EXT]),
         (has.dynamic_patch_size, &[Dynamic::PATCH_CONTROL_POINTS_EXT]),
-        (
-            has.dynamic_blend,
-            &[
-                Dynamic::COLOR_BLEND_ENABLE_EXT,
-                Dynamic::COLOR_BLEND_EQUATION_EXT,
-                Dynamic::COLOR_WRITE_MASK_EXT,
-                Dynamic::LOGIC_OP_ENABLE_EXT,
-                Dynamic::SAMPLE_MASK_EXT,
-                Dynamic::ALPHA_TO_COVERAGE_ENABLE_EXT,
-            ],
-        ),
-        (
-            has.dynamic_raster,
-            &[
-                Dynamic::POLYGON_MODE_EXT,
-                Dynamic::DEPTH_CLAMP_ENABLE_EXT,
-                Dynamic::DEPTH_CLIP_ENABLE_EXT,
-                Dynamic::DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT,
-                Dynamic::PROVOKING_VERTEX_MODE_EXT,
-                Dynamic::LINE_RASTERIZATION_MODE_EXT,
-                Dynamic::LINE_STIPPLE_ENABLE_EXT,
-            ],
-        ),
+        (has.dynamic_blend, &blend),
+        (raster, &modes),
+        (raster && has.depth_clip_control, &[Dynamic::DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT]),
+        (raster && has.provoking_vertex_last, &[Dynamic::PROVOKING_VERTEX_MODE_EXT]),
+        (raster && has.has_line_modes(), &[Dynamic::LINE_RASTERIZATION_MODE_EXT]),
+        (raster && has.line_stipple, &[Dynamic::LINE_STIPPLE_ENABLE_EXT]),
     ];
-    groups
-        .into_iter()
-        .filter(|(present, _)| *present)
-        .flat_map(|(_, states)| states)
-        .copied()
-        .collect()
+    let present = groups.into_iter().filter(|(present, _)| *present);
+    present.flat_map(|(_, states)| states).copied().collect()
 }
 
 /// The vertex input state of a key, in Vulkan's structures.
@@ -78,7 +77,7 @@ struct VertexInput {
 
 impl VertexInput {
     fn new(key: &PipelineKey, has: &Capabilities) -> Self {
-        let layout = &key.input.vertices;
+        let layout = &key.vertices;
         Self {
             bindings: vertex_bindings(layout)
                 .map(|a| vk::VertexInputBindingDescription {
@@ -106,7 +105,8 @@ impl VertexInput {
     }
 }
 
-/// `stages` are only those that belong to `parts`.
+/// `stages` are only those that belong to `parts`. A whole pipeline is for a classic render pass, and
+/// a library for dynamic rendering.
 pub fn build(
     device: &Device,
     layout: vk::PipelineLayout,
@@ -115,7 +115,7 @@ pub fn build(
     parts: Parts,
 ) -> Result<vk::Pipeline> {
     let has = device.capabilities();
-    let PipelineKey { raster, samples, output, .. } = key;
+    let PipelineKey { raster, samples, output, depth_stencil: tests, .. } = key;
 
     let input = VertexInput::new(key, has);
     let mut divisors = vk::PipelineVertexInputDivisorStateCreateInfoEXT::default()
@@ -127,13 +127,16 @@ pub fn build(
         vertex_input = vertex_input.push_next(&mut divisors);
     }
     let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
-        .topology(key.input.topology_class.to_vulkan());
+        .topology(key.assembly.topology.to_vulkan())
+        .primitive_restart_enable(key.assembly.restart);
     let tessellation = vk::PipelineTessellationStateCreateInfo::default()
-        .patch_control_points(raster.patch_size.max(1).into());
+        .patch_control_points(key.assembly.patch_size.max(1).into());
 
     let mut clip_control = vk::PipelineViewportDepthClipControlCreateInfoEXT::default()
         .negative_one_to_one(raster.depth_negative_one_to_one);
-    let mut viewport = vk::PipelineViewportStateCreateInfo::default();
+    let mut viewport = vk::PipelineViewportStateCreateInfo::default()
+        .viewport_count(raster.viewports.into())
+        .scissor_count(raster.viewports.into());
     if has.depth_clip_control {
         viewport = viewport.push_next(&mut clip_control);
     }
@@ -146,11 +149,15 @@ pub fn build(
     let mut rasterization = vk::PipelineRasterizationStateCreateInfo::default()
         .polygon_mode(vk::PolygonMode::from_raw(raster.polygon_mode as i32))
         .depth_clamp_enable(raster.depth_clamp)
+        .rasterizer_discard_enable(raster.discard)
+        .cull_mode(vk::CullModeFlags::from_raw(raster.cull as u32))
+        .front_face(vk::FrontFace::from_raw(raster.front_face as i32))
+        .depth_bias_enable(raster.depth_bias)
         .line_width(1.0);
     if has.provoking_vertex_last {
         rasterization = rasterization.push_next(&mut provoking);
     }
-    if has.rectangular_lines || has.bresenham_lines || has.smooth_lines {
+    if has.has_line_modes() {
         rasterization = rasterization.push_next(&mut lines);
     }
 
@@ -162,16 +169,26 @@ pub fn build(
         .sample_mask(&sample_mask)
         .alpha_to_coverage_enable(samples.alpha_to_coverage)
         .alpha_to_one_enable(samples.alpha_to_one);
-    let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default();
-    let targets = output.blend.map(|target| target.to_vulkan());
+    let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default()
+        .depth_test_enable(tests.depth_test)
+        .depth_write_enable(tests.depth_write)
+        .depth_compare_op(tests.depth_compare.to_vulkan())
+        .stencil_test_enable(tests.stencil_test)
+        .front(tests.front.to_vulkan())
+        .back(tests.back.to_vulkan());
+    let targets: [_; MAX_COLOR_TARGETS] =
+        std::array::from_fn(|slot| output.blend.get(slot).copied().unwrap_or_default().to_vulkan());
     let blend = vk::PipelineColorBlendStateCreateInfo::default()
         .logic_op_enable(output.logic_op.is_some())
         .logic_op(vk::LogicOp::from_raw(output.logic_op.unwrap_or(LogicOp::Copy) as i32))
         .attachments(&targets[..output.colors.len()]);
-    let mut rendering = vk::PipelineRenderingCreateInfo::default()
-        .color_attachment_formats(&output.colors)
-        .depth_attachment_format(output.depth)
-        .stencil_attachment_format(output.stencil);
+    let mut rendering =
+        vk::PipelineRenderingCreateInfo::default().color_attachment_formats(&output.colors);
+    if let Some(format) = format_from_vulkan(output.depth_stencil) {
+        let when = |present| if present { output.depth_stencil } else { vk::Format::UNDEFINED };
+        rendering.depth_attachment_format = when(format.has_depth());
+        rendering.stencil_attachment_format = when(format.has_stencil());
+    }
 
     let dynamic = dynamic_states(has);
     let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic);
@@ -186,28 +203,30 @@ pub fn build(
         .multisample_state(&multisample)
         .depth_stencil_state(&depth_stencil)
         .color_blend_state(&blend)
-        .dynamic_state(&dynamic)
-        .push_next(&mut rendering);
+        .dynamic_state(&dynamic);
     if stages.iter().any(|stage| stage.stage == vk::ShaderStageFlags::TESSELLATION_EVALUATION) {
         info = info.tessellation_state(&tessellation);
     }
-    if parts != ALL_PARTS {
-        info = info.flags(vk::PipelineCreateFlags::LIBRARY_KHR).push_next(&mut library);
+    if parts == ALL_PARTS {
+        info = info.render_pass(device.render_pass_for(output, 1 << samples.count_log2)?);
+    } else {
+        let flags = Flags::LIBRARY_KHR | Flags::RETAIN_LINK_TIME_OPTIMIZATION_INFO_EXT;
+        info = info.flags(flags).push_next(&mut library).push_next(&mut rendering);
     }
     create(device, info)
 }
 
-/// Joins libraries that together have every part, without optimising across them.
+/// Joins libraries that together have every part: quickly, or else optimising across them.
 pub fn link(
     device: &Device,
     layout: vk::PipelineLayout,
     libraries: &[vk::Pipeline],
+    optimize: bool,
 ) -> Result<vk::Pipeline> {
     let mut libraries = vk::PipelineLibraryCreateInfoKHR::default().libraries(libraries);
-    create(
-        device,
-        vk::GraphicsPipelineCreateInfo::default().layout(layout).push_next(&mut libraries),
-    )
+    let flags = if optimize { Flags::LINK_TIME_OPTIMIZATION_EXT } else { Flags::empty() };
+    let info = vk::GraphicsPipelineCreateInfo::default().flags(flags).layout(layout);
+    create(device, info.push_next(&mut libraries))
 }
 
 fn create(device: &Device, info: vk::GraphicsPipelineCreateInfo) -> Result<vk::Pipeline> {

@@ -1,8 +1,9 @@
 //! Our state in Vulkan's terms, for pipelines and for dynamic state alike.
 
 use crate::gpu::{
-    BlendEquation, Capabilities, LineMode, MAX_VERTEX_BUFFERS, MultisampleState, PolygonMode,
-    RasterState, TargetBlend, Topology, VertexAttribute,
+    Aspects, BlendEquation, Capabilities, CompareOp, DepthStencilState, LineMode,
+    MAX_VERTEX_BUFFERS, MultisampleState, PolygonMode, RasterState, StencilFace, StencilOp,
+    TargetBlend, Topology, VertexAttribute,
 };
 use arrayvec::ArrayVec;
 use ash::vk;
@@ -45,7 +46,9 @@ impl RasterState {
         has: &Capabilities,
         multisample: &MultisampleState,
     ) -> Self {
-        if !has.fill_mode_non_solid {
+        if !has.fill_mode_non_solid
+            || self.polygon_mode == PolygonMode::Point && !has.point_polygons
+        {
             self.polygon_mode = PolygonMode::Fill;
         }
         self.provoking_vertex_last &= has.provoking_vertex_last;
@@ -60,11 +63,16 @@ impl RasterState {
         let per_sample = multisample.alpha_to_coverage
             || multisample.alpha_to_one
             || multisample.min_sample_shading > 0.0;
+        let is_solid = self.line_stipple.is_none();
         let available = |mode| match mode {
-            LineMode::Native => self.line_stipple.is_none(),
-            LineMode::Rectangular => has.rectangular_lines,
+            LineMode::Native => is_solid,
+            LineMode::Rectangular => {
+                has.rectangular_lines && (is_solid || has.stippled_rectangular_lines)
+            }
             LineMode::Bresenham => has.bresenham_lines && !per_sample,
-            LineMode::Smooth => has.smooth_lines && !per_sample,
+            LineMode::Smooth => {
+                has.smooth_lines && !per_sample && (is_solid || has.stippled_smooth_lines)
+            }
         };
         let choices =
             [self.line_mode, LineMode::Native, LineMode::Bresenham, LineMode::Rectangular];
@@ -81,6 +89,54 @@ impl MultisampleState {
         self.alpha_to_one &= has.alpha_to_one;
         let wanted = has.sample_shading && self.min_sample_shading > 0.0;
         self.min_sample_shading = if wanted { self.min_sample_shading.min(1.0) } else { 0.0 };
+        self
+    }
+}
+
+impl CompareOp {
+    pub(in crate::gpu) fn to_vulkan(self) -> vk::CompareOp {
+        vk::CompareOp::from_raw(self as i32)
+    }
+}
+
+impl StencilFace {
+    /// Without the masks and the reference, which are always dynamic.
+    pub(in crate::gpu) fn to_vulkan(self) -> vk::StencilOpState {
+        let op = |op| vk::StencilOp::from_raw(op as i32);
+        vk::StencilOpState::default()
+            .fail_op(op(self.fail))
+            .pass_op(op(self.pass))
+            .depth_fail_op(op(self.depth_fail))
+            .compare_op(self.compare.to_vulkan())
+    }
+
+    fn writes(self) -> bool {
+        self.write_mask != 0 && [self.fail, self.depth_fail, self.pass] != [StencilOp::Keep; 3]
+    }
+}
+
+impl DepthStencilState {
+    /// The aspects that draws test, and those that they write.
+    pub(in crate::gpu) fn aspects(&self) -> (Aspects, Aspects) {
+        let (mut used, mut written) = (Aspects::empty(), Aspects::empty());
+        used.set(Aspects::DEPTH, self.depth_test);
+        used.set(Aspects::STENCIL, self.stencil_test);
+        written.set(Aspects::DEPTH, self.depth_write);
+        written.set(Aspects::STENCIL, self.front.writes() || self.back.writes());
+        (used, written & used)
+    }
+
+    /// What a pipeline holds of it on a device without `dynamic_state`.
+    pub(in crate::gpu) fn fixed_part(mut self) -> Self {
+        if !self.depth_test {
+            self.depth_compare = CompareOp::default();
+        }
+        for face in [&mut self.front, &mut self.back] {
+            (face.reference, face.compare_mask, face.write_mask) = (0, 0, 0);
+            if !self.stencil_test {
+                *face = StencilFace::default();
+            }
+        }
         self
     }
 }

@@ -2,47 +2,60 @@
 
 use super::convert::VertexLayout;
 use crate::gpu::{
-    LineMode, LogicOp, MAX_COLOR_TARGETS, PolygonMode, RasterState, TargetBlend, Topology,
+    Capabilities, CullMode, DepthStencilState, FrontFace, InputAssembly, LineMode, LogicOp,
+    MAX_COLOR_TARGETS, MultisampleState, PolygonMode, RasterState, TargetBlend,
 };
 use arrayvec::ArrayVec;
 use ash::vk;
 
-/// Its four parts are those of a graphics pipeline library.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct PipelineKey {
-    pub input: InputKey,
+    /// Where the topology is dynamic, the list of its class.
+    pub assembly: InputAssembly,
+    pub vertices: VertexLayout,
     pub raster: RasterKey,
+    pub depth_stencil: DepthStencilState,
     pub samples: SampleKey,
     pub output: OutputKey,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct InputKey {
-    pub topology_class: Topology,
-    pub vertices: VertexLayout,
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct RasterKey {
-    pub patch_size: u8,
     pub polygon_mode: PolygonMode,
     pub provoking_vertex_last: bool,
     pub depth_clamp: bool,
     pub depth_negative_one_to_one: bool,
     pub line_mode: LineMode,
     pub line_stipple: bool,
+    pub discard: bool,
+    pub cull: CullMode,
+    pub front_face: FrontFace,
+    pub depth_bias: bool,
+    pub viewports: u8,
 }
 
-impl From<&RasterState> for RasterKey {
-    fn from(state: &RasterState) -> Self {
-        Self {
-            patch_size: 0,
+impl RasterKey {
+    /// For a device without `dynamic_raster`.
+    pub fn new(state: &RasterState, viewports: usize, has: &Capabilities) -> Self {
+        let modes = Self {
             polygon_mode: state.polygon_mode,
             provoking_vertex_last: state.provoking_vertex_last,
             depth_clamp: state.depth_clamp,
             depth_negative_one_to_one: state.depth_negative_one_to_one,
             line_mode: state.line_mode,
             line_stipple: state.line_stipple.is_some(),
+            ..Self::default()
+        };
+        if has.dynamic_state {
+            return modes;
+        }
+        Self {
+            discard: state.discard,
+            cull: state.cull,
+            front_face: state.front_face,
+            depth_bias: state.depth_bias.is_some(),
+            viewports: viewports.max(1) as u8,
+            ..modes
         }
     }
 }
@@ -58,11 +71,24 @@ pub struct SampleKey {
     pub min_shading: u32,
 }
 
+impl SampleKey {
+    pub fn new(state: &MultisampleState, samples: u32, has: &Capabilities) -> Self {
+        Self {
+            count_log2: samples.max(1).ilog2() as u8,
+            masked_out: if has.dynamic_blend { 0 } else { !state.sample_mask },
+            alpha_to_coverage: !has.dynamic_blend && state.alpha_to_coverage,
+            alpha_to_one: state.alpha_to_one,
+            min_shading: state.min_sample_shading.to_bits(),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct OutputKey {
+    /// `UNDEFINED` where a slot has no target.
     pub colors: ArrayVec<vk::Format, MAX_COLOR_TARGETS>,
-    pub depth: vk::Format,
-    pub stencil: vk::Format,
-    pub blend: [TargetBlend; MAX_COLOR_TARGETS],
+    pub depth_stencil: vk::Format,
+    /// One for each colour, or none where blending is dynamic.
+    pub blend: ArrayVec<TargetBlend, MAX_COLOR_TARGETS>,
     pub logic_op: Option<LogicOp>,
 }

@@ -2,6 +2,7 @@
 //! switching between them leaves bound what need not change.
 
 use super::reflect::{self, ImageShape};
+use crate::gpu::plan::Access;
 use crate::gpu::{Device, Result};
 use crate::shader::generate::{Descriptor, Generated};
 use ash::vk;
@@ -12,7 +13,9 @@ use rustc_hash::FxHashMap;
 pub struct LayoutEntry {
     pub kind: vk::DescriptorType,
     pub stages: vk::ShaderStageFlags,
-    pub written: bool,
+    pub access: Access,
+    /// Its place among the dynamic offsets, if it has one.
+    pub dynamic_index: u8,
     pub shape: ImageShape,
 }
 
@@ -23,6 +26,7 @@ pub struct Layout {
     pub pipeline: vk::PipelineLayout,
     /// Descriptors go into the command buffer, not into sets from a pool.
     pub pushed: bool,
+    pub dynamic_count: usize,
 }
 
 /// Layouts are few and small, and are never freed.
@@ -32,6 +36,20 @@ pub struct Layouts(Mutex<FxHashMap<Vec<LayoutEntry>, &'static Layout>>);
 impl Layout {
     /// Dirty descriptors are the bits of one word.
     pub const MOST_PUSHED: usize = 32;
+    /// Every device allows this many uniform buffers with dynamic offsets.
+    pub const MOST_DYNAMIC: usize = 8;
+
+    /// That of a recorder without a program.
+    pub fn none() -> &'static Self {
+        static NONE: Layout = Layout {
+            entries: Vec::new(),
+            set: vk::DescriptorSetLayout::null(),
+            pipeline: vk::PipelineLayout::null(),
+            pushed: false,
+            dynamic_count: 0,
+        };
+        &NONE
+    }
 
     pub fn of(device: &Device, generated: &Generated) -> Result<&'static Self> {
         let mut entries: Vec<_> = (generated.bindings.iter())
@@ -46,7 +64,11 @@ impl Layout {
                 },
                 // Stages are numbered in the order of Vulkan's flags.
                 stages: vk::ShaderStageFlags::from_raw(binding.visibility.into()),
-                written: binding.written,
+                access: Access::of_shaders(
+                    vk::ShaderStageFlags::from_raw(binding.visibility.into()),
+                    binding.written,
+                ),
+                dynamic_index: 0,
                 shape: ImageShape::default(),
             })
             .collect();
@@ -65,9 +87,20 @@ impl Layout {
         Ok(layouts.entry(entries).or_insert(layout))
     }
 
-    fn new(device: &Device, entries: Vec<LayoutEntry>) -> Result<Self> {
+    fn new(device: &Device, mut entries: Vec<LayoutEntry>) -> Result<Self> {
         let pushed =
             (1..=device.tuning.push_descriptors.min(Self::MOST_PUSHED)).contains(&entries.len());
+        let mut dynamic_count = 0;
+        for entry in &mut entries {
+            if !pushed
+                && entry.kind == vk::DescriptorType::UNIFORM_BUFFER
+                && dynamic_count < Self::MOST_DYNAMIC
+            {
+                (entry.kind, entry.dynamic_index) =
+                    (vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC, dynamic_count as u8);
+                dynamic_count += 1;
+            }
+        }
         let bindings: Vec<_> = ((0..).zip(&entries))
             .map(|(number, entry)| {
                 vk::DescriptorSetLayoutBinding::default()
@@ -91,7 +124,7 @@ impl Layout {
                     None,
                 )
                 .inspect_err(|_| device.raw.destroy_descriptor_set_layout(sets[0], None))?;
-            Ok(Self { entries, set: sets[0], pipeline, pushed })
+            Ok(Self { entries, set: sets[0], pipeline, pushed, dynamic_count })
         }
     }
 }

@@ -8,5 +8,6 @@ pub mod cache;
 pub mod convert;
 pub mod key;
 pub mod layout;
+pub mod optimizer;
 pub mod program;
 pub mod reflect;

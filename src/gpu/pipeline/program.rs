@@ -1,9 +1,9 @@
 //! A set of shaders, and its pipelines.
 
 use super::build::{ALL_PARTS, build, link};
-use super::key::{InputKey, OutputKey, PipelineKey, RasterKey, SampleKey};
+use super::key::{PipelineKey, RasterKey};
 use super::layout::Layout;
-use crate::gpu::resource::{Usage, resource};
+use crate::gpu::plan::table::{Hint, resource};
 use crate::gpu::{Device, Error, LineMode, Result};
 use crate::shader::generate::Generated;
 use arrayvec::ArrayVec;
@@ -15,7 +15,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 #[derive(Debug)]
 pub struct Program {
-    usage: Usage,
+    hint: Hint,
     /// Never zero, and never used again.
     pub(in crate::gpu) id: u64,
     pub(in crate::gpu) layout: &'static Layout,
@@ -29,14 +29,31 @@ pub struct Program {
     device: &'static Device,
 }
 
-resource!(Program);
+resource!(Program, ());
 
 #[derive(Debug, Default)]
 struct Pipelines {
     /// A compute pipeline is under the default key.
-    complete: FxHashMap<PipelineKey, vk::Pipeline>,
+    complete: FxHashMap<PipelineKey, Complete>,
     /// Each is under a key with only the state of its own part.
     libraries: FxHashMap<(Parts, PipelineKey), vk::Pipeline>,
+}
+
+#[derive(Debug)]
+struct Complete {
+    first: vk::Pipeline,
+    /// What `first` was linked from, until an optimised pipeline has been tried.
+    libraries: Option<[vk::Pipeline; 4]>,
+    is_requested: bool,
+    optimized: Option<vk::Pipeline>,
+}
+
+pub struct Found {
+    pub handle: vk::Pipeline,
+    /// It had to be made.
+    pub is_new: bool,
+    /// Asking again later may bring a faster one.
+    pub is_provisional: bool,
 }
 
 impl Program {
@@ -44,7 +61,7 @@ impl Program {
     pub fn new(device: &'static Device, generated: &Generated) -> Result<Arc<Self>> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
         let mut program = Self {
-            usage: Usage::default(),
+            hint: Hint::default(),
             id: NEXT_ID.fetch_add(1, Relaxed),
             layout: Layout::of(device, generated)?,
             color_outputs: generated.color_outputs,
@@ -68,10 +85,10 @@ impl Program {
 
     /// Does ahead of time what would stall the first draw. It is for link time, on a worker thread.
     /// A failure here is met again, and reported, by the draw.
-    pub fn prepare(&self) {
+    pub fn prepare(self: &Arc<Self>) {
         if self.is_compute() {
             _ = self.pipeline(&PipelineKey::default());
-        } else if self.uses_libraries() {
+        } else if self.device.capabilities().pipeline_libraries {
             let key = PipelineKey { raster: self.likeliest_raster(), ..Default::default() };
             let mut pipelines = self.pipelines.lock();
             for part in [Parts::PRE_RASTERIZATION_SHADERS, Parts::FRAGMENT_SHADER] {
@@ -98,34 +115,47 @@ impl Program {
         matches!(self.modules[..], [(Stages::COMPUTE, _)])
     }
 
-    /// A driver that runs on the CPU compiles machine code at the draw, whatever came before, so
-    /// libraries would only add to its work.
-    fn uses_libraries(&self) -> bool {
-        self.device.capabilities().pipeline_libraries && !self.device.capabilities().runs_on_cpu
-    }
-
-    /// The pipeline for a key, and whether it had to be made.
-    pub(in crate::gpu) fn pipeline(&self, key: &PipelineKey) -> Result<(vk::Pipeline, bool)> {
+    /// The pipeline for a key. A fast-linked one that is asked for a second time, and so lasts
+    /// beyond one batch, gets an optimised successor.
+    pub(in crate::gpu) fn pipeline(self: &Arc<Self>, key: &PipelineKey) -> Result<Found> {
         let mut pipelines = self.pipelines.lock();
-        if let Some(&pipeline) = pipelines.complete.get(key) {
-            return Ok((pipeline, false));
+        if let Some(complete) = pipelines.complete.get_mut(key) {
+            let handle = complete.optimized.unwrap_or(complete.first);
+            let is_provisional = complete.libraries.is_some();
+            if is_provisional && !std::mem::replace(&mut complete.is_requested, true) {
+                drop(pipelines);
+                self.device.optimize(self, key);
+            }
+            return Ok(Found { handle, is_new: false, is_provisional });
         }
         if self.device.is_lost() {
             return Err(Error::DeviceLost);
         }
-        let pipeline = if self.is_compute() {
+        let mut libraries = None;
+        let first = if self.is_compute() {
             self.build_compute()?
-        } else if self.uses_libraries() {
-            let mut libraries = [vk::Pipeline::null(); 4];
+        } else if self.device.capabilities().pipeline_libraries {
+            let libraries = libraries.insert([vk::Pipeline::null(); 4]);
             for (index, library) in libraries.iter_mut().enumerate() {
                 *library = self.library(&mut pipelines, Parts::from_raw(1 << index), key)?;
             }
-            link(self.device, self.layout.pipeline, &libraries)?
+            link(self.device, self.layout.pipeline, libraries, false)?
         } else {
             build(self.device, self.layout.pipeline, &self.stages(Stages::ALL), key, ALL_PARTS)?
         };
-        pipelines.complete.insert(key.clone(), pipeline);
-        Ok((pipeline, true))
+        let complete = Complete { first, libraries, is_requested: false, optimized: None };
+        pipelines.complete.insert(key.clone(), complete);
+        Ok(Found { handle: first, is_new: true, is_provisional: libraries.is_some() })
+    }
+
+    /// Takes as long as the driver's compiler does. If it fails, the fast-linked pipeline stays.
+    pub(super) fn optimize(&self, key: &PipelineKey) {
+        let libraries = self.pipelines.lock().complete.get(key).and_then(|found| found.libraries);
+        let Some(libraries) = libraries else { return };
+        let optimized = link(self.device, self.layout.pipeline, &libraries, true).ok();
+        if let Some(complete) = self.pipelines.lock().complete.get_mut(key) {
+            (complete.optimized, complete.libraries) = (optimized, None);
+        }
     }
 
     fn library(
@@ -134,16 +164,19 @@ impl Program {
         part: Parts,
         key: &PipelineKey,
     ) -> Result<vk::Pipeline> {
-        let (mut input, mut raster, mut samples, mut output) =
-            (InputKey::default(), RasterKey::default(), SampleKey::default(), OutputKey::default());
-        let mut stages = Stages::empty();
+        let (mut own, mut stages) = (PipelineKey::default(), Stages::empty());
         match part {
-            Parts::VERTEX_INPUT_INTERFACE => input = key.input.clone(),
-            Parts::PRE_RASTERIZATION_SHADERS => (raster, stages) = (key.raster, !Stages::FRAGMENT),
-            Parts::FRAGMENT_SHADER => (samples, stages) = (key.samples, Stages::FRAGMENT),
-            _ => (samples, output) = (key.samples, key.output.clone()),
+            Parts::VERTEX_INPUT_INTERFACE => {
+                (own.assembly, own.vertices) = (key.assembly, key.vertices.clone())
+            }
+            Parts::PRE_RASTERIZATION_SHADERS => {
+                (own.raster, own.assembly.patch_size) = (key.raster, key.assembly.patch_size);
+                stages = !Stages::FRAGMENT;
+            }
+            Parts::FRAGMENT_SHADER => (own.samples, stages) = (key.samples, Stages::FRAGMENT),
+            _ => (own.samples, own.output) = (key.samples, key.output.clone()),
         }
-        let key = (part, PipelineKey { input, raster, samples, output });
+        let key = (part, own);
         if let Some(&library) = pipelines.libraries.get(&key) {
             return Ok(library);
         }
@@ -178,7 +211,8 @@ impl Drop for Program {
         let Pipelines { complete, libraries } = self.pipelines.get_mut();
         // SAFETY: no batch holds the program any more.
         unsafe {
-            for &pipeline in complete.values().chain(libraries.values()) {
+            let complete = complete.values().flat_map(|both| [Some(both.first), both.optimized]);
+            for pipeline in complete.flatten().chain(libraries.values().copied()) {
                 self.device.raw.destroy_pipeline(pipeline, None);
             }
             for &(_, module) in &self.modules {

@@ -1,8 +1,12 @@
 //! One Vulkan swapchain. It is replaced when the window or our wishes change.
 
 use super::surface::Surface;
-use crate::gpu::{Device, Error, Result};
+use crate::format::Format;
+use crate::gpu::device::formats::format_from_vulkan;
+use crate::gpu::resource::backing::{Abilities, Backing, Handover};
+use crate::gpu::{Device, Error, Image, ImageDescription, Result};
 use ash::vk::{self, CompositeAlphaFlagsKHR as Alpha, PresentModeKHR as Mode};
+use std::sync::Arc;
 
 /// The CPU may be this many frames ahead of the GPU.
 const FRAMES_IN_FLIGHT: usize = 2;
@@ -61,10 +65,10 @@ pub struct Chain {
     pub handle: vk::SwapchainKHR,
     pub queue: vk::Queue,
     pub wishes: Wishes,
-    pub size: vk::Extent2D,
+    size: vk::Extent2D,
     pub is_stale: bool,
     /// Each image, and the semaphore that says that it is drawn.
-    pub images: Vec<(vk::Image, vk::Semaphore)>,
+    pub images: Vec<(Arc<Image>, vk::Semaphore)>,
     /// Oldest first: a semaphore for acquiring, and the serial that last waited on it.
     frames: Vec<(vk::Semaphore, u64)>,
     device: &'static Device,
@@ -131,14 +135,32 @@ impl Chain {
                 device,
             };
             let semaphore = || device.raw.create_semaphore(&Default::default(), None);
+            // Only blits touch the images, and to those all colour formats are alike.
+            let format = format_from_vulkan(format.format).unwrap_or(Format::B8G8R8A8Unorm);
+            let description = ImageDescription::plain(format, size.width, size.height, 1);
+            let abilities = Abilities { usage: info.image_usage, other_formats: Some(Vec::new()) };
+            let handover = Handover {
+                family: vk::QUEUE_FAMILY_IGNORED,
+                layout: vk::ImageLayout::PRESENT_SRC_KHR,
+            };
             for image in device.extensions.swapchain.get_swapchain_images(chain.handle)? {
-                chain.images.push((image, semaphore()?));
+                let backing = Backing::adopt(device, image, abilities.clone(), handover, None);
+                chain.images.push((Image::around(device, &description, backing), semaphore()?));
             }
             for _ in 0..FRAMES_IN_FLIGHT {
                 chain.frames.push((semaphore()?, 0));
             }
             Ok(Some(chain))
         }
+    }
+
+    /// Whether a new chain would have another size.
+    pub fn has_outgrown_window(&self, surface: &Surface) -> bool {
+        let (functions, adapter) = (&surface.functions, self.device.adapter.handle);
+        // SAFETY: the surface is alive, and the device can present to it.
+        let limits =
+            unsafe { functions.get_physical_device_surface_capabilities(adapter, surface.handle) };
+        !limits.is_ok_and(|limits| self.wishes.size(&limits) == self.size)
     }
 
     /// The semaphore to acquire with, and the serial to wait for first.
@@ -171,15 +193,16 @@ impl Drop for Chain {
         if device.is_inherited() {
             return;
         }
-        let drawing = device.queue.handle.lock();
+        // The long part of the wait keeps nobody from the queue.
+        let last = self.frames.iter().map(|frame| frame.1).max().unwrap_or_default();
+        device.wait_for_serial(last, std::time::Duration::MAX);
         let semaphores =
             self.images.iter().map(|image| image.1).chain(self.frames.iter().map(|frame| frame.0));
-        // SAFETY: the lock guards every queue, and once they are idle nothing uses these objects.
-        unsafe {
-            _ = device.raw.queue_wait_idle(*drawing);
+        // SAFETY: nothing else uses any queue, and once this one is idle nothing uses these objects.
+        device.with_queue(|_| unsafe {
             _ = device.raw.queue_wait_idle(self.queue);
             device.extensions.swapchain.destroy_swapchain(self.handle, None);
             semaphores.for_each(|semaphore| device.raw.destroy_semaphore(semaphore, None));
-        }
+        });
     }
 }

@@ -6,7 +6,6 @@ mod surface;
 pub use surface::WindowHandle;
 
 use crate::gpu::device::queue::Presentation;
-use crate::gpu::recorder::blit::corners;
 use crate::gpu::{Device, Filter, Image, Recorder, Result};
 use ash::vk;
 use chain::{Chain, Wishes};
@@ -44,8 +43,8 @@ impl Swapchain {
         self.transparent = transparent;
     }
 
-    /// A chain that suits the image, or `None` while the window has no area.
-    fn chain_for(&mut self, image: &Image) -> Result<Option<&mut Chain>> {
+    /// Leaves no chain while the window has no area.
+    fn suit_chain_to(&mut self, image: &Image) -> Result {
         let [width, height, _] = image.description().size;
         let wishes = Wishes {
             size: vk::Extent2D { width, height },
@@ -58,7 +57,7 @@ impl Swapchain {
             self.chain = None;
             self.chain = Chain::new(self.device, &self.surface, wishes)?;
         }
-        Ok(self.chain.as_mut())
+        Ok(())
     }
 }
 
@@ -71,10 +70,9 @@ impl Recorder {
         let mut repeats = swapchain.interval.unsigned_abs().max(1);
         let mut attempts = repeats + 1;
         while repeats > 0 && attempts > 0 && !self.device().is_lost() {
-            let Some(chain) = swapchain.chain_for(&image).inspect_err(|_| _ = self.flush())? else {
-                break;
-            };
-            match self.show(chain, &image)? {
+            swapchain.suit_chain_to(&image).inspect_err(|_| _ = self.flush())?;
+            let Some(chain) = &mut swapchain.chain else { break };
+            match self.show(chain, &swapchain.surface, &image)? {
                 true => repeats -= 1,
                 false if chain.is_stale => {}
                 false => break,
@@ -85,7 +83,7 @@ impl Recorder {
     }
 
     /// Whether the image was shown.
-    fn show(&mut self, chain: &mut Chain, image: &Arc<Image>) -> Result<bool> {
+    fn show(&mut self, chain: &mut Chain, surface: &Surface, image: &Arc<Image>) -> Result<bool> {
         let (device, functions) = (self.device(), &self.device().extensions.swapchain);
         let (acquired, last_use) = chain.next_frame();
         self.wait(last_use)?;
@@ -99,10 +97,12 @@ impl Recorder {
             )
         };
         let Some((index, suboptimal)) = chain.check(result)? else { return Ok(false) };
-        let (target, drawn) = chain.images[index as usize];
+        let (target, drawn) = chain.images[index as usize].clone();
         // Whatever fails from here on, the chain is left with an image that it will not get back.
         chain.is_stale = true;
-        self.blit_to_window(image, target, chain.size);
+        let (from, to) = (image.level_region(0), target.level_region(0));
+        let filter = if from.size == to.size { Filter::Nearest } else { Filter::Linear };
+        self.blit_to_window(image, &from, &target, &to, filter)?;
         let serial =
             self.submit(Some(Presentation { acquired, drawn })).inspect_err(|_| device.lose())?;
         chain.end_frame(serial);
@@ -111,74 +111,10 @@ impl Recorder {
             .wait_semaphores(&semaphores)
             .swapchains(&chains)
             .image_indices(&indices);
-        let result = {
-            let _queues = device.queue.handle.lock();
-            // SAFETY: the lock guards every queue, and the image is acquired and in its layout.
-            unsafe { functions.queue_present(chain.queue, &info) }
-        };
-        chain.is_stale = suboptimal || result == Ok(true);
+        // SAFETY: nothing else uses any queue, and the image is acquired and in its layout.
+        let result = device.with_queue(|_| unsafe { functions.queue_present(chain.queue, &info) });
+        // Some displays call every chain suboptimal, as a rotated phone's does.
+        chain.is_stale = (suboptimal || result == Ok(true)) && chain.has_outgrown_window(surface);
         Ok(chain.check(result)?.is_some())
-    }
-
-    fn blit_to_window(&mut self, image: &Arc<Image>, target: vk::Image, size: vk::Extent2D) {
-        use vk::{ImageLayout as Layout, PipelineStageFlags as Stages};
-        let (raw, whole) = (&self.device().raw, image.level_region(0));
-        let layers = image.locate(&whole).layers;
-        let blit = vk::ImageBlit {
-            src_subresource: layers,
-            src_offsets: corners(image, &whole, [false, true]),
-            dst_subresource: layers,
-            dst_offsets: [
-                vk::Offset3D::default(),
-                vk::Offset3D { x: size.width as i32, y: size.height as i32, z: 1 },
-            ],
-        };
-        let scaled = whole.size[..2] != [size.width, size.height];
-        let filter = self.blit_filter(image, if scaled { Filter::Linear } else { Filter::Nearest });
-        let transition = vk::ImageMemoryBarrier::default()
-            .image(target)
-            .subresource_range(image.subresources(&whole))
-            .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
-            .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED);
-        let before = transition
-            .new_layout(Layout::TRANSFER_DST_OPTIMAL)
-            .dst_access_mask(vk::AccessFlags::TRANSFER_WRITE);
-        let after = transition
-            .old_layout(Layout::TRANSFER_DST_OPTIMAL)
-            .new_layout(Layout::PRESENT_SRC_KHR)
-            .src_access_mask(vk::AccessFlags::TRANSFER_WRITE);
-        let (commands, flags) = (self.exclusive_commands(&[image]), vk::DependencyFlags::empty());
-        // SAFETY: the command buffer is recording outside any pass, and the submission waits for
-        // the target at the transfer stage.
-        unsafe {
-            raw.cmd_pipeline_barrier(
-                commands,
-                Stages::TRANSFER,
-                Stages::TRANSFER,
-                flags,
-                &[],
-                &[],
-                &[before],
-            );
-            raw.cmd_blit_image(
-                commands,
-                image.handle,
-                Layout::GENERAL,
-                target,
-                Layout::TRANSFER_DST_OPTIMAL,
-                &[blit],
-                filter,
-            );
-            raw.cmd_pipeline_barrier(
-                commands,
-                Stages::TRANSFER,
-                Stages::BOTTOM_OF_PIPE,
-                flags,
-                &[],
-                &[],
-                &[after],
-            );
-        }
-        self.count_barriers(2);
     }
 }

@@ -1,53 +1,30 @@
 //! From image to image: copies, blits, resolves and mipmaps; and frames on their way to a window.
 
 use super::Recorder;
-use super::images::{GENERAL, check_region};
-use super::pass::attachment;
-use super::transfer::Part;
+use super::uses::Filling;
 use crate::format::Format;
 use crate::gpu::device::memory::Heap;
+use crate::gpu::plan::{Step, Texels, Transfer};
 use crate::gpu::{
     Buffer, BufferLayout, Error, Fence, Filter, FormatFeatures, Image, ImageDescription, ImageKind,
     ImageRegion, Result,
 };
-use ash::vk;
 use std::ops::Range;
 use std::sync::Arc;
 
 const KEPT_SCRATCH_IMAGES: usize = 3;
-
-/// Two opposite corners of a region. Swapping their coordinates mirrors a blit.
-pub fn corners(image: &Image, region: &ImageRegion, flip: [bool; 2]) -> [vk::Offset3D; 2] {
-    let located = image.locate(region);
-    let (mut low, size) = (located.offset, located.extent);
-    let mut high = vk::Offset3D {
-        x: low.x + size.width as i32,
-        y: low.y + size.height as i32,
-        z: low.z + size.depth as i32,
-    };
-    if flip[0] {
-        std::mem::swap(&mut low.x, &mut high.x);
-    }
-    if flip[1] {
-        std::mem::swap(&mut low.y, &mut high.y);
-    }
-    [low, high]
-}
+const MISMATCH: Error = Error::Unsupported("a transfer between these two images");
 
 impl Recorder {
-    /// The command buffer for a transfer between images, or `None` if there is nothing to move.
     fn between_images(
         &mut self,
-        source: &Arc<Image>,
-        from: &ImageRegion,
-        destination: &Arc<Image>,
-        to: &ImageRegion,
-    ) -> Result<Option<vk::CommandBuffer>> {
-        self.submit_if_large()?;
-        if !check_region(source, from)? || !check_region(destination, to)? {
-            return Ok(None);
-        }
-        self.transfer_to_image(Some(Part::Image(source, from)), destination, to).map(Some)
+        (source, from): (&Arc<Image>, &ImageRegion),
+        (destination, to): (&Arc<Image>, &ImageRegion),
+        transfer: impl FnOnce(Texels, Texels) -> Transfer,
+    ) -> Result {
+        let Some(from) = self.texels_to_read(source, from)? else { return Ok(()) };
+        let Some(to) = self.texels_to_write(destination, to)? else { return Ok(()) };
+        self.transfer(transfer(from, to))
     }
 
     /// Copies bits between formats of one block size, with equal sample counts. The size is in
@@ -60,67 +37,32 @@ impl Recorder {
         level: u32,
         offset: [u32; 3],
     ) -> Result {
-        let [from_block, to_block] =
-            [source, destination].map(|image| image.description().format.block_extent());
+        let [from, to] = [source, destination].map(|image| image.description());
+        if (from.format.block_bytes(), from.samples) != (to.format.block_bytes(), to.samples) {
+            return Err(MISMATCH);
+        }
+        let changes_dimension = (from.kind == ImageKind::D1) != (to.kind == ImageKind::D1);
+        let (from_block, to_block) = (from.format.block_extent(), to.format.block_extent());
         let [width, height] = [0, 1].map(|axis| match from_block[axis] == to_block[axis] {
             true => region.size[axis],
             false => region.size[axis].div_ceil(from_block[axis]) * to_block[axis],
         });
-        let to = ImageRegion {
-            level,
-            offset,
-            size: [width, height, region.size[2]],
-            aspects: region.aspects,
-        };
+        let to = ImageRegion { level, offset, size: [width, height, region.size[2]], ..*region };
         let overlaps = Arc::ptr_eq(source, destination)
             && level == region.level
             && (0..3).all(|axis| offset[axis].abs_diff(region.offset[axis]) < region.size[axis]);
-        let [from_1d, to_1d] =
-            [source, destination].map(|image| image.description().kind == ImageKind::D1);
         let one_of_two = self.device.capabilities().quirks.transfers_both_aspects
             && region.aspects != destination.aspects();
-        if (overlaps || one_of_two || from_1d != to_1d) && source.description().samples == 1 {
-            return self.copy_through_buffer(source, region, destination, &to);
-        }
-        let Some(commands) = self.between_images(source, region, destination, &to)? else {
+        if (overlaps || one_of_two || changes_dimension) && from.samples == 1 {
+            for aspects in region.aspects {
+                let (from, to) =
+                    (ImageRegion { aspects, ..*region }, ImageRegion { aspects, ..to });
+                let buffer = self.copy_to_new_buffer(source, &from, Heap::Device)?;
+                self.copy_buffer_to_image(&buffer, BufferLayout::default(), destination, &to)?;
+            }
             return Ok(());
-        };
-        let (from, to) = (source.locate(region), destination.locate(&to));
-        let copy = vk::ImageCopy {
-            src_subresource: from.layers,
-            src_offset: from.offset,
-            dst_subresource: to.layers,
-            dst_offset: to.offset,
-            // Between a 3D image and layers, the depth counts both.
-            extent: from.extent.depth(from.extent.depth.max(to.extent.depth)),
-        };
-        // SAFETY: the command buffer is recording outside any pass, and both regions were checked.
-        unsafe {
-            self.device.raw.cmd_copy_image(
-                commands,
-                source.handle,
-                GENERAL,
-                destination.handle,
-                GENERAL,
-                &[copy],
-            )
-        };
-        Ok(())
-    }
-
-    fn copy_through_buffer(
-        &mut self,
-        source: &Arc<Image>,
-        from: &ImageRegion,
-        destination: &Arc<Image>,
-        to: &ImageRegion,
-    ) -> Result {
-        for aspects in from.aspects {
-            let (from, to) = (ImageRegion { aspects, ..*from }, ImageRegion { aspects, ..*to });
-            let buffer = self.copy_to_new_buffer(source, &from, Heap::Device)?;
-            self.copy_buffer_to_image(&buffer, BufferLayout::default(), destination, &to)?;
         }
-        Ok(())
+        self.between_images((source, region), (destination, &to), Transfer::CopyImage)
     }
 
     /// Scales and converts between single-sampled images with the BLIT features. `flip` mirrors x and y.
@@ -133,59 +75,47 @@ impl Recorder {
         flip: [bool; 2],
         filter: Filter,
     ) -> Result {
+        let can = |image: &Image, feature| {
+            let ImageDescription { format, samples, .. } = *image.description();
+            samples == 1 && self.device.format_support(format).features.contains(feature)
+        };
+        if !can(source, FormatFeatures::BLIT_SOURCE)
+            || !can(destination, FormatFeatures::BLIT_DESTINATION)
+        {
+            return Err(MISMATCH);
+        }
+        let blit = |from, to| Transfer::Blit { from, to, flip, filter };
         // Where the driver would blit both aspects, the one that must stay is put back.
         let kept = ImageRegion { aspects: destination.aspects() - to.aspects, ..*to };
         if kept.aspects.is_empty() || !self.device.capabilities().quirks.transfers_both_aspects {
-            return self.record_blit(source, from, destination, to, flip, filter);
+            return self.between_images((source, from), (destination, to), blit);
         }
         let saved = self.copy_to_new_buffer(destination, &kept, Heap::Device)?;
-        self.record_blit(source, from, destination, to, flip, filter)?;
+        self.between_images((source, from), (destination, to), blit)?;
         self.copy_buffer_to_image(&saved, BufferLayout::default(), destination, &kept)
     }
 
-    fn record_blit(
+    /// A flipping blit that stays in the open batch, which the caller submits with its semaphores.
+    pub(in crate::gpu) fn blit_to_window(
         &mut self,
         source: &Arc<Image>,
         from: &ImageRegion,
-        destination: &Arc<Image>,
+        window: &Arc<Image>,
         to: &ImageRegion,
-        flip: [bool; 2],
         filter: Filter,
     ) -> Result {
-        let Some(commands) = self.between_images(source, from, destination, to)? else {
-            return Ok(());
-        };
-        let blit = vk::ImageBlit {
-            src_subresource: source.locate(from).layers,
-            src_offsets: corners(source, from, [false; 2]),
-            dst_subresource: destination.locate(to).layers,
-            dst_offsets: corners(destination, to, flip),
-        };
-        let filter = self.blit_filter(source, filter);
-        // SAFETY: the command buffer is recording outside any pass, and both regions were checked.
-        unsafe {
-            self.device.raw.cmd_blit_image(
-                commands,
-                source.handle,
-                GENERAL,
-                destination.handle,
-                GENERAL,
-                &[blit],
+        self.end_pass();
+        if let (Some(from), Some(to)) =
+            (self.texels_to_read(source, from)?, self.texels_to_write(window, to)?)
+        {
+            self.plan.steps.push(Step::Transfer(Transfer::Blit {
+                from,
+                to,
+                flip: [false, true],
                 filter,
-            )
-        };
-        Ok(())
-    }
-
-    pub(in crate::gpu) fn blit_filter(&self, source: &Image, filter: Filter) -> vk::Filter {
-        let format = source.description().format;
-        let can_filter = format.is_color()
-            && self.device.format_support(format).features.contains(FormatFeatures::LINEAR_FILTER);
-        if filter == Filter::Linear && can_filter {
-            vk::Filter::LINEAR
-        } else {
-            vk::Filter::NEAREST
+            }));
         }
+        Ok(())
     }
 
     /// Fills the rest of `levels` from the first. Needs both BLIT features.
@@ -214,7 +144,7 @@ impl Recorder {
         })
     }
 
-    /// Between images of one format. Depth and stencil take sample 0.
+    /// Between colour images of one format.
     pub fn resolve_image(
         &mut self,
         source: &Arc<Image>,
@@ -223,72 +153,60 @@ impl Recorder {
         level: u32,
         offset: [u32; 3],
     ) -> Result {
-        if !source.description().format.is_color() {
-            for layer in 0..region.size[2] {
-                let resolved = self.resolve_depth_stencil(source, region.offset[2] + layer)?;
-                let ([x, y, _], [width, height, _]) = (region.offset, region.size);
-                let from = ImageRegion { offset: [x, y, 0], size: [width, height, 1], ..*region };
-                self.copy_image(
-                    &resolved,
-                    &from,
-                    destination,
-                    level,
-                    [offset[0], offset[1], offset[2] + layer],
-                )?;
-            }
-            return Ok(());
+        let [from, to] = [source, destination].map(|image| image.description());
+        if from.format != to.format
+            || !from.format.is_color()
+            || from.samples == 1
+            || to.samples != 1
+        {
+            return Err(MISMATCH);
         }
         let to = ImageRegion { level, offset, ..*region };
-        let Some(commands) = self.between_images(source, region, destination, &to)? else {
+        if self.join_resolve(source, region, destination, &to).is_some() {
             return Ok(());
-        };
-        let (from, to) = (source.locate(region), destination.locate(&to));
-        let resolve = vk::ImageResolve {
-            src_subresource: from.layers,
-            src_offset: from.offset,
-            dst_subresource: to.layers,
-            dst_offset: to.offset,
-            extent: from.extent,
-        };
-        // SAFETY: the command buffer is recording outside any pass, and both regions were checked.
-        unsafe {
-            self.device.raw.cmd_resolve_image(
-                commands,
-                source.handle,
-                GENERAL,
-                destination.handle,
-                GENERAL,
-                &[resolve],
-            )
-        };
-        Ok(())
+        }
+        self.between_images((source, region), (destination, &to), Transfer::Resolve)
     }
 
-    /// Only the end of a pass can resolve depth and stencil, and it cannot move or pick from them.
-    fn resolve_depth_stencil(&mut self, source: &Arc<Image>, layer: u32) -> Result<Arc<Image>> {
-        let ImageDescription { format, size: [width, height, _], .. } = *source.description();
-        let resolved = self.scratch_image(format, source)?;
-        let target = attachment(Some(&source.target_view(format, 0, layer..layer + 1)?), None)
-            .resolve_mode(vk::ResolveModeFlags::SAMPLE_ZERO)
-            .resolve_image_view(resolved.target_view(format, 0, 0..1)?.handle)
-            .resolve_image_layout(GENERAL);
-        let mut info = vk::RenderingInfo::default()
-            .render_area(vk::Extent2D { width, height }.into())
-            .layer_count(1);
-        if format.has_depth() {
-            info = info.depth_attachment(&target);
+    /// Makes the resolve part of the pass that drew the source, if that pass came last and the
+    /// resolve takes all that it drew. A tiled GPU then need never store the samples.
+    fn join_resolve(
+        &mut self,
+        source: &Arc<Image>,
+        from: &ImageRegion,
+        destination: &Arc<Image>,
+        to: &ImageRegion,
+    ) -> Option<()> {
+        let [source, held] = [source, destination].map(|image| self.held.images.hold(image));
+        if self.held.images[source].notes.work == self.work.number {
+            self.end_pass();
         }
-        if format.has_stencil() {
-            info = info.stencil_attachment(&target);
+        let is_apart = |step: &&Step| matches!(**step, Step::Discard { image, .. } if image != source && image != held);
+        let Step::Work { pass: Some(index), .. } =
+            *self.plan.steps.iter().rfind(|step| !is_apart(step))?
+        else {
+            return None;
+        };
+        let (pass, format) = (&mut self.plan.passes[index], destination.description().format);
+        let area = [pass.size.width, pass.size.height, pass.layers];
+        let slot = pass.attachments.iter().position(|attachment| {
+            let target = attachment.target;
+            (target.image, attachment.format) == (source, format)
+                && from.offset == [0, 0, target.first_layer]
+                && attachment.resolve.is_none()
+        })?;
+        let notes = &mut self.held.images[held].notes;
+        let is_flat = matches!(destination.description().kind, ImageKind::D2 | ImageKind::Cube);
+        let fits = from.size == area && to.offset[..2] == [0, 0] && destination.contains(to);
+        if !fits || !is_flat || notes.work >= pass.work {
+            return None;
         }
-        let commands = self.exclusive_commands(&[source, &resolved]);
-        // SAFETY: the command buffer is recording outside any pass, and the batch holds both images.
-        unsafe {
-            self.device.raw.cmd_begin_rendering(commands, &info);
-            self.device.raw.cmd_end_rendering(commands);
-        }
-        self.counters.passes += 1;
-        Ok(resolved)
+        let layers = to.offset[2]..to.offset[2] + pass.layers;
+        let view = destination.target_view(format, to.level, layers).ok()?;
+        pass.attachments[slot].resolve = Some(pass.target(held, &view));
+        notes.work = pass.work;
+        destination.touch();
+        Some(())
     }
 
     /// A single-sampled image of the size of `like`, with any contents.
@@ -326,27 +244,14 @@ impl Recorder {
             self.blit_image(&image, &whole, &converted, &whole, [false; 2], Filter::Nearest)?;
             image = converted;
         }
-        let ([width, height, _], size) = (whole.size, whole.bytes(bgra));
+        let size = whole.bytes(bgra);
         if size > buffer.size() {
             return Err(Error::Unsupported("a frame that is larger than its buffer"));
         }
-        let commands =
-            self.transfer(Some(Part::Image(&image, &whole)), Part::Buffer(buffer, 0..size))?;
-        let (handle, start) = buffer.locate(0);
-        let row = |y: u32| {
-            let region =
-                ImageRegion { offset: [0, height - 1 - y, 0], size: [width, 1, 1], ..whole };
-            BufferLayout::default().describe(
-                &image,
-                &region,
-                start + u64::from(y) * region.bytes(bgra) as u64,
-            )
-        };
-        let rows: Vec<_> = (0..height).map(row).collect();
-        // SAFETY: the command buffer is recording outside any pass, and the buffer holds every row.
-        unsafe {
-            self.device.raw.cmd_copy_image_to_buffer(commands, image.handle, GENERAL, handle, &rows)
-        };
+        if let Some(from) = self.texels_to_read(&image, &whole)? {
+            let to = self.bytes_to_write(buffer, 0..size, Filling::Computed);
+            self.transfer(Transfer::DownloadFlipped(from, to))?;
+        }
         self.fence()
     }
 }

@@ -1,221 +1,119 @@
-//! Reading, writing and copying buffers.
+//! Writing and copying buffers. None of it waits.
 //!
 //! A write takes the first of these that is safe: straight into storage that no command needs,
 //! into new storage, or through a copy that is ordered with the draws.
 
 use super::Recorder;
-use super::transfer::Part;
+use super::uses::Filling;
 use crate::gpu::device::memory::Heap;
 use crate::gpu::device::pool::Block;
-use crate::gpu::resource::{Reach, Resource};
+use crate::gpu::plan::Transfer;
+use crate::gpu::plan::table::Held;
+use crate::gpu::resource::storage::Storage;
 use crate::gpu::{Buffer, Error, Result};
-use ash::vk;
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
-/// How many bytes a move to new storage may copy, by what the move saves.
-const WORTH_COPYING_TO_KEEP_A_PASS: usize = 64 << 10;
-const WORTH_COPYING_TO_AVOID_A_WAIT: usize = 2 << 20;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MapMode {
-    /// Waits for the GPU's writes.
-    Read,
-    /// Waits for the GPU's reads and writes, unless a small buffer can move instead.
-    Write,
-    /// The whole buffer's contents may be lost. Does not wait.
-    Discard,
-    /// Does not wait.
-    Unsynchronized,
-}
+/// How many bytes the CPU may copy to new storage, to spare the GPU a copy.
+pub const WORTH_COPYING: usize = 64 << 10;
 
 #[inline]
-fn checked_range(buffer: &Buffer, offset: usize, size: usize) -> Result<Range<usize>> {
+pub fn checked_range(buffer: &Buffer, offset: usize, size: usize) -> Result<Range<usize>> {
     let end = offset.checked_add(size).filter(|&end| end <= buffer.size());
     end.map(|end| offset..end).ok_or(Error::Unsupported("a range outside a buffer"))
 }
 
-/// Repeats `pattern` through `bytes`.
-fn repeat(bytes: &mut [u8], pattern: &[u8]) {
-    bytes.chunks_exact_mut(pattern.len()).for_each(|chunk| chunk.copy_from_slice(pattern));
-}
-
 impl Recorder {
-    /// Never waits.
     #[inline]
     pub fn write_buffer(&mut self, buffer: &Arc<Buffer>, offset: usize, data: &[u8]) -> Result {
         let range = checked_range(buffer, offset, data.len())?;
-        self.overwrite(buffer, range, |bytes| bytes.copy_from_slice(data))
-    }
-
-    #[inline]
-    fn overwrite(
-        &mut self,
-        buffer: &Arc<Buffer>,
-        range: Range<usize>,
-        fill: impl FnOnce(&mut [u8]),
-    ) -> Result {
         if range.is_empty() {
             return Ok(());
         }
-        let in_reach = !buffer.address().is_null();
-        if in_reach
-            && (buffer.is_untouched_from(range.start)
-                || self.free_for_writing(buffer, range.clone(), WORTH_COPYING_TO_KEEP_A_PASS)?)
-        {
-            buffer.touch(range.end);
-            // SAFETY: the range is inside visible storage, and no command needs what it holds.
-            fill(unsafe {
-                std::slice::from_raw_parts_mut(buffer.address().add(range.start), range.len())
-            });
-        } else {
-            let (staging, offset) =
-                self.rings.staging.push(self.device, &mut self.batch, range.len(), 16, fill)?;
-            let commands = self.transfer(None, Part::Buffer(buffer, range.clone()))?;
-            self.record_copy(
-                commands,
-                staging.locate(offset),
-                buffer.locate(range.start),
-                range.len(),
-            );
-            self.counters.uploads += 1;
+        let mut storage = buffer.lock();
+        if self.free_for_writing(buffer, &mut storage, &range, range.clone(), WORTH_COPYING)? {
+            storage.write(offset, data);
+            drop(storage);
+            return self.submit_if_large();
         }
-        self.submit_if_large()
+        let from = self.stage(data.len(), |bytes| bytes.copy_from_slice(data))?;
+        if let Some(shadow) = storage.shadow.as_mut().filter(|shadow| shadow.is_current) {
+            shadow.bytes(range.clone()).copy_from_slice(data);
+        }
+        drop(storage);
+        let to = self.bytes_to_write(buffer, range, Filling::Data);
+        self.transfer(Transfer::CopyBuffer(from, to))
     }
 
-    /// Whether no command uses the buffer's storage, after moving to new storage if that helps.
-    /// A move loses the bytes in `replaced`.
+    /// Whether the CPU may write a range of the buffer's block now, after moving to a new block if
+    /// that helps. A move loses the bytes in `replaced`, and copies at most `worth_copying` others.
     #[inline]
-    fn free_for_writing(
+    pub(super) fn free_for_writing(
         &mut self,
-        buffer: &Arc<Buffer>,
+        buffer: &Buffer,
+        storage: &mut Storage,
+        range: &Range<usize>,
         replaced: Range<usize>,
         worth_copying: usize,
     ) -> Result<bool> {
-        let usage = buffer.usage();
-        if !usage.is_busy(self.device) {
-            return Ok(true);
-        }
-        // Another context's open batch would be left with storage that this one frees.
-        if !usage.is_within(self.batch.id, Reach::Main) {
-            return Ok(false);
-        }
-        if usage.used_by.load(Relaxed) == self.batch.id + Reach::Detached as u64 {
-            return Ok(true);
-        }
-        if buffer.is_pinned()
-            || self.feedback.is_capturing
-            || replaced.len() < buffer.size() && usage.is_being_written(self.device)
+        let (device, kept) = (self.device, buffer.size() - replaced.len());
+        if storage.is_visible()
+            && (storage.is_untouched_from(range.start, device)
+                || !storage.is_busy(device, kept > 4096))
         {
+            return Ok(true);
+        }
+        let can_move = if storage.is_visible() {
+            kept == 0 || !storage.is_being_written(device)
+        } else {
+            // One that changes between the draws of a pass is not static, whatever the program said.
+            let has_bytes =
+                kept == 0 || storage.shadow.as_ref().is_some_and(|shadow| shadow.is_current);
+            let held = self.held.buffers.find(buffer);
+            let is_drawn_with =
+                held.is_some_and(|held| self.held.buffers[held].notes.work == self.work.number);
+            has_bytes
+                && is_drawn_with
+                && buffer.size() <= WORTH_COPYING
+                && range.start < storage.touched
+        };
+        if !can_move || kept > worth_copying {
             return Ok(false);
         }
-        let Some(old) = buffer.rename(replaced, worth_copying)? else { return Ok(false) };
-        let held = self.batch.hold(buffer);
-        self.batch.note_use(held, Reach::Detached, false);
-        self.batch.keep_block(old, buffer.size());
-        self.rebind(buffer);
+        let heap = if storage.is_visible() { storage.block.heap() } else { Heap::Cached };
+        self.move_buffer(buffer, storage, replaced, heap)
+    }
+
+    /// Gives the buffer a new, visible block, unless something depends on the old one.
+    #[inline]
+    pub(super) fn move_buffer(
+        &mut self,
+        buffer: &Buffer,
+        storage: &mut Storage,
+        replaced: Range<usize>,
+        heap: Heap,
+    ) -> Result<bool> {
+        let held = self.held.buffers.find(buffer);
+        let own =
+            held.map(|held| &self.held.buffers[held].notes).filter(|notes| notes.place.is_some());
+        // Another context's open batch would be left with storage that this one frees.
+        let is_shared = storage.open_users > u32::from(own.is_some());
+        let is_captured = own.is_some_and(|notes| notes.writes) && self.feedback.is_capturing();
+        if is_shared || is_captured || storage.is_pinned() {
+            return Ok(false);
+        }
+        let old = storage.move_to(Block::new(self.device, buffer.size(), heap)?, replaced);
+        self.held.keep_block(old, buffer.size());
+        if let Some(held) = held {
+            self.held.buffers[held].notes = Default::default();
+            self.rebind(held);
+        }
         Ok(true)
     }
 
     #[inline]
-    fn rebind(&mut self, moved: &Buffer) {
+    pub(super) fn rebind(&mut self, moved: Held<Buffer>) {
         self.dirty |= self.vertices.forget(moved) | self.descriptors.forget(moved);
-    }
-
-    /// Waits until no command writes the buffer, or none uses it at all.
-    fn wait_for_buffer(&mut self, buffer: &Buffer, readers_too: bool) -> Result {
-        let usage = buffer.usage();
-        let (open, serial) = match readers_too {
-            true => (&usage.open_users, &usage.serial),
-            false => (&usage.open_writers, &usage.write_serial),
-        };
-        if open.load(Relaxed) != 0 {
-            self.flush()?;
-        }
-        self.wait(serial.load(Relaxed))
-    }
-
-    /// Moves a buffer that the CPU cannot see to where it can.
-    #[cold]
-    fn bring_in_reach(&mut self, buffer: &Arc<Buffer>) -> Result {
-        let block = Block::new(self.device, buffer.size(), Heap::Cached)?;
-        let commands = self.transfer(None, Part::Buffer(buffer, 0..buffer.size()))?;
-        self.record_copy(
-            commands,
-            buffer.locate(0),
-            (block.slab().handle, block.offset as u64),
-            buffer.size(),
-        );
-        buffer.migrate(block);
-        self.rebind(buffer);
-        self.wait_for_buffer(buffer, false)
-    }
-
-    /// The coherent address of the range's start. It holds until the next write or map, or for ever
-    /// if the buffer is `Persistent`. No unmap is needed.
-    pub fn map_range(
-        &mut self,
-        buffer: &Arc<Buffer>,
-        range: Range<usize>,
-        mode: MapMode,
-    ) -> Result<*mut u8> {
-        let range = checked_range(buffer, range.start, range.len())?;
-        if buffer.address().is_null() {
-            self.bring_in_reach(buffer)?;
-        }
-        match mode {
-            MapMode::Read => self.wait_for_buffer(buffer, false)?,
-            MapMode::Unsynchronized => {}
-            MapMode::Write if buffer.is_untouched_from(range.start) => {}
-            MapMode::Write | MapMode::Discard => {
-                self.submit_if_large()?;
-                let replaced = if mode == MapMode::Discard { 0..buffer.size() } else { 0..0 };
-                if !self.free_for_writing(buffer, replaced, WORTH_COPYING_TO_AVOID_A_WAIT)? {
-                    self.wait_for_buffer(buffer, true)?;
-                }
-            }
-        }
-        if mode != MapMode::Read {
-            buffer.touch(range.end);
-        }
-        Ok(buffer.address().wrapping_add(range.start))
-    }
-
-    /// Waits for the GPU's writes, if there are any. The bytes borrow the recorder.
-    pub fn read_buffer<'a>(
-        &'a mut self,
-        buffer: &'a Arc<Buffer>,
-        range: Range<usize>,
-    ) -> Result<&'a [u8]> {
-        let address = self.map_range(buffer, range.clone(), MapMode::Read)?;
-        // SAFETY: the range is inside visible storage, which this recorder cannot move or write
-        // while it is borrowed.
-        Ok(unsafe { std::slice::from_raw_parts(address, range.len()) })
-    }
-
-    /// Like `read_buffer`, but lets `read` use the recorder for anything but writing this buffer.
-    pub fn with_buffer<R>(
-        &mut self,
-        buffer: &Arc<Buffer>,
-        range: Range<usize>,
-        read: impl FnOnce(&mut Self, &[u8]) -> R,
-    ) -> Result<R> {
-        let bytes = std::ptr::from_ref(self.read_buffer(buffer, range)?);
-        // SAFETY: the caller's `Arc` keeps the storage, and only a write to the buffer would move it.
-        Ok(read(self, unsafe { &*bytes }))
-    }
-
-    /// Changes bytes in place on the CPU, as mapping with `MapMode::Write` would.
-    pub fn modify_buffer<R>(
-        &mut self,
-        buffer: &Arc<Buffer>,
-        range: Range<usize>,
-        modify: impl FnOnce(&mut [u8]) -> R,
-    ) -> Result<R> {
-        let address = self.map_range(buffer, range.clone(), MapMode::Write)?;
-        // SAFETY: the range is inside visible storage that no command uses.
-        Ok(modify(unsafe { std::slice::from_raw_parts_mut(address, range.len()) }))
     }
 
     /// Within one buffer, the two ranges must not overlap.
@@ -229,29 +127,15 @@ impl Recorder {
     ) -> Result {
         let from = checked_range(source, source_offset, size)?;
         let to = checked_range(destination, destination_offset, size)?;
-        if size > 0 {
-            let commands =
-                self.transfer(Some(Part::Buffer(source, from)), Part::Buffer(destination, to))?;
-            self.record_copy(
-                commands,
-                source.locate(source_offset),
-                destination.locate(destination_offset),
-                size,
-            );
+        if Arc::ptr_eq(source, destination) && from.start < to.end && to.start < from.end {
+            return Err(Error::Unsupported("a copy of bytes over themselves"));
         }
-        self.submit_if_large()
-    }
-
-    fn record_copy(
-        &self,
-        commands: vk::CommandBuffer,
-        from: (vk::Buffer, u64),
-        to: (vk::Buffer, u64),
-        size: usize,
-    ) {
-        let region = vk::BufferCopy { src_offset: from.1, dst_offset: to.1, size: size as u64 };
-        // SAFETY: the command buffer is recording outside any pass, and both ranges were checked.
-        unsafe { self.device.raw.cmd_copy_buffer(commands, from.0, to.0, &[region]) };
+        if size == 0 {
+            return Ok(());
+        }
+        let from = self.bytes_to_read(source, from);
+        let to = self.bytes_to_write(destination, to, Filling::Computed);
+        self.transfer(Transfer::CopyBuffer(from, to))
     }
 
     /// Repeats `pattern`, whose length divides the range's.
@@ -263,32 +147,28 @@ impl Recorder {
     ) -> Result {
         // The GPU can fill with one word. That pays when the CPU would need much staging memory.
         const SMALLEST_GPU_FILL: usize = 4096;
+        const MOST_AT_ONCE: usize = 1 << 20;
         let mut range = checked_range(buffer, range.start, range.len())?;
-        let mut word = [0; 4];
         if pattern.is_empty() {
             return Ok(());
         }
-        if word.len().is_multiple_of(pattern.len())
-            && range.start.is_multiple_of(word.len())
-            && range.len() >= SMALLEST_GPU_FILL
-            && (buffer.address().is_null() || buffer.is_busy())
-        {
-            repeat(&mut word, pattern);
+        let storage = buffer.lock();
+        let is_free = storage.is_visible() && !storage.is_busy(self.device, true);
+        drop(storage);
+        let is_words = 4usize.is_multiple_of(pattern.len()) && range.start.is_multiple_of(4);
+        if is_words && range.len() >= SMALLEST_GPU_FILL && !is_free {
+            let word = u32::from_ne_bytes(std::array::from_fn(|at| pattern[at % pattern.len()]));
             let words = range.start..range.end & !3;
-            let commands = self.transfer(None, Part::Buffer(buffer, words.clone()))?;
-            let (handle, offset) = buffer.locate(words.start);
-            // SAFETY: the command buffer is recording outside any pass, and the range is whole words.
-            unsafe {
-                self.device.raw.cmd_fill_buffer(
-                    commands,
-                    handle,
-                    offset,
-                    words.len() as u64,
-                    u32::from_ne_bytes(word),
-                )
-            };
             range.start = words.end;
+            let to = self.bytes_to_write(buffer, words, Filling::Computed);
+            self.transfer(Transfer::FillBuffer(word, to))?;
         }
-        self.overwrite(buffer, range, |bytes| repeat(bytes, pattern))
+        let repeated = pattern.repeat(range.len().min(MOST_AT_ONCE).div_ceil(pattern.len()));
+        while !range.is_empty() {
+            let part = &repeated[..repeated.len().min(range.len())];
+            self.write_buffer(buffer, range.start, part)?;
+            range.start += part.len();
+        }
+        Ok(())
     }
 }

@@ -3,18 +3,21 @@
 //! An `index` is a position in `Generated::bindings`. Binding `None`, or something that the shader
 //! could not use, binds a stand-in that reads as zero.
 
-use super::batch::{Batch, Held};
-use super::vertices::bits;
 use super::{Dirty, Recorder};
 use crate::gpu::pipeline::layout::{Layout, LayoutEntry};
 use crate::gpu::pipeline::reflect::Scalar;
-use crate::gpu::resource::Reach;
-use crate::gpu::{Aspects, Buffer, BufferView, FormatFeatures, Image, ImageView, Result, Sampler};
+use crate::gpu::plan::holdings::Holdings;
+use crate::gpu::plan::table::Held;
+use crate::gpu::plan::{Bound, Command, bits};
+use crate::gpu::resource::view::{Role, ViewKey};
+use crate::gpu::{
+    Aspects, Buffer, BufferView, Error, FormatFeatures, Image, ImageView, Result, Sampler,
+};
 use ash::vk::{self, DescriptorType as Type};
 use std::ops::Range;
 use std::sync::Arc;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Slot {
     Empty,
     Buffer {
@@ -22,16 +25,19 @@ enum Slot {
         offset: usize,
         size: usize,
     },
+    /// Without a sampler it is a storage image, and `view` is the sampled view that is like it.
     Image {
         image: Held<Image>,
-        view: vk::ImageView,
+        view: u32,
+        levels: u32,
         sampler: Option<Held<Sampler>>,
     },
     Texels(Held<BufferView>),
-    /// A block in the ring, of which the bytes from `start` to `end` are filled in.
+    /// A block in the ring at `address`, of which the bytes from `start` to `end` are filled in.
     Data {
         buffer: Held<Buffer>,
-        offset: usize,
+        offset: u32,
+        address: usize,
         start: u32,
         end: u32,
     },
@@ -43,40 +49,18 @@ fn padded(size: usize) -> usize {
     size.max(1).next_multiple_of(16)
 }
 
-/// What Vulkan reads for one descriptor. Only the field for its type matters.
-#[derive(Clone, Copy, Default)]
-struct Info {
-    buffer: vk::DescriptorBufferInfo,
-    image: vk::DescriptorImageInfo,
-    texels: vk::BufferView,
-}
-
-static NO_LAYOUT: Layout = Layout {
-    entries: Vec::new(),
-    set: vk::DescriptorSetLayout::null(),
-    pipeline: vk::PipelineLayout::null(),
-    pushed: false,
-};
-
 pub struct Descriptors {
     layout: &'static Layout,
+    /// The plan's last layout is another one.
+    is_new: bool,
     slots: Vec<Slot>,
-    /// A mask of the slots to push again. Pooled sets are always written whole.
+    /// A mask of the slots to send again, by their index modulo 32.
     changed: u32,
-    /// At least as long as `slots`.
-    infos: Vec<Info>,
-    writes: Vec<vk::WriteDescriptorSet<'static>>,
 }
 
 impl Default for Descriptors {
     fn default() -> Self {
-        Self {
-            layout: &NO_LAYOUT,
-            slots: Vec::new(),
-            changed: 0,
-            infos: Vec::new(),
-            writes: Vec::new(),
-        }
+        Self { layout: Layout::none(), is_new: true, slots: Vec::new(), changed: 0 }
     }
 }
 
@@ -86,59 +70,66 @@ impl Descriptors {
     pub fn set_layout(&mut self, layout: &'static Layout) -> bool {
         let changes = !std::ptr::eq(self.layout, layout);
         if changes {
-            let count = layout.entries.len();
-            (self.layout, self.changed) = (layout, u32::MAX);
+            (self.layout, self.is_new, self.changed) = (layout, true, u32::MAX);
             self.slots.clear();
-            self.slots.resize(count, Slot::Empty);
-            self.infos.resize(count.max(self.infos.len()), Info::default());
+            self.slots.resize(layout.entries.len(), Slot::Empty);
         }
         changes
     }
 
-    pub fn carry_over(&mut self, batch: &mut Batch) {
-        self.changed = u32::MAX;
-        for &slot in &self.slots {
+    pub fn carry_over(&mut self, held: &mut Holdings, previous: &Holdings) {
+        (self.is_new, self.changed) = (true, u32::MAX);
+        for slot in &mut self.slots {
             match slot {
                 Slot::Empty => {}
-                Slot::Buffer { buffer, .. } | Slot::Data { buffer, .. } => batch.carry_over(buffer),
-                Slot::Texels(view) => batch.carry_over(view),
+                Slot::Buffer { buffer, .. } | Slot::Data { buffer, .. } => {
+                    held.buffers.carry_over(&previous.buffers, buffer);
+                }
+                Slot::Texels(view) => held.texel_views.carry_over(&previous.texel_views, view),
                 Slot::Image { image, sampler, .. } => {
-                    batch.carry_over(image);
-                    sampler.into_iter().for_each(|sampler| batch.carry_over(sampler));
+                    held.images.carry_over(&previous.images, image);
+                    if let Some(sampler) = sampler {
+                        held.samplers.carry_over(&previous.samplers, sampler);
+                    }
                 }
             }
         }
     }
 
-    /// Notes that a buffer's storage has moved, and says what must be sent again.
+    pub fn forget_all(&mut self) {
+        self.changed = u32::MAX;
+    }
+
     #[inline]
-    pub(super) fn forget(&mut self, moved: &Buffer) -> Dirty {
+    fn forget_where(&mut self, uses_it: impl Fn(&Slot) -> bool) -> Dirty {
         let mut dirty = Dirty::empty();
-        for (index, slot) in self.slots.iter().enumerate() {
-            let uses_it = match slot {
-                Slot::Buffer { buffer, .. } => buffer.is(moved),
-                Slot::Texels(view) => std::ptr::eq(&*view.buffer, moved),
-                _ => false,
-            };
-            if uses_it {
-                self.changed |= 1 << (index % Layout::MOST_PUSHED);
-                dirty = Dirty::DESCRIPTORS;
-            }
+        for (index, _) in self.slots.iter().enumerate().filter(|(_, slot)| uses_it(slot)) {
+            self.changed |= 1 << (index % Layout::MOST_PUSHED);
+            dirty = Dirty::DESCRIPTORS;
         }
         dirty
+    }
+
+    /// Notes that later draws must bind a buffer afresh, and says what must be sent again.
+    #[inline]
+    pub(super) fn forget(&mut self, moved: Held<Buffer>) -> Dirty {
+        self.forget_where(|slot| matches!(*slot, Slot::Buffer { buffer, .. } if buffer == moved))
+    }
+
+    pub(super) fn forget_image(&mut self, moved: Held<Image>) -> Dirty {
+        self.forget_where(|slot| matches!(*slot, Slot::Image { image, .. } if image == moved))
     }
 }
 
 /// Whether Vulkan lets the shader use this view. GL leaves the result undefined where it does not.
 #[inline]
-fn fits(entry: &LayoutEntry, view: &ImageView, usage: vk::ImageUsageFlags) -> bool {
+fn fits(entry: &LayoutEntry, view: &ImageView) -> bool {
     let (shape, description) = (entry.shape, view.description());
     let scalar = match description.aspects {
         Aspects::STENCIL => Scalar::Uint,
         _ => Scalar::of(description.format),
     };
-    view.usable_as.contains(usage)
-        && shape.kind == description.kind
+    shape.kind == description.kind
         && shape.scalar == scalar
         && shape.multisampled == (view.image().description().samples > 1)
         && (!shape.shadow || description.aspects == Aspects::DEPTH)
@@ -147,9 +138,7 @@ fn fits(entry: &LayoutEntry, view: &ImageView, usage: vk::ImageUsageFlags) -> bo
 impl Recorder {
     #[inline]
     fn set_slot(&mut self, index: usize, slot: Slot) {
-        let old = &mut self.descriptors.slots[index];
-        if !matches!((&*old, &slot), (Slot::Empty, Slot::Empty)) {
-            *old = slot;
+        if std::mem::replace(&mut self.descriptors.slots[index], slot) != slot {
             self.descriptors.changed |= 1 << (index % Layout::MOST_PUSHED);
             self.dirty |= Dirty::DESCRIPTORS;
         }
@@ -160,33 +149,34 @@ impl Recorder {
     #[inline]
     pub fn set_uniform_data(&mut self, index: usize, data: &[u8]) -> Result {
         let has = self.device.capabilities();
-        let [start, end] = self.state.program.map_or([0; 2], |program| program.read_bytes[index]);
+        let read_bytes = |program| self.held.programs[program].resource.read_bytes[index];
+        let [start, end] = self.state.program.map_or([0; 2], read_bytes);
         let end = data.len().min(end as usize);
         let read = end.min(start as usize)..end;
         let data = &data[read.clone()];
         // Other memory is too slow to read back.
-        if let Slot::Data { buffer, offset, start, end } = self.descriptors.slots[index]
+        if let Slot::Data { address, start, end, .. } = self.descriptors.slots[index]
             && has.unified_memory
             && (start as usize..end as usize) == read
-            // SAFETY: these bytes of the ring were written by an earlier call, and stay as they are.
-            && data == unsafe { std::slice::from_raw_parts(buffer.address().add(offset + read.start), read.len()) }
+            // SAFETY: an earlier call wrote these bytes of a chunk that the batch still holds, and
+            // nothing writes them again.
+            && data == unsafe { std::slice::from_raw_parts((address + read.start) as *const u8, read.len()) }
         {
             return Ok(());
         }
         let alignment =
-            has.limits.uniform_buffer_alignment.max(has.limits.storage_buffer_alignment);
-        let fill = |bytes: &mut [u8]| bytes[read.clone()].copy_from_slice(data);
-        let (buffer, offset) = self.rings.uniforms.push(
-            self.device,
-            &mut self.batch,
-            padded(end),
-            alignment as usize,
-            fill,
-        )?;
-        self.set_slot(
-            index,
-            Slot::Data { buffer, offset, start: read.start as u32, end: end as u32 },
-        );
+            has.limits.uniform_buffer_alignment.max(has.limits.storage_buffer_alignment) as usize;
+        let mut address = 0;
+        let fill = |bytes: &mut [u8]| {
+            bytes[read.clone()].copy_from_slice(data);
+            address = bytes.as_ptr() as usize;
+        };
+        let (buffer, offset) =
+            self.rings.uniforms.push(self.device, &mut self.held, padded(end), alignment, fill)?;
+        let (offset, start, end) = (offset as u32, read.start as u32, end as u32);
+        self.descriptors.slots[index] = Slot::Data { buffer, offset, address, start, end };
+        self.descriptors.changed |= 1 << (index % Layout::MOST_PUSHED);
+        self.dirty |= Dirty::DESCRIPTORS;
         Ok(())
     }
 
@@ -195,58 +185,49 @@ impl Recorder {
     pub fn set_buffer(&mut self, index: usize, buffer: Option<(&Arc<Buffer>, Range<usize>)>) {
         let limits = &self.device.capabilities().limits;
         let largest = match self.descriptors.layout.entries[index].kind {
-            Type::UNIFORM_BUFFER => limits.uniform_buffer_range,
-            _ => limits.storage_buffer_range,
+            Type::STORAGE_BUFFER => limits.storage_buffer_range,
+            _ => limits.uniform_buffer_range,
         };
-        let Some((new, range)) =
-            buffer.filter(|(buffer, range)| range.start < range.end.min(buffer.size()))
-        else {
-            return self.set_slot(index, Slot::Empty);
-        };
-        let wanted = (range.start, (range.end.min(new.size()) - range.start).min(largest as usize));
-        if !matches!(self.descriptors.slots[index], Slot::Buffer { buffer, offset, size } if buffer.is(new) && (offset, size) == wanted)
-        {
-            let buffer = self.batch.hold(new);
-            self.set_slot(index, Slot::Buffer { buffer, offset: wanted.0, size: wanted.1 });
+        let mut slot = Slot::Empty;
+        if let Some((buffer, range)) = buffer {
+            let size =
+                range.end.min(buffer.size()).saturating_sub(range.start).min(largest as usize);
+            if size > 0 {
+                slot = Slot::Buffer {
+                    buffer: self.held.buffers.hold(buffer),
+                    offset: range.start,
+                    size,
+                };
+            }
         }
+        self.set_slot(index, slot);
     }
 
     /// `None` samples as (0, 0, 0, 1).
     #[inline]
     pub fn set_texture(&mut self, index: usize, texture: Option<(&ImageView, &Arc<Sampler>)>) {
-        if let (Some((new_view, new_sampler)), Slot::Image { view, sampler: Some(sampler), .. }) =
-            (texture, self.descriptors.slots[index])
-            && view == new_view.handle
-            && sampler.is(new_sampler)
-        {
-            return;
-        }
         let entry = &self.descriptors.layout.entries[index];
-        let slot = match texture.filter(|(view, _)| fits(entry, view, vk::ImageUsageFlags::SAMPLED))
-        {
-            Some((view, sampler)) => self.image_slot(view, Some(sampler)),
-            None => Slot::Empty,
+        let slot = match texture {
+            Some((view, sampler)) if view.role == Some(Role::Sampled) && fits(entry, view) => {
+                self.image_slot(view, Some(sampler))
+            }
+            _ => Slot::Empty,
         };
         self.set_slot(index, slot);
     }
 
     pub fn set_storage_image(&mut self, index: usize, view: Option<&ImageView>) {
         let entry = &self.descriptors.layout.entries[index];
-        let slot = match (
-            view.filter(|view| fits(entry, view, vk::ImageUsageFlags::STORAGE)),
-            self.descriptors.slots[index],
-        ) {
-            (Some(new), Slot::Image { view, .. }) if view == new.handle => return,
-            (Some(new), _) => self.image_slot(new, None),
-            (None, _) => Slot::Empty,
-        };
+        let view = view.filter(|view| fits(entry, view));
+        let slot = view.map_or(Slot::Empty, |view| self.image_slot(view, None));
         self.set_slot(index, slot);
     }
 
     #[inline]
     fn image_slot(&mut self, view: &ImageView, sampler: Option<&Arc<Sampler>>) -> Slot {
-        let sampler = sampler.map(|sampler| self.batch.hold(sampler));
-        Slot::Image { image: self.batch.hold(view.image()), view: view.handle, sampler }
+        let sampler = sampler.map(|sampler| self.held.samplers.hold(sampler));
+        let image = self.held.images.hold(view.image());
+        Slot::Image { image, view: view.number, levels: view.levels(), sampler }
     }
 
     /// A sampled or storage texel buffer.
@@ -254,23 +235,19 @@ impl Recorder {
         let entry = &self.descriptors.layout.entries[index];
         let usable = |view: &&Arc<BufferView>| {
             let features = self.device.format_support(view.format).features;
-            !view.is_empty()
+            view.handle != vk::BufferView::null()
                 && entry.shape.scalar == Scalar::of(view.format)
                 && (entry.kind != Type::STORAGE_TEXEL_BUFFER
                     || features.contains(FormatFeatures::STORAGE_TEXEL_BUFFER))
         };
-        let slot = match (view.filter(usable), self.descriptors.slots[index]) {
-            (Some(new), Slot::Texels(old)) if old.is(new) => return,
-            (Some(new), _) => Slot::Texels(self.batch.hold(new)),
-            (None, _) => Slot::Empty,
-        };
-        self.set_slot(index, slot);
+        let view = view.filter(usable).map(|view| self.held.texel_views.hold(view));
+        self.set_slot(index, view.map_or(Slot::Empty, Slot::Texels));
     }
 
     /// What to bind in place of nothing. It is empty where a null descriptor does the job.
     #[cold]
     fn stand_in(&mut self, entry: &LayoutEntry) -> Result<Slot> {
-        let (device, shape) = (self.device, entry.shape);
+        let (device, shape, written) = (self.device, entry.shape, entry.access.writes());
         Ok(match entry.kind {
             Type::COMBINED_IMAGE_SAMPLER => self.image_slot(
                 &device.dummy_image(shape, false)?,
@@ -284,140 +261,103 @@ impl Recorder {
             {
                 Slot::Empty
             }
-            Type::STORAGE_IMAGE => {
-                self.image_slot(&device.dummy_image(shape, entry.written)?, None)
-            }
-            Type::STORAGE_TEXEL_BUFFER | Type::UNIFORM_TEXEL_BUFFER => {
-                Slot::Texels(self.batch.hold(&device.dummy_texel_buffer(shape, entry.written)?))
-            }
+            Type::STORAGE_IMAGE => self.image_slot(&device.dummy_image(shape, written)?, None),
+            Type::STORAGE_TEXEL_BUFFER | Type::UNIFORM_TEXEL_BUFFER => Slot::Texels(
+                self.held.texel_views.hold(&device.dummy_texel_buffer(shape, written)?),
+            ),
             _ => {
-                let buffer = self.batch.hold(&device.dummy_buffer(entry.written)?);
-                Slot::Buffer { buffer, offset: 0, size: buffer.size() }
+                let buffer = self.held.buffers.hold(&device.dummy_buffer(written)?);
+                // Every device allows a uniform buffer of this size.
+                Slot::Buffer { buffer, offset: 0, size: 16 << 10 }
             }
         })
     }
 
+    /// Notes the use of what a slot refers to. `None` if the open pass must end first.
     #[inline]
-    fn use_bound_buffer(&mut self, buffer: Held<Buffer>, written: bool) {
-        self.batch.note_use(buffer, Reach::Main, written);
-        if written {
-            buffer.touch(buffer.size());
-        }
-    }
-
-    /// Adds the write for one slot, and notes the use of what it refers to.
-    #[inline]
-    fn add_write(&mut self, index: usize, set: vk::DescriptorSet) -> Result {
-        let entry = &self.descriptors.layout.entries[index];
-        let mut slot = self.descriptors.slots[index];
-        if let Slot::Empty = slot {
-            slot = self.stand_in(entry)?;
-        }
-        match slot {
-            Slot::Empty => {
-                let buffer = vk::DescriptorBufferInfo::default().range(vk::WHOLE_SIZE);
-                let image =
-                    vk::DescriptorImageInfo::default().image_layout(vk::ImageLayout::GENERAL);
-                self.descriptors.infos[index] =
-                    Info { buffer, image, texels: vk::BufferView::null() };
+    fn resolve(&mut self, entry: &LayoutEntry, slot: Slot) -> Result<Option<Bound>> {
+        Ok(Some(match slot {
+            Slot::Data { buffer, offset, end, .. } => {
+                let place = self.held.claim(buffer);
+                let (offset, size) =
+                    (place.offset + u64::from(offset), padded(end as usize) as u32);
+                Bound::Buffer { handle: place.handle, offset, size }
             }
             Slot::Buffer { buffer, offset, size } => {
-                self.use_bound_buffer(buffer, entry.written);
-                let (buffer, offset) = buffer.locate(offset);
-                self.descriptors.infos[index].buffer =
-                    vk::DescriptorBufferInfo { buffer, offset, range: size as u64 };
+                let place = self.use_buffer(buffer, entry.access, offset + size);
+                Bound::Buffer {
+                    handle: place.handle,
+                    offset: place.offset + offset as u64,
+                    size: size as u32,
+                }
             }
-            Slot::Data { buffer, offset, end, .. } => {
-                let ((buffer, offset), range) =
-                    (buffer.locate(offset), padded(end as usize) as u64);
-                self.descriptors.infos[index].buffer =
-                    vk::DescriptorBufferInfo { buffer, offset, range };
+            Slot::Image { mut image, mut view, levels, sampler: Some(sampler) } => {
+                if self.image_notes(image).attached_levels & levels != 0 {
+                    let Some(sampled) = self.sampled_attachment(image)? else { return Ok(None) };
+                    (view, image) = (self.same_view(image, view, sampled)?, sampled);
+                }
+                self.use_image(image, levels, entry.access);
+                Bound::Image { image, view, sampler: self.held.samplers[sampler].resource.handle }
             }
-            Slot::Image { image, view, sampler } => {
-                self.batch.note_image_use(image, Reach::Main);
-                self.descriptors.infos[index].image = vk::DescriptorImageInfo {
-                    sampler: sampler.map(|sampler| sampler.handle).unwrap_or_default(),
-                    image_view: view,
-                    image_layout: vk::ImageLayout::GENERAL,
-                };
-            }
-            Slot::Texels(view) => {
-                let buffer = self.batch.hold(&view.buffer);
-                self.use_bound_buffer(buffer, entry.written);
-                self.descriptors.infos[index].texels = view.handle()?;
-            }
-        }
-        let info = &self.descriptors.infos[index];
-        self.descriptors.writes.push(vk::WriteDescriptorSet {
-            dst_set: set,
-            dst_binding: index as u32,
-            descriptor_count: 1,
-            descriptor_type: entry.kind,
-            p_image_info: &info.image,
-            p_buffer_info: &info.buffer,
-            p_texel_buffer_view: &info.texels,
-            ..Default::default()
-        });
-        Ok(())
-    }
-
-    #[inline]
-    pub(super) fn send_descriptors(
-        &mut self,
-        commands: vk::CommandBuffer,
-        point: vk::PipelineBindPoint,
-    ) -> Result {
-        let (device, layout) = (self.device, self.descriptors.layout);
-        let count = layout.entries.len();
-        self.descriptors.writes.clear();
-        if count == 0 || self.descriptors.changed == 0 {
-            return Ok(());
-        }
-        if layout.pushed {
-            for index in bits(self.descriptors.changed & u32::MAX >> (Layout::MOST_PUSHED - count))
-            {
-                self.add_write(index, vk::DescriptorSet::null())?;
-            }
-            // SAFETY: the writes match the layout, and point into `infos`, which has not moved.
-            unsafe {
-                device.extensions.push.cmd_push_descriptor_set(
-                    commands,
-                    point,
-                    layout.pipeline,
-                    0,
-                    &self.descriptors.writes,
-                )
-            };
-        } else {
-            self.send_descriptor_set(commands, point)?;
-        }
-        self.descriptors.changed = 0;
-        Ok(())
+            _ => self.resolve_rare(entry, slot)?,
+        }))
     }
 
     #[inline(never)]
-    fn send_descriptor_set(
-        &mut self,
-        commands: vk::CommandBuffer,
-        point: vk::PipelineBindPoint,
-    ) -> Result {
-        let layout = self.descriptors.layout;
-        let set = self.batch.descriptor_set(layout)?;
-        for index in 0..layout.entries.len() {
-            self.add_write(index, set)?;
+    fn resolve_rare(&mut self, entry: &LayoutEntry, slot: Slot) -> Result<Bound> {
+        if let Slot::Texels(view) = slot {
+            let view = &self.held.texel_views[view].resource;
+            let (handle, size) = (view.handle, view.buffer.size());
+            let buffer = self.held.buffers.hold(&view.buffer);
+            self.use_buffer(buffer, entry.access, size);
+            return Ok(Bound::Texels(handle));
         }
-        // SAFETY: the set is new, and the writes match its layout and point into `infos`.
-        unsafe {
-            self.device.raw.update_descriptor_sets(&self.descriptors.writes, &[]);
-            self.device.raw.cmd_bind_descriptor_sets(
-                commands,
-                point,
-                layout.pipeline,
-                0,
-                &[set],
-                &[],
-            );
+        if let Some(bound) = self.resolve_storage_image(entry, slot)? {
+            return Ok(bound);
         }
-        Ok(())
+        match self.stand_in(entry)? {
+            Slot::Empty => Ok(Bound::Nothing),
+            slot @ Slot::Image { sampler: None, .. } => {
+                let bound = self.resolve_storage_image(entry, slot)?;
+                bound.ok_or(Error::Unsupported("a storage image of this kind"))
+            }
+            slot => Ok(self.resolve(entry, slot)?.unwrap_or(Bound::Nothing)),
+        }
+    }
+
+    /// `None` if the slot has no image that can be one.
+    fn resolve_storage_image(&mut self, entry: &LayoutEntry, slot: Slot) -> Result<Option<Bound>> {
+        let Slot::Image { image, view, levels, .. } = slot else { return Ok(None) };
+        let resource = &self.held.images[image].resource;
+        let description = resource.lock().views[view as usize].description;
+        let view = match resource.find_view(ViewKey { description, role: Role::Storage }) {
+            Err(Error::Unsupported(_)) => return Ok(None),
+            found => found?.number,
+        };
+        self.use_image(image, levels, entry.access);
+        Ok(Some(Bound::Image { image, view, sampler: vk::Sampler::null() }))
+    }
+
+    /// Plans the descriptors that have changed. False if the open pass must end first.
+    #[inline]
+    pub(super) fn send_descriptors(&mut self) -> Result<bool> {
+        let Descriptors { layout, changed, .. } = self.descriptors;
+        if std::mem::take(&mut self.descriptors.is_new) {
+            self.plan.commands.push(Command::Layout(layout));
+        }
+        let count = layout.entries.len();
+        for first in bits(changed).take_while(|&first| first < count) {
+            let mut index = first;
+            while index < count {
+                let slot = self.descriptors.slots[index];
+                let Some(bound) = self.resolve(&layout.entries[index], slot)? else {
+                    return Ok(false);
+                };
+                self.plan.commands.push(Command::Descriptor(index as u32, bound));
+                index += Layout::MOST_PUSHED;
+            }
+        }
+        self.descriptors.changed = 0;
+        Ok(true)
     }
 }

@@ -1,8 +1,8 @@
 //! Draws and dispatches.
 
 use super::{Dirty, Recorder};
-use crate::gpu::resource::Reach;
-use crate::gpu::{Buffer, Result};
+use crate::gpu::plan::{Access, Command, Shape};
+use crate::gpu::{Buffer, Error, Result};
 use ash::vk;
 use std::sync::Arc;
 
@@ -34,24 +34,23 @@ pub struct IndirectDraw<'a> {
     pub count_buffer: Option<(&'a Arc<Buffer>, usize)>,
 }
 
-/// What the draws of one multi-draw share.
-#[derive(Clone, Copy, Default, PartialEq)]
-struct Shape {
-    indexed: bool,
-    first_instance: u32,
-    instances: u32,
-}
-
-/// Draws with equal state, which go out together when something else is recorded.
+/// Draws with equal state, which become one command when something else is planned.
 #[derive(Default)]
 pub struct Pending {
     shape: Shape,
-    /// The first two fields are also those of a draw without indices.
-    runs: Vec<vk::MultiDrawIndexedInfoEXT>,
+    /// How many of the plan's last runs they are.
+    count: usize,
     /// How many more draws may join.
     room: usize,
     /// A run whose length is a multiple of this may be extended. Zero if none may.
     primitive_size: u32,
+}
+
+/// The end of `size` bytes of parameters, if they are whole words inside the buffer.
+pub fn parameters_end(buffer: &Buffer, offset: usize, size: usize) -> Result<usize> {
+    let end = offset.checked_add(size).filter(|&end| end <= buffer.size());
+    end.filter(|_| offset.is_multiple_of(4))
+        .ok_or(Error::Unsupported("parameters outside a buffer"))
 }
 
 impl Recorder {
@@ -79,7 +78,8 @@ impl Recorder {
         }
         let pending = &mut self.pending;
         pending.room -= 1;
-        if let Some(last) = pending.runs.last_mut()
+        if pending.count > 0
+            && let Some(last) = self.plan.runs.last_mut()
             && last.first_index.wrapping_add(last.index_count) == draw.first
             && last.vertex_offset == draw.base_vertex
             && last.index_count.is_multiple_of(pending.primitive_size)
@@ -87,7 +87,8 @@ impl Recorder {
         {
             last.index_count = count;
         } else {
-            pending.runs.push(vk::MultiDrawIndexedInfoEXT {
+            pending.count += 1;
+            self.plan.runs.push(vk::MultiDrawIndexedInfoEXT {
                 first_index: draw.first,
                 index_count: draw.count,
                 vertex_offset: draw.base_vertex,
@@ -101,8 +102,7 @@ impl Recorder {
         self.prepare_draw()?;
         let assembly = self.state.assembly;
         // Merging instanced draws would change the order of their primitives.
-        let alone = shape.instances > 1
-            || self.state.program.is_some_and(|program| program.reads_draw_numbers);
+        let alone = shape.instances > 1 || self.state.reads_draw_numbers;
         let joins = !(shape.indexed && assembly.restart);
         self.pending.shape = shape;
         self.pending.room = if alone { 1 } else { self.device.tuning.merged_draws };
@@ -112,135 +112,82 @@ impl Recorder {
 
     #[inline]
     pub(super) fn send_pending_draws(&mut self) {
-        let Pending { shape, runs, room, .. } = &mut self.pending;
-        if runs.is_empty() {
-            return;
+        let Pending { shape, count, .. } = self.pending;
+        if count > 0 {
+            let first = self.plan.runs.len() - count;
+            self.plan.commands.push(Command::Draw { shape, first, count });
+            self.counters.draws +=
+                if self.device.capabilities().multi_draw { 1 } else { count as u64 };
+            (self.pending.count, self.pending.room) = (0, 0);
         }
-        let (device, commands) = (self.device, self.batch.main.commands);
-        let Shape { indexed, first_instance, instances } = *shape;
-        // SAFETY: `prepare_draw` gave the command buffer a pass and all its state, and nothing has
-        // been recorded since.
-        unsafe {
-            if runs.len() > 1 && device.capabilities().multi_draw {
-                let (multi, count) = (device.extensions.multi_draw.fp(), runs.len() as u32);
-                let stride = size_of::<vk::MultiDrawIndexedInfoEXT>() as u32;
-                if indexed {
-                    (multi.cmd_draw_multi_indexed_ext)(
-                        commands,
-                        count,
-                        runs.as_ptr(),
-                        instances,
-                        first_instance,
-                        stride,
-                        std::ptr::null(),
-                    );
-                } else {
-                    (multi.cmd_draw_multi_ext)(
-                        commands,
-                        count,
-                        runs.as_ptr().cast(),
-                        instances,
-                        first_instance,
-                        stride,
-                    );
-                }
-                self.counters.draws += 1;
-                self.batch.command_count += count / 8;
-            } else {
-                for run in runs.iter() {
-                    if indexed {
-                        device.raw.cmd_draw_indexed(
-                            commands,
-                            run.index_count,
-                            instances,
-                            run.first_index,
-                            run.vertex_offset,
-                            first_instance,
-                        );
-                    } else {
-                        device.raw.cmd_draw(
-                            commands,
-                            run.index_count,
-                            instances,
-                            run.first_index,
-                            first_instance,
-                        );
-                    }
-                }
-                self.counters.draws += runs.len() as u64;
-                self.batch.command_count += runs.len() as u32;
-            }
-        }
-        runs.clear();
-        *room = 0;
     }
 
-    /// Gives the command buffer all that a draw needs. After a failure everything stays dirty.
+    /// Plans all that a draw needs. After a failure everything stays dirty.
     #[inline(always)]
-    pub(super) fn prepare_draw(&mut self) -> Result<vk::CommandBuffer> {
+    fn prepare_draw(&mut self) -> Result {
         const FIXED_FUNCTION: Dirty = Dirty::ASSEMBLY
             .union(Dirty::RASTER)
             .union(Dirty::VIEWPORTS)
             .union(Dirty::DEPTH_STENCIL)
             .union(Dirty::BLEND)
             .union(Dirty::MULTISAMPLE);
+        self.send_pending_draws();
         self.submit_if_large()?;
-        let commands = self.commands();
+        let mut pipeline = self.pipelines.bound;
         if self.dirty.intersects(self.pipelines.inputs()) {
-            let pipeline = self.graphics_pipeline()?;
-            if pipeline != self.pipelines.bound && self.feedback.is_capturing {
-                self.interrupt_feedback();
+            pipeline = self.graphics_pipeline()?;
+            if pipeline != self.pipelines.bound && self.feedback.is_capturing() {
+                self.end_pass();
             }
-            self.bind_pipeline(commands, vk::PipelineBindPoint::GRAPHICS, pipeline);
-        }
-        if self.dirty.contains(Dirty::PASS) {
-            self.begin_pass();
-        }
-        if self.dirty.intersects(FIXED_FUNCTION) {
-            self.send_dynamic_state(commands);
-        }
-        if self.dirty.contains(Dirty::VERTEX_LAYOUT)
-            && self.device.capabilities().dynamic_vertex_input
-        {
-            self.send_vertex_layout(commands);
-        }
-        if self.dirty.contains(Dirty::VERTEX_BUFFERS) {
-            self.send_vertex_buffers(commands)?;
-        }
-        if self.dirty.contains(Dirty::INDEX_BUFFER) {
-            self.send_index_buffer(commands);
-        }
-        if self.dirty.contains(Dirty::DESCRIPTORS) {
-            self.send_descriptors(commands, vk::PipelineBindPoint::GRAPHICS)?;
-        }
-        if self.dirty.contains(Dirty::QUERIES) {
-            self.open_segments(commands, false)?;
         }
         if self.dirty.contains(Dirty::FEEDBACK) {
-            self.begin_capture(commands);
+            self.prepare_capture();
         }
-        self.dirty = Dirty::empty();
-        Ok(commands)
+        loop {
+            if self.dirty.intersects(Dirty::PASS | Dirty::DEPTH_STENCIL) {
+                self.note_drawing()?;
+            }
+            if !self.dirty.contains(Dirty::DESCRIPTORS) || self.send_descriptors()? {
+                break;
+            }
+            self.end_pass();
+        }
+        self.bind_pipeline(vk::PipelineBindPoint::GRAPHICS, pipeline);
+        if self.dirty.intersects(FIXED_FUNCTION) {
+            self.send_fixed_state();
+        }
+        if self.dirty.intersects(Dirty::VERTEX_LAYOUT | Dirty::VERTEX_BUFFERS | Dirty::INDEX_BUFFER)
+        {
+            self.send_vertex_state()?;
+        }
+        if self.dirty.contains(Dirty::QUERIES) {
+            self.open_segments(false)?;
+        }
+        if self.dirty.contains(Dirty::FEEDBACK) {
+            self.begin_capture();
+        }
+        (self.dirty, self.pass.has_drawn) = (Dirty::empty(), true);
+        Ok(())
     }
 
-    /// `prepare_draw` for the rarer kinds of draw, which go out at once.
+    /// `prepare_draw` for the rarer kinds of draw, which are not merged.
     #[inline(never)]
-    pub(super) fn prepare_single_draw(&mut self) -> Result<vk::CommandBuffer> {
-        let commands = self.prepare_draw()?;
+    pub(super) fn prepare_single_draw(&mut self) -> Result {
+        self.prepare_draw()?;
         self.counters.draws += 1;
-        self.batch.command_count += 1;
-        Ok(commands)
+        Ok(())
     }
 
     /// Notes that the next command reads its parameters from a buffer, and says where.
     pub(super) fn use_parameters(
         &mut self,
         buffer: &Arc<Buffer>,
-        offset: usize,
+        bytes: std::ops::Range<usize>,
+        access: Access,
     ) -> (vk::Buffer, u64) {
-        let held = self.batch.hold(buffer);
-        self.batch.note_use(held, Reach::Main, false);
-        buffer.locate(offset)
+        let held = self.held.buffers.hold(buffer);
+        let place = self.use_buffer(held, access, bytes.end);
+        (place.handle, place.offset + bytes.start as u64)
     }
 
     pub fn draw_indirect(&mut self, draw: &IndirectDraw) -> Result {
@@ -248,75 +195,76 @@ impl Recorder {
             return Ok(());
         }
         match draw.indexed {
-            true => self.with_indices_at_start(|recorder| recorder.record_indirect(draw)),
-            false => self.record_indirect(draw),
+            true => self.with_indices_at_start(|recorder| recorder.plan_indirect(draw)),
+            false => self.plan_indirect(draw),
         }
     }
 
-    fn record_indirect(&mut self, draw: &IndirectDraw) -> Result {
-        let (device, commands) = (self.device, self.prepare_single_draw()?);
-        let (buffer, offset) = self.use_parameters(draw.buffer, draw.offset);
-        let packed = if draw.indexed {
-            size_of::<vk::DrawIndexedIndirectCommand>()
-        } else {
-            size_of::<vk::DrawIndirectCommand>()
+    fn plan_indirect(&mut self, draw: &IndirectDraw) -> Result {
+        let (has, IndirectDraw { indexed, count, .. }) = (self.device.capabilities(), *draw);
+        let packed = match indexed {
+            true => size_of::<vk::DrawIndexedIndirectCommand>(),
+            false => size_of::<vk::DrawIndirectCommand>(),
         };
         let stride = if draw.stride == 0 { packed as u32 } else { draw.stride };
-        if let Some((counts, count_offset)) = draw.count_buffer {
-            let (counts, count_offset) = self.use_parameters(counts, count_offset);
-            let counted = device.extensions.indirect_count.fp();
-            let record = if draw.indexed {
-                counted.cmd_draw_indexed_indirect_count_khr
-            } else {
-                counted.cmd_draw_indirect_count_khr
-            };
-            // SAFETY: the state is complete, and the caller checked the ranges and `indirect_count`.
-            unsafe { record(commands, buffer, offset, counts, count_offset, draw.count, stride) };
-            return Ok(());
+        let size = (count as usize - 1).saturating_mul(stride as usize).saturating_add(packed);
+        let end = parameters_end(draw.buffer, draw.offset, size)?;
+        let together = has.multi_draw_indirect && stride as usize >= packed;
+        let mut most = if together {
+            self.device.adapter.properties.limits.max_draw_indirect_count
+        } else {
+            1
+        };
+        if let Some((counts, at)) = draw.count_buffer {
+            parameters_end(counts, at, 4)?;
+            if !has.indirect_count {
+                return Err(Error::Unsupported("a count of draws in a buffer"));
+            }
         }
-        let core = device.raw.fp_v1_0();
-        let record =
-            if draw.indexed { core.cmd_draw_indexed_indirect } else { core.cmd_draw_indirect };
-        let together = device.capabilities().multi_draw_indirect && stride as usize >= packed;
-        let most =
-            if together { device.adapter.properties.limits.max_draw_indirect_count } else { 1 };
-        for first in (0..draw.count).step_by(most as usize) {
+        self.prepare_single_draw()?;
+        let (handle, offset) = self.use_parameters(draw.buffer, draw.offset..end, Access::INDIRECT);
+        if let Some((counts, at)) = draw.count_buffer {
+            let (handle, offset) = self.use_parameters(counts, at..at + 4, Access::INDIRECT);
+            self.push(Command::DrawCount { handle, offset });
+            most = count;
+        }
+        for first in (0..count).step_by(most as usize) {
             let offset = offset + u64::from(first) * u64::from(stride);
-            // SAFETY: the state is complete, and the caller checked the range.
-            unsafe { record(commands, buffer, offset, most.min(draw.count - first), stride) };
+            let count = most.min(count - first);
+            self.push(Command::DrawIndirect { indexed, handle, offset, count, stride });
         }
         Ok(())
     }
 
     pub fn dispatch(&mut self, groups: [u32; 3]) -> Result {
-        if !groups.contains(&0) {
-            let commands = self.prepare_dispatch()?;
-            // SAFETY: the pipeline and its descriptors are bound, outside any pass.
-            unsafe { self.device.raw.cmd_dispatch(commands, groups[0], groups[1], groups[2]) };
-            self.close_segments();
+        if groups.contains(&0) {
+            return Ok(());
         }
-        Ok(())
+        self.plan_dispatch(|_| Command::Dispatch(groups))
     }
 
     pub fn dispatch_indirect(&mut self, buffer: &Arc<Buffer>, offset: usize) -> Result {
-        let commands = self.prepare_dispatch()?;
-        let (buffer, offset) = self.use_parameters(buffer, offset);
-        // SAFETY: the pipeline and its descriptors are bound, outside any pass.
-        unsafe { self.device.raw.cmd_dispatch_indirect(commands, buffer, offset) };
-        self.close_segments();
-        Ok(())
+        let end = parameters_end(buffer, offset, size_of::<vk::DispatchIndirectCommand>())?;
+        self.plan_dispatch(|recorder| {
+            let (handle, offset) = recorder.use_parameters(buffer, offset..end, Access::INDIRECT);
+            Command::DispatchIndirect { handle, offset }
+        })
     }
 
-    fn prepare_dispatch(&mut self) -> Result<vk::CommandBuffer> {
+    /// Each dispatch is a work of its own, so it waits for whatever wrote what it uses.
+    fn plan_dispatch(&mut self, command: impl FnOnce(&mut Self) -> Command) -> Result {
         self.submit_if_large()?;
         let pipeline = self.compute_pipeline()?;
         self.end_pass();
-        self.begin_untracked_work();
-        let commands = self.commands();
-        self.bind_pipeline(commands, vk::PipelineBindPoint::COMPUTE, pipeline);
-        self.send_descriptors(commands, vk::PipelineBindPoint::COMPUTE)?;
-        self.open_segments(commands, true).inspect_err(|_| self.close_segments())?;
-        self.counters.draws += 1;
-        Ok(commands)
+        self.bind_pipeline(vk::PipelineBindPoint::COMPUTE, pipeline);
+        let result = self.send_descriptors().and_then(|_| self.open_segments(true));
+        if result.is_ok() {
+            let command = command(self);
+            self.push(command);
+            self.counters.draws += 1;
+        }
+        self.close_segments();
+        self.close_work(None);
+        result
     }
 }

@@ -1,9 +1,9 @@
 //! Transform feedback. Counters in a buffer carry its progress from one pass to the next.
 
+use super::draw::parameters_end;
 use super::{Dirty, Recorder};
-use crate::gpu::resource::Reach;
-use crate::gpu::{Buffer, MAX_FEEDBACK_BUFFERS, Result};
-use ash::vk;
+use crate::gpu::plan::{Access, Capture, Command};
+use crate::gpu::{Buffer, Draw, MAX_FEEDBACK_BUFFERS, Result};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -30,15 +30,21 @@ impl PartialEq for FeedbackTargets {
 #[derive(Default)]
 pub struct Feedback {
     targets: Option<FeedbackTargets>,
-    pub is_capturing: bool,
-    /// Where the capture in progress keeps its counters.
-    counters: ([vk::Buffer; MAX_FEEDBACK_BUFFERS], [u64; MAX_FEEDBACK_BUFFERS]),
-    count: u32,
+    /// The capture in progress, by its position in the plan.
+    capture: Option<usize>,
+}
+
+impl Feedback {
+    #[inline]
+    pub fn is_capturing(&self) -> bool {
+        self.capture.is_some()
+    }
 }
 
 impl Recorder {
     /// `None` pauses or ends capture.
     pub fn set_feedback(&mut self, targets: Option<&FeedbackTargets>) {
+        let targets = targets.filter(|t| t.counters.size() >= MAX_FEEDBACK_BUFFERS * COUNTER_SIZE);
         if self.feedback.targets.as_ref() != targets
             && self.device.capabilities().transform_feedback
         {
@@ -55,90 +61,80 @@ impl Recorder {
         stride: u32,
         instances: u32,
     ) -> Result {
-        if stride == 0 || instances == 0 || !self.device.capabilities().transform_feedback {
+        let has = self.device.capabilities();
+        if stride == 0 || instances == 0 || !has.transform_feedback {
             return Ok(());
         }
-        let commands = self.prepare_single_draw()?;
-        let (counters, offset) = self.use_parameters(counters, buffer * COUNTER_SIZE);
-        let record = self.device.extensions.feedback.fp().cmd_draw_indirect_byte_count_ext;
-        // SAFETY: the state is complete, and the device has transform feedback.
-        unsafe { record(commands, instances, 0, counters, offset, 0, stride) };
+        let start = buffer.saturating_mul(COUNTER_SIZE);
+        let bytes = start..parameters_end(counters, start, COUNTER_SIZE)?;
+        if !has.feedback_draw {
+            let written: u32 = bytemuck::pod_read_unaligned(self.read_buffer(counters, bytes)?);
+            return self.draw(Draw { instances, ..Draw::new(0, written / stride) });
+        }
+        self.prepare_single_draw()?;
+        let (handle, offset) = self.use_parameters(counters, bytes, Access::COUNTER_READ);
+        self.push(Command::DrawFeedback { handle, offset, stride, instances });
         Ok(())
     }
 
     /// Stops capturing until the next draw. What was captured, and the counters, can be read only
     /// after a barrier, and that takes a new pass.
     pub(super) fn interrupt_feedback(&mut self) {
-        if self.feedback.is_capturing {
-            self.interrupt_pass();
+        if self.feedback.is_capturing() {
+            self.end_pass();
         }
         self.dirty |= Dirty::FEEDBACK;
     }
 
-    pub(super) fn begin_capture(&mut self, commands: vk::CommandBuffer) {
-        let Feedback { targets: Some(targets), is_capturing: false, counters, count } =
-            &mut self.feedback
-        else {
-            return;
-        };
-        if self.internal {
-            return;
-        }
-        let functions = self.device.extensions.feedback.fp();
-        let mut write = |buffer: &Arc<Buffer>, end| {
-            let held = self.batch.hold(buffer);
-            self.batch.note_use(held, Reach::Main, true);
-            buffer.touch(end);
-        };
-        write(&targets.counters, targets.counters.size());
-        let used = targets.buffers.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
-        // Vulkan wants every binding below the last to be bound.
-        let nothing = (targets.counters.clone(), 0..0);
-        let (mut handles, mut offsets, mut sizes) = (
-            [vk::Buffer::null(); MAX_FEEDBACK_BUFFERS],
-            [0; MAX_FEEDBACK_BUFFERS],
-            [0; MAX_FEEDBACK_BUFFERS],
-        );
-        for (index, target) in targets.buffers[..used].iter().enumerate() {
-            let (buffer, range) = target.as_ref().unwrap_or(&nothing);
-            let range = range.start.min(buffer.size()) & !3..range.end.min(buffer.size());
-            write(buffer, range.end);
-            // An empty range still needs an offset inside the Vulkan buffer.
-            (handles[index], offsets[index]) =
-                buffer.locate(if range.is_empty() { 0 } else { range.start });
-            sizes[index] = range.len() as u64;
-            (counters.0[index], counters.1[index]) = targets.counters.locate(index * COUNTER_SIZE);
-        }
-        *count = used as u32;
-        if used > 0 {
-            // SAFETY: a pass is open, capture is not active, and each range is inside its buffer.
-            unsafe {
-                (functions.cmd_bind_transform_feedback_buffers_ext)(
-                    commands,
-                    0,
-                    *count,
-                    handles.as_ptr(),
-                    offsets.as_ptr(),
-                    sizes.as_ptr(),
-                );
-                (functions.cmd_begin_transform_feedback_ext)(
-                    commands,
-                    0,
-                    *count,
-                    counters.0.as_ptr(),
-                    counters.1.as_ptr(),
-                )
-            };
-            self.feedback.is_capturing = true;
+    /// The targets of a capture that the next draw begins.
+    fn due_capture(&self) -> Option<FeedbackTargets> {
+        let is_due = !self.feedback.is_capturing() && !self.internal;
+        self.feedback.targets.as_ref().filter(|_| is_due).cloned()
+    }
+
+    /// Ends the pass if its draws have used a buffer that capture is about to write.
+    pub(super) fn prepare_capture(&mut self) {
+        let Some(targets) = self.due_capture() else { return };
+        for buffer in
+            targets.buffers.iter().flatten().map(|target| &target.0).chain([&targets.counters])
+        {
+            let held = self.held.buffers.hold(buffer);
+            if self.held.buffers[held].notes.work == self.work.number {
+                self.end_pass();
+            }
         }
     }
 
-    pub(super) fn end_capture(&mut self, commands: vk::CommandBuffer) {
-        if std::mem::take(&mut self.feedback.is_capturing) {
-            let Feedback { counters, count, .. } = &self.feedback;
-            let record = self.device.extensions.feedback.fp().cmd_end_transform_feedback_ext;
-            // SAFETY: capture is active with these counters.
-            unsafe { record(commands, 0, *count, counters.0.as_ptr(), counters.1.as_ptr()) };
+    pub(super) fn begin_capture(&mut self) {
+        let Some(targets) = self.due_capture() else { return };
+        let Some(last) = targets.buffers.iter().rposition(Option::is_some) else { return };
+        let mut capture = Capture { count: last as u32 + 1, ..Capture::default() };
+        let all_counters = 0..targets.counters.size();
+        let access = Access::FEEDBACK | Access::COUNTER_READ;
+        let (counters, first_counter) =
+            self.use_parameters(&targets.counters, all_counters, access);
+        // Vulkan wants every binding below the last to be bound.
+        let nothing = (targets.counters.clone(), 0..0);
+        for (index, target) in targets.buffers[..=last].iter().enumerate() {
+            let (buffer, range) = target.as_ref().unwrap_or(&nothing);
+            let range = range.start.min(buffer.size()) & !3..range.end.min(buffer.size());
+            // An empty range still needs an offset inside the Vulkan buffer.
+            let range = if range.is_empty() { 0..0 } else { range };
+            capture.sizes[index] = range.len() as u64;
+            (capture.buffers[index], capture.offsets[index]) =
+                self.use_parameters(buffer, range, Access::FEEDBACK);
+            capture.counters[index] = counters;
+            capture.counter_offsets[index] = first_counter + (index * COUNTER_SIZE) as u64;
+        }
+        let index = self.plan.captures.len();
+        self.plan.captures.push(capture);
+        self.push(Command::BeginCapture { index });
+        self.feedback.capture = Some(index);
+    }
+
+    pub(super) fn end_capture(&mut self) {
+        if let Some(index) = self.feedback.capture.take() {
+            self.push(Command::EndCapture { index });
         }
     }
 }

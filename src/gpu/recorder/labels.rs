@@ -1,8 +1,8 @@
 //! Labels for Vulkan debuggers, through `VK_EXT_debug_utils`. Without it they do nothing.
 
 use super::Recorder;
-use ash::vk;
-use std::ffi::{CStr, CString};
+use crate::gpu::plan::Command;
+use std::ffi::CString;
 
 /// Up to its first zero byte, and as UTF-8, which Vulkan requires.
 pub fn label_text(text: &[u8]) -> CString {
@@ -10,49 +10,48 @@ pub fn label_text(text: &[u8]) -> CString {
     CString::new(String::from_utf8_lossy(text).into_owned()).unwrap_or_default()
 }
 
-fn label(text: &CStr) -> vk::DebugUtilsLabelEXT<'_> {
-    vk::DebugUtilsLabelEXT::default().label_name(text)
-}
-
 impl Recorder {
+    /// The text's position in the plan.
+    fn plan_label(&mut self, text: CString) -> usize {
+        self.plan.labels.push(text);
+        self.plan.labels.len() - 1
+    }
+
     /// Marks a place.
     pub fn insert_label(&mut self, text: &[u8]) {
-        if let Some(debug) = &self.device.extensions.debug {
-            let commands = self.commands();
-            // SAFETY: the command buffer is recording.
-            unsafe { debug.cmd_insert_debug_utils_label(commands, &label(&label_text(text))) };
-            self.batch.command_count += 1;
+        if self.device.extensions.debug.is_some() && self.submit_if_large().is_ok() {
+            let index = self.plan_label(label_text(text));
+            self.push_anywhere(Command::InsertLabel { index });
         }
     }
 
     /// Opens a region, which lasts across submits until `end_label`.
     pub fn begin_label(&mut self, text: &[u8]) {
-        if let Some(debug) = &self.device.extensions.debug {
-            let (commands, text) = (self.commands(), label_text(text));
-            // SAFETY: the command buffer is recording.
-            unsafe { debug.cmd_begin_debug_utils_label(commands, &label(&text)) };
-            self.batch.command_count += 1;
-            self.labels.push(text);
+        if self.device.extensions.debug.is_some() {
+            _ = self.submit_if_large();
+            let index = self.plan_label(label_text(text));
+            self.push_anywhere(Command::BeginLabel { index });
+            self.labels.push(label_text(text));
         }
     }
 
     pub fn end_label(&mut self) {
-        if let (Some(debug), Some(_)) = (&self.device.extensions.debug, self.labels.pop()) {
-            let commands = self.commands();
-            // SAFETY: the command buffer is recording, and has the region open.
-            unsafe { debug.cmd_end_debug_utils_label(commands) };
+        if self.labels.pop().is_some() {
+            self.push_anywhere(Command::EndLabel);
         }
     }
 
     /// Contexts share the queue, so each command buffer must close the regions that it opens.
-    pub(super) fn carry_over_labels(&self, finished: vk::CommandBuffer) {
-        let Some(debug) = &self.device.extensions.debug else { return };
-        for text in &self.labels {
-            // SAFETY: both command buffers are recording, and the old one has every region open.
-            unsafe {
-                debug.cmd_end_debug_utils_label(finished);
-                debug.cmd_begin_debug_utils_label(self.batch.main.commands, &label(text));
-            }
+    pub(super) fn suspend_labels(&mut self) {
+        for _ in 0..self.labels.len() {
+            self.push_anywhere(Command::EndLabel);
+        }
+    }
+
+    pub(super) fn resume_labels(&mut self) {
+        for text in self.labels.clone() {
+            let index = self.plan_label(text);
+            self.push_anywhere(Command::BeginLabel { index });
         }
     }
 }

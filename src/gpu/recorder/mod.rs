@@ -1,37 +1,47 @@
-//! Turns one context's state changes, draws and transfers into batches of Vulkan commands.
+//! Turns one context's state changes, draws and transfers into a [`Plan`], and submits it.
 //!
 //! A setter compares, stores and sets a dirty bit. A draw with nothing dirty joins the pending
-//! ones; any other draw sends those, then what changed.
+//! ones; any other draw plans those, then what changed, and notes what that uses.
 //!
-//! Draws check no hazards. Within a render pass GL asks the program to place its own barriers,
-//! and one barrier at the start of the pass covers everything that came before. Transfers
-//! run ahead of the batch's passes when they touch nothing that those use.
+//! The open pass joins the plan's steps only when it ends. So a transfer goes ahead of it, unless
+//! that would change what the pass reads or miss what it writes. Between the draws of one pass, GL
+//! asks the program to place its own barriers.
 
-pub mod batch;
-pub mod blit;
-pub mod buffers;
+mod blit;
+mod buffers;
 mod descriptors;
 pub mod draw;
-mod dynamic;
 pub mod feedback;
 pub mod images;
 pub mod labels;
+pub mod mapping;
 pub mod pass;
 mod pipelines;
 mod queries;
+mod snapshots;
 mod state;
 mod stream;
-mod transfer;
+mod uses;
 mod vertices;
 
 use crate::gpu::device::queue::Presentation;
+use crate::gpu::plan::holdings::Holdings;
+use crate::gpu::plan::{Command, Plan, Step};
 use crate::gpu::{Device, Error, Fence, Image, Result};
-use ash::vk;
-use batch::Batch;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-/// Totals since a recorder was made.
+/// A batch is submitted unasked when it has this many commands, or pins this many bytes. Ending a
+/// pass costs a tiled GPU dearly, so one that is open may go on for longer.
+const MOST_COMMANDS: usize = 16 << 10;
+const MOST_COMMANDS_IN_A_PASS: usize = 96 << 10;
+const MOST_WEIGHT: u64 = 24 << 20;
+/// A program may bind and delete things for ever without using them.
+const MOST_HELD_IDLY: usize = 256;
+const MOST_FENCE_POLLS: u32 = 64;
+
+/// Totals since a recorder was made. Passes, barriers and bytes count when they are submitted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counters {
     /// Vulkan's draw commands and dispatches. Draws that went out together count as one.
@@ -44,12 +54,15 @@ pub struct Counters {
     /// Copies from staging memory.
     pub uploads: u64,
     pub pipeline_compiles: u64,
+    /// What passes loaded, stored and resolved: a tiled GPU's traffic for its targets.
+    pub target_bytes: u64,
 }
 
 bitflags::bitflags! {
-    /// What the command buffer does not have yet.
+    /// What the plan does not have yet.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     struct Dirty: u32 {
+        /// A pass that knows that it is drawn in.
         const PASS = 1;
         const PROGRAM = 1 << 1;
         const TOPOLOGY_CLASS = 1 << 2;
@@ -63,6 +76,7 @@ bitflags::bitflags! {
         const VERTEX_BUFFERS = 1 << 10;
         const INDEX_BUFFER = 1 << 11;
         const DESCRIPTORS = 1 << 12;
+        /// The active queries, and the condition.
         const QUERIES = 1 << 13;
         const FEEDBACK = 1 << 14;
         /// The formats or the sample count of the render targets.
@@ -76,37 +90,55 @@ pub struct Recorder {
     device: &'static Device,
     dirty: Dirty,
     pending: draw::Pending,
-    batch: Batch,
+    plan: Plan,
+    held: Holdings,
+    work: uses::Work,
     counters: Counters,
     state: state::State,
-    sent: dynamic::Sent,
     vertices: vertices::Vertices,
     descriptors: descriptors::Descriptors,
     pipelines: pipelines::Pipelines,
     rings: stream::Rings,
-    pass: pass::Pass,
+    pass: pass::Passes,
     queries: queries::Queries,
     feedback: feedback::Feedback,
-    /// Draws are hidden from queries and transform feedback.
+    snapshots: snapshots::Snapshots,
+    /// Draws are hidden from queries and transform feedback, and are unconditional.
     internal: bool,
+    /// Its own id, and that of its open batch.
+    id: u64,
+    batch: u64,
+    /// `Device::memory_ever_allocated` when that batch began.
+    allocated_before: u64,
+    /// How often a fence in it was looked at.
+    fence_polls: u32,
     /// The serial of this recorder's last submission.
     serial: u64,
     /// The last few images that resolves and presentation passed through.
     scratch_images: Vec<Arc<Image>>,
+    /// What `read_buffer` last returned.
+    scratch_bytes: Vec<u8>,
     /// The labelled regions that are open, outermost first.
     labels: Vec<std::ffi::CString>,
 }
 
+fn new_id() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    NEXT.fetch_add(1, Relaxed)
+}
+
 impl Recorder {
     pub fn new(device: &'static Device) -> Result<Self> {
+        device.may_allocate()?;
         Ok(Self {
             device,
             dirty: Dirty::all(),
             pending: Default::default(),
-            batch: device.begin_batch()?,
+            plan: Plan::default(),
+            held: Holdings::default(),
+            work: Default::default(),
             counters: Counters::default(),
             state: Default::default(),
-            sent: Default::default(),
             vertices: Default::default(),
             descriptors: Default::default(),
             pipelines: pipelines::Pipelines::new(device.capabilities()),
@@ -114,21 +146,17 @@ impl Recorder {
             pass: Default::default(),
             queries: Default::default(),
             feedback: Default::default(),
+            snapshots: Default::default(),
             internal: false,
+            id: new_id(),
+            batch: new_id(),
+            allocated_before: device.memory_ever_allocated(),
+            fence_polls: 0,
             serial: 0,
             scratch_images: Vec::new(),
+            scratch_bytes: Vec::new(),
             labels: Vec::new(),
         })
-    }
-
-    /// Submits what `record` records, apart from any context.
-    pub(super) fn run_once(
-        device: &'static Device,
-        record: impl FnOnce(&mut Self) -> Result,
-    ) -> Result {
-        let mut recorder = Self::new(device)?;
-        record(&mut recorder)?;
-        recorder.flush()
     }
 
     #[inline]
@@ -140,11 +168,8 @@ impl Recorder {
         self.counters
     }
 
-    pub(super) fn count_barriers(&mut self, count: u64) {
-        self.counters.barriers += count;
-    }
-
-    /// While true, draws are hidden from queries and transform feedback: for blits and clears that draw.
+    /// While true, draws are hidden from queries and transform feedback, and no condition applies
+    /// to them: for blits and clears that draw.
     pub fn set_internal(&mut self, internal: bool) {
         if self.internal != internal {
             self.internal = internal;
@@ -160,7 +185,8 @@ impl Recorder {
     }
 
     pub fn flush(&mut self) -> Result {
-        if self.batch.is_worth_submitting() || self.pass.has_clears() {
+        let has_steps = self.plan.steps.iter().any(|step| !matches!(step, Step::Discard { .. }));
+        if has_steps || self.pass.is_open() || self.held.count() > MOST_HELD_IDLY {
             self.check_not_exiting()?;
             self.submit(None)?;
         }
@@ -180,46 +206,91 @@ impl Recorder {
         Ok(Fence::new(self.device, self.serial))
     }
 
-    /// The command buffer, with every pending draw in it. All recording goes through here.
+    /// A fence that leaves the open pass open. It is signalled only after the next flush.
+    pub fn deferred_fence(&mut self) -> Result<Fence> {
+        if self.pass.is_open() { Ok(Fence::promise(self.device, self.batch)) } else { self.fence() }
+    }
+
+    /// Comes before looking at a fence, and flushes if the fence is waiting for that: at once if the
+    /// caller `insists`, and else only if it keeps looking, so that a loop that polls does end.
+    pub fn hasten(&mut self, fence: Fence, insists: bool) -> Result {
+        if fence.follows_batch(self.batch) {
+            self.fence_polls += 1;
+            if insists || self.fence_polls > MOST_FENCE_POLLS {
+                self.submit(None)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds a command after every pending draw.
     #[inline]
-    fn commands(&mut self) -> vk::CommandBuffer {
+    fn push(&mut self, command: Command) {
         self.send_pending_draws();
-        self.batch.main.commands
+        self.plan.commands.push(command);
+    }
+
+    /// Adds a command that may stand inside a pass or outside.
+    fn push_anywhere(&mut self, command: Command) {
+        self.push(command);
+        if !self.pass.is_open() {
+            self.close_work(None);
+        }
     }
 
     pub(super) fn wait(&mut self, serial: u64) -> Result {
-        if !self.device.is_known_complete(serial) {
+        if !self.device.has_completed(serial) {
             self.counters.waits += 1;
             self.device.wait_for_serial(serial, Duration::MAX);
         }
         if self.device.is_lost() { Err(Error::DeviceLost) } else { Ok(()) }
     }
 
-    /// Keeps memory bounded in a program that never flushes. It may be called between any two
-    /// operations, but not inside one.
+    /// Of the memory allocated since the batch began, any may since have been deleted.
     #[inline]
-    fn submit_if_large(&mut self) -> Result {
-        if self.batch.is_large() { self.submit(None).map(drop) } else { Ok(()) }
+    fn newly_allocated(&self) -> u64 {
+        self.device.memory_ever_allocated() - self.allocated_before
     }
 
-    /// Submits the open batch and returns its serial. Without memory for the next batch, nothing
-    /// is submitted and nothing is lost.
+    /// Keeps memory bounded in a program that never flushes. It may be called between any two
+    /// operations, but not inside one: it renumbers all that is held.
+    #[inline]
+    fn submit_if_large(&mut self) -> Result {
+        let Plan { commands, steps, runs, .. } = &self.plan;
+        let most = if self.pass.is_open() { MOST_COMMANDS_IN_A_PASS } else { MOST_COMMANDS };
+        if commands.len() + 4 * steps.len() + runs.len() / 2 > most
+            || self.held.weight + self.newly_allocated() / 2 > MOST_WEIGHT
+        {
+            self.submit(None)?;
+        }
+        Ok(())
+    }
+
+    /// Submits the open batch and returns its serial. Without memory for that, nothing is submitted
+    /// and nothing is lost.
     #[inline(never)]
     pub(super) fn submit(&mut self, presentation: Option<Presentation>) -> Result<u64> {
+        let mut batch = self.device.empty_batch()?;
         self.end_pass();
-        let closing_barriers = self.batch.prepare_to_end()?;
-        let finished = std::mem::replace(&mut self.batch, self.device.begin_batch()?);
+        self.suspend_labels();
+        self.held.weight = self.held.weight.max(self.newly_allocated());
+        std::mem::swap(&mut self.held, &mut batch.held);
+        (batch.id, batch.presentation) =
+            (std::mem::replace(&mut self.batch, new_id()), presentation);
         // What stays bound must be held by the new batch before the old one can let go of it.
-        self.state.carry_over(&mut self.batch);
-        self.vertices.carry_over(&mut self.batch);
-        self.descriptors.carry_over(&mut self.batch);
-        self.carry_over_labels(finished.main.commands);
-        self.pipelines.bound = vk::Pipeline::null();
-        self.sent = Default::default();
-        self.dirty = Dirty::all();
-        self.count_barriers(closing_barriers);
+        self.state.carry_over(&mut self.held, &batch.held);
+        self.vertices.carry_over(&mut self.held, &batch.held);
+        self.descriptors.carry_over(&mut self.held, &batch.held);
+        self.pipelines.begin_batch();
+        self.snapshots.begin_batch();
+        let submitted = self.device.submit(&mut self.plan, batch, self.id, &mut self.counters);
+        self.plan.clear();
+        (self.dirty, self.work, self.pending) =
+            (Dirty::all(), Default::default(), Default::default());
+        (self.allocated_before, self.fence_polls) = (self.device.memory_ever_allocated(), 0);
+        self.resume_labels();
         self.counters.submits += 1;
-        self.serial = self.device.submit(finished, presentation)?;
+        self.serial = submitted?;
         self.device.save_pipeline_cache_when_due();
         if let Some(serial) = self.device.backlog() {
             self.wait(serial)?;
@@ -231,8 +302,7 @@ impl Recorder {
 impl Drop for Recorder {
     fn drop(&mut self) {
         // Contexts that share its resources expect its commands to take effect.
-        if self.flush().is_err() {
-            self.batch.mark_submitted(self.device.last_serial());
-        }
+        _ = self.flush();
+        self.device.abandon(self.batch, std::mem::take(&mut self.held));
     }
 }

@@ -1,11 +1,17 @@
-//! Render passes. One begins at the first draw and stays open until something needs it to end.
+//! Render passes. One opens at the first draw or clear, and stays open until something needs it to end.
 
-use super::dynamic::clamp_depth;
+use super::state::clamp_depth;
 use super::{Dirty, Recorder};
-use crate::gpu::resource::Reach;
-use crate::gpu::{ColorBits, FormatFeatures, ImageView, MAX_COLOR_TARGETS, Rect, Result};
+use crate::gpu::plan::table::Held;
+use crate::gpu::plan::{Attachment, Command, DEPTH_SLOT, Pass, Step, Target};
+use crate::gpu::resource::view::Role;
+use crate::gpu::{
+    Aspects, ClearValue, ColorBits, Error, FormatFeatures, Image, ImageRegion, ImageView,
+    MAX_COLOR_TARGETS, Rect, Result,
+};
 use arrayvec::ArrayVec;
 use ash::vk;
+use std::sync::Arc;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct RenderTargets {
@@ -20,8 +26,14 @@ pub struct RenderTargets {
 }
 
 impl RenderTargets {
-    fn views(&self) -> impl Iterator<Item = &ImageView> {
-        self.colors.iter().chain([&self.depth, &self.stencil]).flatten()
+    pub(super) fn depth_stencil(&self) -> Option<&ImageView> {
+        self.depth.as_ref().or(self.stencil.as_ref())
+    }
+
+    /// Each view with its slot.
+    fn views(&self) -> impl Iterator<Item = (u8, &ImageView)> {
+        let all = self.colors.iter().map(Option::as_ref).chain([self.depth_stencil()]);
+        (0..).zip(all).filter_map(|(slot, view)| Some((slot, view?)))
     }
 
     pub(super) fn clip(&self, area: Rect) -> vk::Rect2D {
@@ -45,54 +57,68 @@ pub struct Clear {
 }
 
 impl Clear {
-    fn depth_stencil(&self) -> vk::ClearValue {
-        let (depth, stencil) =
-            (self.depth.unwrap_or_default(), self.stencil.unwrap_or_default().into());
-        vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth, stencil } }
+    /// What it does to the attachment in a slot.
+    fn of_slot(&self, slot: u8, targets: &RenderTargets) -> (Aspects, ClearValue) {
+        let mut aspects = Aspects::empty();
+        if let Some(color) = self.colors.get(usize::from(slot)) {
+            aspects.set(Aspects::COLOR, color.is_some());
+            return (aspects, ClearValue::Color(color.unwrap_or_default()));
+        }
+        aspects.set(Aspects::DEPTH, self.depth.is_some() && targets.depth.is_some());
+        aspects.set(Aspects::STENCIL, self.stencil.is_some() && targets.stencil.is_some());
+        let depth = clamp_depth(self.depth.unwrap_or_default());
+        (aspects, ClearValue::DepthStencil(depth, self.stencil.unwrap_or_default()))
     }
 }
 
-fn color_value(color: ColorBits) -> vk::ClearValue {
-    vk::ClearValue { color: vk::ClearColorValue { uint32: color.0 } }
-}
-
 #[derive(Default)]
-pub struct Pass {
+pub struct Passes {
     pub targets: RenderTargets,
     /// Masks of the colour targets that are there, and of those that can blend.
     pub present: u8,
     pub blendable: u8,
-    is_open: bool,
-    /// What the next pass clears as it begins.
-    clears: Option<Clear>,
+    open: Option<Pass>,
+    /// The open pass has a draw or a clear.
+    pub has_drawn: bool,
+    /// Its attachments that shaders sample, each with the snapshot that they get instead.
+    copies: Vec<[Held<Image>; 2]>,
+    /// Levels that it samples, and that lose their contents when it ends.
+    discards: Vec<(Held<Image>, u32, Aspects)>,
 }
 
-impl Pass {
+impl Passes {
+    #[inline]
+    pub fn is_open(&self) -> bool {
+        self.open.is_some()
+    }
+
     /// Up to the last one that is present.
     #[inline]
     pub fn color_count(&self) -> usize {
         (u8::BITS - self.present.leading_zeros()) as usize
     }
 
-    pub fn has_clears(&self) -> bool {
-        self.clears.is_some()
+    pub fn target_bytes(&self) -> usize {
+        let RenderTargets { width, height, layers, samples, .. } = self.targets;
+        let texel: usize =
+            self.targets.views().map(|(_, view)| view.description().format.block_bytes()).sum();
+        [width, height, layers, samples]
+            .iter()
+            .fold(texel, |all, &n| all.saturating_mul(n as usize))
     }
-}
 
-pub fn attachment(
-    view: Option<&ImageView>,
-    clear: Option<vk::ClearValue>,
-) -> vk::RenderingAttachmentInfo<'static> {
-    vk::RenderingAttachmentInfo::default()
-        .image_view(view.map(|view| view.handle).unwrap_or_default())
-        .image_layout(vk::ImageLayout::GENERAL)
-        .load_op(if clear.is_some() {
-            vk::AttachmentLoadOp::CLEAR
-        } else {
-            vk::AttachmentLoadOp::LOAD
-        })
-        .store_op(vk::AttachmentStoreOp::STORE)
-        .clear_value(clear.unwrap_or_default())
+    pub fn samples_a_copy_of(&self, image: Held<Image>) -> bool {
+        self.copies.iter().any(|pair| pair[0] == image)
+    }
+
+    /// The image has been written since any invalidation.
+    pub fn keep(&mut self, image: Held<Image>) {
+        self.discards.retain(|discard| discard.0 != image);
+    }
+
+    fn attachments(&mut self) -> &mut [Attachment] {
+        self.open.as_mut().map_or(&mut [], |pass| &mut pass.attachments)
+    }
 }
 
 impl Recorder {
@@ -101,13 +127,12 @@ impl Recorder {
             return;
         }
         self.end_pass();
-        self.pass = Pass { targets: targets.clone(), ..Pass::default() };
-        for (index, view) in targets.colors.iter().enumerate() {
-            if let Some(view) = view {
-                let features = self.device.format_support(view.description().format).features;
-                self.pass.present |= 1 << index;
-                self.pass.blendable |= u8::from(features.contains(FormatFeatures::BLEND)) << index;
-            }
+        self.pass.targets.clone_from(targets);
+        (self.pass.present, self.pass.blendable) = (0, 0);
+        for (slot, view) in targets.views().filter(|&(slot, _)| slot != DEPTH_SLOT) {
+            let features = self.device.format_support(view.description().format).features;
+            self.pass.present |= 1 << slot;
+            self.pass.blendable |= u8::from(features.contains(FormatFeatures::BLEND)) << slot;
         }
         self.dirty |= Dirty::TARGETS
             | Dirty::VIEWPORTS
@@ -120,132 +145,190 @@ impl Recorder {
     pub fn clear(&mut self, clear: &Clear, area: Rect) -> Result {
         self.submit_if_large()?;
         let targets = &self.pass.targets;
-        let clear = Clear {
-            colors: std::array::from_fn(|index| {
-                targets.colors[index].as_ref().and(clear.colors[index])
-            }),
-            depth: targets.depth.as_ref().and(clear.depth).map(clamp_depth),
-            stencil: targets.stencil.as_ref().and(clear.stencil),
-        };
-        let area = targets.clip(area);
-        if clear == Clear::default() || area.extent.width == 0 || area.extent.height == 0 {
+        let (area, everything) = (targets.clip(area), targets.clip(Rect::EVERYTHING));
+        let parts: ArrayVec<_, { MAX_COLOR_TARGETS + 1 }> =
+            targets.views().map(|(slot, _)| clear.of_slot(slot, targets)).collect();
+        if area.extent.width == 0
+            || area.extent.height == 0
+            || parts.iter().all(|part| part.0.is_empty())
+        {
             return Ok(());
         }
-        if self.pass.is_open || area != targets.clip(Rect::EVERYTHING) {
-            self.clear_in_pass(&clear, area);
-            return Ok(());
-        }
-        let earlier = self.pass.clears.unwrap_or_default();
-        self.pass.clears = Some(Clear {
-            colors: std::array::from_fn(|index| clear.colors[index].or(earlier.colors[index])),
-            depth: clear.depth.or(earlier.depth),
-            stencil: clear.stencil.or(earlier.stencil),
-        });
-        // A later upload to a target must not run ahead of this clear.
-        self.use_targets();
-        Ok(())
-    }
-
-    fn clear_in_pass(&mut self, clear: &Clear, rect: vk::Rect2D) {
-        let mut attachments = ArrayVec::<_, { MAX_COLOR_TARGETS + 2 }>::new();
-        let mut add = |aspect_mask, color_attachment, clear_value| {
-            attachments.push(vk::ClearAttachment { aspect_mask, color_attachment, clear_value });
-        };
-        for (index, color) in (0..).zip(clear.colors) {
-            if let Some(color) = color {
-                add(vk::ImageAspectFlags::COLOR, index, color_value(color));
+        self.open_pass_to_write(parts.iter().map(|part| part.0).collect())?;
+        self.pass.has_drawn = true;
+        for (index, (aspects, value)) in parts.into_iter().enumerate() {
+            let attachment = &mut self.pass.attachments()[index];
+            // What the pass has not touched yet is cleared as it begins.
+            let early =
+                if area == everything { aspects - attachment.used } else { Aspects::empty() };
+            attachment.clear = attachment.clear.with(early, value);
+            attachment.cleared |= early;
+            attachment.undefined -= early;
+            attachment.discarded -= aspects;
+            let (slot, aspects) = (attachment.slot, aspects - early);
+            if !aspects.is_empty() {
+                attachment.used |= aspects;
+                attachment.written |= aspects;
+                // Some drivers clear by drawing, and would count those samples.
+                self.close_segments();
+                self.push(Command::Clear { slot, aspects, value, area });
             }
         }
-        let aspects = [
-            (clear.depth.is_some(), vk::ImageAspectFlags::DEPTH),
-            (clear.stencil.is_some(), vk::ImageAspectFlags::STENCIL),
-        ];
-        if let Some(aspects) = aspects
-            .into_iter()
-            .filter(|aspect| aspect.0)
-            .map(|aspect| aspect.1)
-            .reduce(|a, b| a | b)
-        {
-            add(aspects, 0, clear.depth_stencil());
-        }
-        // Some drivers clear by drawing, and would count those samples.
-        self.close_segments();
-        self.begin_pass();
-        let commands = self.commands();
-        let area = vk::ClearRect {
-            rect,
-            base_array_layer: 0,
-            layer_count: self.pass.targets.layers.max(1),
-        };
-        // SAFETY: the pass is open, has each of these attachments and contains the area.
-        unsafe { self.device.raw.cmd_clear_attachments(commands, &attachments, &[area]) };
-        self.batch.command_count += 1;
+        Ok(())
     }
 
     /// Makes earlier shader and attachment writes visible to later draws.
     pub fn barrier(&mut self) {
-        self.interrupt_pass();
+        self.end_pass_with_draws();
     }
 
-    fn use_targets(&mut self) {
-        for view in self.pass.targets.views() {
-            let image = self.batch.hold(view.image());
-            self.batch.note_image_use(image, Reach::Main);
+    /// A pass that so far only clears as it begins has nothing to keep apart from later draws.
+    pub(super) fn end_pass_with_draws(&mut self) {
+        if self.has_commands() {
+            self.end_pass();
         }
     }
 
-    pub(super) fn begin_pass(&mut self) {
-        if self.pass.is_open {
+    /// Says that nothing will read what some aspects of whole layers hold, so that passes need not
+    /// load or store it. Any smaller region is ignored.
+    pub fn invalidate(&mut self, image: &Arc<Image>, region: &ImageRegion) {
+        let (whole, level) = (image.level_region(region.level), region.level);
+        let is_compressed = image.description().format.is_compressed();
+        if !image.contains(region) || region.size[..2] != whole.size[..2] || is_compressed {
             return;
         }
-        self.begin_untracked_work();
-        self.use_targets();
-        let clears = self.pass.clears.take().unwrap_or_default();
+        let (image, is_whole) = (self.held.images.hold(image), region.size == whole.size);
+        let notes = &self.held.images[image].notes;
+        let is_used = notes.work == self.work.number;
+        if is_used && notes.access.writes() {
+            return;
+        }
+        if is_used && notes.attached_levels >> level & 1 != 0 {
+            self.invalidate_attachments(image, region);
+        } else if is_whole && is_used && notes.levels >> level & 1 != 0 {
+            self.pass.discards.push((image, level, region.aspects));
+        } else if is_whole {
+            self.plan.steps.push(Step::Discard { image, level, aspects: region.aspects });
+        }
+    }
+
+    fn invalidate_attachments(&mut self, image: Held<Image>, region: &ImageRegion) {
+        let Some(Pass { attachments, layers, .. }) = &mut self.pass.open else { return };
+        for attachment in attachments {
+            let Target { level, first_layer, .. } = attachment.target;
+            let is_inside = first_layer >= region.offset[2]
+                && first_layer + *layers <= region.offset[2] + region.size[2];
+            if attachment.target.image == image && level == region.level && is_inside {
+                let untouched = region.aspects - attachment.used;
+                if !attachment.read_only {
+                    attachment.undefined |= untouched;
+                    attachment.cleared -= untouched;
+                }
+                attachment.discarded |= region.aspects;
+                // A later draw must take that back.
+                self.dirty |= Dirty::PASS;
+            }
+        }
+    }
+
+    /// Opens a pass if need be, and notes what draws with the current state do to its attachments.
+    pub(super) fn note_drawing(&mut self) -> Result {
+        let (used, written) = self.depth_stencil().aspects();
+        let (used, written) = (used | Aspects::COLOR, written | Aspects::COLOR);
+        self.open_pass_to_write(written)?;
+        for attachment in self.pass.attachments() {
+            let own = Aspects::of(attachment.format);
+            attachment.used |= used & own;
+            attachment.written |= written & own;
+            attachment.discarded -= written;
+        }
+        Ok(())
+    }
+
+    fn open_pass_to_write(&mut self, aspects: Aspects) -> Result {
+        let is_read_only = self.pass.attachments().last().is_some_and(|last| last.read_only);
+        if is_read_only && aspects.intersects(Aspects::DEPTH | Aspects::STENCIL) {
+            self.end_pass();
+        }
+        if self.pass.is_open() { Ok(()) } else { self.open_pass() }
+    }
+
+    fn open_pass(&mut self) -> Result {
         let targets = &self.pass.targets;
-        let mut colors = ArrayVec::<_, MAX_COLOR_TARGETS>::new();
-        colors.extend((0..self.pass.color_count()).map(|index| {
-            attachment(targets.colors[index].as_ref(), clears.colors[index].map(color_value))
-        }));
-        let depth =
-            attachment(targets.depth.as_ref(), clears.depth.map(|_| clears.depth_stencil()));
-        let stencil =
-            attachment(targets.stencil.as_ref(), clears.stencil.map(|_| clears.depth_stencil()));
-        let mut info = vk::RenderingInfo::default()
-            .render_area(
-                vk::Extent2D { width: targets.width.max(1), height: targets.height.max(1) }.into(),
-            )
-            .layer_count(targets.layers.max(1))
-            .color_attachments(&colors);
-        if targets.depth.is_some() {
-            info = info.depth_attachment(&depth);
+        let [width, height, layers, samples] =
+            [targets.width, targets.height, targets.layers, targets.samples].map(|n| n.max(1));
+        let size = vk::Extent2D { width, height };
+        let mut pass = Pass { work: self.work.number, size, layers, samples, ..Pass::default() };
+        for (slot, view) in targets.views() {
+            let (image, description) = (view.image(), view.description());
+            let [level_width, level_height, _] =
+                image.description().level_size(description.base_level);
+            if view.role != Some(Role::Target)
+                || description.format.is_color() == (slot == DEPTH_SLOT)
+                || image.description().samples != samples
+                || level_width < width
+                || level_height < height
+                || description.layers < layers
+            {
+                return Err(Error::Unsupported("rendering to this set of targets"));
+            }
+            let target = pass.target(self.held.images.hold(image), view);
+            pass.attachments.push(Attachment::new(slot, target, description.format));
         }
-        if targets.stencil.is_some() {
-            info = info.stencil_attachment(&stencil);
+        for Attachment { target, .. } in &pass.attachments {
+            self.image_notes(target.image).attached_levels |= 1 << target.level;
         }
-        // SAFETY: the command buffer is recording outside any pass, and the batch holds the images.
-        unsafe { self.device.raw.cmd_begin_rendering(self.batch.main.commands, &info) };
-        self.pass.is_open = true;
-        self.counters.passes += 1;
+        self.pass.open = Some(pass);
+        Ok(())
     }
 
-    /// Ends the pass, and carries out any clear that is still waiting for one.
+    /// What shaders sample in place of an attachment of the open pass, or `None` if that pass must
+    /// end first.
+    ///
+    /// GL defines such reads only of texels that were not written since the last barrier, so a
+    /// snapshot from the start of the pass serves them all, and Vulkan sees no feedback loop. Depth
+    /// that the pass only tests needs none.
+    #[cold]
+    pub(super) fn sampled_attachment(&mut self, image: Held<Image>) -> Result<Option<Held<Image>>> {
+        if let Some(&[_, copy]) = self.pass.copies.iter().find(|pair| pair[0] == image) {
+            return Ok(Some(copy));
+        }
+        if let Some(depth) = self.pass.attachments().last_mut()
+            && (depth.slot, depth.target.image) == (DEPTH_SLOT, image)
+            && (depth.written | depth.cleared | depth.undefined).is_empty()
+            && self.device.capabilities().store_op_none
+        {
+            depth.read_only = true;
+            return Ok(Some(image));
+        }
+        if self.pass.has_drawn {
+            return Ok(None);
+        }
+        let copy = self.take_snapshot(image)?;
+        self.pass.copies.push([image, copy]);
+        Ok(Some(copy))
+    }
+
     pub(super) fn end_pass(&mut self) {
-        if self.pass.has_clears() {
-            self.begin_pass();
+        if !self.pass.is_open() {
+            return;
         }
-        self.interrupt_pass();
-    }
-
-    /// Ends the pass if it is open. The next one begins with a barrier.
-    pub(super) fn interrupt_pass(&mut self) {
-        if self.pass.is_open {
-            let commands = self.commands();
-            self.end_capture(commands);
-            self.close_segments();
-            // SAFETY: the pass is open, and nothing that began in it is still active.
-            unsafe { self.device.raw.cmd_end_rendering(commands) };
-            self.pass.is_open = false;
-            self.dirty |= Dirty::PASS | Dirty::FEEDBACK;
+        self.send_pending_draws();
+        self.end_capture();
+        self.close_segments();
+        self.plan.passes.extend(self.pass.open.take());
+        let index = self.plan.passes.len() - 1;
+        for attachment in &self.plan.passes[index].attachments {
+            self.held.images[attachment.target.image].resource.touch();
         }
+        self.close_work(Some(index));
+        let discards = self.pass.discards.drain(..);
+        self.plan.steps.extend(discards.map(|(image, level, aspects)| Step::Discard {
+            image,
+            level,
+            aspects,
+        }));
+        self.pass.copies.clear();
+        self.pass.has_drawn = false;
     }
 }

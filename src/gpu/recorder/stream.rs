@@ -4,25 +4,39 @@
 //! last batch that holds it has finished, so a ring never waits and never wraps.
 
 use super::Recorder;
-use super::batch::{Batch, Held};
 use crate::gpu::device::memory::Heap;
+use crate::gpu::plan::Span;
+use crate::gpu::plan::holdings::Holdings;
+use crate::gpu::plan::table::Held;
 use crate::gpu::{Buffer, Device, Error, IndexType, Result};
 use std::sync::Arc;
 
 const CHUNK_SIZE: usize = 256 << 10;
 
 /// Each kind of data has its own, so that one draw's data follows that of the draw before.
-#[derive(Default)]
 pub struct Rings {
     pub uniforms: Ring,
-    pub staging: Ring,
+    staging: Ring,
     vertices: Ring,
     indices: Ring,
 }
 
-#[derive(Default)]
+impl Default for Rings {
+    fn default() -> Self {
+        let [uniforms, vertices, indices, staging] =
+            [Heap::Stream, Heap::Stream, Heap::Stream, Heap::Staging].map(|heap| Ring {
+                heap,
+                chunk: None,
+                used: 0,
+            });
+        Self { uniforms, staging, vertices, indices }
+    }
+}
+
 pub struct Ring {
-    chunk: Option<Arc<Buffer>>,
+    heap: Heap,
+    /// With its address. Nothing else has it, so it never moves.
+    chunk: Option<(Arc<Buffer>, usize)>,
     used: usize,
 }
 
@@ -32,7 +46,7 @@ impl Ring {
     pub fn push(
         &mut self,
         device: &'static Device,
-        batch: &mut Batch,
+        held: &mut Holdings,
         size: usize,
         alignment: usize,
         fill: impl FnOnce(&mut [u8]),
@@ -41,15 +55,15 @@ impl Ring {
             true => (self.used + alignment - 1) & !(alignment - 1),
             false => self.used.next_multiple_of(alignment),
         };
-        let (buffer, offset) = match &self.chunk {
-            Some(chunk) if offset.saturating_add(size) <= CHUNK_SIZE => {
+        let ((buffer, address), offset) = match &self.chunk {
+            Some((chunk, address)) if offset.saturating_add(size) <= CHUNK_SIZE => {
                 self.used = offset + size;
-                (batch.hold(chunk), offset)
+                ((held.buffers.hold(chunk), *address), offset)
             }
-            _ => (self.take_chunk(device, batch, size)?, 0),
+            _ => (self.take_chunk(device, held, size)?, 0),
         };
         // SAFETY: the range is inside a visible buffer, and has not been handed out before.
-        fill(unsafe { std::slice::from_raw_parts_mut(buffer.address().add(offset), size) });
+        fill(unsafe { std::slice::from_raw_parts_mut((address + offset) as *mut u8, size) });
         Ok((buffer, offset))
     }
 
@@ -57,20 +71,28 @@ impl Ring {
     fn take_chunk(
         &mut self,
         device: &'static Device,
-        batch: &mut Batch,
+        held: &mut Holdings,
         size: usize,
-    ) -> Result<Held<Buffer>> {
-        let chunk = Buffer::scratch(device, size.max(CHUNK_SIZE), Heap::Upload)?;
-        let held = batch.hold(&chunk);
-        batch.weight += chunk.size() as u64;
+    ) -> Result<(Held<Buffer>, usize)> {
+        let chunk = Buffer::scratch(device, size.max(CHUNK_SIZE), self.heap)?;
+        let (buffer, address) = (held.buffers.hold(&chunk), chunk.lock().block.address() as usize);
+        held.weight += chunk.size() as u64;
         if size < CHUNK_SIZE {
-            *self = Self { chunk: Some(chunk), used: size };
+            (self.chunk, self.used) = (Some((chunk, address)), size);
         }
-        Ok(held)
+        Ok((buffer, address))
     }
 }
 
 impl Recorder {
+    /// Has `fill` write `size` bytes for a transfer to read.
+    pub(super) fn stage(&mut self, size: usize, fill: impl FnOnce(&mut [u8])) -> Result<Span> {
+        let (buffer, offset) =
+            self.rings.staging.push(self.device, &mut self.held, size, 16, fill)?;
+        self.counters.uploads += 1;
+        Ok(self.held.claim(buffer).span(offset, size))
+    }
+
     /// Streams `count` vertices, binds the ring to `slot` and returns the first vertex's number.
     /// Consecutive calls with one stride leave the binding alone, so their draws merge.
     #[inline]
@@ -84,7 +106,7 @@ impl Recorder {
         let size = stride.checked_mul(count).ok_or(Error::OutOfMemory)?;
         let stride = stride.max(1);
         let (buffer, offset) =
-            self.rings.vertices.push(self.device, &mut self.batch, size, stride, fill)?;
+            self.rings.vertices.push(self.device, &mut self.held, size, stride, fill)?;
         self.bind_vertex_buffer(slot, buffer, 0);
         Ok(offset as u32 / stride as u32)
     }
@@ -98,7 +120,7 @@ impl Recorder {
         fill: impl FnOnce(&mut [u8]),
     ) -> Result {
         let (buffer, offset) =
-            self.rings.uniforms.push(self.device, &mut self.batch, size, 16, fill)?;
+            self.rings.uniforms.push(self.device, &mut self.held, size, 16, fill)?;
         self.bind_vertex_buffer(slot, buffer, offset);
         Ok(())
     }
@@ -113,7 +135,7 @@ impl Recorder {
     ) -> Result<u32> {
         let size = index_type.size().checked_mul(count).ok_or(Error::OutOfMemory)?;
         let (buffer, offset) =
-            self.rings.indices.push(self.device, &mut self.batch, size, index_type.size(), fill)?;
+            self.rings.indices.push(self.device, &mut self.held, size, index_type.size(), fill)?;
         self.bind_index_buffer(buffer, index_type);
         Ok((offset >> index_type as usize) as u32)
     }

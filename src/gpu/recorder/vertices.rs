@@ -1,24 +1,21 @@
 //! The vertex layout, the vertex buffers and the index buffer.
 
-use super::batch::{Batch, Held};
 use super::{Dirty, Recorder};
 use crate::gpu::device::memory::Heap;
 use crate::gpu::device::pool::SLAB_SIZE;
-use crate::gpu::pipeline::convert::{VertexLayout, vertex_bindings};
-use crate::gpu::resource::Reach;
+use crate::gpu::pipeline::convert::VertexLayout;
+use crate::gpu::plan::holdings::Holdings;
+use crate::gpu::plan::table::Held;
+use crate::gpu::plan::{Access, Command, bits};
 use crate::gpu::{Buffer, IndexType, MAX_VERTEX_BUFFERS, Result, VertexAttribute};
-use arrayvec::ArrayVec;
-use ash::vk;
 use std::sync::{Arc, Weak};
 
 #[derive(Default)]
 pub struct Vertices {
     pub layout: VertexLayout,
     buffers: [Option<(Held<Buffer>, usize)>; MAX_VERTEX_BUFFERS],
-    /// Masks of slots: those that the layout reads, those that have a buffer, and those that the
-    /// command buffer has.
+    /// Masks of slots: those that the layout reads, and those that the open pass has.
     read: u32,
-    filled: u32,
     sent: u32,
     indices: Option<(Held<Buffer>, IndexType)>,
     /// How many indices the index buffer holds.
@@ -27,36 +24,30 @@ pub struct Vertices {
     moved_indices: Option<(Weak<Buffer>, u64, Arc<Buffer>)>,
 }
 
-/// The positions of the bits that are set.
-#[inline]
-pub fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        lowest
-    })
-}
-
 impl Vertices {
-    pub fn carry_over(&mut self, batch: &mut Batch) {
-        let vertices = self.buffers.iter().flatten().map(|(buffer, _)| buffer);
-        for &buffer in vertices.chain(self.indices.iter().map(|(buffer, _)| buffer)) {
-            batch.carry_over(buffer);
+    pub fn carry_over(&mut self, held: &mut Holdings, previous: &Holdings) {
+        let vertices = self.buffers.iter_mut().flatten().map(|(buffer, _)| buffer);
+        for buffer in vertices.chain(self.indices.iter_mut().map(|(buffer, _)| buffer)) {
+            held.buffers.carry_over(&previous.buffers, buffer);
         }
+        self.forget_all();
+    }
+
+    pub fn forget_all(&mut self) {
         self.sent = 0;
     }
 
-    /// Notes that a buffer's storage has moved, and says what must be sent again.
+    /// Notes that later draws must bind a buffer afresh, and says what must be sent again.
     #[inline]
-    pub(super) fn forget(&mut self, moved: &Buffer) -> Dirty {
+    pub(super) fn forget(&mut self, moved: Held<Buffer>) -> Dirty {
         let mut dirty = Dirty::empty();
-        for slot in bits(self.sent & self.filled) {
-            if self.buffers[slot].is_some_and(|(buffer, _)| buffer.is(moved)) {
+        for slot in bits(self.sent) {
+            if self.buffers[slot].is_some_and(|(buffer, _)| buffer == moved) {
                 self.sent &= !(1 << slot);
                 dirty |= Dirty::VERTEX_BUFFERS;
             }
         }
-        dirty.set(Dirty::INDEX_BUFFER, self.indices.is_some_and(|(buffer, _)| buffer.is(moved)));
+        dirty.set(Dirty::INDEX_BUFFER, self.indices.is_some_and(|(buffer, _)| buffer == moved));
         dirty
     }
 }
@@ -77,16 +68,15 @@ impl Recorder {
 
     #[inline]
     pub fn set_vertex_buffer(&mut self, slot: usize, buffer: &Arc<Buffer>, offset: usize) {
-        let buffer = self.batch.hold(buffer);
+        let buffer = self.held.buffers.hold(buffer);
         self.bind_vertex_buffer(slot, buffer, offset);
     }
 
     #[inline]
     pub(super) fn bind_vertex_buffer(&mut self, slot: usize, buffer: Held<Buffer>, offset: usize) {
         let vertices = &mut self.vertices;
-        if !vertices.buffers[slot].is_some_and(|old| old.0.is(&buffer) && old.1 == offset) {
+        if vertices.buffers[slot] != Some((buffer, offset)) {
             vertices.buffers[slot] = Some((buffer, offset));
-            vertices.filled |= 1 << slot;
             vertices.sent &= !(1 << slot);
             self.dirty |= Dirty::VERTEX_BUFFERS;
         }
@@ -95,46 +85,52 @@ impl Recorder {
     /// Binds the whole buffer: put any byte offset into `Draw::first`.
     #[inline]
     pub fn set_index_buffer(&mut self, buffer: &Arc<Buffer>, index_type: IndexType) {
-        let buffer = self.batch.hold(buffer);
+        let buffer = self.held.buffers.hold(buffer);
         self.bind_index_buffer(buffer, index_type);
     }
 
     #[inline]
     pub(super) fn bind_index_buffer(&mut self, buffer: Held<Buffer>, index_type: IndexType) {
-        if !self.vertices.indices.is_some_and(|old| old.0.is(&buffer) && old.1 == index_type) {
+        if self.vertices.indices != Some((buffer, index_type)) {
             self.vertices.indices = Some((buffer, index_type));
-            self.vertices.index_count =
-                u32::try_from(buffer.size() / index_type.size()).unwrap_or(u32::MAX);
+            let count = self.held.buffers[buffer].resource.size() >> index_type as usize;
+            self.vertices.index_count = u32::try_from(count).unwrap_or(u32::MAX);
             self.dirty |= Dirty::INDEX_BUFFER;
         }
     }
 
-    /// Runs an indexed indirect draw. Under the quirk `ignores_index_offset`,
-    /// a buffer that shares its slab is replaced by a copy that does not.
+    /// Runs an indexed indirect draw. Under the quirk `ignores_index_offset`, a buffer that shares
+    /// its slab is replaced by a copy that does not.
     pub(super) fn with_indices_at_start(
         &mut self,
         draw: impl FnOnce(&mut Self) -> Result,
     ) -> Result {
-        let ignored = self.device.capabilities().quirks.ignores_index_offset;
-        let misplaced =
-            self.vertices.indices.filter(|(buffer, _)| ignored && buffer.locate(0).1 != 0);
-        let Some((original, index_type)) = misplaced else { return draw(self) };
-        let original = original.to_arc();
+        let is_ignored = self.device.capabilities().quirks.ignores_index_offset;
+        let Some((held, index_type)) = self.vertices.indices.filter(|_| is_ignored) else {
+            return draw(self);
+        };
+        let original = self.held.buffers[held].resource.clone();
+        // Even one at the start of its slab could be given a snapshot that is not.
+        if original.size() >= SLAB_SIZE {
+            return draw(self);
+        }
+        let storage = original.lock();
+        // Mappings and shaders write without a new version.
+        let version = (!storage.is_pinned() && !storage.is_computed).then_some(storage.version);
+        drop(storage);
         let copy = match &self.vertices.moved_indices {
-            // A pinned buffer may have been written through its mapping.
-            Some((source, version, copy))
-                if source.as_ptr() == Arc::as_ptr(&original)
-                    && *version == original.version()
-                    && !original.is_pinned() =>
+            Some((source, copied, copy))
+                if source.as_ptr() == Arc::as_ptr(&original) && Some(*copied) == version =>
             {
                 copy.clone()
             }
             _ => {
                 let copy = Buffer::scratch(self.device, SLAB_SIZE, Heap::Device)?;
                 self.copy_buffer(&original, 0, &copy, 0, original.size())?;
-                self.batch.weight += SLAB_SIZE as u64;
+                self.held.weight += SLAB_SIZE as u64;
+                let source = Arc::downgrade(&original);
                 self.vertices.moved_indices =
-                    Some((Arc::downgrade(&original), original.version(), copy.clone()));
+                    version.map(|version| (source, version, copy.clone()));
                 copy
             }
         };
@@ -144,83 +140,40 @@ impl Recorder {
         result
     }
 
-    pub(super) fn send_vertex_layout(&self, commands: vk::CommandBuffer) {
-        let (layout, has) = (&self.vertices.layout, self.device.capabilities());
-        let mut bindings = ArrayVec::<_, MAX_VERTEX_BUFFERS>::new();
-        let mut attributes = ArrayVec::<_, MAX_VERTEX_BUFFERS>::new();
-        bindings.extend(vertex_bindings(layout).map(|attribute| {
-            vk::VertexInputBindingDescription2EXT::default()
-                .binding(attribute.binding.into())
-                .stride(attribute.stride.into())
-                .input_rate(attribute.input_rate())
-                .divisor(if has.vertex_divisor { attribute.divisor.max(1) } else { 1 })
-        }));
-        attributes.extend(layout.iter().map(|attribute| {
-            vk::VertexInputAttributeDescription2EXT::default()
-                .location(attribute.location.into())
-                .binding(attribute.binding.into())
-                .format(attribute.format.to_vulkan())
-                .offset(attribute.offset.into())
-        }));
-        // SAFETY: the command buffer is recording, and the device has `dynamic_vertex_input`.
-        unsafe {
-            self.device.extensions.vertex_input.cmd_set_vertex_input(
-                commands,
-                &bindings,
-                &attributes,
-            )
-        };
-    }
-
-    /// Sends each run of slots that the layout reads and the command buffer lacks.
     #[inline]
-    pub(super) fn send_vertex_buffers(&mut self, commands: vk::CommandBuffer) -> Result {
-        let missing = self.vertices.read & !self.vertices.sent;
-        let mut handles = ArrayVec::<_, MAX_VERTEX_BUFFERS>::new();
-        let mut offsets = ArrayVec::<_, MAX_VERTEX_BUFFERS>::new();
-        let mut sizes = ArrayVec::<_, MAX_VERTEX_BUFFERS>::new();
-        for slot in bits(missing) {
-            let (buffer, offset) = match self.vertices.buffers[slot] {
-                Some((buffer, offset)) if offset < buffer.size() => (buffer, offset),
-                _ => (self.batch.hold(&self.device.dummy_buffer(false)?), 0),
-            };
-            self.batch.note_use(buffer, Reach::Main, false);
-            let (handle, start) = buffer.locate(offset);
-            handles.push(handle);
-            offsets.push(start);
-            sizes.push((buffer.size() - offset) as u64);
-            if missing >> slot & 2 == 0 {
-                let first = (slot + 1 - handles.len()) as u32;
-                // SAFETY: the command buffer is recording, and each range is inside its buffer.
-                unsafe {
-                    self.device.raw.cmd_bind_vertex_buffers2(
-                        commands,
-                        first,
-                        &handles,
-                        &offsets,
-                        Some(&sizes),
-                        None,
-                    )
-                };
-                handles.clear();
-                offsets.clear();
-                sizes.clear();
-            }
+    pub(super) fn send_vertex_state(&mut self) -> Result {
+        if self.dirty.contains(Dirty::VERTEX_LAYOUT)
+            && self.device.capabilities().dynamic_vertex_input
+        {
+            let (first, count) = (self.plan.attributes.len(), self.vertices.layout.len());
+            self.plan.attributes.extend_from_slice(&self.vertices.layout);
+            self.plan.commands.push(Command::VertexLayout { first, count });
         }
-        self.vertices.sent |= missing;
+        for slot in bits(self.vertices.read & !self.vertices.sent) {
+            let size_of = |recorder: &Self, buffer| recorder.held.buffers[buffer].resource.size();
+            let (buffer, offset) = match self.vertices.buffers[slot] {
+                Some((buffer, offset)) if offset < size_of(self, buffer) => (buffer, offset),
+                _ => (self.held.buffers.hold(&self.device.dummy_buffer(false)?), 0),
+            };
+            let end = size_of(self, buffer);
+            let place = self.use_buffer(buffer, Access::VERTICES, end);
+            let (slot, size, offset) =
+                (slot as u8, (end - offset) as u64, place.offset + offset as u64);
+            self.plan.commands.push(Command::VertexBuffer {
+                slot,
+                handle: place.handle,
+                offset,
+                size,
+            });
+        }
+        self.vertices.sent |= self.vertices.read;
+        if self.dirty.contains(Dirty::INDEX_BUFFER)
+            && let Some((buffer, index_type)) = self.vertices.indices
+        {
+            let place = self.use_buffer(buffer, Access::INDICES, usize::MAX);
+            let (handle, offset) = (place.handle, place.offset);
+            self.plan.commands.push(Command::IndexBuffer { handle, offset, index_type });
+        }
         Ok(())
-    }
-
-    pub(super) fn send_index_buffer(&mut self, commands: vk::CommandBuffer) {
-        let Some((buffer, index_type)) = self.vertices.indices else { return };
-        self.batch.note_use(buffer, Reach::Main, false);
-        let (handle, offset) = buffer.locate(0);
-        let index_type = match index_type {
-            IndexType::U8 => vk::IndexType::UINT8_EXT,
-            IndexType::U16 => vk::IndexType::UINT16,
-            IndexType::U32 => vk::IndexType::UINT32,
-        };
-        // SAFETY: the command buffer is recording, and blocks are aligned for any index.
-        unsafe { self.device.raw.cmd_bind_index_buffer(commands, handle, offset, index_type) };
     }
 }

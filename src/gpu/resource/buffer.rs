@@ -1,17 +1,26 @@
 //! Buffers: stable handles to storage that can move.
 
-use super::{Usage, resource};
+use super::storage::{Shadow, Storage};
 use crate::format::Format;
 use crate::gpu::device::formats::vulkan_format;
 use crate::gpu::device::memory::Heap;
 use crate::gpu::device::pool::{Block, Slab};
+use crate::gpu::plan::holdings::{BufferNotes, Holdings};
+use crate::gpu::plan::table::{Hint, resource};
+use crate::gpu::plan::{Plan, Span, Step, Transfer};
 use crate::gpu::{Device, Error, FormatFeatures, Recorder, Result};
-use ash::vk::{self, Handle};
-use parking_lot::Mutex;
+use ash::vk;
+use parking_lot::{Mutex, MutexGuard};
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, AtomicUsize};
+
+/// A buffer in the GPU's memory that is no larger has a shadow from the start.
+const LARGEST_SHADOWED: usize = 4096;
+/// A dynamic buffer that is larger, and is given data, is likely to be drawn from many times.
+const LARGEST_DYNAMIC: usize = 256 << 10;
+/// First contents are submitted unasked when there are this many bytes or buffers.
+const MOST_WAITING_BYTES: usize = 24 << 20;
+const MOST_WAITING_BUFFERS: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MemoryUse {
@@ -28,84 +37,134 @@ pub enum MemoryUse {
 /// The handle is stable. When the storage behind it moves, the recorder refreshes its own bindings.
 #[derive(Debug)]
 pub struct Buffer {
-    usage: Usage,
-    // These three mirror the block, so that a draw takes no lock.
-    handle: AtomicU64,
-    offset: AtomicUsize,
-    address: AtomicPtr<u8>,
+    hint: Hint,
     size: usize,
-    /// Nothing from here on was ever written, so no command can care what it holds.
-    untouched_from: AtomicUsize,
-    version: AtomicU64,
-    /// Something remembers where the storage is: a persistent mapping, or a view.
-    pinned: AtomicBool,
     storage: Mutex<Storage>,
     device: &'static Device,
 }
 
-#[derive(Debug)]
-struct Storage {
-    block: Block,
-    /// The block out of the CPU's reach that the buffer left when it was first mapped. Other
-    /// contexts' open batches may still use it.
-    former: Option<Block>,
+resource!(Buffer, BufferNotes);
+
+/// What new buffers in the GPU's memory are to hold. The next submission, whichever context makes
+/// it, begins by filling them all.
+#[derive(Default)]
+pub struct FirstContents {
+    waiting: Vec<Waiting>,
+    bytes: usize,
 }
 
-resource!(Buffer);
+struct Waiting {
+    buffer: Arc<Buffer>,
+    slab: Arc<Slab>,
+    offset: usize,
+    /// `None` for zeros.
+    data: Option<Block>,
+}
+
+/// A visible block that holds `data`, or `size` zeros.
+fn filled_block(
+    device: &'static Device,
+    size: usize,
+    heap: Heap,
+    data: Option<&[u8]>,
+) -> Result<Block> {
+    let block = Block::new(device, size, heap)?;
+    // SAFETY: the block is visible, new and of this size, as is the data.
+    unsafe {
+        match data {
+            Some(data) => block.address().copy_from_nonoverlapping(data[..size].as_ptr(), size),
+            None => block.address().write_bytes(0, size),
+        }
+    }
+    block.flush(0..size);
+    Ok(block)
+}
 
 impl Buffer {
     /// Zeroed. A size of zero is allowed.
     pub fn new(device: &'static Device, size: usize, memory: MemoryUse) -> Result<Arc<Self>> {
-        let buffer = Self::for_use(device, size, memory)?;
-        if buffer.address().is_null() {
-            Recorder::run_once(device, |recorder| recorder.fill_buffer(&buffer, 0..size, &[0]))?;
-        } else {
-            // SAFETY: the storage is visible, new and of this size.
-            unsafe { buffer.address().write_bytes(0, size) };
-        }
-        if memory != MemoryUse::Persistent {
-            buffer.untouched_from.store(0, Relaxed);
-        }
-        Ok(buffer)
+        Self::create(device, size, None, memory)
     }
 
     pub fn with_data(device: &'static Device, data: &[u8], memory: MemoryUse) -> Result<Arc<Self>> {
-        let buffer = Self::for_use(device, data.len(), memory)?;
-        if buffer.address().is_null() {
-            Recorder::run_once(device, |recorder| recorder.write_buffer(&buffer, 0, data))?;
-        } else {
-            // SAFETY: the storage is visible, new and of this size.
-            unsafe { buffer.address().copy_from_nonoverlapping(data.as_ptr(), data.len()) };
+        Self::create(device, data.len(), Some(data), memory)
+    }
+
+    fn create(
+        device: &'static Device,
+        size: usize,
+        data: Option<&[u8]>,
+        memory: MemoryUse,
+    ) -> Result<Arc<Self>> {
+        let heap = match memory {
+            _ if size == 0 || device.capabilities().unified_memory => Heap::Cached,
+            MemoryUse::Static => Heap::Device,
+            MemoryUse::Dynamic if data.is_some() && size > LARGEST_DYNAMIC => Heap::Device,
+            MemoryUse::Dynamic | MemoryUse::Readback => Heap::Cached,
+            MemoryUse::Persistent => Heap::Coherent,
+        };
+        let block = match heap {
+            Heap::Device => Block::new(device, size, heap)?,
+            _ => filled_block(device, size, heap, data)?,
+        };
+        let mut storage = Storage::new(block, size);
+        storage.is_persistent = memory == MemoryUse::Persistent;
+        if data.is_none() && !storage.is_persistent {
+            storage.touched = 0;
+        }
+        match heap {
+            Heap::Device => Self::fill_later(device, storage, size, data),
+            _ => Ok(Self::around(device, storage, size)),
+        }
+    }
+
+    fn fill_later(
+        device: &'static Device,
+        mut storage: Storage,
+        size: usize,
+        data: Option<&[u8]>,
+    ) -> Result<Arc<Self>> {
+        if size <= LARGEST_SHADOWED {
+            let shadow = storage.shadow.insert(Shadow::new(size)?);
+            (shadow.is_current, shadow.is_kept) = (true, true);
+            if let Some(data) = data {
+                shadow.bytes(0..size).copy_from_slice(data);
+            }
+        }
+        let stage = |data| filled_block(device, size, Heap::Staging, Some(data));
+        let data = data.map(stage).transpose()?;
+        let (slab, offset) = (storage.block.slab().clone(), storage.block.offset);
+        let buffer = Self::around(device, storage, size);
+        let mut first = device.first_contents.lock();
+        first.waiting.push(Waiting { buffer: buffer.clone(), slab, offset, data });
+        first.bytes = first.bytes.saturating_add(size);
+        if first.bytes > MOST_WAITING_BYTES || first.waiting.len() > MOST_WAITING_BUFFERS {
+            drop(first);
+            Recorder::new(device)?.submit(None)?;
         }
         Ok(buffer)
     }
 
-    /// Wraps host memory, such as an XShm segment, for transfers. Needs `host_memory_import`.
+    /// Wraps host memory, such as an XShm segment. Needs `host_memory_import`.
     ///
     /// # Safety
     /// The address and the size are multiples of `Limits::host_memory_alignment`, and the memory
-    /// stays valid until the last command that uses it has finished.
+    /// stays valid as long as the buffer is used, and until the last command that uses it has finished.
     pub unsafe fn from_host_memory(
         device: &'static Device,
         memory: *mut u8,
         size: usize,
     ) -> Result<Arc<Self>> {
         // SAFETY: the caller's promise is the same.
-        let block = unsafe { Block::import(device, memory, size) }?;
-        Ok(Self::around(device, block, size, true))
+        Ok(Self::adopt(device, unsafe { Slab::import(device, memory, size) }?))
     }
 
-    fn for_use(device: &'static Device, size: usize, memory: MemoryUse) -> Result<Arc<Self>> {
-        // Filling unreachable memory takes a submission, which a small buffer is not worth.
-        const SMALLEST_UNREACHABLE: usize = 4096;
-        let heap = match memory {
-            _ if device.capabilities().unified_memory => Heap::Cached,
-            MemoryUse::Static if size >= SMALLEST_UNREACHABLE => Heap::Device,
-            MemoryUse::Static | MemoryUse::Dynamic => Heap::Upload,
-            MemoryUse::Readback | MemoryUse::Persistent => Heap::Cached,
-        };
-        let block = Block::new(device, size, heap)?;
-        Ok(Self::around(device, block, size, memory == MemoryUse::Persistent))
+    /// A buffer that is the whole of a slab whose memory others can see, so it never moves.
+    pub(in crate::gpu) fn adopt(device: &'static Device, slab: Slab) -> Arc<Self> {
+        let size = slab.size();
+        let mut storage = Storage::new(Block::whole(slab), size);
+        storage.is_persistent = true;
+        Self::around(device, storage, size)
     }
 
     /// A buffer whose contents are undefined.
@@ -114,23 +173,11 @@ impl Buffer {
         size: usize,
         heap: Heap,
     ) -> Result<Arc<Self>> {
-        let heap = if device.capabilities().unified_memory { Heap::Cached } else { heap };
-        Ok(Self::around(device, Block::new(device, size, heap)?, size, true))
+        Ok(Self::around(device, Storage::new(Block::new(device, size, heap)?, size), size))
     }
 
-    fn around(device: &'static Device, block: Block, size: usize, pinned: bool) -> Arc<Self> {
-        Arc::new(Self {
-            usage: Usage::default(),
-            handle: block.slab().handle.as_raw().into(),
-            offset: block.offset.into(),
-            address: block.address().into(),
-            size,
-            untouched_from: size.into(),
-            version: 0.into(),
-            pinned: pinned.into(),
-            storage: Mutex::new(Storage { block, former: None }),
-            device,
-        })
+    fn around(device: &'static Device, storage: Storage, size: usize) -> Arc<Self> {
+        Arc::new(Self { hint: Hint::default(), size, storage: Mutex::new(storage), device })
     }
 
     #[inline]
@@ -138,170 +185,106 @@ impl Buffer {
         self.size
     }
 
-    /// Whether unfinished commands use it.
-    pub fn is_busy(&self) -> bool {
-        self.usage.is_busy(self.device)
-    }
-
-    /// Changes whenever a recorder writes it, maps it for writing or records a command that writes it.
+    /// Nothing may submit or wait for a serial that it holds while it is locked.
     #[inline]
-    pub fn version(&self) -> u64 {
-        self.version.load(Relaxed)
+    pub(in crate::gpu) fn lock(&self) -> MutexGuard<'_, Storage> {
+        self.storage.lock()
     }
 
-    /// Reads the buffer without waiting, as after [`Fence::wait`](crate::gpu::Fence::wait). Only a
-    /// `Static` one can be out of reach.
+    /// The Vulkan buffer and the offset in it, which hold only for a buffer that never moves.
+    pub(in crate::gpu) fn location(&self) -> (vk::Buffer, u64) {
+        let block = &self.lock().block;
+        (block.slab().handle, block.offset as u64)
+    }
+
+    /// Reads the buffer in place, as after [`Fence::wait`](crate::gpu::Fence::wait). `None` if it is
+    /// out of the CPU's reach or the GPU is still writing it. Any use of it inside `read` deadlocks.
     pub fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
-        let storage = self.storage.lock();
-        let address = storage.block.address();
-        // SAFETY: the block is visible and of this size, and the lock keeps it in place.
-        (!address.is_null())
-            .then(|| read(unsafe { std::slice::from_raw_parts(address, self.size) }))
-    }
-
-    /// The Vulkan buffer, and the offset in it of byte `offset`.
-    #[inline]
-    pub(in crate::gpu) fn locate(&self, offset: usize) -> (vk::Buffer, u64) {
-        let handle = vk::Buffer::from_raw(self.handle.load(Relaxed));
-        (handle, (self.offset.load(Relaxed) + offset) as u64)
-    }
-
-    /// Null if the CPU cannot see it.
-    #[inline]
-    pub(in crate::gpu) fn address(&self) -> *mut u8 {
-        self.address.load(Relaxed)
-    }
-
-    #[inline]
-    pub(in crate::gpu) fn is_pinned(&self) -> bool {
-        self.pinned.load(Relaxed)
-    }
-
-    #[inline]
-    pub(in crate::gpu) fn is_untouched_from(&self, offset: usize) -> bool {
-        offset >= self.untouched_from.load(Relaxed)
-    }
-
-    /// Notes a write that ends at `end`.
-    #[inline]
-    pub(in crate::gpu) fn touch(&self, end: usize) {
-        self.version.store(self.version().wrapping_add(1), Relaxed);
-        if end > self.untouched_from.load(Relaxed) {
-            self.untouched_from.fetch_max(end, Relaxed);
+        let mut storage = self.lock();
+        if !storage.is_visible() || storage.is_being_written(self.device) {
+            return None;
         }
-    }
-
-    /// Moves to new storage in the same heap, and returns the old. The bytes outside `replaced`
-    /// come along, unless there are more than it is worth copying: then nothing happens.
-    #[inline]
-    pub(in crate::gpu) fn rename(
-        &self,
-        replaced: Range<usize>,
-        worth_copying: usize,
-    ) -> Result<Option<Block>> {
-        let mut storage = self.storage.lock();
-        let heap = storage.block.heap();
-        let worth_copying = match heap {
-            Heap::Cached => worth_copying,
-            // It is read a word at a time, uncached.
-            Heap::Upload => worth_copying / 64,
-            Heap::Device => return Ok(None),
-        };
-        if self.size - replaced.len() > worth_copying {
-            return Ok(None);
-        }
-        let block = Block::new(self.device, self.size, heap)?;
-        for kept in [0..replaced.start, replaced.end..self.size] {
-            if !kept.is_empty() {
-                // SAFETY: both blocks are visible and of the buffer's size, which holds the range.
-                unsafe {
-                    let from = storage.block.address().add(kept.start);
-                    block.address().add(kept.start).copy_from_nonoverlapping(from, kept.len());
-                }
-            }
-        }
-        Ok(Some(self.install(&mut storage, block)))
-    }
-
-    /// Moves for good to a block that the CPU can see.
-    pub(in crate::gpu) fn migrate(&self, block: Block) {
-        let mut storage = self.storage.lock();
-        storage.former = Some(self.install(&mut storage, block));
-    }
-
-    #[inline]
-    fn install(&self, storage: &mut Storage, block: Block) -> Block {
-        self.handle.store(block.slab().handle.as_raw(), Relaxed);
-        self.offset.store(block.offset, Relaxed);
-        self.address.store(block.address(), Relaxed);
-        std::mem::replace(&mut storage.block, block)
+        let address = storage.address(&(0..self.size));
+        // SAFETY: nothing writes the block now, and neither the CPU nor a command can begin to
+        // without the lock.
+        Some(read(unsafe { std::slice::from_raw_parts(address, self.size) }))
     }
 }
 
-/// A buffer as texels. It follows the buffer when its storage moves.
+impl Device {
+    /// Puts the first contents of new buffers at the start of a plan.
+    pub(in crate::gpu) fn plan_first_contents(&self, plan: &mut Plan, held: &mut Holdings) {
+        let FirstContents { waiting, .. } = std::mem::take(&mut *self.first_contents.lock());
+        let mut steps = Vec::new();
+        for Waiting { buffer, slab, offset, data } in waiting {
+            if Arc::strong_count(&buffer) == 1 {
+                continue;
+            }
+            held.buffers.hold(&buffer);
+            // Blocks are whole words, and fills must be.
+            let size = buffer.size.next_multiple_of(4);
+            let to =
+                Span { slab: held.slabs.hold(&slab), offset: offset as u64, size: size as u64 };
+            steps.push(Step::Transfer(match data {
+                None => Transfer::FillBuffer(0, to),
+                Some(block) => {
+                    let from = held.place_of(&block).span(0, size);
+                    held.keep_block(block, size);
+                    Transfer::CopyBuffer(from, to)
+                }
+            }));
+        }
+        plan.steps.splice(0..0, steps);
+    }
+}
+
+/// A buffer as texels. The buffer's storage no longer moves.
 #[derive(Debug)]
 pub struct BufferView {
-    usage: Usage,
+    hint: Hint,
     pub(in crate::gpu) buffer: Arc<Buffer>,
     pub(in crate::gpu) format: Format,
-    range: Range<usize>,
-    /// One for each place that the buffer has had since it was pinned: two at most.
-    handles: Mutex<Vec<(Arc<Slab>, vk::BufferView)>>,
+    /// Null for a view of nothing, which Vulkan does not have.
+    pub(in crate::gpu) handle: vk::BufferView,
 }
 
-resource!(BufferView);
+resource!(BufferView, ());
 
 impl BufferView {
     /// The range is cut to the buffer, to whole texels and to the device's limit.
     pub fn new(buffer: &Arc<Buffer>, format: Format, range: Range<usize>) -> Result<Arc<Self>> {
-        let device = buffer.device;
-        if !device.format_support(format).features.contains(FormatFeatures::TEXEL_BUFFER) {
+        let (device, limits) = (buffer.device, &buffer.device.capabilities().limits);
+        let features = device.format_support(format).features;
+        if !features.contains(FormatFeatures::TEXEL_BUFFER) {
             return Err(Error::Unsupported("this format in a buffer"));
         }
-        let texels = range.end.min(buffer.size).saturating_sub(range.start) / format.block_bytes();
-        let texels = texels.min(device.capabilities().limits.texel_buffer_elements as usize);
-        buffer.pinned.store(true, Relaxed);
-        Ok(Arc::new(Self {
-            usage: Usage::default(),
-            buffer: buffer.clone(),
-            format,
-            range: range.start..range.start + texels * format.block_bytes(),
-            handles: Mutex::default(),
-        }))
-    }
-
-    /// Vulkan has no view of nothing, so a dummy must stand in for it.
-    pub(in crate::gpu) fn is_empty(&self) -> bool {
-        self.range.is_empty()
-    }
-
-    pub(in crate::gpu) fn handle(&self) -> Result<vk::BufferView> {
-        let (buffer, offset) = self.buffer.locate(self.range.start);
-        let mut handles = self.handles.lock();
-        if let Some(&(_, handle)) = handles.last().filter(|(slab, _)| slab.handle == buffer) {
-            return Ok(handle);
+        if !range.start.is_multiple_of(limits.texel_buffer_alignment as usize) {
+            return Err(Error::Unsupported("texels at this offset in a buffer"));
         }
-        let slab = self.buffer.storage.lock().block.slab().clone();
-        let features = self.buffer.device.format_support(self.format).features;
-        let writable = features.contains(crate::gpu::FormatFeatures::STORAGE_TEXEL_BUFFER);
-        let info = vk::BufferViewCreateInfo::default()
-            .buffer(if writable { buffer } else { slab.sampled_alias()? })
-            .format(vulkan_format(self.format))
-            .offset(offset)
-            .range(self.range.len() as u64);
-        self.buffer.device.may_allocate()?;
-        // SAFETY: the format is supported, and the range is whole texels inside the buffer.
-        let handle = unsafe { self.buffer.device.raw.create_buffer_view(&info, None) }?;
-        handles.push((slab, handle));
-        Ok(handle)
+        let texels = range.end.min(buffer.size).saturating_sub(range.start) / format.block_bytes();
+        let texels = texels.min(limits.texel_buffer_elements as usize);
+        let mut handle = vk::BufferView::null();
+        if texels > 0 {
+            let mut storage = buffer.lock();
+            storage.is_viewed = true;
+            let slab = storage.block.slab();
+            let writable = features.contains(FormatFeatures::STORAGE_TEXEL_BUFFER);
+            let info = vk::BufferViewCreateInfo::default()
+                .buffer(if writable { slab.handle } else { slab.sampled_alias()? })
+                .format(vulkan_format(format))
+                .offset((storage.block.offset + range.start) as u64)
+                .range((texels * format.block_bytes()) as u64);
+            device.may_allocate()?;
+            // SAFETY: the format is supported, and the range is whole texels inside the buffer.
+            handle = unsafe { device.raw.create_buffer_view(&info, None) }?;
+        }
+        Ok(Arc::new(Self { hint: Hint::default(), buffer: buffer.clone(), format, handle }))
     }
 }
 
 impl Drop for BufferView {
     fn drop(&mut self) {
-        for (_, handle) in self.handles.get_mut() {
-            // SAFETY: no batch holds the view any more.
-            unsafe { self.buffer.device.raw.destroy_buffer_view(*handle, None) };
-        }
+        // SAFETY: no batch holds the view any more.
+        unsafe { self.buffer.device.raw.destroy_buffer_view(self.handle, None) };
     }
 }

@@ -11,8 +11,9 @@ use rustc_hash::FxHashMap;
 use std::hash::Hash;
 use std::sync::Arc;
 
-/// Larger blocks rely on robust buffer access for the rest.
-const BUFFER_SIZE: usize = 16 << 10;
+/// It holds a row of the widest compressed image. Larger blocks rely on robust buffer access for
+/// the rest.
+const BUFFER_SIZE: usize = 128 << 10;
 
 /// Each dummy is made on first use. Those that shaders may write are apart from those that must
 /// stay zero, and the `bool`s tell which.

@@ -1,17 +1,19 @@
-//! Images.
+//! Images: stable handles to a [`Backing`] that can be replaced.
 
+use super::backing::{ATTACHMENT, Abilities, Backing, Owner};
 use super::view::ViewKey;
-use super::{Usage, resource};
 use crate::format::{Aspect, Format};
-use crate::gpu::device::formats::vulkan_format;
-use crate::gpu::device::memory::{Heap, Memory};
+use crate::gpu::encode::Level;
+use crate::gpu::plan::holdings::ImageNotes;
+use crate::gpu::plan::table::{Hint, resource};
 use crate::gpu::recorder::labels::label_text;
-use crate::gpu::{Aspects, Device, Error, FormatFeatures, Result};
+use crate::gpu::{Aspects, Device, Error, Result};
 use ash::vk;
-use parking_lot::Mutex;
+use parking_lot::{Mutex, MutexGuard};
 use rustc_hash::FxHashMap;
+use std::ffi::CString;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ImageKind {
@@ -67,6 +69,13 @@ impl ImageRegion {
         self.size.contains(&0)
     }
 
+    pub(in crate::gpu) fn overlaps(&self, other: &Self) -> bool {
+        let reaches =
+            |a: &Self, b: &Self, axis: usize| a.offset[axis] + a.size[axis] > b.offset[axis];
+        self.level == other.level
+            && (0..3).all(|axis| reaches(self, other, axis) && reaches(other, self, axis))
+    }
+
     /// Its size in a buffer, tightly packed.
     pub(in crate::gpu) fn bytes(&self, format: Format) -> usize {
         let aspect = match self.aspects {
@@ -106,46 +115,153 @@ pub struct Located {
 
 #[derive(Debug)]
 pub struct Image {
-    usage: Usage,
-    pub(in crate::gpu) handle: vk::Image,
-    /// Whether a submission has given it its layout and its zeros.
-    pub(in crate::gpu) initialized: AtomicBool,
-    /// Bit `n`: level `n` is overwritten before anything reads it, so it needs no zeros.
-    pub(in crate::gpu) overwritten_levels: AtomicU32,
+    hint: Hint,
     description: ImageDescription,
-    pub(super) usable_as: vk::ImageUsageFlags,
-    pub(super) views: Mutex<FxHashMap<ViewKey, vk::ImageView>>,
+    pub(in crate::gpu) is_transient: bool,
+    /// Changes when a write is recorded, and when a context submits one after another context did.
+    pub(in crate::gpu) version: AtomicU64,
+    state: Mutex<ImageState>,
     pub(super) device: &'static Device,
-    memory: Option<Memory>,
 }
 
-resource!(Image);
+resource!(Image, ImageNotes);
+
+/// The encoder keeps it locked while it encodes a batch that holds the image.
+#[derive(Debug)]
+pub struct ImageState {
+    pub backing: Backing,
+    /// A backing with more abilities. The next batch that holds the image copies to it first, so
+    /// every context changes over at one point of the queue.
+    pub successor: Option<Backing>,
+    pub levels: Vec<Level>,
+    /// The recorder whose batch wrote it last.
+    pub last_author: u64,
+    /// By their numbers, which outlast backings.
+    pub views: Vec<ViewKey>,
+    pub(super) view_numbers: FxHashMap<ViewKey, u32>,
+    label: Option<CString>,
+}
+
+impl ImageState {
+    pub fn newest(&self) -> &Backing {
+        self.successor.as_ref().unwrap_or(&self.backing)
+    }
+
+    fn replace_backing(&mut self, backing: Backing, device: &Device) {
+        if self.levels.iter().all(Level::is_unused) && backing.handover.is_none() {
+            (self.backing, self.successor) = (backing, None);
+        } else {
+            self.successor = Some(backing);
+        }
+        self.send_label(device);
+    }
+
+    fn send_label(&self, device: &Device) {
+        if let (Some(debug), Some(text)) = (&device.extensions.debug, &self.label) {
+            let info = vk::DebugUtilsObjectNameInfoEXT::default()
+                .object_handle(self.newest().handle)
+                .object_name(text);
+            // SAFETY: the image is alive, and the lock keeps others from naming it at once.
+            _ = unsafe { debug.set_debug_utils_object_name(&info) };
+        }
+    }
+}
 
 impl Image {
     /// It reads as zero until it is written.
     pub fn new(device: &'static Device, description: &ImageDescription) -> Result<Arc<Self>> {
-        device.may_allocate()?;
-        let info = create_info(device, description)?;
-        // SAFETY: `create_info` checked the description against the device.
-        let handle = unsafe { device.raw.create_image(&info, None) }?;
-        let mut image = Self {
-            usage: Usage::default(),
-            handle,
-            initialized: false.into(),
-            overwritten_levels: 0.into(),
-            description: *description,
-            usable_as: info.usage,
-            views: Mutex::default(),
-            device,
-            memory: None,
+        if description.format.is_compressed() {
+            // The encoder copies zeros from it, and cannot make it.
+            device.dummy_buffer(false)?;
+        }
+        let backing = Backing::new(device, description, Abilities::first(device, description))?;
+        Ok(Self::around(device, description, backing))
+    }
+
+    /// An image that can only be rendered to, and resolved by a pass. A tiled GPU gives it no memory
+    /// unless a pass must store it.
+    pub fn transient(device: &'static Device, description: &ImageDescription) -> Result<Arc<Self>> {
+        let mut abilities = Abilities::first(device, description);
+        abilities.usage = abilities.usage & ATTACHMENT | vk::ImageUsageFlags::TRANSIENT_ATTACHMENT;
+        Ok(Self::around(device, description, Backing::new(device, description, abilities)?))
+    }
+
+    /// An adopted backing keeps its contents, and is never replaced.
+    pub(in crate::gpu) fn around(
+        device: &'static Device,
+        description: &ImageDescription,
+        backing: Backing,
+    ) -> Arc<Self> {
+        let is_transient =
+            backing.abilities.usage.contains(vk::ImageUsageFlags::TRANSIENT_ATTACHMENT);
+        let state = ImageState {
+            levels: vec![Level::first(description.format, &backing); description.levels as usize],
+            backing,
+            successor: None,
+            last_author: 0,
+            views: Vec::new(),
+            view_numbers: FxHashMap::default(),
+            label: None,
         };
-        // SAFETY: the image was just made.
-        let requirements = unsafe { device.raw.get_image_memory_requirements(handle) };
-        let (object, offset) =
-            image.memory.insert(Memory::new(device, requirements, Heap::Device, false)?).place();
-        // SAFETY: the memory meets the image's requirements.
-        unsafe { device.raw.bind_image_memory(handle, object, offset) }?;
-        Ok(Arc::new(image))
+        let (hint, state) = (Hint::default(), Mutex::new(state));
+        Arc::new(Self {
+            hint,
+            description: *description,
+            is_transient,
+            version: 0.into(),
+            state,
+            device,
+        })
+    }
+
+    #[inline]
+    pub(in crate::gpu) fn lock(&self) -> MutexGuard<'_, ImageState> {
+        self.state.lock()
+    }
+
+    /// Makes sure that the image can be used so, in a view of this format.
+    pub(super) fn require(
+        &self,
+        state: &mut ImageState,
+        usage: vk::ImageUsageFlags,
+        format: Format,
+    ) -> Result {
+        let other_format = (format != self.description.format).then_some(format);
+        let Some(abilities) = state.newest().abilities.with(usage, other_format) else {
+            return Ok(());
+        };
+        if state.newest().handover.is_some() || self.is_transient {
+            return Err(Error::Unsupported("this use of a shared or transient image"));
+        }
+        state
+            .replace_backing(Backing::new(self.device, &self.description, abilities)?, self.device);
+        Ok(())
+    }
+
+    /// Moves the image, with its contents, to an adopted backing, at the next submit that holds it.
+    /// The backing must be able to do all that the image's views have needed so far.
+    pub(in crate::gpu) fn move_to(&self, backing: Backing) {
+        self.lock().replace_backing(backing, self.device);
+    }
+
+    /// What keeps its memory, if that is shared with others.
+    pub(in crate::gpu) fn owner(&self) -> Option<Owner> {
+        self.lock().newest().owner().cloned()
+    }
+
+    #[inline]
+    pub(in crate::gpu) fn touch(&self) {
+        self.version.fetch_add(1, Relaxed);
+    }
+
+    /// About how many bytes it takes.
+    pub(in crate::gpu) fn bytes(&self) -> usize {
+        let ImageDescription { format, levels, samples, .. } = self.description;
+        let of_level = |level| {
+            let region = ImageRegion { aspects: Aspects::COLOR, ..self.level_region(level) };
+            region.bytes(format) * samples as usize
+        };
+        (0..levels).map(of_level).sum()
     }
 
     #[inline]
@@ -159,15 +275,9 @@ impl Image {
 
     /// Names it for Vulkan debuggers and the validation layer.
     pub fn set_label(&self, text: &[u8]) {
-        if let Some(debug) = &self.device.extensions.debug {
-            let text = label_text(text);
-            let info = vk::DebugUtilsObjectNameInfoEXT::default()
-                .object_handle(self.handle)
-                .object_name(&text);
-            let _exclusive = self.views.lock();
-            // SAFETY: the image is alive, and the lock keeps others from naming it at once.
-            _ = unsafe { debug.set_debug_utils_object_name(&info) };
-        }
+        let mut state = self.lock();
+        state.label = Some(label_text(text));
+        state.send_label(self.device);
     }
 
     /// The whole of one level.
@@ -225,119 +335,4 @@ impl Image {
             layer_count: layers.layer_count,
         }
     }
-}
-
-impl Drop for Image {
-    fn drop(&mut self) {
-        // SAFETY: no batch holds the image any more, and a view cannot outlive it.
-        unsafe {
-            for &view in self.views.get_mut().values() {
-                self.device.raw.destroy_image_view(view, None);
-            }
-            self.device.raw.destroy_image(self.handle, None);
-        }
-    }
-}
-
-fn create_flags(device: &Device, description: &ImageDescription) -> vk::ImageCreateFlags {
-    let ImageDescription { kind, format, size, layers, samples, .. } = *description;
-    let mut flags = vk::ImageCreateFlags::empty();
-    if format.is_color() {
-        flags |= vk::ImageCreateFlags::MUTABLE_FORMAT;
-    }
-    // A view may treat six square layers of any 2D array as a cube.
-    if matches!(kind, ImageKind::D2 | ImageKind::Cube)
-        && size[0] == size[1]
-        && layers >= 6
-        && samples == 1
-    {
-        flags |= vk::ImageCreateFlags::CUBE_COMPATIBLE;
-    }
-    if kind == ImageKind::D3 && !format.is_compressed() {
-        flags |= vk::ImageCreateFlags::TYPE_2D_ARRAY_COMPATIBLE;
-        if device.capabilities().view_2d_of_3d {
-            flags |= vk::ImageCreateFlags::TYPE_2D_VIEW_COMPATIBLE_EXT;
-        }
-    }
-    flags
-}
-
-/// The most widely usable image that the device can make from the description.
-fn create_info(
-    device: &Device,
-    description: &ImageDescription,
-) -> Result<vk::ImageCreateInfo<'static>> {
-    const UNSUPPORTED: Error = Error::Unsupported("an image of this format and shape");
-    let ImageDescription { kind, format, size, levels, layers, samples } = *description;
-    let longest = size.into_iter().max().unwrap_or_default();
-    let own = device.format_support(format).features;
-    if size.contains(&0)
-        || layers == 0
-        || levels == 0
-        || levels > longest.ilog2() + 1
-        || own.image_usage().is_empty()
-    {
-        return Err(UNSUPPORTED);
-    }
-    let info = vk::ImageCreateInfo::default()
-        .image_type(match kind {
-            ImageKind::D1 => vk::ImageType::TYPE_1D,
-            ImageKind::D2 | ImageKind::Cube => vk::ImageType::TYPE_2D,
-            ImageKind::D3 => vk::ImageType::TYPE_3D,
-        })
-        .format(vulkan_format(format))
-        .extent(vk::Extent3D { width: size[0], height: size[1], depth: size[2] })
-        .mip_levels(levels)
-        .array_layers(layers)
-        .samples(vk::SampleCountFlags::from_raw(samples));
-    // Views in other formats may render or store where the image's own format cannot.
-    let borrowed = match format.is_color() && !format.is_compressed() {
-        true => FormatFeatures::COLOR_TARGET | FormatFeatures::STORAGE,
-        false => FormatFeatures::empty(),
-    };
-    let allowed = match samples > 1 && !device.capabilities().storage_multisample {
-        true => !FormatFeatures::STORAGE,
-        false => FormatFeatures::all(),
-    };
-    let mut error = UNSUPPORTED;
-    for features in [own | borrowed, own, own - FormatFeatures::STORAGE, FormatFeatures::SAMPLED] {
-        let features = features & allowed;
-        let mut flags = create_flags(device, description);
-        if !own.contains(features) {
-            flags |= vk::ImageCreateFlags::EXTENDED_USAGE;
-        }
-        let usage = features.image_usage()
-            | vk::ImageUsageFlags::TRANSFER_SRC
-            | vk::ImageUsageFlags::TRANSFER_DST;
-        // SAFETY: the adapter belongs to the instance, and the usage is not empty.
-        let limits = unsafe {
-            device.instance.raw.get_physical_device_image_format_properties(
-                device.adapter.handle,
-                info.format,
-                info.image_type,
-                info.tiling,
-                usage,
-                flags,
-            )
-        };
-        let Ok(limits) = limits else { continue };
-        let largest = [limits.max_extent.width, limits.max_extent.height, limits.max_extent.depth];
-        if (0..3).any(|axis| size[axis] > largest[axis])
-            || layers > limits.max_array_layers
-            || is_too_large(device, description)
-        {
-            error = Error::OutOfMemory;
-        } else if limits.sample_counts.contains(info.samples) && levels <= limits.max_mip_levels {
-            return Ok(info.usage(usage).flags(flags));
-        }
-    }
-    Err(error)
-}
-
-fn is_too_large(device: &Device, description: &ImageDescription) -> bool {
-    let base =
-        ImageRegion { level: 0, offset: [0; 3], size: description.size, aspects: Aspects::COLOR };
-    let copies = u64::from(description.layers) * u64::from(description.samples);
-    (base.bytes(description.format) as u64).saturating_mul(copies)
-        >= device.capabilities().limits.buffer_size
 }

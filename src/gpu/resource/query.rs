@@ -1,11 +1,13 @@
 //! Queries. A Vulkan query cannot outlast a render pass, so one of ours is a sum of segments.
 
-use super::{Usage, resource};
+use crate::gpu::plan::holdings::WorkNumber;
+use crate::gpu::plan::table::{Hint, resource};
 use crate::gpu::{Capabilities, Device, Result};
 use ash::vk;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 const SLOTS_IN_A_POOL: u32 = 64;
 
@@ -94,17 +96,19 @@ fn statistic_flags(has: &Capabilities) -> vk::QueryPipelineStatisticFlags {
 #[derive(Default)]
 pub struct QuerySlots(Mutex<FxHashMap<vk::QueryType, Vec<(vk::QueryPool, u32)>>>);
 
-/// One Vulkan query, begun and ended in one batch.
+/// One Vulkan query, reset, begun and ended in one batch.
 #[derive(Debug)]
 pub struct Segment {
-    usage: Usage,
+    hint: Hint,
+    /// Of its batch, or `u64::MAX` while that is open.
+    serial: AtomicU64,
     pub channel: Channel,
     pub pool: vk::QueryPool,
     pub slot: u32,
     device: &'static Device,
 }
 
-resource!(Segment);
+resource!(Segment, Option<WorkNumber>);
 
 impl Segment {
     pub fn new(device: &'static Device, channel: Channel) -> Result<Arc<Self>> {
@@ -126,22 +130,33 @@ impl Segment {
                 (pool, 0)
             }
         };
-        // SAFETY: the slot is free, so no unfinished command uses it.
-        unsafe { device.raw.reset_query_pool(pool, slot, 1) };
-        Ok(Arc::new(Self { usage: Usage::default(), channel, pool, slot, device }))
+        let (hint, serial) = (Hint::default(), u64::MAX.into());
+        Ok(Arc::new(Self { hint, serial, channel, pool, slot, device }))
+    }
+
+    pub fn mark_submitted(&self, serial: u64) {
+        self.serial.store(serial, Relaxed);
+    }
+
+    /// `None` while its batch is open.
+    pub fn serial(&self) -> Option<u64> {
+        Some(self.serial.load(Relaxed)).filter(|&serial| serial != u64::MAX)
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.serial().is_some_and(|serial| self.device.has_completed(serial))
     }
 
     /// Its batch must have finished.
     fn read(&self) -> [u64; STATISTICS] {
         let mut values = [[0; STATISTICS]];
         if !self.device.is_lost() {
-            // Some drivers wait for their queue in here.
-            let _queue = self.device.queue.handle.lock();
             let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
+            // Some drivers wait for their queue in here.
             // SAFETY: the query has ended, and no type of query has more values than these.
-            _ = unsafe {
+            _ = self.device.with_queue(|_| unsafe {
                 self.device.raw.get_query_pool_results(self.pool, self.slot, &mut values, flags)
-            };
+            });
         }
         values[0]
     }
@@ -194,6 +209,8 @@ struct Tally {
     segments: Vec<Arc<Segment>>,
     /// The last segment of any query before this one ended.
     follows: Option<Arc<Segment>>,
+    /// How often it was asked for in vain.
+    polls: u32,
 }
 
 impl Query {
@@ -220,11 +237,29 @@ impl Query {
     pub(in crate::gpu) fn unfinished(&self) -> Option<Arc<Segment>> {
         let tally = self.tally.lock();
         let last = tally.follows.as_ref().or(tally.segments.last());
-        last.filter(|last| last.usage.is_busy(last.device)).cloned()
+        last.filter(|last| !last.is_finished()).cloned()
+    }
+
+    /// Notes that it was asked for in vain, and says how often that has been.
+    pub(in crate::gpu) fn count_poll(&self) -> u32 {
+        let mut tally = self.tally.lock();
+        tally.polls = tally.polls.saturating_add(1);
+        tally.polls
+    }
+
+    /// The segment whose first value is the whole result, if there is one and it has not finished.
+    pub(in crate::gpu) fn only_segment(&self) -> Option<Arc<Segment>> {
+        let tally = self.tally.lock();
+        let [segment] = &tally.segments[..] else { return None };
+        let is_plain = matches!(
+            segment.channel.0,
+            vk::QueryType::OCCLUSION | vk::QueryType::PRIMITIVES_GENERATED_EXT
+        );
+        (is_plain && tally.total == 0 && !segment.is_finished()).then(|| segment.clone())
     }
 
     fn fold(&self, tally: &mut Tally) {
-        let finished = tally.segments.iter().take_while(|s| !s.usage.is_busy(s.device)).count();
+        let finished = tally.segments.iter().take_while(|s| s.is_finished()).count();
         for segment in tally.segments.drain(..finished) {
             tally.total = match self.kind {
                 // The second timestamp takes away the first.

@@ -1,6 +1,6 @@
 //! Samplers, shared by everyone who asks for the same one.
 
-use super::{Usage, resource};
+use crate::gpu::plan::table::{Hint, resource};
 use crate::gpu::{Capabilities, ColorBits, CompareOp, Device, Result};
 use ash::vk;
 use parking_lot::Mutex;
@@ -133,12 +133,12 @@ impl Key {
 
 #[derive(Debug)]
 pub struct Sampler {
-    usage: Usage,
+    hint: Hint,
     pub(in crate::gpu) handle: vk::Sampler,
     device: &'static Device,
 }
 
-resource!(Sampler);
+resource!(Sampler, ());
 
 #[derive(Default)]
 pub struct Samplers(Mutex<FxHashMap<Key, Arc<Sampler>>>);
@@ -155,7 +155,7 @@ impl Device {
             samplers.retain(|_, sampler| Arc::strong_count(sampler) > 1);
         }
         let sampler = Arc::new(Sampler {
-            usage: Usage::default(),
+            hint: Hint::default(),
             handle: self.create_sampler(&key)?,
             device: self,
         });

@@ -1,9 +1,8 @@
-//! Views of images. An image owns its Vulkan views; an [`ImageView`] names one and keeps the image.
+//! Views of images. An image numbers its views, and its backing makes each when a command needs it.
 
 use crate::format::Format;
-use crate::gpu::device::formats::vulkan_format;
 use crate::gpu::{Aspects, Error, Image, ImageKind, Result};
-use ash::vk;
+use ash::vk::ImageUsageFlags as Usage;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -46,24 +45,43 @@ pub struct ViewDescription {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ViewKey {
-    description: ViewDescription,
-    is_target: bool,
+pub enum Role {
+    Sampled,
+    Storage,
+    Target,
 }
 
-/// A plain value that keeps its image alive. Equality is one compare.
+impl Role {
+    pub fn usage(self, format: Format) -> Usage {
+        match self {
+            Self::Sampled => Usage::SAMPLED,
+            Self::Storage => Usage::STORAGE,
+            Self::Target if format.is_color() => Usage::COLOR_ATTACHMENT,
+            Self::Target => Usage::DEPTH_STENCIL_ATTACHMENT,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ViewKey {
+    pub description: ViewDescription,
+    pub role: Role,
+}
+
+/// A plain value that keeps its image alive.
 #[derive(Clone, Debug)]
 pub struct ImageView {
-    pub(in crate::gpu) handle: vk::ImageView,
     image: Arc<Image>,
+    pub(in crate::gpu) number: u32,
     description: ViewDescription,
-    pub(in crate::gpu) usable_as: vk::ImageUsageFlags,
+    /// `None` if the view can only become one for storage.
+    pub(in crate::gpu) role: Option<Role>,
 }
 
 impl PartialEq for ImageView {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.handle == other.handle
+        Arc::ptr_eq(&self.image, &other.image) && self.number == other.number
     }
 }
 
@@ -79,12 +97,18 @@ impl ImageView {
     pub fn description(&self) -> &ViewDescription {
         &self.description
     }
+
+    /// A mask of its levels.
+    #[inline]
+    pub(in crate::gpu) fn levels(&self) -> u32 {
+        u32::MAX >> (u32::BITS - self.description.levels) << self.description.base_level
+    }
 }
 
 impl Image {
     /// A view for shaders. Finding it takes a lock and a hash, so keep it on hot paths.
     pub fn view(self: &Arc<Self>, description: &ViewDescription) -> Result<ImageView> {
-        self.find_view(ViewKey { description: *description, is_target: false })
+        self.find_view(ViewKey { description: *description, role: Role::Sampled })
     }
 
     /// A view to render to. `layers` are slices of a 3D image.
@@ -109,40 +133,47 @@ impl Image {
             layers: layers.len() as u32,
             swizzle: Swizzle::IDENTITY,
         };
-        self.find_view(ViewKey { description, is_target: true })
+        self.find_view(ViewKey { description, role: Role::Target })
     }
 
-    fn find_view(self: &Arc<Self>, key: ViewKey) -> Result<ImageView> {
-        let usable_as = self.view_usage(&key);
-        let mut views = self.views.lock();
-        let handle = match views.get(&key) {
-            Some(&handle) => handle,
+    pub(in crate::gpu) fn find_view(self: &Arc<Self>, key: ViewKey) -> Result<ImageView> {
+        let ViewKey { description, role } = key;
+        let is_usable = self.is_usable_as(&description, role);
+        let mut state = self.lock();
+        let number = match state.view_numbers.get(&key) {
+            Some(&number) => number,
             None => {
-                let handle = self.create_view(&key.description, usable_as)?;
-                *views.entry(key).or_insert(handle)
+                let may_store =
+                    role == Role::Sampled && self.is_usable_as(&description, Role::Storage);
+                if !(is_usable || may_store) || !self.has_view(&description) {
+                    return Err(Error::Unsupported("this view of an image"));
+                }
+                if is_usable {
+                    self.require(&mut state, role.usage(description.format), description.format)?;
+                }
+                let number = state.views.len() as u32;
+                state.views.push(key);
+                state.view_numbers.insert(key, number);
+                number
             }
         };
-        Ok(ImageView { handle, image: self.clone(), description: key.description, usable_as })
+        Ok(ImageView { image: self.clone(), number, description, role: is_usable.then_some(role) })
     }
 
-    fn view_usage(&self, key: &ViewKey) -> vk::ImageUsageFlags {
-        use vk::ImageUsageFlags as Usage;
-        let view = &key.description;
+    fn is_usable_as(&self, view: &ViewDescription, role: Role) -> bool {
+        let has = self.device.capabilities();
         let is_slice = self.description().kind == ImageKind::D3 && view.kind != ViewKind::D3;
-        let wanted = match (key.is_target, is_slice) {
-            (true, _) => Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT,
-            (false, true) if self.device.capabilities().view_2d_of_3d => Usage::STORAGE,
-            (false, true) => Usage::empty(),
-            (false, false) => Usage::SAMPLED | Usage::STORAGE,
+        let may_slice = match role {
+            Role::Sampled => false,
+            Role::Storage => has.view_2d_of_3d,
+            Role::Target => has.render_to_3d,
         };
-        wanted & self.usable_as & self.device.format_support(view.format).features.image_usage()
+        let usage = self.device.format_support(view.format).features.image_usage();
+        usage.contains(role.usage(view.format)) && (may_slice || !is_slice)
     }
 
-    fn create_view(
-        &self,
-        view: &ViewDescription,
-        usage: vk::ImageUsageFlags,
-    ) -> Result<vk::ImageView> {
+    /// Whether the view lies inside the image, and can reinterpret its texels.
+    fn has_view(&self, view: &ViewDescription) -> bool {
         let image = self.description();
         let layers = self.level_region(view.base_level).size[2];
         let inside =
@@ -152,34 +183,9 @@ impl Image {
                 && image.format.is_color()
                 && view.format.block_bytes() == image.format.block_bytes()
                 && view.format.block_extent() == image.format.block_extent();
-        if usage.is_empty()
-            || !same_bits
-            || !inside(view.base_level, view.levels, image.levels)
-            || !inside(view.base_layer, view.layers, layers)
-        {
-            return Err(Error::Unsupported("this view of an image"));
-        }
-        let [r, g, b, a] = std::array::from_fn(|channel| match view.swizzle[channel] {
-            same if same == Swizzle::IDENTITY[channel] => vk::ComponentSwizzle::IDENTITY,
-            other => vk::ComponentSwizzle::from_raw(other as i32),
-        });
-        let whole_3d = view.kind == ViewKind::D3;
-        let mut usage = vk::ImageViewUsageCreateInfo::default().usage(usage);
-        let info = vk::ImageViewCreateInfo::default()
-            .image(self.handle)
-            .view_type(vk::ImageViewType::from_raw(view.kind as i32))
-            .format(vulkan_format(view.format))
-            .components(vk::ComponentMapping { r, g, b, a })
-            .subresource_range(vk::ImageSubresourceRange {
-                aspect_mask: view.aspects.to_vulkan(),
-                base_mip_level: view.base_level,
-                level_count: view.levels,
-                base_array_layer: if whole_3d { 0 } else { view.base_layer },
-                layer_count: if whole_3d { 1 } else { view.layers },
-            })
-            .push_next(&mut usage);
-        self.device.may_allocate()?;
-        // SAFETY: the format, the range and the usage were checked against the image.
-        Ok(unsafe { self.device.raw.create_image_view(&info, None) }?)
+        same_bits
+            && self.aspects().contains(view.aspects)
+            && inside(view.base_level, view.levels, image.levels)
+            && inside(view.base_layer, view.layers, layers)
     }
 }

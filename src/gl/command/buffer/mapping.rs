@@ -94,7 +94,9 @@ impl Context {
             has(MAP_INVALIDATE_BUFFER_BIT) || (has(INVALIDATE) && length == store.storage.size());
         let mode = match () {
             _ if whole => MapMode::Discard,
+            _ if has(MAP_UNSYNCHRONIZED_BIT) && has(INVALIDATE) => MapMode::ReplaceUnsynchronized,
             _ if has(MAP_UNSYNCHRONIZED_BIT) => MapMode::Unsynchronized,
+            _ if has(INVALIDATE) => MapMode::Replace,
             _ if has(MAP_WRITE_BIT) => MapMode::Write,
             _ => MapMode::Read,
         };
@@ -104,7 +106,7 @@ impl Context {
         Ok(address)
     }
 
-    /// Only checks, since mapped memory is coherent.
+    /// Only checks: a persistent mapping is coherent, and any other is flushed whole as it ends.
     #[doc(alias = "glFlushMapped{,Named}BufferRange{,EXT}")]
     pub fn flush_mapped_range(
         &mut self,
@@ -129,6 +131,7 @@ impl Context {
         let buffer = self.buffer(subject)?;
         let mapping = buffer.store().mapping.take();
         ensure!(mapping.is_some(), InvalidOperation, "buffer {} is not mapped", buffer.name);
+        self.recorder.unmap(&buffer.storage())?;
         Ok(true)
     }
 

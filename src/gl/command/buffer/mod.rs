@@ -80,7 +80,10 @@ impl Context {
             let removed = self.shared.buffers.names.lock().remove(name);
             if let Some(buffer) = removed {
                 buffer.deleted.store(true, Ordering::Relaxed);
-                buffer.store().mapping = None;
+                if buffer.store().mapping.take().is_some() {
+                    // Vertex arrays and other contexts may go on using what was written.
+                    _ = self.recorder.unmap(&buffer.storage());
+                }
                 self.unbind_buffer(&buffer);
             }
         }

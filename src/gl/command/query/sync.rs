@@ -43,7 +43,11 @@ impl Context {
     #[doc(alias = "glFenceSync")]
     pub fn fence_sync(&mut self, _: SyncCondition, flags: u32) -> GlResult<usize> {
         ensure!(flags == 0, InvalidValue, "a fence has no flags");
-        let fence = self.recorder.fence()?;
+        // Programs have other contexts wait for fences that they never flushed.
+        let fence = match self.shares_objects() {
+            true => self.recorder.fence()?,
+            false => self.recorder.deferred_fence()?,
+        };
         let mut names = self.shared.syncs.lock();
         let name = names.reserve();
         names.insert(name, fence);
@@ -73,6 +77,7 @@ impl Context {
             "the flags {flags:#x} have an unknown bit"
         );
         self.refresh_shared_objects();
+        self.recorder.hasten(fence, timeout > 0 || flags != 0)?;
         Ok(match () {
             _ if fence.is_signaled() => ALREADY_SIGNALED,
             _ if timeout > 0 && fence.wait(Duration::from_nanos(timeout)) => CONDITION_SATISFIED,
@@ -80,8 +85,8 @@ impl Context {
         })
     }
 
-    /// Every context submits to one queue and a fence is submitted when it is made, so the GPU
-    /// already runs our later commands after it.
+    /// Every context submits to one queue, and a fence that others can see is submitted when it is
+    /// made. So the GPU already runs our later commands after it.
     #[doc(alias = "glWaitSync")]
     pub fn wait_sync(&mut self, handle: usize, flags: u32, timeout: u64) -> GlResult {
         self.fence_of(handle)?;
@@ -96,7 +101,7 @@ impl Context {
 
     #[doc(alias = "glGetSynciv")]
     pub fn get_sync(
-        &self,
+        &mut self,
         handle: usize,
         name: u32,
         capacity: usize,
@@ -104,6 +109,9 @@ impl Context {
         result: Out<i32>,
     ) -> GlResult {
         let fence = self.fence_of(handle)?;
+        if name == SYNC_STATUS {
+            self.recorder.hasten(fence, false)?;
+        }
         let value = match name {
             OBJECT_TYPE => SYNC_FENCE,
             SYNC_STATUS if fence.is_signaled() => SIGNALED,

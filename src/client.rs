@@ -4,9 +4,13 @@
 //! indices of a later draw, so only `gl` can say. `abi` therefore vouches for each pointer when it
 //! makes an [`In`] or an [`Out`], and `gl` asks for as much as the specification says that the
 //! program must provide. Pointers may be null or misaligned.
+//!
+//! Safe code cannot make a pointer, only receive one. What it is trusted with is the count: these
+//! types are the one place where that is so, since C gives no other way to know it.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Pod;
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::ffi::{CStr, c_char};
 use std::marker::PhantomData;
 
@@ -30,11 +34,6 @@ pub struct In<T>(usize, PhantomData<T>);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Out<T>(usize, PhantomData<T>);
 
-// SAFETY: an `In` is an address, and arrays of them come from the program alone.
-unsafe impl<T: Pod> Zeroable for In<T> {}
-// SAFETY: as above.
-unsafe impl<T: Pod> Pod for In<T> {}
-
 /// The start of `count` elements at `address`, if a slice may cover them.
 #[inline]
 fn start_of<T>(address: usize, count: usize) -> Result<*mut T, NullPointer> {
@@ -46,7 +45,7 @@ fn start_of<T>(address: usize, count: usize) -> Result<*mut T, NullPointer> {
     if fits { Ok(address as *mut T) } else { Err(NullPointer) }
 }
 
-impl<T: Pod> In<T> {
+impl<T> In<T> {
     pub const NULL: Self = Self(0, PhantomData);
 
     /// # Safety
@@ -72,12 +71,28 @@ impl<T: Pod> In<T> {
         In(self.0, PhantomData)
     }
 
-    /// The pointer `bytes` further on.
+    /// The pointer `bytes` further on. Null stays null, so this is not for offsets into buffers.
     #[inline]
     pub fn skip_bytes(self, bytes: usize) -> Self {
-        Self(self.0.wrapping_add(bytes), PhantomData)
+        Self(if self.0 == 0 { 0 } else { self.0.wrapping_add(bytes) }, PhantomData)
     }
 
+    /// The pointer to element `index`.
+    pub fn skip(self, index: usize) -> Self {
+        self.skip_bytes(index.wrapping_mul(size_of::<T>()))
+    }
+}
+
+impl<T> In<In<T>> {
+    /// One pointer of the program's array of them.
+    #[inline]
+    pub fn pointer(self, index: usize) -> Result<In<T>, NullPointer> {
+        // The call that vouched for the array vouched for what its elements lead to.
+        self.cast::<usize>().get(index).map(|address| In(address, PhantomData))
+    }
+}
+
+impl<T: Pod> In<T> {
     #[inline]
     pub fn read(self) -> Result<T, NullPointer> {
         self.get(0)
@@ -163,17 +178,27 @@ impl<T: Pod> Out<T> {
         }
     }
 
-    pub fn write_slice(mut self, values: &[T]) {
-        if let Ok(bytes) = self.bytes_mut(values.len()) {
-            bytes.copy_from_slice(bytemuck::cast_slice(values));
+    pub fn write_slice(self, values: &[T]) {
+        if let Ok(start) = start_of::<T>(self.0, values.len()) {
+            // SAFETY: `new` vouches for the memory. It may be the program's input too.
+            unsafe { start.cast::<u8>().copy_from(values.as_ptr().cast(), size_of_val(values)) }
         }
     }
 
-    /// The bytes of the first `count` elements.
-    pub fn bytes_mut(&mut self, count: usize) -> Result<&mut [u8], NullPointer> {
+    /// Lets `fill` change the bytes of the first `count` elements.
+    ///
+    /// An `Out` may be copied, so a thread lends out one at a time: a second would be an alias.
+    pub fn fill<R>(
+        self,
+        count: usize,
+        fill: impl FnOnce(&mut [u8]) -> R,
+    ) -> Result<R, NullPointer> {
+        thread_local!(static LENT: RefCell<()> = const { RefCell::new(()) });
         let start = start_of::<T>(self.0, count)?;
-        // SAFETY: `new` vouches for the memory, and `start_of` for the length.
-        Ok(unsafe { std::slice::from_raw_parts_mut(start.cast(), count * size_of::<T>()) })
+        Ok(LENT.with_borrow_mut(|()| {
+            // SAFETY: `new` vouches for the memory, and `start_of` for the length.
+            fill(unsafe { std::slice::from_raw_parts_mut(start.cast(), count * size_of::<T>()) })
+        }))
     }
 }
 

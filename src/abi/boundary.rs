@@ -1,10 +1,10 @@
 //! What the GLX and EGL entry points share: their declaration, their pointers and the thread's end.
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
 
-use super::{current, egl, glx};
+use super::current;
 use crate::winsys::binding;
 
 /// Declares exported functions, and `address_of` to find them by name. A body gives a `Result`, which
@@ -104,26 +104,6 @@ impl<T: Copy> Place<T> {
             unsafe { self.0.copy_from_nonoverlapping(values.as_ptr(), values.len()) }
         }
     }
-}
-
-/// Any function of GL, GLX or EGL, or null.
-///
-/// # Safety
-/// `name` is null or a terminated string.
-pub unsafe fn find_function(name: *const c_char) -> *const c_void {
-    if name.is_null() {
-        return std::ptr::null();
-    }
-    // SAFETY: the caller vouches for it.
-    let name = unsafe { CStr::from_ptr(name) }.to_bytes();
-    let found = match name {
-        [b'g', b'l', b'X', ..] => glx::find(name),
-        [b'e', ..] => egl::find(name),
-        [b'O', ..] => super::osmesa::address_of(name),
-        [b't', ..] => super::tachylite::address_of(name),
-        _ => None,
-    };
-    found.unwrap_or_else(|| super::proc_address(name))
 }
 
 /// Points GL's entry points at this thread's binding, and has it released when the thread ends.

@@ -9,7 +9,7 @@ use std::ptr::null;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicI32, Ordering};
 
-use super::boundary::find_function;
+use super::lookup::find_function;
 use crate::winsys::egl::{self, enums};
 use crate::winsys::x11::xlib::VisualInfo;
 

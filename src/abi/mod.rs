@@ -10,6 +10,7 @@ pub mod current;
 pub mod egl;
 pub mod glvnd;
 pub mod glx;
+pub mod lookup;
 pub mod osmesa;
 pub mod probe;
 pub mod tachylite;

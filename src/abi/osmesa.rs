@@ -1,8 +1,8 @@
 //! The entry points of `libOSMesa.so.8`.
 
-use std::ffi::{c_char, c_int, c_void};
+use std::ffi::{c_char, c_int};
 
-use super::boundary::{Place, attributes, contain, find_function, publish_binding};
+use super::boundary::{Place, attributes, contain, publish_binding};
 use super::entry::glClampColor;
 use crate::client::Out;
 use crate::enums;
@@ -84,11 +84,6 @@ entry_points! {
         value_bytes.store(bytes as u32);
         memory.store(depths as usize);
         Ok(1)
-    }
-
-    fn OSMesaGetProcAddress(name: *const c_char) -> *const c_void {
-        // SAFETY: the caller vouches for the name.
-        Ok(unsafe { find_function(name) })
     }
 
     fn OSMesaColorClamp(enable: u8) {

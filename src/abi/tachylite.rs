@@ -89,14 +89,14 @@ entry_points! {
     }
 
     fn tachylite_get_counters(counters: Out<u8>, size: usize) -> c_int {
-        let mut counters = counters;
+
         // SAFETY: a current context belongs to this thread.
-        let (Some(context), Ok(room)) = (unsafe { current::get().as_mut() }, counters.bytes_mut(size)) else { return 0 };
+        let Some(context) = (unsafe { current::get().as_mut() }) else { return 0 };
         let Counters { draws, passes, barriers, submits, waits, uploads, pipeline_compiles, .. } = context.recorder().counters();
         let values = [draws, passes, barriers, submits, waits, uploads, pipeline_compiles];
-        room.fill(0);
-        room.iter_mut().zip(bytemuck::bytes_of(&values)).for_each(|(byte, value)| *byte = *value);
-        1
+        let bytes = bytemuck::bytes_of(&values).iter().chain(std::iter::repeat(&0));
+        let filled = counters.fill(size, |room| room.iter_mut().zip(bytes).for_each(|(byte, value)| *byte = *value));
+        filled.is_ok().into()
     }
 
     fn tachylite_compile(sources: *const Source, count: usize, flags: u32) -> *mut Program {

@@ -97,13 +97,15 @@ impl Picture {
         let (stride, kept) = (row_length * client.pixel_bytes(), width.min(row_length));
         let length = stride * (height - 1) + kept * client.pixel_bytes();
         let bottom_first = self.bottom_first;
-        let Ok(memory) = self.memory.bytes_mut(length) else { return Ok(()) };
-        recorder.read_image(image, &region, |texels| {
+        let convert = |texels: &[u8], memory: &mut [u8]| {
             for (y, row) in texels.chunks_exact(width * texel_bytes).enumerate() {
                 let start = stride * if bottom_first { y } else { height - 1 - y };
                 let destination = &mut memory[start..][..kept * client.pixel_bytes()];
                 converter.row(&row[..kept * texel_bytes], destination);
             }
+        };
+        recorder.read_image(image, &region, |texels| {
+            _ = self.memory.fill(length, |memory| convert(texels, memory))
         })
     }
 }

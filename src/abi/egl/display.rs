@@ -3,7 +3,7 @@
 use std::ffi::{c_char, c_void};
 
 use super::{Boolean, LAST_ERROR, Place, answer, answer_list, list, settle};
-use crate::abi::boundary::find_function;
+
 use crate::winsys::egl::blobs::{GetBlob, SetBlob};
 use crate::winsys::egl::{self, Display, EglDevice, Error, Platform, enums, require};
 
@@ -16,11 +16,6 @@ entry_points! {
 
     fn eglQueryDebugKHR(name: i32, value: Place<usize>) -> Boolean {
         answer(value, egl::debug::query(name)?)
-    }
-
-    fn eglGetProcAddress(name: *const c_char) -> *const c_void {
-        // SAFETY: the caller vouches for the name.
-        Ok(unsafe { find_function(name) })
     }
 
     fn eglGetDisplay(native: *mut c_void) -> usize {

@@ -1,10 +1,10 @@
 //! The functions that take no display, and act on what is current.
 
-use std::ffi::{c_char, c_int, c_uint, c_void};
+use std::ffi::{c_char, c_int, c_uint};
 use std::ptr::null;
 
 use super::{Bool, RawDisplay, Xid, config, font, open, settle};
-use crate::abi::boundary::{Place, find_function};
+use crate::abi::boundary::Place;
 use crate::winsys::glx::{Result, enums};
 use crate::winsys::{Binding, Interface, binding};
 
@@ -38,16 +38,6 @@ fn video_sync(divisor: c_int, remainder: c_int, count: Place<c_uint>) -> Result<
 
 entry_points! {
     through |function, body| settle(RawDisplay::current(), function, body);
-
-    fn glXGetProcAddress(name: *const c_char) -> *const c_void {
-        // SAFETY: the caller vouches for the name.
-        Ok(unsafe { find_function(name) })
-    }
-
-    fn glXGetProcAddressARB(name: *const c_char) -> *const c_void {
-        // SAFETY: the caller vouches for the name.
-        Ok(unsafe { find_function(name) })
-    }
 
     fn glXGetCurrentContext() -> usize {
         Ok(current().map_or(0, |binding| binding.context.handle))

@@ -212,7 +212,7 @@ impl Context {
         let separate = mode == BufferMode::Separate;
         let limit = self.programs.link_limits.max_transform_feedback_separate_attribs as usize;
         ensure!(!separate || count <= limit, InvalidValue, "at most {limit} can be separate");
-        let names = (0..count).map(|index| text(strings.get(index)?));
+        let names = (0..count).map(|index| text(strings.pointer(index)?));
         let names = names.collect::<GlResult<Vec<_>>>()?;
         if self.has(Feature::ARB_transform_feedback3) {
             let buffers = 1 + names.iter().filter(|name| *name == "gl_NextBuffer").count();

@@ -24,7 +24,7 @@ pub(super) fn for_each_string(
 ) -> GlResult {
     for index in 0..count {
         let length = if lengths.is_null() { -1 } else { lengths.get(index)? };
-        visit(strings.get(index)?.string_of_length(length)?);
+        visit(strings.pointer(index)?.string_of_length(length)?);
     }
     Ok(())
 }

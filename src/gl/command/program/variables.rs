@@ -161,7 +161,7 @@ impl Context {
         indices: Out<u32>,
     ) -> GlResult {
         let list = self.resource_list(program, Interface::Uniform)?;
-        let found = (0..count).map(|at| Ok(list.index_of(&text(names.get(at)?)?)));
+        let found = (0..count).map(|at| Ok(list.index_of(&text(names.pointer(at)?)?)));
         indices.write_slice(&found.collect::<GlResult<Vec<_>>>()?);
         Ok(())
     }

@@ -74,7 +74,7 @@ impl Memory<Out<u8>> {
 
     pub fn write(&self, recorder: &mut Recorder, write: impl FnOnce(&mut [u8])) -> GlResult {
         match self.place.clone() {
-            Place::Client(mut pointer) => write(pointer.bytes_mut(self.length)?),
+            Place::Client(pointer) => pointer.fill(self.length, write)?,
             Place::Buffer(buffer, offset) => {
                 recorder.modify_buffer(&buffer, offset..offset + self.length, write)?
             }

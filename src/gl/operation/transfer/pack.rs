@@ -137,9 +137,10 @@ impl PixelDestination {
             let region = gpu::ImageRegion { aspects: aspects_of(aspect), ..stored.region };
             return Ok(recorder.copy_image_to_buffer(stored.image, &region, buffer, layout)?);
         }
-        if let Some((mut pointer, length)) = memory.client() {
-            let bytes = pointer.bytes_mut(length)?;
-            return stored.read(recorder, aspect, |pixels| self.convert(pixels, &converter, bytes));
+        if let Some((pointer, length)) = memory.client() {
+            return pointer.fill(length, |bytes| {
+                stored.read(recorder, aspect, |pixels| self.convert(pixels, &converter, bytes))
+            })?;
         }
         let pixels = stored.read(recorder, aspect, <[u8]>::to_vec)?;
         memory.write(recorder, |bytes| self.convert(&pixels, &converter, bytes))

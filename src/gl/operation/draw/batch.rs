@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 use super::Drawing;
 use super::input::VertexFetch;
 use super::stream::{Stream, StreamIndices, StreamVertices};
+use crate::gl::operation::software::VertexStage;
 use crate::gl::state::legacy::slots;
-use crate::gl::state::legacy::{Batch, MaterialMask, Part, Run, Simplified, Step, Words, slot};
+use crate::gl::state::legacy::{Batch, Part, Run, Simplified, Step, Words, slot};
 use crate::gl::state::render::ProvokingVertex;
 use crate::gl::state::vertex::{Attribute, Mode};
 use crate::gl::{Dirty, GlResult};
@@ -26,7 +27,17 @@ impl Drawing<'_> {
 
     /// Draws a batch to the framebuffer, in as few draws as nothing can tell from one for each block.
     pub fn render_batch(&mut self, batch: &Batch) -> GlResult {
-        self.vary_materials(MaterialMask((batch.layout() >> slot::MATERIAL) as u16));
+        if batch.layout() >> slot::MATERIAL == 0 || !self.legacy.lighting.enabled {
+            return self.draw_runs(batch);
+        }
+        let lit = VertexStage::new(self.legacy).light(batch, &self.vertex.current);
+        self.dirty.store(&mut self.fixed.is_lit, true, Dirty::FIXED_FUNCTION);
+        let drawn = self.draw_runs(&lit);
+        self.dirty.store(&mut self.fixed.is_lit, false, Dirty::FIXED_FUNCTION);
+        drawn
+    }
+
+    fn draw_runs(&mut self, batch: &Batch) -> GlResult {
         let mut simplified = std::mem::take(&mut self.draw.simplified);
         let drawn = if batch.runs().len() > 1 && self.may_simplify() && simplified.rebuild(batch) {
             let Simplified { parts, indices, .. } = &mut simplified;
@@ -35,13 +46,7 @@ impl Drawing<'_> {
             batch.runs().iter().try_for_each(|run| self.draw_run_of(batch, *run))
         };
         self.draw.simplified = simplified;
-        self.vary_materials(MaterialMask::default());
         drawn
-    }
-
-    fn vary_materials(&mut self, properties: MaterialMask) {
-        let varying = &mut self.fixed.varying_materials;
-        self.dirty.store(varying, properties, Dirty::FIXED_FUNCTION);
     }
 
     pub(super) fn draw_run_of(&mut self, batch: &Batch, run: Run) -> GlResult {

@@ -5,6 +5,7 @@ use arrayvec::ArrayVec;
 use super::pipeline::Active;
 use super::{Drawing, Feed, Pass};
 use crate::gl::Dirty;
+use crate::gl::Feature;
 use crate::gl::state::render::{Blend, BlendFactor, ClipDepth, Face, Origin, PolygonMode};
 use crate::gl::state::render::{ProvokingVertex, StencilFace, Winding};
 use crate::gl::state::vertex::Class;
@@ -172,7 +173,14 @@ impl Drawing<'_> {
         let blends = &self.color.blends[..self.framebuffers.targets.color_count];
         let plain =
             |blend: &Blend| !blend.reads_second_source() && blend.equations[0].advanced().is_none();
-        !self.color.logic_op_enabled && blends.iter().all(plain)
+        let targets = &self.framebuffers.targets;
+        !self.color.logic_op_enabled
+            && blends.iter().all(plain)
+            && (targets.fixed_point || self.blends_floats())
+    }
+
+    pub(super) fn blends_floats(&self) -> bool {
+        self.setup.features.has_any(&[Feature::Desktop, Feature::EXT_float_blend])
     }
 
     /// The advanced equation that the shader must apply.

@@ -66,7 +66,7 @@ fn element_storage<'a>(
     arrays: &vertex::State,
 ) -> GlResult<Option<&'a Arc<gpu::Buffer>>> {
     if let (None, Some(buffer)) = (&cached, &arrays.array().elements) {
-        buffer.check_unmapped()?;
+        buffer.store().check_drawable(buffer.name)?;
         *cached = Some(buffer.storage());
     }
     Ok(cached.as_ref())
@@ -123,15 +123,16 @@ impl VertexFetch<'_> {
         let Indices { kind, pointer } = indices;
         let (restart, length) =
             (self.restart_index(kind), (count as usize).saturating_mul(kind.size()));
-        let pointer = pointer.skip_bytes((first as usize).saturating_mul(kind.size()));
+        let skipped = (first as usize).saturating_mul(kind.size());
         out.clear();
         if let Some(buffer) = &self.vertex.array().elements {
-            buffer.check_unmapped()?;
+            buffer.store().check_drawable(buffer.name)?;
             let storage = buffer.storage();
-            let [start, end] =
-                [0, length].map(|at| pointer.address().saturating_add(at).min(storage.size()));
+            let [start, end] = [0, length].map(|at| {
+                pointer.address().saturating_add(skipped).saturating_add(at).min(storage.size())
+            });
             decode(kind, self.recorder.read_buffer(&storage, start..end)?, restart, out);
-        } else if let Ok(bytes) = pointer.bytes(length) {
+        } else if let Ok(bytes) = pointer.skip_bytes(skipped).bytes(length) {
             decode(kind, bytes, restart, out);
         } else {
             ensure!(!self.setup.has(Feature::Core), InvalidOperation, "no element buffer is bound");

@@ -263,12 +263,7 @@ impl VertexFetch<'_> {
             };
             if let Some(buffer) = &binding.buffer {
                 let store = buffer.store();
-                ensure!(
-                    !store.is_mapped(),
-                    InvalidOperation,
-                    "vertex buffer {} is mapped",
-                    buffer.name
-                );
+                store.check_drawable(buffer.name)?;
                 let offset = binding.offset.saturating_add(array.relative_offset as usize);
                 let aligned = (offset | stride) & (array.format.kind.size().min(4) - 1) == 0;
                 if let Some((format, start)) = view.filter(|_| {

@@ -275,9 +275,19 @@ impl Drawing<'_> {
             key.coord_replace =
                 if self.point.sprite { self.legacy.coord_replace_mask() } else { 0 };
             key.point_origin_lower_left = self.point.sprite_origin == Origin::LowerLeft;
+            key.fades_points = self.fades_points();
             key.smooth_points = self.point.smooth && !self.point.sprite && !multisample;
         }
         key
+    }
+
+    /// Whether a multisampled point may be below the size at which it fades instead of shrinking.
+    fn fades_points(&self) -> bool {
+        let point = self.point;
+        self.multisample.enabled
+            && self.framebuffers.targets.samples > 0
+            && self.setup.has(Feature::FixedFunction)
+            && (point.fade_threshold > 1.0 || point.is_attenuated())
     }
 
     /// Whether flat outputs would come from the wrong end of each primitive.

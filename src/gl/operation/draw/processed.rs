@@ -5,10 +5,8 @@ use std::sync::Arc;
 use glam::Vec4;
 
 use super::{Capture, Drawing};
-use crate::gl::operation::software::{InputVertex, Processed, ProcessedVertex, VertexStage};
-use crate::gl::state::legacy::{
-    Batch, MAX_CLIP_PLANES, MAX_TEXTURE_UNITS, MaterialMask, Materials,
-};
+use crate::gl::operation::software::{Processed, ProcessedVertex, VertexStage};
+use crate::gl::state::legacy::{Batch, MAX_CLIP_PLANES, MAX_TEXTURE_UNITS};
 use crate::gl::state::legacy::{Run, slot};
 use crate::gl::state::program::Executable;
 use crate::gl::state::vertex::Mode;
@@ -234,19 +232,10 @@ impl Drawing<'_> {
     }
 
     fn process_with_fixed_function(&self, batch: &Batch) -> Processed {
-        let stage = VertexStage::new(self.legacy);
-        let lighting = &self.legacy.lighting;
-        let varying = MaterialMask((batch.layout() >> slot::MATERIAL) as u16);
-        let mut input =
-            InputVertex { attributes: self.vertex.current, materials: Materials::default() };
-        let process = |index| {
-            batch.vertex(index).for_each(|(slot, value)| input.attributes[slot] = value);
-            input.materials = lighting.materials(input.get(slot::COLOR));
-            for index in varying.indices() {
-                input.materials.0[index] = input.get(slot::MATERIAL + index);
-            }
-            stage.process(&input)
-        };
-        Processed { vertices: batch.vertices().map(process).collect(), runs: batch.runs().to_vec() }
+        let (stage, mut vertices) = (VertexStage::new(self.legacy), Vec::new());
+        stage.for_each_input(batch, &self.vertex.current, |input| {
+            vertices.push(stage.process(input))
+        });
+        Processed { vertices, runs: batch.runs().to_vec() }
     }
 }

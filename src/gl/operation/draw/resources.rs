@@ -165,6 +165,7 @@ impl Drawing<'_> {
         if self.setup.has(Feature::FixedFunction) {
             emulation.point_size =
                 point.size.max(point.size_min).min(point.size_max).clamp(least, most);
+            emulation.point_fade_threshold = point.fade_threshold;
             if self.clip.distances != 0 {
                 emulation.eye_clip_planes = self.legacy.eye_clip_planes();
                 emulation.clip_planes = self.clip_space_planes();

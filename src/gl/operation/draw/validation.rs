@@ -23,6 +23,11 @@ impl Drawing<'_> {
             if self.color.blend_enabled >> target.draw_buffer & 1 == 0 {
                 continue;
             }
+            ensure!(
+                self.blends_floats() || !target.surface.internal.is_float32(),
+                InvalidOperation,
+                "32-bit floats cannot be blended"
+            );
             let blend = &self.color.blends[usize::from(target.draw_buffer)];
             let alone = colors.iter().flatten().all(|target| target.draw_buffer == 0);
             let dual = blend.reads_second_source();

@@ -27,7 +27,44 @@ pub struct UnitKey {
     pub combiners: [Combiner; 2],
 }
 
+/// Whether the colour, and the alpha, can reach the picture.
+type Parts = [bool; 2];
+
+/// What the units from some unit on read, besides textures and constants.
+#[derive(Default)]
+struct Wanted {
+    previous: Parts,
+    primary: bool,
+}
+
+/// Stands for a combiner whose result nothing reads.
+const UNCHANGED: Combiner = Combiner {
+    function: Function::Replace,
+    sources: [Source::Previous; 4],
+    ..Combiner::INITIAL_COLOR
+};
+
 impl UnitKey {
+    /// This unit with only the parts of its result that are `wanted`, and what those then want.
+    fn reduced_to(mut self, wanted: Parts) -> (Self, Wanted) {
+        let whole = self.combiners[0].function.replaces_alpha();
+        let mut inputs = Wanted::default();
+        for (part, combiner) in self.combiners.iter_mut().enumerate() {
+            let is_live = if whole { part == 0 && wanted != [false; 2] } else { wanted[part] };
+            if !is_live {
+                *combiner = UNCHANGED;
+                continue;
+            }
+            for (source, operand) in combiner.used_sources().iter().zip(combiner.operands) {
+                let reads_alpha =
+                    part == 1 || matches!(operand, Operand::Alpha | Operand::OneMinusAlpha);
+                inputs.previous[usize::from(reads_alpha)] |= *source == Source::Previous;
+                inputs.primary |= *source == Source::Primary;
+            }
+        }
+        (self, inputs)
+    }
+
     fn active_combiners(&self) -> &[Combiner] {
         &self.combiners[..if self.combiners[0].function.replaces_alpha() { 1 } else { 2 }]
     }
@@ -138,15 +175,24 @@ impl FragmentKey {
         self.units.is_empty() && !self.color_sum && self.fog.is_none()
     }
 
-    /// The units that blend. One that names a disabled unit through the crossbar does not.
-    fn blending_units(&self) -> impl Iterator<Item = &UnitKey> {
+    /// The units that blend, without what a later one discards, and whether they read the primary
+    /// colour. A program may leave a stale pointer in an array that cannot affect the picture.
+    fn blending_units(&self) -> (ArrayVec<UnitKey, MAX_TEXTURE_UNITS>, bool) {
         let enabled = self.units.iter().fold(0, |mask, unit| mask | 1 << unit.unit);
-        self.units.iter().filter(move |unit| unit.textures_read() & !enabled == 0)
+        let (mut units, mut wanted, mut primary) = (ArrayVec::new(), [true; 2], false);
+        // A unit that names a disabled one through the crossbar does not blend.
+        for unit in self.units.iter().rev().filter(|unit| unit.textures_read() & !enabled == 0) {
+            let (unit, inputs) = unit.reduced_to(wanted);
+            units.insert(0, unit);
+            wanted = inputs.previous;
+            primary |= inputs.primary;
+        }
+        (units, primary || wanted != [false; 2])
     }
 
     /// The units that are sampled, a bit for each.
     pub fn textures_read(&self) -> u8 {
-        self.blending_units().fold(0, |mask, unit| mask | unit.textures_read())
+        self.blending_units().0.iter().fold(0, |mask, unit| mask | unit.textures_read())
     }
 }
 
@@ -161,9 +207,11 @@ impl fmt::Display for FragmentKey {
             writeln!(out, "#extension GL_EXT_gpu_shader4 : enable")?;
         }
         sampled().try_for_each(|unit| unit.write_sampler(out))?;
-        writeln!(out, "void main() {{\nvec4 color = gl_Color;")?;
+        let (blending, reads_primary) = self.blending_units();
+        let first = if reads_primary { "gl_Color" } else { "vec4(0.0)" };
+        writeln!(out, "void main() {{\nvec4 color = {first};")?;
         sampled().try_for_each(|unit| unit.write_lookup(out))?;
-        self.blending_units().try_for_each(|unit| unit.write_blend(out, self.clamped))?;
+        blending.iter().try_for_each(|unit| unit.write_blend(out, self.clamped))?;
         if self.color_sum {
             writeln!(out, "color.rgb += gl_SecondaryColor.rgb;")?;
         }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::format::BaseFormat;
 use crate::gl::GlResult;
-use crate::gl::state::legacy::{self, Generator, MAX_TEXTURE_UNITS, MaterialMask, Supply, slot};
+use crate::gl::state::legacy::{self, Generator, MAX_TEXTURE_UNITS, Supply, slot};
 use crate::gl::state::program::Executable;
 use crate::gl::state::render::{Clip, Color, Point};
 use crate::gl::state::{framebuffer, texture};
@@ -20,11 +20,12 @@ use crate::shader::ir::{BuiltinVariable, Storage, Type};
 use fragment::{FragmentKey, UnitKey};
 use vertex::{CoordinateKey, LightKey, LightingKey, NormalLength, VertexKey};
 
-/// The outputs of the vertex stage that the next stage reads, besides the primary colour.
+/// The outputs of the vertex stage that the next stage reads.
 #[derive(Clone, Copy, Default)]
 struct Varyings {
     /// A bit for each set.
     coordinates: u8,
+    color: bool,
     secondary_color: bool,
     fog: bool,
     /// A geometry or tessellation stage follows, and may pass on anything.
@@ -48,6 +49,11 @@ impl Varyings {
                     varyings.coordinates = ((1u32 << sets) - 1) as u8;
                 }
                 Some(BuiltinVariable::FogFragCoord) => varyings.fog = true,
+                Some(
+                    BuiltinVariable::Color
+                    | BuiltinVariable::FrontColor
+                    | BuiltinVariable::BackColor,
+                ) => varyings.color = true,
                 Some(
                     BuiltinVariable::SecondaryColor
                     | BuiltinVariable::FrontSecondaryColor
@@ -97,8 +103,8 @@ pub struct Stages {
     fragment: Cache<FragmentKey>,
     /// What the executable with this id reads.
     consumer: Option<(u64, Varyings)>,
-    /// The material properties that vary within the batch being drawn.
-    pub varying_materials: MaterialMask,
+    /// Whether the batch being drawn was lit on the CPU.
+    pub is_lit: bool,
 }
 
 impl Stages {
@@ -178,7 +184,6 @@ impl FixedFunction<'_> {
             two_sided: lighting.two_sided,
             separate_specular: lighting.separate_specular,
             from_color: lighting.tracked(),
-            from_attributes: self.fixed.varying_materials,
         }
     }
 
@@ -190,8 +195,11 @@ impl FixedFunction<'_> {
             generated: texturing.generators[unit].map(Generator::active_mode),
             transformed: matrices.transformed_units & 1 << unit != 0,
         });
+        let lights = lighting.enabled && !self.fixed.is_lit && (read.color || read.secondary_color);
         let mut key = VertexKey {
-            lighting: lighting.enabled.then(|| self.lighting_key()),
+            lighting: lights.then(|| self.lighting_key()),
+            color: read.color,
+            back_colors: self.fixed.is_lit && lighting.two_sided,
             normal_length: NormalLength::Kept,
             secondary_color: read.secondary_color,
             fog: read.fog.then(|| fog.distance()),

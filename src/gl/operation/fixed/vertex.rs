@@ -14,7 +14,10 @@ const LIGHTING: &str = include_str!("../../../../shaders/fixed/lighting.glsl");
 pub struct VertexKey {
     pub lighting: Option<LightingKey>,
     pub normal_length: NormalLength,
+    pub color: bool,
     pub secondary_color: bool,
+    /// Whether attributes give the colours of back faces.
+    pub back_colors: bool,
     pub fog: Option<FogDistance>,
     pub coordinates: ArrayVec<CoordinateKey, MAX_TEXTURE_UNITS>,
     pub clip_vertex: bool,
@@ -39,8 +42,6 @@ pub struct LightingKey {
     pub separate_specular: bool,
     /// The properties that follow the vertex colour.
     pub from_color: MaterialMask,
-    /// The properties that `glMaterial` set between vertices.
-    pub from_attributes: MaterialMask,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -104,6 +105,18 @@ impl VertexKey {
         Ok(())
     }
 
+    fn write_given_colors(&self, out: &mut impl Write) -> fmt::Result {
+        for (is_read, color) in [(self.color, "Color"), (self.secondary_color, "SecondaryColor")] {
+            if is_read {
+                writeln!(out, "gl_Front{color} = gl_{color};")?;
+            }
+            if is_read && self.back_colors {
+                writeln!(out, "gl_Back{color} = Back{color};")?;
+            }
+        }
+        Ok(())
+    }
+
     fn write_point_size(&self, out: &mut impl Write) -> fmt::Result {
         let size = if self.point_size_array { "gl_TachylitePointSize" } else { "gl_Point.size" };
         if self.point_attenuation {
@@ -137,6 +150,14 @@ impl fmt::Display for VertexKey {
         if self.point_size_array {
             writeln!(out, "layout(location = 6) in float gl_TachylitePointSize;")?;
         }
+        if self.back_colors {
+            writeln!(out, "layout(location = {MATERIAL_LOCATION}) in vec4 BackColor;")?;
+            writeln!(
+                out,
+                "layout(location = {}) in vec4 BackSecondaryColor;",
+                MATERIAL_LOCATION + 1
+            )?;
+        }
         if let Some(lighting) = &self.lighting {
             lighting.write_declarations(out)?;
         }
@@ -145,10 +166,7 @@ impl fmt::Display for VertexKey {
         if let Some(lighting) = &self.lighting {
             lighting.write_body(out, self.secondary_color)?;
         } else {
-            writeln!(out, "gl_FrontColor = gl_Color;")?;
-            if self.secondary_color {
-                writeln!(out, "gl_FrontSecondaryColor = gl_SecondaryColor;")?;
-            }
+            self.write_given_colors(out)?;
         }
         for coordinates in &self.coordinates {
             coordinates.write(out)?;
@@ -211,9 +229,6 @@ impl LightingKey {
     fn material(&self, side: Side, property: Property) -> String {
         if self.from_color.contains(side, property) {
             "gl_Color".to_owned()
-        } else if self.from_attributes.contains(side, property) {
-            let swizzle = if property == Property::Shininess { ".x" } else { "" };
-            format!("material{}{swizzle}", MaterialMask::index(side, property))
         } else {
             format!("gl_{side:?}Material.{}", property.glsl_name())
         }
@@ -222,12 +237,7 @@ impl LightingKey {
     fn write_declarations(&self, out: &mut impl Write) -> fmt::Result {
         out.write_str(LIGHTING)?;
         writeln!(out, "uniform vec4 gl_TachyliteLightDirection[{MAX_LIGHTS}];")?;
-        writeln!(out, "uniform vec4 gl_TachyliteSpot[{MAX_LIGHTS}];")?;
-        for index in self.from_attributes.indices() {
-            let location = MATERIAL_LOCATION + index;
-            writeln!(out, "layout(location = {location}) in vec4 material{index};")?;
-        }
-        Ok(())
+        writeln!(out, "uniform vec4 gl_TachyliteSpot[{MAX_LIGHTS}];")
     }
 
     fn write_body(&self, out: &mut impl Write, secondary_color: bool) -> fmt::Result {

@@ -36,6 +36,11 @@ impl ClipVolume {
         Self(view.chain(user.map(Boundary::User)).collect())
     }
 
+    /// Leaves only the near, far and user planes.
+    pub fn remove_sides(&mut self) {
+        self.0.drain(..4);
+    }
+
     pub fn contains(&self, vertex: &ProcessedVertex) -> bool {
         self.0.iter().all(|boundary| boundary.distance(vertex) >= 0.0)
     }

@@ -1,4 +1,5 @@
-//! The fixed-function vertex stage on the CPU, for the raster position, selection and feedback.
+//! The fixed-function vertex stage on the CPU, for the raster position, selection and feedback,
+//! and for materials that change between vertices, which would take more inputs than a device has.
 
 mod clip;
 mod divert;
@@ -10,7 +11,7 @@ pub use divert::Diversion;
 
 use crate::gl::state::legacy::{self, Run, Side, TexGenMode, normal_matrix, normal_scale, slot};
 use crate::gl::state::legacy::{
-    Current, FogDistance, MAX_CLIP_PLANES, MAX_TEXTURE_UNITS, Materials,
+    Batch, Current, FogDistance, MAX_CLIP_PLANES, MAX_TEXTURE_UNITS, MaterialMask, Materials,
 };
 use lighting::shade;
 
@@ -83,22 +84,71 @@ impl<'a> VertexStage<'a> {
         }
     }
 
-    pub fn process(&self, vertex: &InputVertex) -> ProcessedVertex {
-        let legacy::State { lighting, transform, fog, matrices, .. } = self.state;
+    /// Calls `visit` with each vertex of a batch. Attributes that it lacks have their `current` values.
+    pub fn for_each_input(
+        &self,
+        batch: &Batch,
+        current: &Current,
+        mut visit: impl FnMut(&InputVertex),
+    ) {
+        let varying = MaterialMask((batch.layout() >> slot::MATERIAL) as u16);
+        let mut input = InputVertex { attributes: *current, materials: Materials::default() };
+        for index in batch.vertices() {
+            batch.vertex(index).for_each(|(slot, value)| input.attributes[slot] = value);
+            input.materials = self.state.lighting.materials(input.get(slot::COLOR));
+            for index in varying.indices() {
+                input.materials.0[index] = input.get(slot::MATERIAL + index);
+            }
+            visit(&input);
+        }
+    }
+
+    /// The batch with the colours that lighting gives it, in place of its materials.
+    pub fn light(&self, batch: &Batch, current: &Current) -> Batch {
+        const COLORS: [usize; 4] =
+            [slot::COLOR, slot::SECONDARY_COLOR, slot::MATERIAL, slot::MATERIAL + 1];
+        let kept = batch.layout() & ((1 << slot::MATERIAL) - 1);
+        let mut lit =
+            batch.with_same_runs(COLORS.iter().fold(kept, |layout, slot| layout | 1 << slot));
+        self.for_each_input(batch, current, |input| {
+            let (eye, normal) = self.in_eye_space(input);
+            let mut attributes = input.attributes;
+            for (slot, color) in
+                COLORS.into_iter().zip(self.colors(input, eye, normal).as_flattened())
+            {
+                attributes[slot] = color.to_array().map(f32::to_bits);
+            }
+            lit.push(&attributes);
+        });
+        lit
+    }
+
+    /// The position and the normal.
+    fn in_eye_space(&self, vertex: &InputVertex) -> (Vec4, Vec3) {
+        let legacy::State { transform, matrices, .. } = self.state;
         let eye = matrices.modelview.top * vertex.get(slot::POSITION);
         let normal = self.normal_matrix * vertex.get(slot::NORMAL).truncate();
-        let normal = if transform.normalize { normal.normalize_or_zero() } else { normal };
+        (eye, if transform.normalize { normal.normalize_or_zero() } else { normal })
+    }
+
+    fn colors(&self, vertex: &InputVertex, eye: Vec4, normal: Vec3) -> [[Vec4; 2]; 2] {
+        let lighting = &self.state.lighting;
         let shade = |side| shade(lighting, &vertex.materials, side, eye, normal);
         let front = if lighting.enabled {
             shade(Side::Front)
         } else {
             [slot::COLOR, slot::SECONDARY_COLOR].map(|slot| vertex.get(slot))
         };
-        let back = if lighting.lights_both_sides() { shade(Side::Back) } else { front };
+        [front, if lighting.lights_both_sides() { shade(Side::Back) } else { front }]
+    }
+
+    pub fn process(&self, vertex: &InputVertex) -> ProcessedVertex {
+        let legacy::State { transform, fog, .. } = self.state;
+        let (eye, normal) = self.in_eye_space(vertex);
         ProcessedVertex {
             position: self.to_clip_space * vertex.get(slot::POSITION),
             clip_distances: transform.clip_planes.map(|plane| plane.dot(eye)),
-            colors: [front, back],
+            colors: self.colors(vertex, eye, normal),
             coordinates: std::array::from_fn(|unit| self.coordinates(unit, vertex, eye, normal)),
             distance: match fog.distance() {
                 FogDistance::Coordinate => vertex.get(slot::FOG).x,

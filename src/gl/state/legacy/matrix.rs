@@ -117,6 +117,8 @@ pub struct Transform {
     pub clip_planes: [Vec4; MAX_CLIP_PLANES],
     pub normalize: bool,
     pub rescale_normal: bool,
+    /// The raster position stays valid outside the viewport.
+    pub raster_unclipped: bool,
 }
 
 impl Default for Transform {
@@ -126,6 +128,7 @@ impl Default for Transform {
             clip_planes: Default::default(),
             normalize: false,
             rescale_normal: false,
+            raster_unclipped: false,
         }
     }
 }

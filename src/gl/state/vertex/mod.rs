@@ -47,8 +47,8 @@ impl Attribute {
         if index == 0 { Self::POSITION } else { Self(FIRST_GENERIC as u8 + index as u8) }
     }
 
-    /// One of the ten material properties that `glMaterial` may set for each vertex. Shaders read
-    /// it at location `16 + index`.
+    /// One of the ten material properties that `glMaterial` may set for each vertex. Once such a
+    /// vertex is lit, the first two hold the colours of its back, which shaders read at `16 + index`.
     pub const fn material(index: u32) -> Self {
         Self(ARRAYS as u8 + index as u8)
     }

@@ -55,6 +55,11 @@ impl Batch {
         Self { layout: layout | Self::POSITION, words: Vec::new(), runs: Vec::new(), length: 0 }
     }
 
+    /// A batch of another layout, into which as many vertices as this one has must be pushed.
+    pub fn with_same_runs(&self, layout: u64) -> Self {
+        Self { runs: self.runs.clone(), ..Self::new(layout) }
+    }
+
     /// Empties the batch and keeps its memory.
     pub fn reset(&mut self, layout: u64) {
         self.words.clear();

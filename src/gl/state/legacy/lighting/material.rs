@@ -4,7 +4,7 @@ use glam::Vec4;
 
 use crate::enums;
 
-/// The vertex input location of the first material property that varies between vertices.
+/// The vertex input location of `Attribute::material(0)`.
 pub const MATERIAL_LOCATION: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -56,7 +56,7 @@ static FORMATS: &[PixelFormat] = {
         row(gl::RGBA, Color, &[R, G, B, A], Base::Rgba, ALL),
         row(gl::BGRA, Color, &[B, G, R, A], Base::Rgba, ALL),
         row(gl::RGB, Color, &[R, G, B], Base::Rgb, ALL),
-        row(gl::BGR, Color, &[B, G, R], Base::Rgb, DESKTOP),
+        row(gl::BGR, Color, &[B, G, R], Base::Rgb, ALL),
         row(gl::RG, Color, &[R, G], Base::Rg, ALL),
         row(gl::RED, Color, &[R], Base::Red, ALL),
         row(gl::GREEN, Color, &[G], Base::Rg, DESKTOP),

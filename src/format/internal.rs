@@ -235,6 +235,11 @@ impl InternalFormat {
         }
     }
 
+    /// Whether it holds colours as 32-bit floats, which ES filters and blends only by extension.
+    pub fn is_float32(&self) -> bool {
+        self.numeric() == Numeric::Float && self.storage[0].info().color_bits.contains(&32)
+    }
+
     /// Whether the specification allows linear filters without a depth comparison.
     pub fn is_filterable(&self, dialect: Dialect) -> bool {
         let es_depth = dialect == Dialect::Es && self.base.has_depth() && self.is_sized();
@@ -282,8 +287,8 @@ impl InternalFormat {
         // The extensions that bring S3TC, RGTC and BPTC to ES let it compress as desktop GL does.
         let compresses = (Format::Bc1RgbUnorm..=Format::Bc7Srgb).contains(&self.storage[0]);
         if dialect == Dialect::Es && !compresses {
-            let (format, kind) = client.tokens();
-            let kind = if kind == gl::HALF_FLOAT_OES { gl::HALF_FLOAT } else { kind };
+            let (format, given) = client.tokens();
+            let kind = if given == gl::HALF_FLOAT_OES { gl::HALF_FLOAT } else { given };
             let &(_, _, sized) =
                 ES_UPLOADS.iter().find(|row| (row.0, row.1) == (format, kind)).ok_or(mismatch)?;
             return if self.token == format {
@@ -292,8 +297,9 @@ impl InternalFormat {
                     matches!(kind, gl::FLOAT | gl::FLOAT_32_UNSIGNED_INT_24_8_REV)
                 } else {
                     matches!(
-                        kind,
-                        gl::BYTE
+                        given,
+                        gl::HALF_FLOAT
+                            | gl::BYTE
                             | gl::SHORT
                             | gl::UNSIGNED_SHORT
                             | gl::UNSIGNED_INT_10F_11F_11F_REV

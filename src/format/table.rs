@@ -11,6 +11,7 @@ const COMPRESSED_LUMINANCE_ALPHA_3DC_ATI: u32 = 0x8837;
 const DESKTOP: Traits = Traits::DESKTOP;
 const COMPATIBILITY: Traits = DESKTOP.union(Traits::COMPATIBILITY_ONLY);
 const GENERIC: Traits = DESKTOP.union(Traits::GENERIC_COMPRESSED);
+const OLD_GENERIC: Traits = GENERIC.union(COMPATIBILITY);
 /// In desktop GL, and in ES as a texture.
 const SAMPLED: Traits = DESKTOP.union(Traits::ES);
 /// In desktop GL, and in ES as a texture or a render target.
@@ -199,7 +200,7 @@ pub(super) static INTERNAL_FORMATS: &[InternalFormat] = &[
     // Depth and stencil.
     row(gl::DEPTH_COMPONENT16, Depth, &[D16Unorm], RENDERED, 0),
     row(gl::DEPTH_COMPONENT24, Depth, &[X8D24Unorm, D24UnormS8Uint, D32Sfloat], RENDERED, 0),
-    row(gl::DEPTH_COMPONENT32, Depth, &[X8D24Unorm, D24UnormS8Uint, D32Sfloat], RENDERED, 0),
+    row(gl::DEPTH_COMPONENT32, Depth, &[X8D24Unorm, D24UnormS8Uint, D32Sfloat], DESKTOP, 0),
     row(gl::DEPTH_COMPONENT32F, Depth, &[D32Sfloat, D32SfloatS8Uint], RENDERED, 0),
     row(gl::DEPTH24_STENCIL8, DepthStencil, &[D24UnormS8Uint, D32SfloatS8Uint], RENDERED, 0),
     row(gl::DEPTH32F_STENCIL8, DepthStencil, &[D32SfloatS8Uint, D24UnormS8Uint], RENDERED, 0),
@@ -208,6 +209,12 @@ pub(super) static INTERNAL_FORMATS: &[InternalFormat] = &[
     row(gl::STENCIL_INDEX4, Stencil, &[S8Uint, D24UnormS8Uint, D32SfloatS8Uint], DESKTOP, 0),
     row(gl::STENCIL_INDEX16, Stencil, &[S8Uint, D24UnormS8Uint, D32SfloatS8Uint], DESKTOP, 0),
     // Generic compressed.
+    row(gl::RGB_S3TC, Rgb, &[R8G8B8A8Unorm], OLD_GENERIC, 0),
+    row(gl::RGB4_S3TC, Rgb, &[R8G8B8A8Unorm], OLD_GENERIC, 0),
+    row(gl::RGBA_S3TC, Rgba, &[R8G8B8A8Unorm], OLD_GENERIC, 0),
+    row(gl::RGBA4_S3TC, Rgba, &[R8G8B8A8Unorm], OLD_GENERIC, 0),
+    row(gl::RGBA_DXT5_S3TC, Rgba, &[R8G8B8A8Unorm], OLD_GENERIC, 0),
+    row(gl::RGBA4_DXT5_S3TC, Rgba, &[R8G8B8A8Unorm], OLD_GENERIC, 0),
     row(gl::COMPRESSED_RED, Red, &[R8Unorm], GENERIC, 0),
     row(gl::COMPRESSED_RG, Rg, &[R8G8Unorm], GENERIC, 0),
     row(gl::COMPRESSED_RGB, Rgb, &[R8G8B8A8Unorm], GENERIC, 0),
@@ -300,7 +307,8 @@ pub(super) static ES_UPLOADS: &[(u32, u32, &[u32])] = &[
     (gl::RGB, gl::UNSIGNED_INT_2_10_10_10_REV, &[gl::RGB10, gl::RGB8, gl::RGB565]),
     (gl::RG, gl::UNSIGNED_BYTE, &[gl::RG8, gl::SRG8_EXT]),
     (gl::RED, gl::UNSIGNED_BYTE, &[gl::R8, gl::SR8_EXT]),
-    (gl::BGRA, gl::UNSIGNED_BYTE, &[gl::BGRA8_EXT]),
+    (gl::BGRA, gl::UNSIGNED_BYTE, &[gl::BGRA8_EXT, gl::RGBA, gl::RGBA8, gl::SRGB8_ALPHA8]),
+    (gl::BGR, gl::UNSIGNED_BYTE, &[gl::RGB8, gl::RGB, gl::SRGB8]),
     (gl::SRGB, gl::UNSIGNED_BYTE, &[gl::SRGB8]),
     (gl::SRGB_ALPHA, gl::UNSIGNED_BYTE, &[gl::SRGB8_ALPHA8]),
     (gl::RGBA, gl::BYTE, &[gl::RGBA8_SNORM]),
@@ -358,7 +366,7 @@ pub(super) static ES_UPLOADS: &[(u32, u32, &[u32])] = &[
     (gl::LUMINANCE_ALPHA, gl::HALF_FLOAT, &[gl::LUMINANCE_ALPHA16F_ARB]),
     (gl::LUMINANCE_ALPHA, gl::FLOAT, &[gl::LUMINANCE_ALPHA32F_ARB, gl::LUMINANCE_ALPHA16F_ARB]),
     (gl::DEPTH_COMPONENT, gl::UNSIGNED_SHORT, &[gl::DEPTH_COMPONENT16]),
-    (gl::DEPTH_COMPONENT, gl::UNSIGNED_INT, &[gl::DEPTH_COMPONENT24, gl::DEPTH_COMPONENT16, gl::DEPTH_COMPONENT32]),
+    (gl::DEPTH_COMPONENT, gl::UNSIGNED_INT, &[gl::DEPTH_COMPONENT24, gl::DEPTH_COMPONENT16]),
     (gl::DEPTH_COMPONENT, gl::FLOAT, &[gl::DEPTH_COMPONENT32F]),
     (gl::DEPTH_STENCIL, gl::UNSIGNED_INT_24_8, &[gl::DEPTH24_STENCIL8]),
     (gl::DEPTH_STENCIL, gl::FLOAT_32_UNSIGNED_INT_24_8_REV, &[gl::DEPTH32F_STENCIL8]),

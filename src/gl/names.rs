@@ -74,8 +74,19 @@ impl<T> Names<T> {
         while self.is_used(self.first_free) {
             self.first_free += 1;
         }
-        *self.slot_mut(self.first_free) = Slot::Reserved;
+        self.reserve_name(self.first_free);
         self.first_free
+    }
+
+    /// Takes a name that is known to be free, without an object.
+    pub fn reserve_name(&mut self, name: u32) {
+        *self.slot_mut(name) = Slot::Reserved;
+    }
+
+    /// The names that were generated or have an object.
+    pub fn names(&self) -> impl Iterator<Item = u32> {
+        let all = (0..self.dense.len() as u32).chain(self.sparse.keys().copied());
+        all.filter(|&name| self.is_used(name))
     }
 
     /// `glGen…`.

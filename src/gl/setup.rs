@@ -1,7 +1,7 @@
 //! What a context was made with and never changes: its API, features, limits and device.
 
 use super::{Api, Feature, Features, GlError, GlResult, Version};
-use crate::format::{ClientFormat, Dialect, Format, InternalFormat};
+use crate::format::{ClientFormat, Dialect, Format, InternalFormat, Numeric};
 use crate::{gpu, shader};
 
 /// The widest line and the largest point that emulation offers.
@@ -52,6 +52,13 @@ impl Setup {
     #[inline]
     pub fn capabilities(&self) -> &'static gpu::Capabilities {
         self.device.capabilities()
+    }
+
+    /// Whether a framebuffer may have the format, as far as the specification goes.
+    pub fn is_renderable(&self, internal: &InternalFormat) -> bool {
+        let needs_extension = self.features.is_es() && internal.numeric() == Numeric::Snorm;
+        internal.is_renderable(self.dialect())
+            && (!needs_extension || self.has(Feature::EXT_render_snorm))
     }
 
     /// Whose rules about formats apply.

@@ -47,7 +47,11 @@ impl Value {
             Self::Integers(values) => values[at],
             Self::Enums(values) => values[at].into(),
             Self::Floats(values) => values[at].round() as i64,
-            Self::Normalized(values) => (values[at].clamp(-1.0, 1.0) * f64::from(i32::MAX)) as i64,
+            Self::Normalized(values) => {
+                // To the nearest, and halves towards zero.
+                let scaled = values[at].clamp(-1.0, 1.0) * f64::from(i32::MAX);
+                (scaled.abs() - 0.5).ceil().copysign(scaled) as i64
+            }
         }
     }
 

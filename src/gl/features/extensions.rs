@@ -93,6 +93,7 @@ extensions! {
     EXT_compiled_vertex_array: 1996, LEGACY;
     EXT_texture: 1996, LEGACY;
     EXT_texture3D: 1996, LEGACY, es 20;
+    IBM_rasterpos_clip: 1996, LEGACY;
     EXT_draw_range_elements: 1997, LEGACY;
     EXT_packed_pixels: 1997, LEGACY;
     EXT_point_parameters: 1997, LEGACY;
@@ -104,6 +105,8 @@ extensions! {
     SGIS_texture_edge_clamp: 1997, LEGACY;
     SGIS_texture_lod: 1997, LEGACY;
     ARB_multitexture: 1998, LEGACY;
+    IBM_multimode_draw_arrays: 1998, GL;
+    IBM_texture_mirrored_repeat: 1998, LEGACY;
     ARB_multisample: 1999, LEGACY;
     ARB_texture_cube_map: 1999, LEGACY, es 20;
     ARB_texture_env_add: 1999, LEGACY;
@@ -115,15 +118,19 @@ extensions! {
     EXT_texture_env_add: 1999, LEGACY;
     EXT_texture_filter_anisotropic: 1999, GL | ES1 | ES20, [anisotropy];
     EXT_texture_lod_bias: 1999, LEGACY | ES1;
+    INGR_blend_func_separate: 1999, LEGACY;
     NV_blend_square: 1999, LEGACY;
     NV_light_max_exponent: 1999, LEGACY;
     NV_texgen_reflection: 1999, LEGACY;
     NV_texture_env_combine4: 1999, LEGACY;
+    S3_s3tc: 1999, LEGACY;
+    SUN_multi_draw_arrays: 1999, LEGACY;
     ARB_texture_border_clamp: 2000, LEGACY, es 20;
     ARB_texture_compression: 2000, LEGACY;
     EXT_texture_compression_s3tc: 2000, GL | ES20;
     EXT_texture_env_combine: 2000, LEGACY;
     EXT_texture_env_dot3: 2000, LEGACY;
+    MESA_window_pos: 2000, LEGACY;
     NV_packed_depth_stencil: 2000, GL;
     NV_texture_rectangle: 2000, LEGACY;
     ARB_depth_texture: 2001, LEGACY, es 20;
@@ -141,6 +148,7 @@ extensions! {
     NV_copy_depth_to_color: 2001, LEGACY;
     NV_depth_clamp: 2001, GL;
     NV_fog_distance: 2001, LEGACY;
+    APPLE_packed_pixels: 2002, LEGACY;
     ARB_draw_buffers: 2002, GL, es 20;
     ARB_fragment_program: 2002, LEGACY;
     ARB_fragment_shader: 2002, GL;
@@ -205,7 +213,7 @@ extensions! {
     OES_texture_3D: 2005, ES20;
     OES_texture_env_crossbar: 2005, ES1;
     OES_texture_float: 2005, ES20;
-    OES_texture_float_linear: 2005, ES20;
+    OES_texture_float_linear: 2005, ES20, [float32_filter];
     OES_texture_half_float: 2005, ES20;
     OES_texture_half_float_linear: 2005, ES20;
     OES_texture_mirrored_repeat: 2005, ES1;
@@ -250,6 +258,7 @@ extensions! {
     AMD_seamless_cubemap_per_texture: 2009, GL, [non_seamless_cube];
     AMD_shader_stencil_export: 2009, GL, [stencil_export];
     AMD_texture_texture4: 2009, GL;
+    APPLE_texture_max_level: 2009, ES1 | ES20;
     ARB_ES2_compatibility: 2009, GL, es 20;
     ARB_blend_func_extended: 2009, GL, es 20, [dual_source_blend];
     ARB_compatibility: 2009, LEGACY;
@@ -265,7 +274,7 @@ extensions! {
     ARB_seamless_cube_map: 2009, GL;
     ARB_shader_texture_lod: 2009, GL;
     ARB_sync: 2009, GL, es 30;
-    ARB_texture_buffer_object_rgb32: 2009, GL, es 31;
+    ARB_texture_buffer_object_rgb32: 2009, GL, es 31, [texel_buffer_rgb32];
     ARB_texture_cube_map_array: 2009, GL, es 31, [cube_array];
     ARB_texture_gather: 2009, GL, es 31;
     ARB_texture_multisample: 2009, GL, es 31;
@@ -303,6 +312,8 @@ extensions! {
     EXT_direct_state_access: 2010, LEGACY;
     EXT_frag_depth: 2010, ES20;
     EXT_shader_texture_lod: 2010, ES20;
+    EXT_vertex_attrib_64bit: 2010, GL, [float64];
+    NV_fbo_color_attachments: 2010, ES20;
     OES_EGL_image_external: 2010, ES20;
     OES_EGL_sync: 2010, ES1 | ES20;
     OES_vertex_array_object: 2010, ES1 | ES20;
@@ -326,6 +337,8 @@ extensions! {
     EXT_texture_rg: 2011, ES20;
     EXT_texture_storage: 2011, ES20;
     EXT_unpack_subimage: 2011, ES20;
+    NV_draw_buffers: 2011, ES20;
+    NV_read_buffer: 2011, ES20;
     NV_read_depth: 2011, ES20;
     NV_read_depth_stencil: 2011, ES20;
     NV_read_stencil: 2011, ES20;
@@ -333,6 +346,9 @@ extensions! {
     AMD_shader_trinary_minmax: 2012, GL;
     AMD_vertex_shader_layer: 2012, GL, [viewport_index_layer, geometry_shader];
     AMD_vertex_shader_viewport_index: 2012, GL, [viewport_index_layer, multi_viewport];
+    ANGLE_texture_compression_dxt3: 2012, GL | ES1 | ES20;
+    ANGLE_texture_compression_dxt5: 2012, GL | ES1 | ES20;
+    APPLE_sync: 2012, ES20;
     ARB_ES3_compatibility: 2012, GL, es 30;
     ARB_arrays_of_arrays: 2012, GL;
     ARB_clear_buffer_object: 2012, GL;
@@ -361,6 +377,9 @@ extensions! {
     NV_shader_atomic_float: 2012, GL, [atomic_float, fragment_stores];
     KHR_robustness: 2012, GL | ES20, [robust_buffer_access];
     KHR_texture_compression_astc_ldr: 2012, GL | ES20;
+    NV_generate_mipmap_sRGB: 2012, ES20;
+    NV_pack_subimage: 2012, ES20;
+    NV_pixel_buffer_object: 2012, ES20;
     OES_depth_texture_cube_map: 2012, ES20;
     OES_required_internalformat: 2012, ES1 | ES20;
     OES_surfaceless_context: 2012, ES1 | ES20;
@@ -380,6 +399,7 @@ extensions! {
     ARB_vertex_type_10f_11f_11f_rev: 2013, GL;
     EXT_color_buffer_float: 2013, ES30;
     EXT_conservative_depth: 2013, ES30;
+    EXT_debug_label: 2013, GL | ES20;
     EXT_sRGB_write_control: 2013, ES30;
     EXT_separate_shader_objects: 2013, ES20;
     EXT_shader_integer_mix: 2013, GL | ES30;
@@ -396,20 +416,23 @@ extensions! {
     ARB_texture_barrier: 2014, GL;
     ARB_transform_feedback_overflow_query: 2014, GL, [transform_feedback];
     EXT_base_instance: 2014, ES30, [indirect_first_instance];
+    EXT_compressed_ETC1_RGB8_sub_texture: 2014, ES1 | ES20;
     EXT_copy_image: 2014, ES30;
     EXT_draw_buffers_indexed: 2014, ES30, [independent_blend];
     EXT_draw_elements_base_vertex: 2014, ES20;
     EXT_geometry_point_size: 2014, ES31, [geometry_shader, geometry_point_size];
     EXT_geometry_shader: 2014, ES31, [geometry_shader, transform_feedback];
     EXT_gpu_shader5: 2014, ES31, [gather_extended];
+    EXT_multi_draw_indirect: 2014, ES31;
     EXT_polygon_offset_clamp: 2014, GL | ES20, [depth_bias_clamp];
     EXT_primitive_bounding_box: 2014, ES31;
+    EXT_render_snorm: 2014, ES30, [render_snorm];
     EXT_shader_implicit_conversions: 2014, ES31;
     EXT_shader_io_blocks: 2014, ES31;
     EXT_tessellation_point_size: 2014, ES31, [tessellation_shader, geometry_point_size];
     EXT_tessellation_shader: 2014, ES31, [tessellation_shader, transform_feedback];
     EXT_texture_border_clamp: 2014, ES20;
-    EXT_texture_buffer: 2014, ES31;
+    EXT_texture_buffer: 2014, ES31, [texel_buffer_rgb32];
     EXT_texture_cube_map_array: 2014, ES31, [cube_array];
     EXT_texture_norm16: 2014, ES31;
     EXT_texture_view: 2014, ES31;
@@ -436,7 +459,7 @@ extensions! {
     OES_tessellation_point_size: 2014, ES31, [tessellation_shader, geometry_point_size];
     OES_tessellation_shader: 2014, ES31, [tessellation_shader, transform_feedback];
     OES_texture_border_clamp: 2014, ES20;
-    OES_texture_buffer: 2014, ES31;
+    OES_texture_buffer: 2014, ES31, [texel_buffer_rgb32];
     OES_texture_cube_map_array: 2014, ES31, [cube_array];
     OES_texture_stencil8: 2014, ES31;
     OES_texture_storage_multisample_2d_array: 2014, ES31;
@@ -453,7 +476,7 @@ extensions! {
     ARB_texture_filter_minmax: 2015, GL, [filter_min_max];
     EXT_blend_func_extended: 2015, ES20, [dual_source_blend];
     EXT_buffer_storage: 2015, ES31;
-    EXT_float_blend: 2015, ES30;
+    EXT_float_blend: 2015, ES30, [float32_blend];
     EXT_texture_sRGB_R8: 2015, GL | ES30;
     EXT_texture_sRGB_RG8: 2015, GL | ES30;
     OES_EGL_image_external_essl3: 2015, ES30;
@@ -477,9 +500,12 @@ extensions! {
     KHR_parallel_shader_compile: 2017, GL | ES20;
     EXT_shader_group_vote: 2018, ES30, [subgroup_vote];
     EXT_EGL_image_storage: 2018, GL | ES30;
+    EXT_EGL_sync: 2019, GL;
     EXT_demote_to_helper_invocation: 2019, GL | ES30, [demote_to_helper];
     EXT_depth_clamp: 2019, ES20;
     EXT_texture_query_lod: 2019, ES30;
     KHR_shader_subgroup: 2019, GL | ES31, [subgroups, fragment_stores];
+    MESA_bgra: 2021, ES20;
+    MESA_sampler_objects: 2021, ES20;
     EXT_shader_clock: 2025, ES31, [shader_clock];
 }

@@ -51,7 +51,7 @@ pub static VERSIONS: &[VersionNeeds] = versions! {
     Gl31: false, 3, 1;
     Gl32: false, 3, 2, geometry_shader;
     Gl33: false, 3, 3, dual_source_blend, timestamps;
-    Gl40: false, 4, 0, tessellation_shader, sample_shading, cube_array, float64, gather_extended, geometry_streams;
+    Gl40: false, 4, 0, tessellation_shader, sample_shading, cube_array, float64, gather_extended, geometry_streams, texel_buffer_rgb32;
     Gl41: false, 4, 1, multi_viewport;
     Gl42: false, 4, 2, fragment_stores, storage_extended_formats, storage_write_without_format, indirect_first_instance;
     Gl43: false, 4, 3, robust_buffer_access;
@@ -61,7 +61,7 @@ pub static VERSIONS: &[VersionNeeds] = versions! {
     Es20: true, 2, 0;
     Es30: true, 3, 0;
     Es31: true, 3, 1;
-    Es32: true, 3, 2, transform_feedback,  geometry_shader, tessellation_shader, sample_shading, cube_array, independent_blend, gather_extended, fragment_stores, robust_buffer_access;
+    Es32: true, 3, 2, transform_feedback, geometry_shader, tessellation_shader, sample_shading, cube_array, independent_blend, gather_extended, fragment_stores, robust_buffer_access, texel_buffer_rgb32;
 };
 
 /// The highest version of each API on a device.

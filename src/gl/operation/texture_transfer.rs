@@ -12,8 +12,8 @@ use crate::gl::operation::texels::{Texels, allocate_storage, zeroed};
 use crate::gl::operation::transfer::{PixelSource, PixelTransfer};
 use crate::gl::state::render::Color;
 use crate::gl::state::surface::{Mapping, Surface, intersect, is_target_format};
-use crate::gl::state::texture::shader_scalar;
 use crate::gl::state::texture::{self, Clipped, Part, Target, TextureFormat, TextureImage, Volume};
+use crate::gl::state::texture::{Texture, shader_scalar};
 use crate::gl::state::{buffer, debug, framebuffer, pixel};
 use crate::gl::{Dirty, GlResult, Setup};
 use crate::gpu::{self, Filter, Rect};
@@ -85,6 +85,16 @@ impl TextureTransfer<'_> {
         ensure!(suits, InvalidOperation, "the format does not suit the texture");
         let destination =
             PixelTransfer!(self).pack_destination(client, size, dimensions, pixels, capacity)?;
+        if let Some(destination) = destination.as_ref().filter(|_| image.rim.is_some()) {
+            let inside = Texels!(self).read_texels(&image, Volume::whole(image.size))?;
+            let texels = image.crop_with_rim(&inside, clipped.with_border);
+            return PixelTransfer!(self).pack_from_bytes(
+                destination,
+                &texels,
+                format.plain(),
+                base,
+            );
+        }
         let (Some(destination), Some((device_image, region))) =
             (destination, image.locate(clipped.volume))
         else {
@@ -121,16 +131,21 @@ impl TextureTransfer<'_> {
 
     pub fn store_pixels(
         &mut self,
-        target: Target,
+        texture: &Texture,
         image: &TextureImage,
-        Clipped { volume, skipped }: Clipped,
+        Clipped { volume, skipped, with_border }: Clipped,
         source: Option<PixelSource>,
     ) -> GlResult {
+        let (target, format) = (texture.target(), image.format);
+        if let Some(source) = source.as_ref().filter(|_| image.rim.is_some()) {
+            let texels =
+                PixelTransfer!(self).unpack_to_vec(source, format.plain(), format.base())?;
+            self.keep_rim(texture, image, with_border, &texels);
+        }
         let (Some(source), Some((device_image, region))) = (source, image.locate(volume)) else {
             return Ok(());
         };
         let source = source.cropped(target.arrange(skipped), target.arrange(volume.size));
-        let format = image.format;
         if format.blocks().is_none() && format.storage == device_image.description().format {
             return PixelTransfer!(self).upload_pixels(
                 &source,
@@ -143,11 +158,32 @@ impl TextureTransfer<'_> {
         Texels!(self).write_texels(image, volume, &texels)
     }
 
+    /// Keeps the border texels of a box, and drops the copies that samplers made of the texture.
+    fn keep_rim(&mut self, texture: &Texture, image: &TextureImage, volume: Volume, texels: &[u8]) {
+        image.keep_rim(volume, texels);
+        drop(self.textures.change(texture, self.dirty));
+    }
+
     pub fn copy_read_buffer_to(
+        &mut self,
+        texture: &Texture,
+        image: &TextureImage,
+        clipped: Clipped,
+        corner: [i32; 2],
+    ) -> GlResult {
+        if image.rim.is_some() && !clipped.with_border.is_empty() {
+            let [width, height, _] = texture.target().arrange(clipped.with_border.size);
+            let texels = self.read_as_texels(image.format, corner, [width, height])?;
+            self.keep_rim(texture, image, clipped.with_border, &texels);
+        }
+        self.copy_inside_border(texture.target(), image, clipped, corner)
+    }
+
+    fn copy_inside_border(
         &mut self,
         target: Target,
         image: &TextureImage,
-        Clipped { volume, skipped }: Clipped,
+        Clipped { volume, skipped, .. }: Clipped,
         [x, y]: [i32; 2],
     ) -> GlResult {
         let Some((device_image, region)) = image.locate(volume) else { return Ok(()) };
@@ -155,7 +191,9 @@ impl TextureTransfer<'_> {
         let (x, y) = (x.saturating_add_unsigned(skipped[0]), y.saturating_add_unsigned(skipped[1]));
         let format = image.format;
         if format.blocks().is_some() || format.storage != device_image.description().format {
-            return self.copy_through_memory(image, volume, [x, y], [width, height]);
+            // The device cannot write the image in its own format.
+            let texels = self.read_as_texels(format, [x, y], [width, height])?;
+            return Texels!(self).write_texels(image, volume, &texels);
         }
         // Each row of the framebuffer is a layer of a one-dimensional array.
         let [to_x, to_y, first_layer] = region.offset;
@@ -174,15 +212,14 @@ impl TextureTransfer<'_> {
         Ok(())
     }
 
-    /// For an image that the device cannot write in its own format.
-    fn copy_through_memory(
+    /// A rectangle of the read buffer, as texels of a colour format.
+    fn read_as_texels(
         &mut self,
-        image: &TextureImage,
-        volume: Volume,
+        format: TextureFormat,
         corner: [i32; 2],
         [width, height]: [u32; 2],
-    ) -> GlResult {
-        let wide = match shader_scalar(image.format.internal.numeric()) {
+    ) -> GlResult<Vec<u8>> {
+        let wide = match shader_scalar(format.internal.numeric()) {
             crate::shader::ir::Scalar::Uint => (enums::RGBA32UI, Format::R32G32B32A32Uint),
             crate::shader::ir::Scalar::Int => (enums::RGBA32I, Format::R32G32B32A32Sint),
             _ => (enums::RGBA32F, Format::R32G32B32A32Sfloat),
@@ -190,13 +227,13 @@ impl TextureTransfer<'_> {
         let wide = TextureFormat { internal: self.setup.known_format(wide.0)?, storage: wide.1 };
         let mut scratch = TextureImage::new(wide, [width, height, 1]);
         scratch.place = Some(allocate_storage(self.setup, Target::D2, &scratch, 1)?);
-        self.copy_read_buffer_to(Target::D2, &scratch, scratch.everything(), corner)?;
+        self.copy_inside_border(Target::D2, &scratch, scratch.everything(), corner)?;
         let colors = Texels!(self).read_texels(&scratch, Volume::whole(scratch.size))?;
         let layout =
             |format: TextureFormat| Layout::stored(format.plain(), format.base(), Aspect::Color);
-        let mut texels = zeroed(compressed::image_size(image.format.plain(), volume.size))?;
-        Converter::new(layout(wide), layout(image.format)).row(&colors, &mut texels);
-        Texels!(self).write_texels(image, volume, &texels)
+        let mut texels = zeroed(compressed::image_size(format.plain(), scratch.size))?;
+        Converter::new(layout(wide), layout(format)).row(&colors, &mut texels);
+        Ok(texels)
     }
 
     /// Copies a rectangle of the read buffer to `offset` in one level of an image that holds

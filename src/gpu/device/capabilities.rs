@@ -86,6 +86,8 @@ capabilities! {
     float32_blend,
     /// Buffer textures of three 32-bit channels.
     texel_buffer_rgb32,
+    /// Signed normalised bytes can be drawn to, with blending.
+    render_snorm,
     texture_bc,
     texture_etc2,
     texture_astc,

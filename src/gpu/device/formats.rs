@@ -61,10 +61,15 @@ const TRIPLES: [Format; 3] =
     [Format::R32G32B32Sfloat, Format::R32G32B32Sint, Format::R32G32B32Uint];
 
 /// Capabilities that say that some formats all have a feature. Masking one hides that feature.
-const FORMAT_CAPABILITIES: [(&str, [Format; 3], FormatFeatures); 3] = [
+const FORMAT_CAPABILITIES: [(&str, [Format; 3], FormatFeatures); 4] = [
     ("float32_filter", FLOATS, FormatFeatures::LINEAR_FILTER),
     ("float32_blend", FLOATS, FormatFeatures::BLEND),
     ("texel_buffer_rgb32", TRIPLES, FormatFeatures::TEXEL_BUFFER),
+    (
+        "render_snorm",
+        [Format::R8Snorm, Format::R8G8Snorm, Format::R8G8B8A8Snorm],
+        FormatFeatures::BLEND,
+    ),
 ];
 
 pub fn vulkan_format(format: Format) -> vk::Format {
@@ -130,7 +135,7 @@ impl Formats {
 
     /// Sets the capabilities that follow from formats.
     pub fn fill_in(&self, has: &mut Capabilities) {
-        [has.float32_filter, has.float32_blend, has.texel_buffer_rgb32] =
+        [has.float32_filter, has.float32_blend, has.texel_buffer_rgb32, has.render_snorm] =
             FORMAT_CAPABILITIES.map(|(_, formats, feature)| {
                 formats
                     .iter()

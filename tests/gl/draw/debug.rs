@@ -98,3 +98,21 @@ fn a_call_with_no_context_does_nothing() {
         assert_eq!(glGetUniformLocation(1, c"name".as_ptr()), -1);
     }
 }
+
+#[test]
+fn the_older_label_commands_see_the_same_labels() {
+    let _gl = Gl::compatibility();
+    let name = buffer(ARRAY_BUFFER, &[0u8]);
+    let (mut length, mut text) = (0, [0u8; 8]);
+    unsafe {
+        glLabelObjectEXT(BUFFER_OBJECT_EXT, name, 0, c"mesh".as_ptr());
+        glGetObjectLabel(BUFFER, name, 8, &mut length, text.as_mut_ptr().cast());
+        assert_eq!(&text[..length as usize], b"mesh");
+        glGetObjectLabelEXT(BUFFER_OBJECT_EXT, name, 3, &mut length, text.as_mut_ptr().cast());
+        assert_eq!(&text[..length as usize], b"me");
+        glLabelObjectEXT(TEXTURE, name, 0, c"none".as_ptr());
+        expect_error(INVALID_OPERATION);
+        glLabelObjectEXT(BUFFER, name, 0, null());
+        expect_error(INVALID_ENUM);
+    }
+}

@@ -13,7 +13,7 @@ use crate::support::*;
 const MEMORY_WORDS: usize = 1 << 20;
 
 /// Commands that would keep or follow a pointer that we made up, or never end.
-const UNSAFE_TO_GUESS: [&str; 13] = [
+const UNSAFE_TO_GUESS: [&str; 14] = [
     "PixelStoref",
     "Callback",
     "ShaderSource",
@@ -21,6 +21,7 @@ const UNSAFE_TO_GUESS: [&str; 13] = [
     "UniformIndices",
     "CreateShaderProgram",
     "MultiDrawElements",
+    "MultiModeDraw",
     "Include",
     "EGLImage",
     "ClientWait",

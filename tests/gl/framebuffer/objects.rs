@@ -105,3 +105,35 @@ fn an_oversized_renderbuffer_is_refused() {
     expect_error(INVALID_VALUE);
     expect_status(FRAMEBUFFER_COMPLETE);
 }
+
+#[test]
+fn only_framebuffers_of_the_old_extension_are_shared() {
+    let first = Gl::compatibility();
+    let (private, shared) = (color_framebuffer(RGBA8, 0), generate(glGenFramebuffersEXT));
+    unsafe { glBindFramebufferEXT(FRAMEBUFFER, shared) };
+    attach_renderbuffer(COLOR_ATTACHMENT0, RGBA8, 0);
+    clear_to([0.0, 1.0, 0.0, 1.0]);
+    unsafe { glFinish() };
+
+    let api = tachylite::winsys::egl::enums::OPENGL_API;
+    let second = Gl::with(api, &[], first.context).expect("a sharing context");
+    unsafe {
+        assert_eq!([private, shared].map(|name| glIsFramebuffer(name)), [0, 1]);
+        assert!(![private, shared].contains(&generate(glGenFramebuffersEXT)));
+        glBindFramebufferEXT(FRAMEBUFFER, shared);
+        assert_eq!(glCheckFramebufferStatus(FRAMEBUFFER), FRAMEBUFFER_COMPLETE);
+        expect_all(GREEN_PIXEL);
+        attach_renderbuffer(COLOR_ATTACHMENT0, RGBA8, 0);
+        clear_to([0.0, 0.0, 1.0, 1.0]);
+        glFinish();
+
+        first.make_current();
+        glBindFramebufferEXT(FRAMEBUFFER, shared);
+        expect_all([0, 0, 255]);
+        glBindFramebufferEXT(FRAMEBUFFER, 0);
+        second.make_current();
+        glDeleteFramebuffersEXT(1, &shared);
+        first.make_current();
+        assert_eq!([private, shared].map(|name| glIsFramebuffer(name)), [1, 0]);
+    }
+}

@@ -150,3 +150,48 @@ fn a_depth_buffer_that_was_never_asked_for() {
         }
     });
 }
+
+#[test]
+fn a_draw_from_buffers_that_are_still_mapped() {
+    in_both_modes(|lenient| {
+        let _gl = Gl::compatibility();
+        buffer(ARRAY_BUFFER, &[0f32; 6]);
+        buffer(ELEMENT_ARRAY_BUFFER, &[0u16, 1, 2]);
+        unsafe {
+            glVertexPointer(2, FLOAT, 0, null());
+            glEnableClientState(VERTEX_ARRAY);
+            glColor3f(0.0, 1.0, 0.0);
+            glMapBuffer(ELEMENT_ARRAY_BUFFER, READ_ONLY);
+            let corners = glMapBuffer(ARRAY_BUFFER, WRITE_ONLY).cast::<[f32; 6]>();
+            corners.write([-1.0, -1.0, 3.0, -1.0, -1.0, 3.0]);
+            glDrawElements(TRIANGLES, 3, UNSIGNED_SHORT, null());
+        }
+        expect_error(if lenient { NO_ERROR } else { INVALID_OPERATION });
+        expect_all(if lenient { GREEN_PIXEL } else { BLACK });
+    });
+}
+
+#[test]
+fn a_blit_between_depth_formats() {
+    use crate::framebuffer::{attach_renderbuffer, bind_new_framebuffer, expect_depth, stencil_at};
+    in_both_modes(|lenient| unsafe {
+        let _gl = Gl::compatibility();
+        let source = bind_new_framebuffer();
+        attach_renderbuffer(DEPTH_STENCIL_ATTACHMENT, DEPTH32F_STENCIL8, 0);
+        glClearBufferfi(DEPTH_STENCIL, 0, 0.25, 7);
+        for (point, format) in
+            [(DEPTH_ATTACHMENT, DEPTH_COMPONENT), (DEPTH_STENCIL_ATTACHMENT, DEPTH24_STENCIL8)]
+        {
+            let destination = bind_new_framebuffer();
+            attach_renderbuffer(point, format, 0);
+            glClearBufferfi(DEPTH_STENCIL, 0, 1.0, 0);
+            glBindFramebuffer(READ_FRAMEBUFFER, source);
+            let mask = DEPTH_BUFFER_BIT | STENCIL_BUFFER_BIT;
+            glBlitFramebuffer(0, 0, SIZE, SIZE, 0, 0, SIZE, SIZE, mask, NEAREST);
+            expect_error(if lenient { NO_ERROR } else { INVALID_OPERATION });
+            glBindFramebuffer(READ_FRAMEBUFFER, destination);
+            expect_depth(3, 3, if lenient { 0.25 } else { 1.0 });
+        }
+        assert_eq!(stencil_at(3, 3), if lenient { 7 } else { 0 });
+    });
+}

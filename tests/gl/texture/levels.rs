@@ -82,7 +82,7 @@ fn automatic_mipmaps_follow_every_change() {
 }
 
 #[test]
-fn a_border_counts_in_the_size_and_is_not_sampled() {
+fn a_border_counts_in_the_size_and_is_not_repeated() {
     let _gl = Gl::compatibility();
     unfiltered_texture();
     let mut texels = [RED_TEXEL; 9];

@@ -1,6 +1,7 @@
 //! Textures, samplers and image units.
 
 mod compressed;
+mod es;
 mod images;
 mod levels;
 mod sampling;

@@ -222,3 +222,77 @@ fn a_query_sees_the_bias_of_a_texture_with_one_level() {
     draw_lookup(400, "sampler2D", "textureQueryLod(image, at).y / 4.0");
     expect_all([128; 3]);
 }
+
+/// A green texture of `side` texels inside a border that is red on the left and blue elsewhere.
+fn define_bordered(level: i32, side: i32) {
+    let full = side + 2;
+    let texel = |at: i32| match [at % full, at / full] {
+        [0, _] => RED_TEXEL,
+        inside if inside.iter().all(|at| (1..=side).contains(at)) => GREEN_TEXEL,
+        _ => BLUE_TEXEL,
+    };
+    let texels: Vec<_> = (0..full * full).map(texel).collect();
+    let pixels = texels.as_ptr().cast();
+    unsafe {
+        glTexImage2D(TEXTURE_2D, level, RGBA as i32, full, full, 1, RGBA, UNSIGNED_BYTE, pixels)
+    };
+    assert_eq!(read_level(TEXTURE_2D, level), texels);
+}
+
+#[test]
+fn border_texels_are_sampled_in_place_of_the_border_colour() {
+    let _gl = Gl::compatibility();
+    let expect_at = |arguments: &str, color: [u8; 3]| {
+        draw_lookup(120, "sampler2D", &format!("texture2D(image, {arguments})"));
+        expect_all(color);
+    };
+    new_texture(TEXTURE_2D);
+    (0..4).for_each(|level| define_bordered(level, 8 >> level));
+    set(TEXTURE_MIN_FILTER, LINEAR_MIPMAP_NEAREST);
+    set(TEXTURE_WRAP_S, CLAMP);
+    expect_at("vec2(-3.0, 0.5)", [128, 128, 0]);
+    expect_at("vec2(1.0, 0.0)", [0, 128, 128]);
+    expect_at("vec2(0.5, 0.0)", GREEN_PIXEL);
+    set(TEXTURE_MIN_LOD, 2);
+    expect_at("vec2(0.0, 0.5)", [128, 128, 0]);
+    set(TEXTURE_MIN_LOD, 0);
+
+    set(TEXTURE_WRAP_T, CLAMP_TO_BORDER);
+    expect_at("vec2(0.5, 9.0)", [0, 0, 255]);
+    let white = [[255u8; 4]; 8];
+    unsafe {
+        glTexSubImage2D(TEXTURE_2D, 0, 0, 8, 8, 1, RGBA, UNSIGNED_BYTE, white.as_ptr().cast())
+    };
+    expect_at("vec2(0.5, 9.0)", [255; 3]);
+    unsafe { glCopyTexSubImage2D(TEXTURE_2D, 0, -1, -1, 0, 0, 10, 1) };
+    expect_at("vec2(0.5, -9.0)", [255; 3]);
+}
+
+#[test]
+fn an_unsized_depth_texture_of_es_2_may_be_filtered() {
+    let Some(_gl) = Gl::es(2, 0) else { return };
+    new_texture(TEXTURE_2D);
+    set(TEXTURE_MIN_FILTER, LINEAR);
+    use_program(
+        "attribute vec4 position; void main() { gl_Position = position; }",
+        "uniform sampler2D image; void main() { gl_FragColor = texture2D(image, vec2(0.5)); }",
+    );
+    let far = [u16::MAX];
+    for (internal, color) in [(DEPTH_COMPONENT, [255; 3]), (DEPTH_COMPONENT16, BLACK)] {
+        unsafe {
+            glTexImage2D(
+                TEXTURE_2D,
+                0,
+                internal as i32,
+                1,
+                1,
+                0,
+                DEPTH_COMPONENT,
+                UNSIGNED_SHORT,
+                far.as_ptr().cast(),
+            )
+        };
+        draw_quad();
+        expect_all(color);
+    }
+}

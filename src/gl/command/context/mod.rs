@@ -33,7 +33,7 @@ pub struct Shared {
     pub(super) syncs: query::Syncs,
     pub(super) programs: program::Shared,
     pub(super) textures: Arc<texture::Shared>,
-    pub(super) framebuffers: framebuffer::Shared,
+    pub(super) framebuffers: Arc<framebuffer::Shared>,
     pub(super) assembly: assembly::Shared,
     pub(super) lists: Mutex<Lists>,
 }
@@ -117,7 +117,7 @@ impl Context {
             vertex: vertex::State::new(&setup),
             programs: program::State::new(&setup),
             textures: texture::State::new(&setup, shared.textures.clone()),
-            framebuffers: framebuffer::State::new(&setup),
+            framebuffers: framebuffer::State::new(&setup, shared.framebuffers.clone()),
             pixel: pixel::State::new(&setup),
             queries: Default::default(),
             feedback: Default::default(),

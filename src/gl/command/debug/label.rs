@@ -2,8 +2,9 @@
 
 use super::MAX_LABEL_LENGTH;
 use crate::client::{In, Out};
+use crate::enums;
 use crate::gl::command::query::sync_name;
-use crate::gl::{Context, GlResult};
+use crate::gl::{Context, Features, GlEnum, GlError, GlResult};
 
 gl_enum! {
     pub enum ObjectKind {
@@ -20,6 +21,25 @@ gl_enum! {
         Framebuffer = FRAMEBUFFER,
         List = DISPLAY_LIST if Compatibility,
     }
+}
+
+/// `EXT_debug_label` has its own names for most kinds of object.
+fn older_kind(token: u32, features: &Features) -> GlResult<ObjectKind> {
+    let newer = match token {
+        enums::BUFFER_OBJECT_EXT => enums::BUFFER,
+        enums::SHADER_OBJECT_EXT => enums::SHADER,
+        enums::PROGRAM_OBJECT_EXT => enums::PROGRAM,
+        enums::VERTEX_ARRAY_OBJECT_EXT => enums::VERTEX_ARRAY,
+        enums::QUERY_OBJECT_EXT => enums::QUERY,
+        enums::PROGRAM_PIPELINE_OBJECT_EXT => enums::PROGRAM_PIPELINE,
+        enums::TEXTURE
+        | enums::FRAMEBUFFER
+        | enums::RENDERBUFFER
+        | enums::SAMPLER
+        | enums::TRANSFORM_FEEDBACK => token,
+        _ => return Err(GlError::bad_enum(token, "kind of object")),
+    };
+    ObjectKind::parse(newer, features)
 }
 
 type Visitor<'a> = &'a mut dyn FnMut(&mut Vec<u8>);
@@ -84,7 +104,7 @@ impl Context {
         let surface = match kind {
             ObjectKind::Texture => {
                 let texture = self.textures.shared.textures.lock().get(name).cloned();
-                texture.and_then(|texture| texture.attachment(0, None)).map(|(surface, _)| surface)
+                texture.and_then(|texture| texture.lock().image(0, 0)?.surface())
             }
             ObjectKind::Renderbuffer => self.renderbuffer(name).and_then(|found| found.surface()),
             _ => None,
@@ -93,6 +113,36 @@ impl Context {
             surface.image.set_label(text);
         }
         Ok(())
+    }
+
+    #[doc(alias = "glLabelObjectEXT")]
+    pub fn label_object_ext(
+        &mut self,
+        kind: u32,
+        name: u32,
+        length: usize,
+        label: In<u8>,
+    ) -> GlResult {
+        let kind = older_kind(kind, &self.setup.features)?;
+        let text = label
+            .string_of_length(if length == 0 { -1 } else { length as i32 })
+            .unwrap_or_default();
+        let labelled = self.visit_label(kind, name, &mut |label| text.clone_into(label));
+        labelled.map_err(|_| error!(InvalidOperation, "{name} names no {kind:?}"))
+    }
+
+    #[doc(alias = "glGetObjectLabelEXT")]
+    pub fn get_object_label_ext(
+        &mut self,
+        kind: u32,
+        name: u32,
+        capacity: usize,
+        length: Out<i32>,
+        text: Out<u8>,
+    ) -> GlResult {
+        let kind = older_kind(kind, &self.setup.features)?;
+        let written = self.get_object_label(kind, name, capacity, length, text);
+        written.map_err(|_| error!(InvalidOperation, "{name} names no {kind:?}"))
     }
 
     #[doc(alias = "glObjectPtrLabel")]

@@ -5,6 +5,7 @@
 
 mod compute;
 mod indirect;
+mod modes;
 
 use crate::client::In;
 use crate::gl::operation::draw::{Call, Drawing, IndexKind, Indices, VertexFetch};
@@ -236,7 +237,11 @@ impl Context {
     ) -> GlResult {
         self.multi_draw(mode, &counts.slice(draws)?, |id, call| {
             let draw = Draw { base_vertex: bases.get(id).unwrap_or(0), ..call.draw };
-            Ok(Call { indices: Some(Indices { kind, pointer: indices.get(id)? }), draw, ..call })
+            Ok(Call {
+                indices: Some(Indices { kind, pointer: indices.pointer(id)? }),
+                draw,
+                ..call
+            })
         })
     }
 

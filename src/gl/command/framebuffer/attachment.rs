@@ -7,7 +7,7 @@ use crate::client::In;
 use crate::enums;
 use crate::gl::state::framebuffer::color_attachment_index;
 use crate::gl::state::framebuffer::{Attachment, DEPTH_SLOT, FramebufferRef, STENCIL_SLOT};
-use crate::gl::state::texture::Target;
+use crate::gl::state::texture::{Target, max_texture_size};
 use crate::gl::{Context, Feature, GlEnum, GlError, GlResult, Setup};
 
 const CUBE_FACES: std::ops::RangeInclusive<u32> =
@@ -70,7 +70,8 @@ impl Context {
                 .find(name)
                 .ok_or_else(|| error!(InvalidOperation, "{name} names no texture"))?;
             let layer = choose_layer(context, texture.target())?;
-            let levels = texture.target().max_levels(&context.capabilities().limits);
+            let most = texture.target().max_levels(&context.capabilities().limits);
+            let levels = texture.immutable_levels().unwrap_or(most);
             ensure!((level as u32) < levels, InvalidValue, "level {level} is not below {levels}");
             Ok(Some(Attachment::Texture { texture, level: level as u32, layer }))
         })
@@ -233,11 +234,10 @@ impl Context {
 }
 
 fn checked_layer(setup: &Setup, target: Target, layer: i32) -> GlResult<Option<u32>> {
-    let limits = &setup.capabilities().limits;
     let limit = match target {
-        Target::D3 => limits.image_size_3d,
+        Target::D3 => max_texture_size(setup, target)[2],
         Target::Cube => 6,
-        _ => limits.image_layers,
+        _ => setup.capabilities().limits.image_layers,
     };
     ensure!((layer as u32) < limit, InvalidValue, "layer {layer} is not below {limit}");
     Ok(Some(layer as u32))

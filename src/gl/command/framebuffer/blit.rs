@@ -188,12 +188,15 @@ fn check_blit_formats(
             && (identical || !es || source.samples() == 0)
     } else {
         let both_have_depth = from.base.has_depth() && to.base.has_depth();
-        !both_have_depth || (from_bits.depth, from.numeric()) == (to_bits.depth, to.numeric())
+        let same_depth = (from_bits.depth, from.numeric()) == (to_bits.depth, to.numeric());
+        // NVIDIA's driver converts depth, and programs that were tested only there rely on it.
+        !both_have_depth || same_depth || crate::config::settings().lenient
     };
+    let hint = if aspect == Aspect::Color { "" } else { "; --lenient converts it" };
     ensure!(
         matches,
         InvalidOperation,
-        "{} cannot be blitted to {}",
+        "{} cannot be blitted to {}{hint}",
         enums::name(from.token),
         enums::name(to.token)
     );

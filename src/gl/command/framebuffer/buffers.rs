@@ -18,7 +18,7 @@ impl Context {
     }
 
     #[doc(alias = "gl{,NamedFramebuffer}DrawBuffers")]
-    #[doc(alias = "glFramebufferDrawBuffersEXT")]
+    #[doc(alias = "glFramebufferDrawBuffersEXT", alias = "glDrawBuffersNV")]
     pub fn draw_buffers(
         &mut self,
         framebuffer: FramebufferRef,
@@ -63,7 +63,7 @@ impl Context {
     }
 
     #[doc(alias = "gl{,NamedFramebuffer}ReadBuffer")]
-    #[doc(alias = "glFramebufferReadBufferEXT")]
+    #[doc(alias = "glFramebufferReadBufferEXT", alias = "glReadBufferNV")]
     pub fn read_buffer(&mut self, framebuffer: FramebufferRef, buffer: u32) -> GlResult {
         let bound = matches!(framebuffer, FramebufferRef::Bound(_));
         let name = self.framebuffers.name_of(if bound {
@@ -72,7 +72,7 @@ impl Context {
             framebuffer
         })?;
         self.framebuffers.check_color_buffer(name, Role::Read, buffer, &self.setup)?;
-        self.framebuffers.get_mut(name).read_buffer = buffer;
+        self.framebuffers.edit_read_state(name).read_buffer = buffer;
         Ok(())
     }
 }

@@ -3,42 +3,55 @@
 use crate::client::{In, Out};
 use crate::enums;
 use crate::gl::operation::targets::{Incomplete, Targeting};
-use crate::gl::state::framebuffer::{Framebuffer, FramebufferDefault, FramebufferRef};
+use crate::gl::state::framebuffer::{FramebufferDefault, FramebufferRef};
 use crate::gl::state::framebuffer::{FramebufferTarget, Role};
 use crate::gl::{Context, Dirty, Feature, GlResult, Setup};
 
 impl Context {
     #[doc(alias = "glGenFramebuffers{,OES}")]
     pub fn gen_framebuffers(&mut self, count: usize, names: Out<u32>) {
-        self.framebuffers.objects.generate(count, names);
+        if !names.is_null() {
+            (0..count).for_each(|index| names.set(index, self.framebuffers.reserve()));
+        }
     }
 
     #[doc(alias = "glCreateFramebuffers")]
-    pub fn create_framebuffers(&mut self, count: usize, names: Out<u32>) {
-        self.framebuffers.objects.create(count, names, |_| Framebuffer::default());
+    pub fn create_framebuffers(&mut self, count: usize, names: Out<u32>) -> GlResult {
+        for index in 0..if names.is_null() { 0 } else { count } {
+            let name = self.framebuffers.reserve();
+            self.framebuffers.make(name, false, false)?;
+            names.set(index, name);
+        }
+        Ok(())
     }
 
     #[doc(alias = "glDeleteFramebuffers{,OES}")]
     pub fn delete_framebuffers(&mut self, count: usize, names: In<u32>) -> GlResult {
         for &name in names.slice(count)?.iter().filter(|&&name| name != 0) {
-            self.framebuffers.edit(name, &mut self.dirty);
-            self.framebuffers.objects.remove(name);
-            self.framebuffers.bound =
-                self.framebuffers.bound.map(|bound| if bound == name { 0 } else { bound });
+            self.framebuffers.delete(name, &mut self.dirty);
         }
         Ok(())
     }
 
     #[doc(alias = "glIsFramebuffer{,OES}")]
-    pub fn is_framebuffer(&self, name: u32) -> bool {
+    pub fn is_framebuffer(&mut self, name: u32) -> bool {
+        self.framebuffers.refresh(name);
         self.framebuffers.objects.get(name).is_some()
     }
 
-    #[doc(alias = "glBindFramebuffer{,EXT,OES}")]
+    /// A framebuffer that this command makes belongs to the share group.
+    #[doc(alias = "glBindFramebufferEXT")]
+    pub fn bind_shared_framebuffer(&mut self, target: FramebufferTarget, name: u32) -> GlResult {
+        if name != 0 {
+            self.framebuffers.make(name, self.has(Feature::Core), true)?;
+        }
+        self.bind_framebuffer(target, name)
+    }
+
+    #[doc(alias = "glBindFramebuffer{,OES}")]
     pub fn bind_framebuffer(&mut self, target: FramebufferTarget, name: u32) -> GlResult {
         if name != 0 {
-            let generated_only = self.has(Feature::Core);
-            self.framebuffers.objects.get_or_make(name, generated_only, Framebuffer::default)?;
+            self.framebuffers.make(name, self.has(Feature::Core), false)?;
         }
         if target != FramebufferTarget::Read {
             if name != self.framebuffers.bound(Role::Draw) || self.shares_objects() {

@@ -105,7 +105,7 @@ impl Context {
             "the parameter must be GL_SAMPLE_POSITION"
         );
         let samples = Targeting!(self).draw_samples();
-        ensure!(index < samples.max(1), InvalidValue, "sample {index} is not below {samples}");
+        ensure!(index < samples, InvalidValue, "sample {index} is not below {samples}");
         let digits = samples
             .checked_sub(2)
             .and_then(|first| SAMPLE_POSITIONS.get((first + index) as usize))

@@ -125,9 +125,10 @@ impl Context {
     ) -> GlResult {
         let renderbuffer = self.find_renderbuffer(renderbuffer)?;
         let dialect = self.setup.dialect();
+        let takes_unsized = if dialect == Dialect::Es { format == enums::BGRA } else { format > 4 };
         let internal = InternalFormat::find(format, dialect)
-            .filter(|internal| internal.is_renderable(dialect))
-            .filter(|internal| internal.is_sized() || (dialect != Dialect::Es && format > 4))
+            .filter(|internal| self.setup.is_renderable(internal))
+            .filter(|internal| internal.is_sized() || takes_unsized)
             .ok_or_else(|| GlError::bad_enum(format, "renderable format"))?;
         let largest = max_renderbuffer_size(&self.setup);
         let size = [width as u32, height as u32];

@@ -273,4 +273,5 @@ pub static UNIT_QUERIES: &[Query] = unit_queries! {
 pub static SWITCHES: &[Switch] = switches! {
     NORMALIZE if FixedFunction => legacy.transform.normalize, FIXED_FUNCTION;
     RESCALE_NORMAL if FixedFunction => legacy.transform.rescale_normal, FIXED_FUNCTION;
+    RASTER_POSITION_UNCLIPPED_IBM if IBM_rasterpos_clip => legacy.transform.raster_unclipped, FIXED_FUNCTION;
 };

@@ -16,7 +16,10 @@ impl Context {
         let mut point = Batch::default();
         point.push(&[position.values.map(f32::to_bits)]);
         point.finish_run(Mode::Points);
-        let volume = Diversion!(self).clip_volume();
+        let mut volume = Diversion!(self).clip_volume();
+        if self.legacy.transform.raster_unclipped {
+            volume.remove_sides();
+        }
         let processed = Drawing!(self).process_vertices(&point)?;
         let Some(vertex) = processed.vertices.first().filter(|vertex| volume.contains(vertex))
         else {
@@ -36,14 +39,14 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glWindowPos#{s,i,f,d}{,v}")]
+    #[doc(alias = "glWindowPos#{s,i,f,d}{,v}", alias = "glWindowPos#{s,i,f,d}{,v}MESA")]
     pub fn window_pos(&mut self, position: Floats) {
-        let [x, y, z, _] = position.values;
+        let [x, y, z, w] = position.values;
         let [near, far] = self.viewport.depth_ranges[0].map(|depth| depth as f32);
         let has_distance = self.legacy.fog.distance() == FogDistance::Coordinate;
         self.legacy.set_raster_position(RasterPosition {
             valid: true,
-            window: Vec4::new(x, y, near + z.clamp(0.0, 1.0) * (far - near), 1.0),
+            window: Vec4::new(x, y, near + z.clamp(0.0, 1.0) * (far - near), w),
             color: Drawing!(self).vertex_color(self.vertex.current_color()),
             secondary_color: Drawing!(self)
                 .vertex_color(self.vertex.current(slot::SECONDARY_COLOR)),

@@ -44,7 +44,7 @@ impl Context {
         };
         let size = value.float()?;
         ensure!(size >= 0.0, InvalidValue, "the size {size} is negative");
-        self.dirty.store(field, size, NUMBERS);
+        self.dirty.store(field, size, NUMBERS | Dirty::VARIANT);
         Ok(())
     }
 
@@ -160,7 +160,7 @@ pub static QUERIES: &[Query] = queries! {
     SUBPIXEL_BITS => |c| c.capabilities().limits.subpixel_bits,
     SAMPLE_COVERAGE_VALUE => |c| c.multisample.coverage_value,
     SAMPLE_COVERAGE_INVERT => |c| c.multisample.coverage_invert,
-    SAMPLE_MASK_VALUE if ARB_texture_multisample => |c, word| *at(&[c.multisample.mask_value], word)?,
+    SAMPLE_MASK_VALUE if ARB_texture_multisample => |c, word| *at(&[c.multisample.mask_value as i32], word)?,
     MAX_SAMPLE_MASK_WORDS if ARB_texture_multisample => |_| 1,
     MIN_SAMPLE_SHADING_VALUE if ARB_sample_shading => |c| c.multisample.min_shading,
     LINE_WIDTH => |c| c.line.width,

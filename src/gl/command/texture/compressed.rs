@@ -256,8 +256,7 @@ impl Context {
         data: In<u8>,
     ) -> GlResult {
         let (texture, part) = self.textures.select_sub_image(subject, sides.len(), &self.setup)?;
-        let is_whole_only =
-            token == enums::ETC1_RGB8_OES || paletted_format(&self.setup, token).is_some();
+        let is_whole_only = paletted_format(&self.setup, token).is_some();
         ensure!(!is_whole_only, InvalidOperation, "{} has no sub-images", enums::name(token));
         let internal = specific_compressed_format(&self.setup, token)?;
         let image = defined_image(&self.setup, &texture, part, level)?;

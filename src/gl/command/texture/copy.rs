@@ -67,7 +67,7 @@ impl Context {
         Targeting!(self).check_copy(image.format)?;
         Targeting!(self).check_copy_sizes(internal)?;
         let image = Texels!(self).define_image(&texture, part, level, image)?;
-        TextureTransfer!(self).copy_read_buffer_to(target, &image, image.everything(), corner)?;
+        TextureTransfer!(self).copy_read_buffer_to(&texture, &image, image.everything(), corner)?;
         Texels!(self).follow_base_level(&texture, part, level)
     }
 
@@ -128,7 +128,7 @@ impl Context {
             (texture.target(), defined_image(&self.setup, &texture, part, level)?);
         let clipped = image.clip_to_blocks(target.arrange(pad(offset, 0)), target.arrange(size))?;
         Targeting!(self).check_copy(image.format)?;
-        TextureTransfer!(self).copy_read_buffer_to(target, &image, clipped, corner)?;
+        TextureTransfer!(self).copy_read_buffer_to(&texture, &image, clipped, corner)?;
         Texels!(self).follow_base_level(&texture, part, level)
     }
 }

@@ -203,7 +203,7 @@ fn supported_resource(
     }
     let features = setup.format_features(format.storage);
     let targets = FormatFeatures::COLOR_TARGET | FormatFeatures::DEPTH_STENCIL_TARGET;
-    let is_renderable = internal.is_renderable(setup.dialect()) && features.intersects(targets);
+    let is_renderable = setup.is_renderable(internal) && features.intersects(targets);
     let is_es30_integer =
         internal.is_integer() && setup.features.is_es() && !setup.has(Feature::Es31);
     let has_samples = shape.is_multisample() && !is_es30_integer;

@@ -177,7 +177,7 @@ impl Context {
             self.setup.known_format(token)?
         };
         ensure!(
-            internal.is_renderable(self.setup.dialect()),
+            self.setup.is_renderable(internal),
             InvalidEnum,
             "{} is not renderable",
             enums::name(token)

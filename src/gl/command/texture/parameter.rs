@@ -8,7 +8,7 @@ use crate::gl::{Context, Feature, Features, GlEnum, GlError, GlResult, Params, P
 fn check_name(name: u32, features: &Features) -> GlResult {
     use Feature::*;
     let needs: &[Feature] = match name {
-        TEXTURE_BASE_LEVEL | TEXTURE_MAX_LEVEL | TEXTURE_IMMUTABLE_LEVELS => &[Desktop, Es30],
+        TEXTURE_BASE_LEVEL | TEXTURE_IMMUTABLE_LEVELS => &[Desktop, Es30],
         TEXTURE_SWIZZLE_R..=TEXTURE_SWIZZLE_A => &[ARB_texture_swizzle],
         TEXTURE_SWIZZLE_RGBA | TEXTURE_TARGET => &[Desktop],
         DEPTH_TEXTURE_MODE | TEXTURE_PRIORITY | TEXTURE_RESIDENT => &[Compatibility],

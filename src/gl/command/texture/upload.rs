@@ -1,5 +1,7 @@
 //! `glTexImage`, `glTexSubImage` and `glGenerateMipmap`.
 
+use std::sync::Arc;
+
 use crate::client::In;
 use crate::enums;
 use crate::format::{ClientFormat, Dialect, InternalFormat};
@@ -51,7 +53,8 @@ pub(super) fn new_image(
     let is_plain = border[0] == 0 || format.blocks().is_none();
     ensure!(is_plain, InvalidOperation, "a compressed image has no border");
     let size = [0, 1, 2].map(|axis| size[axis] - 2 * border[axis]);
-    Ok(TextureImage { border, ..TextureImage::new(format, size) })
+    let rim = (border[0] != 0 && format.base().is_color()).then(Arc::default);
+    Ok(TextureImage { border, rim, ..TextureImage::new(format, size) })
 }
 
 impl Context {
@@ -148,7 +151,9 @@ impl Context {
         ensure!(is_offered, InvalidValue, "ES 1.1 has no depth or stencil textures");
         let format =
             choose_format(&self.setup, uploaded_format(&self.setup, internal, client)?, target);
-        let image = new_image(&self.setup, target, format, size, border)?;
+        let mut image = new_image(&self.setup, target, format, size, border)?;
+        image.is_unsized =
+            self.setup.features.is_es() && !internal.is_sized() && format.internal.is_sized();
         format.check_encodable()?;
         let mut source = None;
         if image_fits(&self.setup, target, part, level, &image)? && part != Part::Proxy {
@@ -156,7 +161,7 @@ impl Context {
         }
 
         let image = Texels!(self).define_image(&texture, part, level, image)?;
-        TextureTransfer!(self).store_pixels(target, &image, image.everything(), source)?;
+        TextureTransfer!(self).store_pixels(&texture, &image, image.everything(), source)?;
         Texels!(self).follow_base_level(&texture, part, level)
     }
 
@@ -232,7 +237,7 @@ impl Context {
         let clipped = image.clip_to_blocks(target.arrange(pad(offset, 0)), target.arrange(size))?;
         image.format.check_encodable()?;
         let source = PixelTransfer!(self).unpack_source(client, size, sides.len(), pixels)?;
-        TextureTransfer!(self).store_pixels(target, &image, clipped, source)?;
+        TextureTransfer!(self).store_pixels(&texture, &image, clipped, source)?;
         Texels!(self).follow_base_level(&texture, part, level)
     }
 
@@ -240,25 +245,31 @@ impl Context {
     pub fn generate_mipmap(&mut self, texture: Subject) -> GlResult {
         let texture = self.textures.select_whole(texture, Target::has_mipmaps, &self.setup)?;
         let state = texture.lock();
-        let Some((base, levels)) = state.base_and_levels() else {
-            let is_missing = state.level(state.parameters.base_level).is_none();
-            let must_exist = state.target.is_cube() || self.setup.features.is_es();
+        let (base, levels) = match state.base_and_levels() {
+            Some((base, levels)) => (Some(base.clone()), levels),
+            // An image with no texels has nothing to fill, but its format still counts.
+            None => (state.level(state.parameters.base_level).cloned(), 0..0),
+        };
+        let filters_floats = state.filters_floats;
+        drop(state);
+        let is_es = self.setup.features.is_es();
+        let Some(base) = base else {
+            let must_exist = texture.target().is_cube() || is_es;
             ensure!(
-                !is_missing || !must_exist,
+                !must_exist,
                 InvalidOperation,
                 "the base level is undefined, or its faces differ"
             );
             return Ok(());
         };
-        let (base, dialect) = (base.clone(), self.setup.dialect());
-        drop(state);
         let internal = base.format.internal;
-        let suits_es =
-            !internal.is_sized() || internal.base.is_legacy() || internal.is_renderable(dialect);
-        let is_allowed = can_filter(&base)
-            && (!self.setup.features.is_es() || (suits_es && internal.base.is_color()));
+        let suits_es = internal.base.is_color()
+            && (filters_floats || !internal.is_float32())
+            && (!internal.is_sized()
+                || internal.base.is_legacy()
+                || self.setup.is_renderable(internal));
         ensure!(
-            is_allowed,
+            can_filter(&base) && (!is_es || suits_es),
             InvalidOperation,
             "{} has no generated mipmaps",
             enums::name(internal.token)

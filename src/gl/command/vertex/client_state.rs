@@ -294,7 +294,7 @@ impl Context {
         let stride = if stride == 0 { 4 * u32::from(layout.iter().sum::<u8>()) } else { stride };
         let coordinates = Attribute::tex_coord(self.vertex.client_unit);
         let attributes = [coordinates, Attribute::COLOR, Attribute::NORMAL, Attribute::POSITION];
-        let mut pointer = pointer;
+        let mut pointer = Pointer::from(pointer);
         for (attribute, &words) in attributes.into_iter().zip(layout) {
             if words > 0 {
                 let (size, kind) = if words == 1 {
@@ -308,7 +308,7 @@ impl Context {
                     size,
                     kind,
                     stride,
-                    pointer.into(),
+                    pointer,
                 )?;
             }
             self.enable_array(ArraySubject::Bound, attribute.index(), words > 0)?;

@@ -43,6 +43,12 @@ pub struct Pointer {
     address: usize,
 }
 
+impl Pointer {
+    pub fn skip_bytes(self, bytes: usize) -> Self {
+        Self { memory: self.memory.skip_bytes(bytes), address: self.address.wrapping_add(bytes) }
+    }
+}
+
 impl From<In<u8>> for Pointer {
     #[inline]
     fn from(memory: In<u8>) -> Self {

@@ -92,13 +92,13 @@ impl Targeting<'_> {
             || images.iter().enumerate().filter_map(|(slot, image)| Some((slot, image.as_ref()?)));
         let Some((_, first)) = present().next() else { return self.without_attachments(name) };
         let same_size_needed = self.setup.features.is_es() && !self.setup.has(Feature::Es30);
-        for (slot, Attached { surface, .. }) in present() {
+        for (slot, Attached { surface, may_be_target, .. }) in present() {
             let suits = match slot {
                 DEPTH_SLOT => surface.internal.base.has_depth(),
                 STENCIL_SLOT => surface.internal.base.has_stencil(),
                 _ => surface.internal.base.is_color(),
             };
-            let renderable = suits && surface.internal.is_renderable(self.setup.dialect());
+            let renderable = suits && *may_be_target && self.setup.is_renderable(surface.internal);
             check(
                 renderable,
                 enums::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,

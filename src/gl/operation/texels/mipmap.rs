@@ -1,6 +1,7 @@
 //! Generating mipmaps, on the device where it can filter the format.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Texels;
 use super::blocks::zeroed;
@@ -93,7 +94,9 @@ impl Texels<'_> {
         };
         for (step, level) in (0..).zip(levels.clone()).skip(1) {
             for &part in &parts {
-                let image = TextureImage { size: target.shrink(size, step), place: None, ..*base };
+                let rim = base.rim.as_ref().map(|_| Arc::default());
+                let image =
+                    TextureImage { size: target.shrink(size, step), place: None, rim, ..*base };
                 self.define_image(texture, part, level, image)?;
             }
         }

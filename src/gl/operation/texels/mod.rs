@@ -3,6 +3,7 @@
 mod blocks;
 mod clear;
 mod mipmap;
+mod rim;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -151,7 +152,9 @@ impl Texels<'_> {
             self.orphan_images(texture)?;
             return self.define_image(texture, part, level, TextureImage { place: None, ..image });
         }
-        self.textures.shared.note_emulation(image.format.holds_depth_as_float());
+        self.textures
+            .shared
+            .note_emulation(image.format.holds_depth_as_float() || image.rim.is_some());
         self.textures.change(texture, self.dirty).set_image(
             level,
             face,
@@ -176,7 +179,7 @@ impl Texels<'_> {
                 texture,
                 part,
                 index / faces,
-                TextureImage { format, place: None, ..old },
+                TextureImage { format, place: None, ..old.clone() },
             )?;
             if format == old.format {
                 self.copy_contents(&old, &new)?;
@@ -297,6 +300,7 @@ impl Texels<'_> {
         let image = |level, face| TextureImage {
             size: target.shrink(base.size, level),
             place: base.place.as_ref().map(|place: &Place| place.offset(level, face)),
+            rim: None,
             ..*base
         };
         self.textures.shared.note_emulation(base.format.holds_depth_as_float());

@@ -11,7 +11,8 @@ use crate::gl::operation::texels::Texels;
 use crate::gl::state::legacy;
 use crate::gl::state::texture::{
     self, CachedSampling, DepthMode, Reduction, Resources, SamplerState, SrgbDecode, Target,
-    Texture, TextureFormat, TextureImage, TextureState, Usage, Wrap, shader_scalar,
+    Texture, TextureFormat, TextureImage, TextureState, Usage, Wrap, max_texture_size,
+    shader_scalar,
 };
 use crate::gl::{Dirty, GlResult, Setup};
 use crate::gpu::{self, AddressMode, Aspects, ColorBits, Filter, FormatFeatures};
@@ -66,7 +67,9 @@ impl UnitBinder<'_> {
             return key.set_buffer_swizzle(index, state.buffer.swizzle());
         }
         let sampler = self.textures.sampler_state(unit, &state);
-        for axis in 0..target.axes() {
+        let doubled = state.doubled_axes(&sampler, max_texture_size(self.setup, target));
+        for (axis, doubled) in doubled.into_iter().enumerate().take(target.axes()) {
+            key.doubled[axis] |= u32::from(doubled) << index;
             if sampler.wrap[axis] == Wrap::Clamp && sampler.blends_border(target) {
                 key.clamp[axis] |= 1 << index;
             }
@@ -184,12 +187,19 @@ impl UnitBinder<'_> {
         state: &mut TextureState,
         usage: Usage,
     ) -> GlResult {
-        let sampler = self.textures.sampler_state(unit, state);
+        let mut sampler = self.textures.sampler_state(unit, state);
         let mut resources = None;
         if let Some((_, levels)) = state.complete_levels(&sampler) {
             Texels!(self).gather_levels(texture, state, levels.clone())?;
-            if let Some(base) = state.image(levels.start, 0) {
-                resources = sampling_resources(self.setup, state, base, levels, &sampler, usage)?;
+            let doubled = state.doubled_axes(&sampler, max_texture_size(self.setup, state.target));
+            if let Some(mut base) = state.image(levels.start, 0).cloned() {
+                if doubled.contains(&true) {
+                    base.place = Texels!(self).doubled_copy(state, levels.clone(), doubled)?;
+                }
+                for axis in (0..3).filter(|&axis| doubled[axis]) {
+                    sampler.wrap[axis] = Wrap::Repeat;
+                }
+                resources = sampling_resources(self.setup, state, &base, levels, &sampler, usage)?;
             }
         }
         state.samplings.truncate(CACHED_SAMPLINGS - 1);
@@ -260,7 +270,7 @@ fn sampling_resources(
         && (!shader_type.shadow || aspects == Aspects::DEPTH);
     let Some(place) = base.place.as_ref().filter(|_| matches) else { return Ok(None) };
     let skips_decode = sampler.srgb_decode == SrgbDecode::Skip;
-    let swizzle = state.view_swizzle(format, shader_type.shadow);
+    let swizzle = state.view_swizzle(base, format, shader_type.shadow);
     let view = place.storage.image.view(&gpu::ViewDescription {
         kind: target.view_kind(),
         format: if skips_decode { format.storage.to_linear() } else { format.storage },

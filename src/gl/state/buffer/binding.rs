@@ -77,7 +77,7 @@ impl State {
         let Some(buffer) = &self.bound[target as usize] else {
             bail!(InvalidOperation, "no {target:?} buffer is bound")
         };
-        buffer.check_unmapped()?;
+        buffer.store().check_drawable(buffer.name)?;
         ensure!(
             offset.saturating_add(size) <= buffer.size(),
             InvalidOperation,

@@ -45,6 +45,17 @@ impl Store {
         self.mapping.as_ref().is_some_and(|mapping| !mapping.is_persistent())
     }
 
+    /// Refuses a draw from a mapped buffer. Desktop drivers draw from it, and programs rely on that.
+    #[inline]
+    pub fn check_drawable(&self, name: u32) -> GlResult {
+        ensure!(
+            !self.is_mapped() || crate::config::settings().lenient,
+            InvalidOperation,
+            "buffer {name} is mapped; --lenient draws from it"
+        );
+        Ok(())
+    }
+
     pub fn checked_range(&self, offset: usize, length: usize) -> GlResult<Range<usize>> {
         let (end, size) = (offset.saturating_add(length), self.storage.size());
         ensure!(end <= size, InvalidValue, "bytes {offset} to {end} pass the end, which is {size}");

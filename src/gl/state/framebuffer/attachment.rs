@@ -31,6 +31,7 @@ pub enum Attachment {
 /// The image behind an attachment, with what completeness asks about it.
 pub struct Attached {
     pub surface: Surface,
+    pub may_be_target: bool,
     pub fixed_sample_locations: bool,
     /// The texture's target, if all its layers are attached.
     pub layered: Option<Target>,
@@ -43,19 +44,22 @@ impl Attachment {
             Self::Renderbuffer(renderbuffer) => {
                 return Some(Attached {
                     surface: renderbuffer.surface()?,
+                    may_be_target: true,
                     fixed_sample_locations: true,
                     layered: None,
                 });
             }
             Self::Texture { texture, level, layer } => (texture, *level, *layer),
         };
-        let (mut surface, fixed_sample_locations) = texture.attachment(level, layer)?;
+        let image = texture.attachment(level, layer)?;
+        let mut surface = image.surface()?;
         if let Some(layer) = layer.filter(|_| texture.target() != Target::Cube) {
             surface = (layer < surface.layers).then(|| surface.layer(layer))?;
         }
         Some(Attached {
             surface,
-            fixed_sample_locations,
+            may_be_target: image.may_be_target(),
+            fixed_sample_locations: image.fixed_sample_locations,
             layered: layer.is_none().then(|| texture.target()),
         })
     }

@@ -111,7 +111,7 @@ impl State {
     pub fn restore_read_buffer(&mut self, buffer: u32, setup: &Setup) {
         let name = self.bound(Role::Read);
         if self.check_color_buffer(name, Role::Read, buffer, setup).is_ok() {
-            self.get_mut(name).read_buffer = buffer;
+            self.edit_read_state(name).read_buffer = buffer;
         }
     }
 }

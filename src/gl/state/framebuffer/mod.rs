@@ -8,6 +8,7 @@ mod buffers;
 mod drawable;
 mod formats;
 mod object;
+mod sharing;
 mod targets;
 
 use std::sync::Arc;
@@ -25,7 +26,7 @@ pub use targets::{ColorTarget, Targets};
 
 use crate::gl::state::render::Color;
 use crate::gl::state::surface::Surface;
-use crate::gl::{GlResult, Names, Setup};
+use crate::gl::{Feature, GlResult, Names, Setup};
 use crate::{enums, gpu};
 
 pub const MAX_COLOR_ATTACHMENTS: usize = gpu::MAX_COLOR_TARGETS;
@@ -33,6 +34,8 @@ pub const MAX_COLOR_ATTACHMENTS: usize = gpu::MAX_COLOR_TARGETS;
 #[derive(Default)]
 pub struct Shared {
     pub renderbuffers: Mutex<Names<Arc<Renderbuffer>>>,
+    /// The latest state of each shared framebuffer, and the names of the others.
+    framebuffers: Mutex<Names<Box<Framebuffer>>>,
 }
 
 /// Which of the two framebuffer bindings is meant. They differ for the default framebuffer, whose
@@ -46,6 +49,9 @@ pub enum Role {
 pub struct State {
     /// How many an object has.
     color_attachments: u32,
+    shared: Arc<Shared>,
+    /// Whether the context has `EXT_framebuffer_object`.
+    shares_names: bool,
     pub objects: Names<Framebuffer>,
     /// Holds only the draw and read buffers: the images are the drawables'.
     pub default: Framebuffer,
@@ -62,8 +68,10 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(setup: &Setup) -> Self {
+    pub fn new(setup: &Setup, shared: Arc<Shared>) -> Self {
         Self {
+            shared,
+            shares_names: setup.has(Feature::EXT_framebuffer_object),
             color_attachments: setup.limits.max_draw_buffers,
             objects: Names::default(),
             default: Framebuffer::with_buffer(enums::NONE),
@@ -87,10 +95,6 @@ impl State {
     /// The framebuffer of a name that is known to be valid. Zero is the default one.
     pub fn get(&self, name: u32) -> &Framebuffer {
         self.objects.get(name).unwrap_or(&self.default)
-    }
-
-    pub fn get_mut(&mut self, name: u32) -> &mut Framebuffer {
-        self.objects.get_mut(name).unwrap_or(&mut self.default)
     }
 
     /// Whether the role's framebuffer is a window with samples that the program did not ask for.

@@ -3,7 +3,7 @@
 use super::attachment::{Attachment, SLOTS};
 use super::{MAX_COLOR_ATTACHMENTS, Role, State};
 use crate::enums;
-use crate::gl::{Argument, Dirty, Enum, ExtName, Features, GlEnum, GlResult};
+use crate::gl::{Argument, Enum, ExtName, Features, GlEnum, GlResult};
 
 gl_enum! {
     pub enum FramebufferTarget {
@@ -63,7 +63,10 @@ impl Argument<ExtName> for FramebufferRef {
     }
 }
 
+#[derive(Clone)]
 pub struct Framebuffer {
+    /// Whether sharing contexts have it too.
+    pub(super) is_shared: bool,
     pub attachments: [Option<Attachment>; SLOTS],
     pub draw_buffers: [u32; MAX_COLOR_ATTACHMENTS],
     pub read_buffer: u32,
@@ -83,6 +86,7 @@ impl Framebuffer {
         let mut draw_buffers = [enums::NONE; MAX_COLOR_ATTACHMENTS];
         draw_buffers[0] = buffer;
         Self {
+            is_shared: false,
             attachments: Default::default(),
             draw_buffers,
             read_buffer: buffer,
@@ -98,6 +102,7 @@ impl State {
             FramebufferRef::Bound(role) => Ok(self.bound(role)),
             FramebufferRef::Named(0) | FramebufferRef::NamedOrNew(0) => Ok(0),
             FramebufferRef::Named(name) => {
+                self.refresh(name);
                 ensure!(
                     self.objects.get(name).is_some(),
                     InvalidOperation,
@@ -106,7 +111,7 @@ impl State {
                 Ok(name)
             }
             FramebufferRef::NamedOrNew(name) => {
-                self.objects.get_or_make(name, false, Framebuffer::default)?;
+                self.make(name, false, false)?;
                 Ok(name)
             }
         }
@@ -117,13 +122,5 @@ impl State {
         let name = self.name_of(framebuffer)?;
         ensure!(name != 0, InvalidOperation, "the default framebuffer cannot be changed");
         Ok(name)
-    }
-
-    /// A framebuffer that is about to change.
-    pub fn edit(&mut self, name: u32, dirty: &mut Dirty) -> &mut Framebuffer {
-        if name == self.bound(Role::Draw) {
-            *dirty |= Dirty::FRAMEBUFFER;
-        }
-        self.get_mut(name)
     }
 }

@@ -73,9 +73,12 @@ impl TextureState {
         let internal = base.format.internal;
         let is_nearest = sampler.mag_filter == MagFilter::Nearest
             && matches!(sampler.min_filter, MinFilter::Nearest | MinFilter::NearestMipmapNearest);
-        let is_plain_depth = internal.base.has_depth() && sampler.compare_mode == CompareMode::None;
+        let is_plain_depth = internal.base.has_depth()
+            && !base.is_unsized
+            && sampler.compare_mode == CompareMode::None;
         let needs_nearest = internal.is_integer()
             || self.samples_stencil(internal.base)
+            || (!self.filters_floats && internal.is_float32())
             || (self.is_es3 && is_plain_depth && !internal.is_filterable(Dialect::Es));
         if needs_nearest && !is_nearest && !crate::config::settings().lenient {
             return None;

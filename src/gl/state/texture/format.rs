@@ -68,7 +68,7 @@ pub fn suits_target(internal: &InternalFormat, target: Target) -> bool {
     let blocks = internal.storage[0];
     match target {
         Target::D2 | Target::Cube => true,
-        _ if internal.token == enums::ETC1_RGB8_OES => false,
+
         Target::D3 if internal.is_compressed() => {
             (Format::Bc6hUfloat..=Format::Bc7Srgb).contains(&blocks)
                 || blocks >= Format::Astc4x4Unorm

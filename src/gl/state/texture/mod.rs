@@ -10,6 +10,7 @@ mod format;
 mod image_unit;
 mod object;
 mod parameter;
+mod rim;
 mod sampler;
 mod sampling;
 mod storage;

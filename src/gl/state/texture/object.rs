@@ -11,6 +11,7 @@ use super::State;
 use super::buffer::BufferRange;
 use super::format::TextureFormat;
 use super::parameter::Parameters;
+use super::rim::Rim;
 use super::sampling::CachedSampling;
 use super::storage::{Place, Storage};
 use super::target::{CUBE_FACES, Part, Target};
@@ -41,6 +42,8 @@ impl Volume {
 pub struct Clipped {
     pub volume: Volume,
     pub skipped: [u32; 3],
+    /// The command's whole box, counted from the corner of the border.
+    pub with_border: Volume,
 }
 
 /// One level of a texture, or one face of a level.
@@ -49,8 +52,12 @@ pub struct TextureImage {
     pub format: TextureFormat,
     /// Without the border.
     pub size: [u32; 3],
-    /// Border texels are accepted and dropped, as no device samples them.
+    /// The width of the border on each axis.
     pub border: [u32; 3],
+    /// The border's texels, if it has a width and the image holds colours.
+    pub rim: Option<Arc<Rim>>,
+    /// Whether ES gave it no sized format. It then follows the rules of ES 2's extensions, not ES 3's.
+    pub is_unsized: bool,
     /// 0 unless the texture is multisampled.
     pub samples: u32,
     pub fixed_sample_locations: bool,
@@ -60,14 +67,32 @@ pub struct TextureImage {
 
 impl TextureImage {
     pub fn new(format: TextureFormat, size: [u32; 3]) -> Self {
-        Self { format, size, border: [0; 3], samples: 0, fixed_sample_locations: true, place: None }
+        Self {
+            format,
+            size,
+            border: [0; 3],
+            rim: None,
+            is_unsized: false,
+            samples: 0,
+            fixed_sample_locations: true,
+            place: None,
+        }
     }
 
     pub fn is_like(&self, other: &Self) -> bool {
         let facts = |image: &Self| {
             (image.format, image.size, image.border, image.samples, image.fixed_sample_locations)
         };
-        facts(self) == facts(other)
+        facts(self) == facts(other) && self.is_unsized == other.is_unsized
+    }
+
+    /// False for the unsized formats that ES 2's extensions add as textures only.
+    pub fn may_be_target(&self) -> bool {
+        let internal = self.format.internal;
+        let is_wide = internal.is_float32();
+        !self.is_unsized
+            || !(is_wide || internal.token == crate::enums::RGB10_A2)
+            || crate::config::settings().lenient
     }
 
     pub fn size_with_border(&self) -> [u32; 3] {
@@ -76,7 +101,8 @@ impl TextureImage {
 
     /// The whole image with its border, as a command would give it.
     pub fn everything(&self) -> Clipped {
-        Clipped { volume: Volume::whole(self.size), skipped: self.border }
+        let with_border = Volume::whole(self.size_with_border());
+        Clipped { volume: Volume::whole(self.size), skipped: self.border, with_border }
     }
 
     /// Checks a command's box against the image, and against its blocks if it is compressed.
@@ -96,6 +122,8 @@ impl TextureImage {
             clipped.volume.offset[axis] = first as u32;
             clipped.volume.size[axis] = (end.clamp(0, side) - first) as u32;
             clipped.skipped[axis] = (first - start).max(0) as u32;
+            clipped.with_border.offset[axis] = (start + border) as u32;
+            clipped.with_border.size[axis] = size[axis];
         }
         Ok(clipped)
     }
@@ -160,6 +188,8 @@ pub struct TextureState {
     pub target: Target,
     /// Whether ES's rules of completeness apply.
     pub is_es3: bool,
+    /// Whether a linear filter on 32-bit floats is allowed.
+    pub filters_floats: bool,
     pub parameters: Parameters,
     /// Face after face, level after level.
     pub images: Vec<Option<TextureImage>>,
@@ -219,6 +249,8 @@ impl Texture {
         let state = Mutex::new(TextureState {
             target,
             is_es3: features.has(Feature::Es30),
+            filters_floats: features
+                .has_any(&[Feature::Desktop, Feature::OES_texture_float_linear]),
             parameters: Parameters::new(target, features),
             images: Vec::new(),
             immutable: None,
@@ -269,13 +301,17 @@ impl Texture {
         }
     }
 
-    /// A face of a cube map, or with `None` a whole level, and whether its sample locations are
-    /// fixed. It is `None` if there are no texels.
-    pub fn attachment(&self, level: u32, face: Option<u32>) -> Option<(Surface, bool)> {
+    /// A face of a cube map, or with `None` a whole level, for a framebuffer.
+    pub fn attachment(&self, level: u32, face: Option<u32>) -> Option<TextureImage> {
         self.was_attached.store(true, Relaxed);
         let face = face.filter(|_| self.target == Target::Cube);
-        let image = self.lock().part(level, face.map_or(Part::Whole, Part::Face))?;
-        Some((image.surface()?, image.fixed_sample_locations))
+        let mut state = self.lock();
+        let image = state.part(level, face.map_or(Part::Whole, Part::Face))?;
+        if image.rim.is_some() {
+            // A sampling may hold a copy of the texels, which draws are about to change.
+            state.samplings.clear();
+        }
+        Some(image)
     }
 }
 

@@ -5,11 +5,11 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::State;
 use super::format::TextureFormat;
-use super::object::TextureState;
+use super::object::{TextureImage, TextureState};
 use super::parameter::Swizzle;
 use super::sampler::{MagFilter, SamplerState, Wrap};
 use super::target::Target;
-use crate::format::Numeric;
+use crate::format::{BaseFormat, Numeric};
 use crate::gpu::{self, AddressMode, ColorBits, Filter};
 use crate::shader::ir::{Scalar, TextureType};
 
@@ -70,14 +70,19 @@ impl SamplerState {
 
 impl TextureState {
     /// The format's own swizzle or the depth mode, then the program's.
-    pub fn view_swizzle(&self, format: TextureFormat, is_shadow: bool) -> [gpu::Swizzle; 4] {
+    pub fn view_swizzle(
+        &self,
+        image: &TextureImage,
+        format: TextureFormat,
+        is_shadow: bool,
+    ) -> [gpu::Swizzle; 4] {
         use gpu::Swizzle::{Alpha, Blue, Green, One, Red, Zero};
         let is_depth = format.base().has_depth() && !self.samples_stencil(format.base());
         // The shader applies the depth mode to the result of a comparison.
-        let shown = if is_depth && !is_shadow {
-            self.parameters.depth_mode.base_format()
-        } else {
-            format.base()
+        let shown = match is_depth && !is_shadow {
+            true if image.is_unsized => BaseFormat::Luminance,
+            true => self.parameters.depth_mode.base_format(),
+            false => format.base(),
         };
         let stored = shown
             .swizzle(format.storage)

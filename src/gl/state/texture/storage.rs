@@ -104,6 +104,15 @@ pub fn crop(format: Format, size: [u32; 3], bytes: &[u8], volume: Volume) -> Vec
     rows(format, size, volume).map(|row| &bytes[row]).collect::<Vec<_>>().concat()
 }
 
+/// The reverse of [`crop`].
+pub fn paste(format: Format, size: [u32; 3], bytes: &mut [u8], volume: Volume, mut given: &[u8]) {
+    for row in rows(format, size, volume) {
+        let (first, rest) = given.split_at(row.len());
+        bytes[row].copy_from_slice(first);
+        given = rest;
+    }
+}
+
 impl TextureImage {
     /// Calls `access` with the kept blocks of the whole level, its size, and where a box lies in it.
     fn with_kept_blocks(
@@ -129,13 +138,9 @@ impl TextureImage {
         blocks
     }
 
-    pub fn keep_blocks(&self, volume: Volume, mut blocks: &[u8]) {
+    pub fn keep_blocks(&self, volume: Volume, blocks: &[u8]) {
         self.with_kept_blocks(volume, |format, size, kept, volume| {
-            for row in rows(format, size, volume) {
-                let (given, rest) = blocks.split_at(row.len());
-                kept[row].copy_from_slice(given);
-                blocks = rest;
-            }
+            paste(format, size, kept, volume, blocks)
         });
     }
 }

@@ -44,6 +44,8 @@ struct Findings {
     profiles: Vec<String>,
     variables: Vec<String>,
     unreached: Vec<Unreached>,
+    /// The features that the device lacks and that have a fallback, each with what happens instead.
+    emulated: BTreeMap<&'static str, &'static str>,
     /// The workarounds in force, each with the driver's fault.
     quirks: BTreeMap<&'static str, &'static str>,
     /// What was wrong with the test picture, if anything.
@@ -58,6 +60,23 @@ fn unreached(device: &'static Device) -> Vec<Unreached> {
         missing: features::missing(row.needs, device.capabilities()),
     })
     .collect()
+}
+
+/// Reads the manual's tables of fallbacks, so that the two cannot disagree. In each row the first
+/// cell has capabilities between backticks, and the second says what stands in for them.
+fn emulated(device: &'static Device) -> BTreeMap<&'static str, &'static str> {
+    let mut sections = include_str!("../../docs/devices.md").split("\n## ");
+    let section = sections.find(|section| section.starts_with("Features with a fallback"));
+    let features = device.capabilities().features();
+    let mut emulated = BTreeMap::new();
+    for row in section.unwrap_or_default().lines() {
+        let mut cells = row.split('|').skip(1);
+        let (Some(names), Some(instead)) = (cells.next(), cells.next()) else { continue };
+        for name in names.split('`').filter(|name| features.contains(&(name, false))) {
+            emulated.insert(name, instead.trim());
+        }
+    }
+    emulated
 }
 
 fn quirks(device: &'static Device) -> BTreeMap<&'static str, &'static str> {
@@ -78,6 +97,7 @@ impl Doctor {
             profiles: shown(profile::files().into_iter().filter(|path| path.exists()).collect()),
             variables: TABLE.iter().filter_map(|setting| variable(setting.variable())).collect(),
             unreached: Device::get().map(unreached).unwrap_or_default(),
+            emulated: Device::get().map(emulated).unwrap_or_default(),
             quirks: Device::get().map(quirks).unwrap_or_default(),
             picture_problem: self.draw().err().map(|error| error.to_string()),
         };
@@ -115,6 +135,10 @@ impl Findings {
                 missing => say!("  {version}: the Vulkan driver lacks {}", missing.join(", ")),
             }
         }
+        if !self.emulated.is_empty() {
+            say!("\nFeatures that this device lacks, and what happens instead:");
+        }
+        self.emulated.iter().for_each(|(name, instead)| say!("  {name}: {instead}"));
         if !self.quirks.is_empty() {
             say!("\nFaults of this Vulkan driver that are worked around (--quirks=0 stops that):");
         }

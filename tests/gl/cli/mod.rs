@@ -121,13 +121,15 @@ fn doctor_names_missing_features_and_the_library_in_use() {
         TACHYLITE,
         "doctor",
         "--json",
-        "--mask-vulkan=geometry_shader",
+        "--mask-vulkan=tessellation_shader,logic_op",
     ]));
     assert_eq!(findings["picture_problem"], Value::Null);
     assert_eq!(
         findings["unreached"][0],
-        serde_json::json!({ "version": "OpenGL 3.2", "missing": ["geometry_shader"] })
+        serde_json::json!({ "version": "OpenGL 4.0", "missing": ["tessellation_shader"] })
     );
+    let emulated = findings["emulated"].as_object().unwrap();
+    assert!(emulated.contains_key("logic_op") && !emulated.contains_key("clip_distance"));
     assert_eq!(
         [&findings["loaded"][0]["provider"], &findings["loaded"][0]["found_by"]],
         ["Tachylite", "LD_LIBRARY_PATH"]

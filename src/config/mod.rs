@@ -10,7 +10,7 @@ pub mod cache;
 pub mod games;
 pub mod paths;
 pub mod profile;
-pub mod value;
+mod value;
 
 use crate::log;
 use std::ffi::OsStr;
@@ -104,6 +104,16 @@ settings! {
     samples: Option<u8> = None, "N" in 0..=64;
     /// Brighten the picture by this gamma; 1 changes nothing
     gamma: Option<f32> = None, "G" in 0.1..=10.0;
+    /// Filter mipmapped textures with at least this degree of anisotropy
+    anisotropy: Option<u8> = None, "N" in 1..=16;
+    /// The vendor that programs are told, for those that choose their path by it
+    vendor: Option<String> = None, "TEXT";
+    /// The renderer that programs are told
+    renderer: Option<String> = None, "TEXT";
+    /// Extensions that programs and their shaders are not told about
+    hide_extensions: Vec<String> = Vec::new(), "NAME,...";
+    /// The size of video memory that programs are told, in MiB
+    video_memory: Option<u64> = None, "MIB" in 1..=2_097_151;
     /// Keep compiled shaders and pipelines on disk (on by default)
     cache: bool = true;
     /// The largest size of the disk cache, in MiB (512 by default)
@@ -161,6 +171,14 @@ impl Settings {
         let mut problems = profile::apply_files(self, names);
         problems.extend(self.apply_environment());
         problems
+    }
+
+    /// Whether `hide_extensions` names this extension. Case and a `GL_` at the start do not matter.
+    pub fn hides(&self, extension: &str) -> bool {
+        let bare = extension.strip_prefix("GL_").unwrap_or(extension);
+        let is_it =
+            |name: &String| name.eq_ignore_ascii_case(extension) || name.eq_ignore_ascii_case(bare);
+        self.hide_extensions.iter().any(is_it)
     }
 
     /// Applies the `TACHYLITE_*` variables, and returns what was wrong with them.

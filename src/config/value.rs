@@ -65,7 +65,8 @@ impl Value for (u8, u8) {
 
 impl Value for String {
     fn parse(text: &OsStr) -> Result<Self, String> {
-        text.to_str().map(str::to_owned).ok_or_else(|| expected("UTF-8 text", text))
+        let string = text.to_str().filter(|string| !string.contains('\0'));
+        string.map(str::to_owned).ok_or_else(|| expected("UTF-8 text with no zero in it", text))
     }
 }
 

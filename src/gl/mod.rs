@@ -66,7 +66,7 @@ pub use gate::Gate;
 pub use limits::shader_limits;
 pub use names::Names;
 pub use operation::recolor::{Component, Recoloring};
-pub use setup::{ContextDescription, Setup};
+pub use setup::{ContextDescription, Setup, video_memory};
 pub use state::framebuffer::{Drawable, DrawableConfig, Swap, Window};
 pub use state::surface::Surface;
 pub use state::texture::Target;

@@ -2,7 +2,7 @@
 
 use super::{Api, Feature, Features, GlError, GlResult, Version};
 use crate::format::{ClientFormat, Dialect, Format, InternalFormat, Numeric};
-use crate::{gpu, shader};
+use crate::{config, gpu, shader};
 
 /// The widest line and the largest point that emulation offers.
 const EMULATED_SIZE: f32 = 64.0;
@@ -34,6 +34,11 @@ impl ContextDescription {
             flush_on_release: true,
         }
     }
+}
+
+/// The bytes of video memory that programs are told the device has.
+pub fn video_memory(device: &gpu::Device) -> u64 {
+    config::settings().video_memory.map_or(device.info().memory_bytes, |mebibytes| mebibytes << 20)
 }
 
 pub struct Setup {

@@ -282,11 +282,13 @@ extensions! {
     ARB_texture_rgb10_a2ui: 2009, GL, es 30;
     ARB_uniform_buffer_object: 2009, GL, es 30;
     ARB_vertex_type_2_10_10_10_rev: 2009, GL, es 30;
+    ATI_meminfo: 2009, GL;
     EXT_discard_framebuffer: 2009, ES1 | ES20;
     EXT_provoking_vertex: 2009, GL;
     EXT_read_format_bgra: 2009, ES1 | ES20;
     EXT_texture_snorm: 2009, GL, es 30;
     EXT_transform_feedback: 2009, GL, es 30, [transform_feedback];
+    NVX_gpu_memory_info: 2009, GL;
     NV_copy_image: 2009, GL;
     NV_texture_barrier: 2009, GL;
     OES_blend_equation_separate: 2009, ES1;

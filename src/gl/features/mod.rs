@@ -92,7 +92,9 @@ impl Features {
 
     /// The advertised extensions, oldest first.
     pub fn extensions(&self) -> impl Iterator<Item = &'static Extension> {
-        let offered = |row: &&Extension| row.is_offered(self.api, self.version);
+        let offered = |row: &&Extension| {
+            row.is_offered(self.api, self.version) && !config::settings().hides(row.name)
+        };
         EXTENSIONS.iter().filter(offered).filter(|row| self.has(row.feature))
     }
 

@@ -22,6 +22,15 @@ impl Seen {
         Self(output_of(&mut command, 0))
     }
 
+    fn with(flags: &[&str]) -> Self {
+        Self::as_program("game", flags, "")
+    }
+
+    #[track_caller]
+    fn number(&self, name: &str) -> i32 {
+        self.value(name).parse().unwrap()
+    }
+
     #[track_caller]
     fn value(&self, name: &str) -> &str {
         let mut lines = self.0.lines();
@@ -31,6 +40,46 @@ impl Seen {
     fn lists(&self, extension: &str) -> bool {
         self.value("extensions").split(' ').any(|name| name == extension)
     }
+}
+
+#[test]
+fn nothing_changes_unless_it_is_asked_for() {
+    let seen = Seen::with(&[]);
+    assert!(seen.value("vendor") == "Tachylite" && seen.value("renderer").starts_with("Tachylite"));
+    assert!(seen.lists("GL_ARB_shader_texture_lod") && seen.number("shader with lod") == 1);
+    assert!(seen.number("slanted mipmaps") < 55 && seen.number("memory") > 128 << 10);
+}
+
+#[test]
+fn anisotropy_keeps_a_slanted_texture_sharp() {
+    assert!(Seen::with(&["--anisotropy", "16"]).number("slanted mipmaps") > 200);
+    let masked = Seen::with(&["--anisotropy", "16", "--mask-vulkan", "anisotropy"]);
+    assert!(masked.number("slanted mipmaps") < 55);
+}
+
+#[test]
+fn a_game_is_told_the_names_and_the_memory_that_the_player_gives() {
+    let profile = "version = 1\n[program.game]\nrenderer = \"GeForce2 %s\"\nvideo_memory = 128\n";
+    let seen = Seen::as_program("game", &["--vendor", "NVIDIA Corporation"], profile);
+    assert_eq!(
+        [seen.value("vendor"), seen.value("renderer")],
+        ["NVIDIA Corporation", "GeForce2 %s"]
+    );
+    assert_eq!(seen.number("memory"), 128 << 10);
+    assert!((32 << 10..40 << 10).contains(&seen.number("taken by a buffer")), "{}", seen.0);
+}
+
+#[test]
+fn a_hidden_extension_is_gone_for_the_program_and_its_shaders() {
+    let seen = Seen::with(&["--hide-extensions", "GL_ARB_shader_texture_lod, arb_sync,GL_FOO_bar"]);
+    assert!(!seen.lists("GL_ARB_shader_texture_lod") && !seen.lists("GL_ARB_sync"));
+    assert!(seen.lists("GL_ARB_multitexture") && seen.number("shader with lod") == 0);
+}
+
+#[test]
+fn a_number_out_of_range_is_refused_with_the_range() {
+    let text = output_of(&mut tachylite(&["run", "--anisotropy", "17", "true"]), 2);
+    assert!(text.contains("a number from 1 to 16"), "{text}");
 }
 
 #[test]

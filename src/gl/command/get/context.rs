@@ -3,7 +3,7 @@
 use super::strings::strings;
 use crate::enums::*;
 use crate::gl::command::table::{Query, Tables};
-use crate::gl::{Api, Context, at};
+use crate::gl::{Api, Context, at, video_memory};
 
 pub static TABLES: Tables = Tables {
     queries: &[
@@ -26,6 +26,7 @@ pub static TABLES: Tables = Tables {
             if c.setup.description.lose_on_reset { LOSE_CONTEXT_ON_RESET } else { NO_RESET_NOTIFICATION }
         }},
         LIMITS,
+        MEMORY,
     ],
     switches: &[],
 };
@@ -53,6 +54,30 @@ static LIMITS: &[Query] = queries! {
     MAX_SHININESS_NV if NV_light_max_exponent => |_| 128,
     MAX_SPOT_EXPONENT_NV if NV_light_max_exponent => |_| 128,
 };
+
+/// Sizes in KiB. Nothing is ever evicted, and there is no second pool.
+static MEMORY: &[Query] = queries! {
+    GPU_MEMORY_INFO_DEDICATED_VIDMEM_NVX if NVX_gpu_memory_info => |c| total_memory(c),
+    GPU_MEMORY_INFO_TOTAL_AVAILABLE_MEMORY_NVX if NVX_gpu_memory_info => |c| total_memory(c),
+    GPU_MEMORY_INFO_CURRENT_AVAILABLE_VIDMEM_NVX if NVX_gpu_memory_info => |c| free_memory(c)[0],
+    GPU_MEMORY_INFO_EVICTION_COUNT_NVX if NVX_gpu_memory_info => |_| 0,
+    GPU_MEMORY_INFO_EVICTED_MEMORY_NVX if NVX_gpu_memory_info => |_| 0,
+    VBO_FREE_MEMORY_ATI if ATI_meminfo => |c| free_memory(c),
+    TEXTURE_FREE_MEMORY_ATI if ATI_meminfo => |c| free_memory(c),
+    RENDERBUFFER_FREE_MEMORY_ATI if ATI_meminfo => |c| free_memory(c),
+};
+
+fn total_memory(context: &Context) -> i32 {
+    (video_memory(context.setup.device) >> 10).min(i32::MAX as u64) as i32
+}
+
+/// What this process has left, the largest block of it, and the same for the second pool.
+fn free_memory(context: &Context) -> [i32; 4] {
+    let used = i32::try_from(context.setup.device.memory_in_use() >> 10).unwrap_or(i32::MAX);
+    let free = (total_memory(context) - used).max(0);
+    let largest = context.capabilities().limits.buffer_size >> 10;
+    [free, largest.min(free as u64) as i32, 0, 0]
+}
 
 fn flags(context: &Context) -> u32 {
     let description = &context.setup.description;

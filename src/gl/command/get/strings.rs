@@ -26,6 +26,7 @@ gl_enum! {
 }
 
 pub struct Strings {
+    vendor: CString,
     renderer: CString,
     version: CString,
     language: CString,
@@ -41,7 +42,9 @@ fn text(string: impl Into<Vec<u8>>) -> CString {
 
 impl Strings {
     fn new(features: &Features, device: &gpu::Device) -> Self {
-        let last_year = config::settings().max_extension_year.unwrap_or(u16::MAX);
+        let settings = config::settings();
+        let own_renderer = format!("Tachylite on Vulkan ({})", device.info().name);
+        let last_year = settings.max_extension_year.unwrap_or(u16::MAX);
         let extensions = features.extensions().filter(|row| row.year <= last_year);
         let names: Vec<_> = extensions.map(|row| row.name).collect();
         let of_glsl = ExtensionSet::from_names(features.extensions().map(|row| row.name));
@@ -60,7 +63,8 @@ impl Strings {
             false => dotted(features.desktop_glsl()),
         };
         Self {
-            renderer: text(format!("Tachylite on Vulkan ({})", device.info().name)),
+            vendor: text(settings.vendor.as_deref().unwrap_or("Tachylite")),
+            renderer: text(settings.renderer.clone().unwrap_or(own_renderer)),
             version: text(format!("{version} Tachylite {}", env!("CARGO_PKG_VERSION"))),
             language: text(language),
             // Each name ends with a space: some programs search for the name and the space.
@@ -108,7 +112,7 @@ impl Context {
     pub fn get_string(&self, name: StringName) -> &CStr {
         let strings = strings(&self.setup);
         match name {
-            StringName::Vendor => c"Tachylite",
+            StringName::Vendor => &strings.vendor,
             StringName::Renderer => &strings.renderer,
             StringName::Version => &strings.version,
             StringName::Extensions => &strings.all_extensions,

@@ -319,6 +319,10 @@ fn describe_sampler(
     let allowed = |filter| if can_filter { filter } else { Filter::Nearest };
     let (min_filter, mipmap_filter) = sampler.min_filter.parts();
     let is_smooth = can_filter && min_filter == Filter::Linear;
+    // The player's setting is for surfaces, and would blur the pixels of menus and shadow maps.
+    let is_surface = mipmap_filter.is_some() && !is_shadow;
+    let forced = crate::config::settings().anisotropy.filter(|_| is_surface).unwrap_or(1);
+    let anisotropy = sampler.anisotropy.max(forced.into()).min(limits.anisotropy);
     gpu::SamplerDescription {
         mag_filter: allowed([Filter::Nearest, Filter::Linear][sampler.mag_filter as usize]),
         min_filter: allowed(min_filter),
@@ -327,7 +331,7 @@ fn describe_sampler(
         lod_bias: (sampler.lod_bias + usage.unit_lod_bias).clamp(-limits.lod_bias, limits.lod_bias),
         min_lod: sampler.min_lod.min(sampler.max_lod),
         max_lod: sampler.max_lod.max(sampler.min_lod),
-        max_anisotropy: if is_smooth { sampler.anisotropy.min(limits.anisotropy) } else { 1.0 },
+        max_anisotropy: if is_smooth { anisotropy } else { 1.0 },
         compare: is_shadow.then(|| sampler.compare_function.into()),
         reduction: match sampler.reduction {
             Reduction::Min if !is_shadow => gpu::Reduction::Min,

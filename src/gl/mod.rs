@@ -4,7 +4,7 @@
 //!
 //! # Writing a command
 //!
-//! A command is a public method of [`Context`] marked with the names that it serves. The build
+//! A command is a public method of [`Context`], under `command/`, marked with the names that it serves. The build
 //! script finds the mark and generates the C entry points, their aliases (`…ARB`, `…EXT`, `…OES`) and
 //! display-list capture. An entry point already refuses a context whose API lacks the command, and a
 //! call between `glBegin` and `glEnd`. The errors come first, then the effect:
@@ -29,6 +29,9 @@
 //!   (the target), `u32` (the name), `(ExtName, Enum)` and `(Enum, Enum)`. With none left over it
 //!   gets `()`, as for `gl{,Program}Uniform#f`.
 //! - A method returns a value or a [`GlResult`]. A failed call changes nothing.
+//!
+//! A command that needs more than its own state calls an operation, which borrows the fields of the
+//! context that it declares: `Blitter!(self).blit(…)`. See `borrowing!` in `macros.rs`.
 //!
 //! A change of state sets [`Dirty`] bits, and the next draw sends what they cover to the recorder.
 //! An object that changes sets the bits of the context that changed it. Other contexts see the change

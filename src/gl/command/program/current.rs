@@ -62,6 +62,5 @@ pub static QUERIES: &[Query] = queries! {
     NUM_PROGRAM_BINARY_FORMATS if ARB_get_program_binary => |_| 1,
     PROGRAM_BINARY_FORMATS if ARB_get_program_binary => |_| BINARY_FORMAT,
     MAX_SHADER_COMPILER_THREADS_KHR if KHR_parallel_shader_compile => |c| {
-        c.programs.compiler_threads
-    },
+        c.programs.compiler_threads as i32 },
 };

@@ -2,6 +2,7 @@
 
 use super::pipeline::{Active, Provider};
 use super::{Drawing, Feed, Pass};
+use crate::enums::NONE;
 use crate::gl::state::vertex::{Class, Mode};
 use crate::gl::{Feature, GlResult};
 use crate::shader::Stage;
@@ -37,7 +38,8 @@ impl Drawing<'_> {
                 "dual-source blending allows one draw buffer"
             );
             if let Some(equation) = blend.equations[0].advanced() {
-                ensure!(alone, InvalidOperation, "advanced blending allows one draw buffer");
+                let alone = self.framebuffers.draw_buffers()[1..].iter().all(|&buffer| buffer == NONE);
+ensure!(alone, InvalidOperation, "advanced blending allows one draw buffer");
                 let supported = active
                     .pipeline
                     .as_ref()

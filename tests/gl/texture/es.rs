@@ -125,3 +125,16 @@ fn floats_are_filtered_and_blended_only_with_the_extensions() {
     draw_quad();
     expect_error(if has.float32_blend { NO_ERROR } else { INVALID_OPERATION });
 }
+
+#[test]
+fn a_smaller_level_is_a_target_once_the_mipmap_is_complete() {
+    let Some(_gl) = Gl::es(3, 0) else { return };
+    let name = new_texture(TEXTURE_2D);
+    bind_new_framebuffer();
+    define_square(0, 4, RED_TEXEL);
+    unsafe { glFramebufferTexture2D(FRAMEBUFFER, COLOR_ATTACHMENT0, TEXTURE_2D, name, 1) };
+    for (level, status) in [(1, FRAMEBUFFER_INCOMPLETE_ATTACHMENT), (2, FRAMEBUFFER_COMPLETE)] {
+        define_square(level, 4 >> level, RED_TEXEL);
+        assert_eq!(unsafe { glCheckFramebufferStatus(FRAMEBUFFER) }, status);
+    }
+}

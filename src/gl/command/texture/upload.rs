@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::client::In;
 use crate::enums;
-use crate::format::{ClientFormat, Dialect, InternalFormat};
+use crate::format::{ClientFormat, Dialect, Format, InternalFormat};
 use crate::gl::operation::texels::{Texels, can_filter, image_fits};
 use crate::gl::operation::texture_transfer::TextureTransfer;
 use crate::gl::operation::transfer::PixelTransfer;
@@ -135,9 +135,12 @@ impl Context {
         let (texture, part) =
             self.textures.select_new_image(subject, sides.len(), level, &self.setup)?;
         let (target, size) = (texture.target(), pad(sides, 1));
-        let Some(internal) =
-            self.setup.find_internal_format(token).filter(|_| token != enums::ETC1_RGB8_OES)
-        else {
+        // ES compresses only the formats that its extensions say it does.
+        let is_allowed = |internal: &&InternalFormat| {
+            let blocks = internal.storage[0];
+            !self.setup.features.is_es() || !blocks.is_compressed() || blocks <= Format::Bc7Srgb
+        };
+        let Some(internal) = self.setup.find_internal_format(token).filter(is_allowed) else {
             bail!(InvalidValue, "{} is not an internal format here", enums::name(token));
         };
         let client = ClientFormat::new(format, kind, self.setup.dialect())?;

@@ -57,6 +57,17 @@ impl TextureState {
         !levels.is_empty() && (self.immutable.is_some() || (0..).zip(levels).all(follows))
     }
 
+    /// ES 3 draws to a level above the base only if the mipmap is complete. Desktop GL says the same,
+    /// but its drivers have let programs do otherwise.
+    pub fn may_attach(&self, level: u32) -> bool {
+        if !self.is_es3 || self.immutable.is_some() || level <= self.parameters.base_level {
+            return true;
+        }
+        let mipmap = self.base_and_levels();
+        mipmap.is_some_and(|(base, levels)| self.is_mipmap_complete(base, levels))
+            || crate::config::settings().lenient
+    }
+
     pub fn samples_stencil(&self, base: BaseFormat) -> bool {
         base.has_stencil()
             && (!base.has_depth()

@@ -307,6 +307,9 @@ impl Texture {
         let face = face.filter(|_| self.target == Target::Cube);
         let mut state = self.lock();
         let image = state.part(level, face.map_or(Part::Whole, Part::Face))?;
+        if !state.may_attach(level) {
+            return None;
+        }
         if image.rim.is_some() {
             // A sampling may hold a copy of the texels, which draws are about to change.
             state.samplings.clear();

@@ -4,7 +4,8 @@
 //! vectorises, or a gather of whole elements. The rest go through [`Texel`]s.
 
 use super::layout::{ABSENT, Encoding, Field};
-use super::{Layout, Texel};
+use super::narrow::Narrowing;
+use super::{Layout, Texel, vectorized};
 
 /// Changes texels between reading and writing them.
 pub type TexelOperation<'a> = &'a dyn Fn(&mut [Texel]);
@@ -29,6 +30,18 @@ struct Shuffle {
 
 impl Shuffle {
     fn run<const FROM: usize, const TO: usize, const RESCALE: bool>(
+        self,
+        source: &[u8],
+        destination: &mut [u8],
+    ) {
+        vectorized(
+            #[inline(always)]
+            || self.each_pixel::<FROM, TO, RESCALE>(source, destination),
+        );
+    }
+
+    #[inline(always)]
+    fn each_pixel<const FROM: usize, const TO: usize, const RESCALE: bool>(
         self,
         source: &[u8],
         destination: &mut [u8],
@@ -93,6 +106,7 @@ enum Method {
         constant: [u32; 4],
         floats: bool,
     },
+    Narrow(Narrowing),
     General,
 }
 
@@ -112,7 +126,9 @@ impl<'a> Converter<'a> {
 
     pub fn with_operation(from: Layout, to: Layout, operation: Option<TexelOperation<'a>>) -> Self {
         let quick = if operation.is_none() && !from.swap_bytes && !to.swap_bytes {
-            method_for_bits(&from, &to).or_else(|| method_for_bytes(&from, &to))
+            method_for_bits(&from, &to)
+                .or_else(|| method_for_bytes(&from, &to))
+                .or_else(|| Narrowing::find(&from, &to).map(Method::Narrow))
         } else {
             None
         };
@@ -153,6 +169,7 @@ impl<'a> Converter<'a> {
                     }
                 }
             }
+            Method::Narrow(narrowing) => narrowing.run(source, destination),
             Method::General => {
                 let mut batch = [ABSENT; BATCH];
                 let mut encoded = [0; BATCH * 16];
@@ -181,8 +198,8 @@ fn widen(source: &[u8], destination: &mut [u8], padding: u8) {
     let (whole, tail) = destination.split_at_mut(groups.len() * 16);
     for (from, to) in groups.iter().zip(whole.as_chunks_mut::<16>().0) {
         let [a, b, c] = bytemuck::cast::<_, [u32; 3]>(*from);
-        let pixels = [a, a >> 24 | b << 8, b >> 16 | c << 16, c >> 8];
-        *to = bytemuck::cast(pixels.map(|pixel| pixel & 0x00FF_FFFF | high));
+        let pad = |pixel: u32| pixel & 0x00FF_FFFF | high;
+        *to = bytemuck::cast([pad(a), pad(a >> 24 | b << 8), pad(b >> 16 | c << 16), pad(c >> 8)]);
     }
     for (from, to) in rest.chunks_exact(3).zip(tail.chunks_exact_mut(4)) {
         to.copy_from_slice(&[from[0], from[1], from[2], padding]);

@@ -8,6 +8,7 @@ mod convert;
 mod float;
 mod internal;
 mod layout;
+mod narrow;
 mod storage;
 mod store;
 mod table;
@@ -19,3 +20,10 @@ pub use internal::{BaseFormat, Channel, ChannelBits, Dialect, InternalFormat};
 pub use layout::{DEPTH, Layout, STENCIL, Texel};
 pub use storage::{Arrangement, Aspect, Format, FormatInfo, Numeric};
 pub use store::{Addressing, PixelStore};
+
+/// Runs a loop with the widest vector instructions that the processor has. The closure must be
+/// `#[inline(always)]`, since only code that is inlined here is compiled for them.
+#[inline(always)]
+pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}

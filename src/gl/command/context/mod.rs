@@ -140,6 +140,7 @@ impl Context {
         &self.setup.description
     }
 
+    #[inline]
     pub fn features(&self) -> &Features {
         &self.setup.features
     }

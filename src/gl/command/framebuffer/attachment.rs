@@ -136,7 +136,11 @@ impl Context {
         self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
             if context.setup.features.is_es() {
                 // `OES_texture_3D` has only this error for a wrong target.
-                ensure!(image_target == enums::TEXTURE_3D, InvalidOperation, "the target is not 3D");
+                ensure!(
+                    image_target == enums::TEXTURE_3D,
+                    InvalidOperation,
+                    "the target is not 3D"
+                );
             }
             check_image_target(&context.setup, image_target, &[Target::D3], target)?;
             checked_layer(&context.setup, target, layer)

@@ -52,10 +52,10 @@ pub fn decode(kind: IndexKind, bytes: &[u8], restart: Option<u32>, out: &mut Vec
         }
     }
     if let Some(restart) = restart {
-        out[start..]
-            .iter_mut()
-            .filter(|index| **index == restart)
-            .for_each(|index| *index = RESTART);
+        // Storing every index, and not only those that match, lets the loop use vectors.
+        for index in &mut out[start..] {
+            *index = if *index == restart { RESTART } else { *index };
+        }
     }
 }
 

@@ -6,6 +6,7 @@ use super::outline::Polygons;
 use super::resources::Numbers;
 use super::stream::Stream;
 use super::{Drawing, Feed, Pass, Route, Shape};
+use crate::format::vectorized;
 use crate::gl::GlResult;
 use crate::gl::state::render::ProvokingVertex;
 use crate::gl::state::vertex::{Mode, Provoking, RESTART};
@@ -179,8 +180,11 @@ impl Drawing<'_> {
         let moved = match stream {
             Some(stream) => VertexFetch!(self).bind_stream(stream)?,
             None if self.draw.inputs.streams_vertices() => {
-                let [least, greatest] =
-                    bounds(indices).map(|index| index.wrapping_add_signed(draw.base_vertex));
+                let [least, greatest] = bounds(indices);
+                let [least, greatest] = [
+                    least.wrapping_add_signed(draw.base_vertex),
+                    greatest.wrapping_add_signed(draw.base_vertex),
+                ];
                 let span = (greatest.wrapping_sub(least) as usize).saturating_add(1);
                 if least > greatest {
                     return Ok(());
@@ -235,6 +239,9 @@ impl Drawing<'_> {
 fn bounds(indices: &[u32]) -> [u32; 2] {
     let wider =
         |[least, past]: [u32; 2], index: &u32| [least.min(*index), past.max(index.wrapping_add(1))];
-    let [least, past] = indices.iter().fold([u32::MAX, 0], wider);
+    let [least, past] = vectorized(
+        #[inline(always)]
+        || indices.iter().fold([u32::MAX, 0], wider),
+    );
     [least, past.saturating_sub(1)]
 }

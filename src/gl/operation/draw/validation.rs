@@ -38,8 +38,9 @@ impl Drawing<'_> {
                 "dual-source blending allows one draw buffer"
             );
             if let Some(equation) = blend.equations[0].advanced() {
-                let alone = self.framebuffers.draw_buffers()[1..].iter().all(|&buffer| buffer == NONE);
-ensure!(alone, InvalidOperation, "advanced blending allows one draw buffer");
+                let alone =
+                    self.framebuffers.draw_buffers()[1..].iter().all(|&buffer| buffer == NONE);
+                ensure!(alone, InvalidOperation, "advanced blending allows one draw buffer");
                 let supported = active
                     .pipeline
                     .as_ref()

@@ -163,6 +163,17 @@ impl Mode {
                     out.extend(if swap { [to, from] } else { [from, to] });
                 }
             }
+            // The two commonest cases, without the cost of a call for each polygon.
+            _ if self == Self::Triangles && provoking.last_in_gl == provoking.last_on_device => {
+                out.extend_from_slice(run.as_chunks::<3>().0.as_flattened());
+            }
+            _ if self == Self::Quads && provoking.last_in_gl && provoking.last_on_device => {
+                let (quads, start) = (run.as_chunks().0, out.len());
+                out.resize(start + 6 * quads.len(), 0);
+                for (&[a, b, c, d], triangles) in quads.iter().zip(out[start..].as_chunks_mut().0) {
+                    *triangles = [a, b, d, b, c, d];
+                }
+            }
             _ => self.polygons(run, provoking.last_in_gl, |corners, at| {
                 triangulate(corners, at, provoking.last_on_device, out);
             }),

@@ -10,7 +10,7 @@ use crate::gl::{Argument, Context, Features, GlResult, Value};
 
 #[inline]
 fn bits(values: [f32; 4]) -> Words {
-    values.map(f32::to_bits)
+    bytemuck::cast(values)
 }
 
 /// One number, or a pointer to it.

@@ -54,7 +54,15 @@ impl Simplified {
         self.indices.clear();
         self.parts.clear();
         self.numbers.extend(self.numbers.len() as u32..batch.vertices().end);
-        for run in batch.runs() {
+        let continues = |run: &Run, next: &Run| {
+            run.mode == next.mode
+                && run
+                    .mode
+                    .list_stride(1)
+                    .is_some_and(|size| (run.count as usize).is_multiple_of(size))
+        };
+        for like in batch.runs().chunk_by(continues) {
+            let run = Run { count: like[like.len() - 1].vertices().end - like[0].first, ..like[0] };
             let Some(mode) = run.simple_mode() else { return false };
             let start = self.indices.len() as u32;
             run.assemble(&self.numbers, &mut self.indices);

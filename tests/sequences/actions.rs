@@ -57,7 +57,7 @@ actions! {
     2 List "" "glLoadIdentity()\nglTranslatef(<-3..4>/16., <-3..4>/16., 0)\nglScalef(<1|1|-1>, 1, 1)";
     1 List "" "<rarely>(GL_ALPHA_TEST)\nglAlphaFunc(GL_<LESS|GREATER>, .499)";
     1 List "" "<rarely>(GL_CLIP_PLANE<0|3>)\nglClipPlane(GL_CLIP_PLANE<0|3>, (double[]){0, <1|-1>, 0, <0..12>/16.})";
-    1 List "" "<rarely>(GL_POLYGON_STIPPLE)\nglPolygonStipple(pixels(<seed>, 128))";
+    1 List "ours" "<rarely>(GL_POLYGON_STIPPLE)\nglPolygonStipple(pixels(<seed>, 128))";
     1 List "" "glShadeModel(GL_<FLAT|SMOOTH>)";
     1 List "3.0" "<switch>(GL_FRAMEBUFFER_SRGB)";
     4 List "" "glActiveTexture(GL_TEXTURE<0|1>)\n<glEnable|<switch>>(GL_TEXTURE_2D)\nglTexEnvi(GL_TEXTURE_ENV, GL_TEXTURE_ENV_MODE, GL_<MODULATE|REPLACE|ADD|BLEND|COMBINE>)";

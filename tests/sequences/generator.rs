@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use crate::actions::{ACTIONS, Action, Reach};
-use crate::scene::{Scene, Target};
+use crate::scene::{Image, SNAPSHOTS, Scene, Target};
 use crate::sequence::{Sequence, Step};
 
 /// Adds lines, with both the arguments of `format!` and the choices of [`Generator::say`].
@@ -29,6 +29,9 @@ pub struct Generator {
     sequence: Sequence,
     /// The actions that this sequence draws from, each as often as its weight.
     repertoire: Vec<&'static Action>,
+    /// How many actions and how many snapshots there have been.
+    taken: usize,
+    snapshots: u32,
     /// The step that lines go to, and the one that new steps need.
     step: usize,
     parent: Option<usize>,
@@ -50,7 +53,7 @@ pub struct Scope {
     pub within: Vec<&'static str>,
 }
 
-pub fn generate(seed: u64, portable: bool, features: BTreeSet<String>, steps: usize) -> Sequence {
+pub fn generate(seed: u64, portable: bool, features: BTreeSet<String>, actions: usize) -> Sequence {
     let mut g = Generator {
         random: fastrand::Rng::with_seed(seed),
         portable,
@@ -58,6 +61,8 @@ pub fn generate(seed: u64, portable: bool, features: BTreeSet<String>, steps: us
         features,
         sequence: Sequence { portable, ..Sequence::default() },
         repertoire: Vec::new(),
+        taken: 0,
+        snapshots: 0,
         step: 0,
         parent: None,
         scope: Scope::default(),
@@ -71,12 +76,11 @@ pub fn generate(seed: u64, portable: bool, features: BTreeSet<String>, steps: us
         }
     }
     g.make_scene();
-    let end = g.sequence.steps.len() + steps;
-    while g.sequence.steps.len() < end {
+    while g.taken < actions {
         // Mesa 22.3's llvmpipe can give stale pictures when two contexts draw to one texture.
         if g.chance(8) && g.has("ours") {
             g.in_other_context(|g| (0..3).for_each(|_| g.pass()));
-        } else if g.chance(6) {
+        } else if g.chance(3) {
             g.show_everything();
         } else {
             g.pass();
@@ -200,6 +204,7 @@ impl Generator {
                     break action;
                 }
             };
+            self.taken += 1;
             self.step(|g| {
                 g.scope.within.push(action.name);
                 (action.run)(g);
@@ -221,8 +226,27 @@ impl Generator {
             g.scope.target = g.any_target();
             g.scope.sampling = g.chance(80);
             g.enter_target();
-            g.actions(Reach::Anything, 12);
+            // Many passes are short, so that state carries over from one target to the next.
+            let most = g.pick(&[2, 12]);
+            g.actions(Reach::Anything, most);
+            if g.chance(50) {
+                g.step(Self::snapshot);
+            }
         });
+    }
+
+    /// Keeps the target's picture before later passes erase it, and does not wait for the device.
+    fn snapshot(&mut self) {
+        let target = &self.scope.target;
+        if let Some(Image { size, samples: 0, .. }) = target.colors.first() {
+            let (name, offset) = (&target.name, self.snapshots % SNAPSHOTS * 4096);
+            self.snapshots += 1;
+            say!(
+                self,
+                "glBindFramebuffer(GL_READ_FRAMEBUFFER, {name})\nglBindBuffer(GL_PIXEL_PACK_BUFFER, album)\n\
+                glReadPixels(0, 0, {size}, {size}, GL_RGBA, GL_UNSIGNED_BYTE, AT({offset}))\nglBindBuffer(GL_PIXEL_PACK_BUFFER, 0)"
+            );
+        }
     }
 
     fn in_other_context(&mut self, body: impl FnOnce(&mut Self)) {

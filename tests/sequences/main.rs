@@ -16,6 +16,7 @@ use std::time::{Duration, Instant};
 
 use player::{Driver, Fault, Player, Program};
 use sequence::Choice;
+use tachylite::gl::features::VERSIONS;
 use tachylite::gpu::Capabilities;
 
 /// The mask that makes a CPU driver take the paths of a discrete GPU.
@@ -40,11 +41,16 @@ impl Trial {
     fn of(seed: u64) -> Self {
         let capabilities = Capabilities::default().features();
         let mut names: Vec<_> = capabilities.iter().map(|(name, _)| *name).collect();
-        names.retain(|name| *name != "swapchain");
+        names.retain(|name| !["swapchain", "robust_buffer_access"].contains(name));
         names.extend(["D24_UNORM_S8_UINT", "X8_D24_UNORM_PACK32", "optional_vertex_formats"]);
         let one = names[(seed / 8) as usize % names.len()];
-        fastrand::Rng::with_seed(seed).shuffle(&mut names);
-        let several = names[..12].join(",");
+        // A feature that a version needs is seldom masked, since the modern calls go with it.
+        let mut random = fastrand::Rng::with_seed(seed);
+        names.retain(|name| {
+            let is_needed = VERSIONS.iter().any(|row| row.needs.contains(name));
+            random.u32(0..100) < if is_needed { 3 } else { 40 }
+        });
+        let several = names.join(",");
 
         let extra = variable("MASK").unwrap_or_default();
         let player = |driver, mask: &str, stepwise| {

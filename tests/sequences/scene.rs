@@ -6,6 +6,8 @@ pub const COLOR: &str = "GL_COLOR_BUFFER_BIT";
 const ALL_BUFFERS: &str = "GL_COLOR_BUFFER_BIT + GL_DEPTH_BUFFER_BIT + GL_STENCIL_BUFFER_BIT";
 pub const PLAIN_FORMATS: &str =
     "GL_<RGBA8|RGB8|LUMINANCE8|LUMINANCE8_ALPHA8|ALPHA8|INTENSITY8|RGBA4|RGB5_A1|SRGB8>";
+/// How many pictures the buffer `album` holds.
+pub const SNAPSHOTS: u32 = 64;
 const DEPTH_STENCIL: &str = "GL_DEPTH24_STENCIL8";
 
 /// A level or face of a texture, or a renderbuffer.
@@ -163,6 +165,9 @@ impl Generator {
                 self.scene.buffers.push(Buffer { name, kind, record, records });
             }
         }
+        self.object("GLuint", "album", |g| {
+            say!(g, "album = new_buffer({0}, pixels(0, {0}), GL_STREAM_READ)", SNAPSHOTS * 4096);
+        });
         self.object("GLuint", "results", |g| {
             g.say("results = new_buffer(1024, pixels(0, 1024), GL_<STATIC_DRAW|STREAM_READ>)");
         });
@@ -491,6 +496,7 @@ impl Generator {
             self.step(|g| g.show_buffer(&name, record * records));
         }
         self.step(|g| g.show_buffer("results", 1024));
+        self.step(|g| g.show_buffer("album", SNAPSHOTS * 4096));
         let targets = self.scene.targets[0].clone();
         for name in ["0", "main_target", "store_target"] {
             self.show_target(targets.iter().find(|target| target.name == name).expect(name));

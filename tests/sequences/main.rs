@@ -72,6 +72,12 @@ impl Trial {
         Self { subject, reference }
     }
 
+    /// Whether the two may round and rasterize differently.
+    fn is_portable(&self) -> bool {
+        let Self { subject, reference } = self;
+        (subject.driver, &subject.mask) != (reference.driver, &reference.mask)
+    }
+
     fn judge(&self, program: &Program, taken: &Choice) -> Result<(), Fault> {
         let actual = self.subject.play(program, taken)?;
         match self.reference.play(program, taken) {
@@ -79,14 +85,16 @@ impl Trial {
                 eprintln!("nothing is compared, as {}", fault.details);
                 Ok(())
             }
-            expected => player::compare(&actual, &expected?),
+            expected => {
+                // A merged draw may start a triangle at another corner, and so round otherwise.
+                player::compare(&actual, &expected?, if self.is_portable() { 0 } else { 1 })
+            }
         }
     }
 
     /// Runs the seed's sequence, and describes its smallest failing part if it fails.
     fn run(&self, seed: u64, mut features: BTreeSet<String>) -> Option<String> {
         let Self { subject, reference } = self;
-        let portable = (subject.driver, &subject.mask) != (reference.driver, &reference.mask);
         // What stands in for logic ops has limits, which `docs/devices.md` states.
         let masks_logic_op =
             subject.mask.split(',').any(|name| ["all", "logic_op"].contains(&name));
@@ -96,7 +104,8 @@ impl Trial {
         if reference.driver != Driver::Llvmpipe {
             features.insert("ours".to_owned());
         }
-        let sequence = generator::generate(seed, portable, features, number("STEPS", 400) as usize);
+        let sequence =
+            generator::generate(seed, self.is_portable(), features, number("STEPS", 400) as usize);
         let program = Program::compile(&sequence.runner());
         let mut fault = self.judge(&program, &sequence.complete(|_| true)).err()?;
         eprintln!("seed {seed} fails, and is being shrunk: {}", fault.kind);

@@ -147,8 +147,8 @@ fn next_result<'a>(output: &mut &'a [u8]) -> Option<(&'a str, &'a [u8])> {
     Some((name, bytes))
 }
 
-/// Requires that two programs showed the same bytes.
-pub fn compare(mut actual: &[u8], mut expected: &[u8]) -> Result<(), Fault> {
+/// Requires that two programs showed the same bytes, to within `tolerance`.
+pub fn compare(mut actual: &[u8], mut expected: &[u8], tolerance: u8) -> Result<(), Fault> {
     let fault = |details| Err(Fault { kind: DIFFERENT.to_owned(), details });
     while let Some((name, wanted)) = next_result(&mut expected) {
         let got = next_result(&mut actual).map_or(&[][..], |(_, bytes)| bytes);
@@ -156,7 +156,10 @@ pub fn compare(mut actual: &[u8], mut expected: &[u8]) -> Result<(), Fault> {
             return fault(format!("{name} has {} bytes, not {}", got.len(), wanted.len()));
         }
         let words = got.chunks(4).zip(wanted.chunks(4)).enumerate();
-        let mut wrong = words.filter(|(_, (got, wanted))| got != wanted);
+        let differ = |got: &[u8], wanted: &[u8]| {
+            got != wanted && got.iter().zip(wanted).any(|(a, b)| a.abs_diff(*b) > tolerance)
+        };
+        let mut wrong = words.filter(|(_, (got, wanted))| differ(got, wanted));
         if let Some((at, (got, wanted))) = wrong.next() {
             let (byte, more) = (at * 4, wrong.count());
             return fault(format!(

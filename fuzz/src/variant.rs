@@ -53,6 +53,7 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         fades_points: rarely(),
         polygon_stipple: !points && !lines && rarely(),
         multisample: rarely(),
+        shades_samples: rarely(),
         extra_draw_buffers: if advanced { 0 } else { small % 8 },
         patch_vertices: 1 + small % 32,
         advanced_blend: advanced.then_some(AdvancedBlend::HslHue),

@@ -406,6 +406,7 @@ extensions! {
     EXT_separate_shader_objects: 2013, ES20;
     EXT_shader_integer_mix: 2013, GL | ES30;
     AMD_gpu_shader_int64: 2014, GL, [int64, float64];
+    ANDROID_extension_pack_es31a: 2014, ES31, [geometry_shader, tessellation_shader, transform_feedback, sample_shading, cube_array, independent_blend, gather_extended, fragment_stores];
     ARB_ES3_1_compatibility: 2014, GL, [fragment_stores];
     ARB_clip_control: 2014, GL, es 20;
     ARB_conditional_render_inverted: 2014, GL;

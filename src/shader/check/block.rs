@@ -43,10 +43,11 @@ impl Checker<'_> {
             place,
             "there is already a block `{name}`"
         );
-        // Drivers let the instance or a member have the block's own name.
+        // Desktop drivers let the instance or a member have the block's own name.
+        let tolerant = !self.language.is_es() || self.language.is_lenient();
         let mut own_names =
             block.identifier.iter().chain(block.fields.iter().flat_map(|line| &line.identifiers));
-        if own_names.any(|own| self.name(at(own)) == name) {
+        if tolerant && own_names.any(|own| self.name(at(own)) == name) {
             self.check_name(place)?;
         } else {
             self.declare(place, Entity::Block)?;

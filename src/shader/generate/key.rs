@@ -197,6 +197,9 @@ pub struct VariantKey {
     pub polygon_stipple: bool,
     /// `GL_MULTISAMPLE` is enabled and the framebuffer has sample buffers.
     pub multisample: bool,
+    /// `GL_SAMPLE_SHADING` asks for more than one invocation for a pixel. Each must have inputs of
+    /// its own, which Vulkan promises only to those that are interpolated at samples.
+    pub shades_samples: bool,
     /// How many draw buffers after the first also get `gl_FragColor`.
     pub extra_draw_buffers: u8,
     /// `GL_PATCH_VERTICES`, for evaluation shaders that have no control shader.

@@ -41,6 +41,20 @@ pub(super) fn check_declarations(units: &[Unit], options: &LinkOptions) -> LinkR
     check(&"program", "atomic counters", all_counters, limits.max_combined_atomic_counters)
 }
 
+/// The stage of each element of each block that is declared and not packed.
+fn declarers(units: &[Unit], storage: Storage) -> Vec<Stage> {
+    let mut stages = Vec::new();
+    for unit in units {
+        for (id, variable) in unit.variables() {
+            let stays = variable.qualifiers.packing != Some(Packing::Packed) || unit.is_active(id);
+            if variable.block && variable.storage == storage && stays {
+                stages.extend((0..variable.ty.element_count()).map(|_| unit.shader.stage));
+            }
+        }
+    }
+    stages
+}
+
 /// The limits on what was placed.
 pub(super) fn check_resources(
     units: &[Unit],
@@ -53,8 +67,11 @@ pub(super) fn check_resources(
         |slots: &[TextureSlot]| slots.iter().flat_map(|slot| slot.stages.iter()).count() as u32;
     let users =
         |slots: &[BufferSlot]| slots.iter().flat_map(|slot| slot.stages.iter()).collect::<Vec<_>>();
-    let uniform_blocks = users(&layout.uniform_blocks);
-    let storage_blocks = users(&layout.storage_blocks);
+    // In OpenGL ES a block counts even where it is only declared.
+    let declared = units.iter().any(|unit| unit.shader.version.is_es()) && !options.lenient;
+    let blocks = |storage, slots| if declared { declarers(units, storage) } else { users(slots) };
+    let uniform_blocks = blocks(Storage::Uniform, &layout.uniform_blocks);
+    let storage_blocks = blocks(Storage::Buffer, &layout.storage_blocks);
     let atomic_buffers = users(&layout.atomic_buffers);
     for stage in units.iter().map(|unit| unit.shader.stage) {
         let user = format!("{stage} shader");

@@ -16,6 +16,8 @@ struct Rules {
     sample: bool,
     invariant: bool,
     precision: bool,
+    /// The names of structures.
+    names: bool,
 }
 
 impl Rules {
@@ -25,6 +27,7 @@ impl Rules {
             sample: !lenient && !version.at_least(430, 310),
             invariant: !lenient && !version.at_least(420, 300),
             precision: false,
+            names: false,
         }
     }
 
@@ -44,7 +47,6 @@ impl Rules {
         differences.iter().find(|difference| difference.1).map(|difference| difference.0)
     }
 
-    /// Structures match by their members, whatever they are called.
     fn same_type(self, output: &Type, input: &Type) -> bool {
         match (output, input) {
             (Type::Array(a, first), Type::Array(b, second)) => {
@@ -52,7 +54,8 @@ impl Rules {
             }
             (Type::Struct(a), Type::Struct(b)) => {
                 let members = Rules { invariant: false, ..self };
-                a.fields.len() == b.fields.len()
+                (a.name == b.name || !self.names)
+                    && a.fields.len() == b.fields.len()
                     && a.fields.iter().zip(&b.fields).all(|(a, b)| {
                         a.name == b.name
                             && self.same_type(&a.ty, &b.ty)
@@ -260,9 +263,15 @@ fn check_per_vertex(from: &Shader, to: &Shader, version: Version, separable: boo
 }
 
 /// OpenGL ES's rule for neighbouring stages of different programs: every input and output has its
-/// counterpart, of the same type and precision.
+/// counterpart, of the same type, precision and interpolation.
 pub fn check_exact_match(producer: &LinkedStage, consumer: &LinkedStage) -> Result<(), LinkError> {
-    let rules = Rules { interpolation: false, sample: false, invariant: false, precision: true };
+    let rules = Rules {
+        interpolation: true,
+        sample: false,
+        invariant: false,
+        precision: true,
+        names: true,
+    };
     let (from, to) = (&producer.shader, &consumer.shader);
     let mut matched = 0;
     for input in user_variables(to, Storage::Input) {

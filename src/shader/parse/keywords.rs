@@ -130,7 +130,7 @@ static RESERVED: &[(&str, Gate)] = &[
     ("packed", ALWAYS.removed_in(140)),
     ("superp", since(130, 100)),
     ("common partition active filter", since(130, 300)),
-    ("image1DShadow image2DShadow image1DArrayShadow image2DArrayShadow", since(130, 300)),
+    ("image1DShadow image2DShadow image1DArrayShadow image2DArrayShadow", since(130, 0)),
     ("row_major", since(130, 0).removed_in(140)),
     ("resource", since(420, 300)),
 ];

@@ -85,7 +85,8 @@ impl Preprocessor<'_> {
         };
         let name = self.spelling(symbol);
         let reserved = name.starts_with("GL_") && !self.language.is_lenient();
-        if reserved || matches!(name, "defined" | "__LINE__" | "__FILE__" | "__VERSION__") {
+        let predefined = matches!(name, "__LINE__" | "__FILE__" | "__VERSION__");
+        if reserved || name == "defined" || (predefined && self.language.is_es()) {
             return Err(Failure::new(position, format!("the macro name `{name}` is reserved")));
         }
         if name.contains("__") {
@@ -117,6 +118,10 @@ impl Preprocessor<'_> {
         }
         if [body.first(), body.last()].into_iter().flatten().any(|token| token.kind == PASTE) {
             return Err(Failure::new(position, "`##` cannot start or end a macro"));
+        }
+        let pastes = body.iter().any(|token| token.kind == PASTE);
+        if pastes && self.language.is_es() && !self.language.is_lenient() {
+            return Err(Failure::new(position, "GLSL ES has no `##` operator"));
         }
         if parameters.is_some()
             && body.iter().any(|token| token.kind.is(b'#'))

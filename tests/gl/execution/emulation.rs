@@ -341,3 +341,30 @@ fn a_texture_bias_moves_implicit_and_explicit_levels() {
         }
     }
 }
+
+#[test]
+fn sample_shading_gives_each_sample_inputs_of_its_own() {
+    let Some(_gl) = Gl::core(4, 0) else { return };
+    use_program(
+        "#version 400
+        in vec4 position; out float x; void main() { gl_Position = position; x = position.x * 8 + 8; }",
+        "#version 400
+        in float x; out vec4 color; void main() { color = vec4(0, abs(fract(x) - 0.5) > 0.1, 0, 1); }",
+    );
+    unsafe {
+        let target = generate(glGenRenderbuffers);
+        glBindRenderbuffer(RENDERBUFFER, target);
+        glRenderbufferStorageMultisample(RENDERBUFFER, 4, RGBA8, SIZE, SIZE);
+        glBindFramebuffer(FRAMEBUFFER, generate(glGenFramebuffers));
+        glFramebufferRenderbuffer(FRAMEBUFFER, COLOR_ATTACHMENT0, RENDERBUFFER, target);
+        glEnable(SAMPLE_SHADING);
+        draw_quad();
+        glMinSampleShading(1.0);
+        draw_quad();
+        glBindFramebuffer(DRAW_FRAMEBUFFER, 0);
+        glBlitFramebuffer(0, 0, SIZE, SIZE, 0, 0, SIZE, SIZE, COLOR_BUFFER_BIT, NEAREST);
+        glBindFramebuffer(READ_FRAMEBUFFER, 0);
+    }
+    // None of the four standard positions is within 1/8 of the centre.
+    expect_all(GREEN_PIXEL);
+}

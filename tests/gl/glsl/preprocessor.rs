@@ -27,6 +27,7 @@ fn macros_expand_as_in_c() {
     );
     expands("#define NONE() 7\nconst int NONE = 1;", "NONE() + NONE", 8);
     expands("#define LONG 1 + \\\n 2", "LONG", 3);
+    expands("#undef __VERSION__\n#ifndef __VERSION__\n#define GONE 1\n#endif", "GONE", 1);
     expands("#line 20 3", "__LINE__ + __FILE__ + __VERSION__", 353);
 }
 
@@ -51,7 +52,7 @@ fn malformed_directives_are_refused() {
         ("#if 1 / 0\n#endif", "divides by zero"),
         ("#define A 1\n#define A 2", "another definition"),
         ("#define GL_MINE", "reserved"),
-        ("#undef __LINE__", "reserved"),
+        ("#version 300 es\n#undef __LINE__", "reserved"),
         ("#define F(a, a) a", "different names"),
         ("#define F(a) a\nF(1, 2)", "takes 1 arguments, not 2"),
         ("#define F(a) a\nF(1", "no closing parenthesis"),

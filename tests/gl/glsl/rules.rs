@@ -218,3 +218,22 @@ fn subgroup_and_interlock_functions_keep_their_rules() {
     options.limits.subgroups.stages = 1 << Stage::Compute as u32;
     assert!(refusal(Stage::Vertex, &text(ballot, ""), &options).is_some());
 }
+
+#[test]
+fn only_desktop_glsl_lets_an_instance_have_the_name_of_its_block() {
+    let block = "uniform Data { mediump vec4 v; } Data;";
+    accepts(Stage::Vertex, &format!("#version 330\n{block}"));
+    refuses(Stage::Vertex, &format!("#version 300 es\n{block}"), "already declared");
+}
+
+#[test]
+fn glsl_es_pastes_no_tokens() {
+    accepts(Stage::Vertex, "#version 330\n#define A(x) a##x\nfloat A(1);");
+    refuses(Stage::Vertex, "#version 300 es\n#define A(x) a##x\nfloat A(1);", "no `##`");
+}
+
+#[test]
+fn only_desktop_glsl_reserves_shadow_images() {
+    accepts(Stage::Vertex, "#version 300 es\nfloat image2DShadow;");
+    refuses(Stage::Vertex, "#version 330\nfloat image2DShadow;", "reserved");
+}

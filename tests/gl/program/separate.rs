@@ -65,16 +65,50 @@ fn a_pipeline_must_use_every_stage_of_a_program() {
 #[test]
 fn opengl_es_wants_interfaces_to_match_exactly() {
     let Some(_gl) = Gl::es(3, 1) else { return };
-    let vertex = stage_program(
-        VERTEX_SHADER,
-        "#version 310 es\nout highp vec4 v; void main() { v = vec4(1); }",
-    );
-    for (precision, valid) in [("highp", 1), ("mediump", 0)] {
-        let source = format!(
-            "#version 310 es\nin {precision} vec4 v; out lowp vec4 c; void main() {{ c = v; }}"
-        );
+    let start = "#version 310 es\nstruct A { highp float x; }; struct B { highp float x; };";
+    let vertex = format!("{start} out highp vec4 v; out A a; void main() {{ v = vec4(1); }}");
+    let vertex = stage_program(VERTEX_SHADER, &vertex);
+    for (inputs, valid) in [
+        ("centroid in highp vec4 v; in A a;", 1),
+        ("in mediump vec4 v; in A a;", 0),
+        ("flat in highp vec4 v; in A a;", 0),
+        ("in highp vec4 v; in B a;", 0),
+    ] {
+        let source = format!("{start} {inputs} out lowp vec4 c; void main() {{ c = v; }}");
         let pipeline = bound_pipeline(vertex, stage_program(FRAGMENT_SHADER, &source));
         unsafe { glValidateProgramPipeline(pipeline) };
         assert_eq!(parameter(glGetProgramPipelineiv, pipeline, VALIDATE_STATUS), valid);
+    }
+}
+
+#[test]
+fn opengl_es_tells_how_a_program_was_linked_and_draws_with_a_stage_missing() {
+    let Some(_gl) = Gl::es(3, 1) else { return };
+    let unlinked = unlinked_program(&[]);
+    unsafe { glProgramParameteri(unlinked, PROGRAM_SEPARABLE, 1) };
+    assert_eq!(parameter(glGetProgramiv, unlinked, PROGRAM_SEPARABLE), 0);
+    let empty = "#version 310 es\nvoid main() {}";
+    let [vertex, fragment] =
+        [VERTEX_SHADER, FRAGMENT_SHADER].map(|kind| stage_program(kind, empty));
+    assert_eq!(parameter(glGetProgramiv, vertex, PROGRAM_SEPARABLE), 1);
+    for (vertex, fragment) in [(vertex, 0), (0, fragment)] {
+        bound_pipeline(vertex, fragment);
+        draw_quad();
+        expect_error(NO_ERROR);
+    }
+}
+
+#[test]
+fn opengl_es_counts_blocks_that_are_only_declared() {
+    let Some(_gl) = Gl::es(3, 1) else { return };
+    let limit = integer(MAX_COMPUTE_UNIFORM_BLOCKS);
+    for count in [limit, limit + 1] {
+        let source = format!(
+            "#version 310 es\nlayout(local_size_x = 1) in;
+            uniform Block {{ vec4 v; }} blocks[{count}]; void main() {{}}"
+        );
+        let program = unlinked_program(&[(COMPUTE_SHADER, &source)]);
+        unsafe { glLinkProgram(program) };
+        assert_eq!(links(program), count == limit, "{}", log(program));
     }
 }

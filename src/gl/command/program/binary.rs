@@ -47,7 +47,9 @@ impl Context {
             Outcome::from(loaded.map(|(program, digest)| Executable::new(program, digest)))
         });
         if let Some(executable) = self.finish_link(&program) {
-            program.state.lock().requests.separable = executable.program.separable;
+            let mut state = program.state.lock();
+            state.requests.separable = executable.program.separable;
+            state.linked_separable = executable.program.separable;
         }
         if format == BINARY_FORMAT {
             Ok(())

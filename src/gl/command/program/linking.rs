@@ -71,6 +71,7 @@ impl Context {
         let preparer = Drawing!(self).program_preparer();
         let mut state = program.state.lock();
         state.binary_retrievable = state.wants_binary;
+        state.linked_separable = state.requests.separable;
         state.pending = Some(Task::spawn(move || {
             let outcome = work();
             outcome.value.iter().for_each(|executable| preparer.prepare(executable));

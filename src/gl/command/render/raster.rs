@@ -97,7 +97,11 @@ impl Context {
     #[doc(alias = "glMinSampleShading")]
     pub fn min_sample_shading(&mut self, share: f32) {
         let state = &mut self.multisample;
-        self.dirty.store(&mut state.min_shading, share.clamp(0.0, 1.0), Dirty::MULTISAMPLE);
+        self.dirty.store(
+            &mut state.min_shading,
+            share.clamp(0.0, 1.0),
+            Dirty::MULTISAMPLE | Dirty::VARIANT,
+        );
     }
 
     #[doc(alias = "glLineWidth{,x}")]
@@ -136,7 +140,7 @@ pub static SWITCHES: &[Switch] = switches! {
     SAMPLE_ALPHA_TO_ONE if Desktop | Es1 => multisample.alpha_to_one, MULTISAMPLE;
     SAMPLE_COVERAGE => multisample.coverage, MULTISAMPLE;
     SAMPLE_MASK if ARB_texture_multisample => multisample.mask, MULTISAMPLE;
-    SAMPLE_SHADING if ARB_sample_shading => multisample.shading, MULTISAMPLE;
+    SAMPLE_SHADING if ARB_sample_shading => multisample.shading, MULTISAMPLE | VARIANT;
     LINE_SMOOTH if Desktop | Es1 => line.smooth, RASTER;
     LINE_STIPPLE if Compatibility => line.stipple, RASTER;
 };

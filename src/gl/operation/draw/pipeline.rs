@@ -249,6 +249,8 @@ impl Drawing<'_> {
         let polygon_mode = (class == Class::Triangles).then(|| self.native_polygon_mode());
         key.zero_to_one_depth = self.clip.depth == ClipDepth::ZeroToOne;
         key.depth_clamp = self.emulates_depth_clamp();
+        let shaded = self.multisample.min_shading * targets.samples as f32;
+        key.shades_samples = multisample && self.multisample.shading && shaded > 1.0;
         key.flat_shading = self.primitives.shade_model == ShadeModel::Flat;
         key.two_sided = if vertex == Provider::Fixed {
             self.legacy.two_sided_lighting()

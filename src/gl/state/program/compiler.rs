@@ -11,7 +11,7 @@ use super::workers::{Outcome, Task};
 use crate::gl::{Feature, GlResult, Setup};
 use crate::shader::generate::{Generated, Target, VariantKey, generate};
 use crate::shader::link::{self, LinkOptions};
-use crate::shader::{self, ExtensionSet, Options, Stage, ir, stored};
+use crate::shader::{self, Extension, ExtensionSet, Options, Stage, ir, stored};
 use crate::{config, log};
 
 const FILE_EXTENSIONS: [&str; 6] = ["vert", "tesc", "tese", "geom", "frag", "comp"];
@@ -35,11 +35,16 @@ pub fn digest_of(value: impl Hash) -> u128 {
 
 pub fn options(setup: &Setup) -> Options {
     let features = &setup.features;
+    let mut extensions = ExtensionSet::from_names(features.extensions().map(|row| row.name));
+    // A desktop context that takes GLSL ES has its sample variables too, though it cannot list them.
+    if extensions.contains(Extension::ARB_sample_shading) {
+        extensions.insert(Extension::OES_sample_variables);
+    }
     Options {
         desktop_version: features.desktop_glsl(),
         es_version: features.es_glsl(),
         compatibility: features.has(Feature::Compatibility),
-        extensions: ExtensionSet::from_names(features.extensions().map(|row| row.name)),
+        extensions,
         limits: setup.limits.clone(),
         lenient: config::settings().lenient,
         ..Options::default()

@@ -69,19 +69,13 @@ impl State {
         self.validate(es)?;
         let graphics = |stage| if stage == Stage::Compute { None } else { self.executable(stage) };
         let stages = Stage::ALL.map(graphics);
-        let [vertex, control, evaluation, geometry, fragment, _] =
-            stages.each_ref().map(Option::is_some);
+        let [vertex, control, evaluation, geometry, ..] = stages.each_ref().map(Option::is_some);
         let complete = if es { control == evaluation } else { evaluation || !control };
         ensure!(complete, InvalidOperation, "one of the two tessellation stages has no shader");
         ensure!(
             vertex || !(control || evaluation || geometry),
             InvalidOperation,
             "tessellation and geometry shaders need a vertex shader"
-        );
-        ensure!(
-            !es || vertex == fragment,
-            InvalidOperation,
-            "a draw needs a vertex and a fragment shader"
         );
         Ok(stages)
     }

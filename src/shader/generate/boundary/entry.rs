@@ -148,8 +148,8 @@ impl Entry<'_> {
                 Interpolation::Flat => flat,
                 interpolation => Class {
                     interpolation,
-                    centroid: input.qualifiers.centroid,
-                    sample: input.qualifiers.sample && key.multisample,
+                    centroid: input.qualifiers.centroid && !key.shades_samples,
+                    sample: key.shades_samples || (input.qualifiers.sample && key.multisample),
                     ..plain
                 },
             },

@@ -98,7 +98,9 @@ fn extent_behind(pointer: &Parameter, command: &Command, shape: Option<&str>) ->
     } else if let Some(count) = word("mapsize") {
         format!("Unpacked {{ count: {count}, each: {size} }}")
     } else if let (Some(format), Some(kind)) = (word("format"), word("type")) {
-        let sides = ["width", "height", "depth"];
+        // `glColorSubTable` has its own word for a width.
+        let sides =
+            [if position("count").is_some() { "count" } else { "width" }, "height", "depth"];
         let dimensions = sides.iter().filter_map(|side| position(side)).count();
         let sides = sides.map(word_or_one).join(", ");
         format!(

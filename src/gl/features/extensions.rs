@@ -87,6 +87,7 @@ extensions! {
     EXT_blend_minmax: 1995, LEGACY | ES1 | ES20;
     EXT_blend_subtract: 1995, LEGACY;
     EXT_copy_texture: 1995, LEGACY;
+    EXT_paletted_texture: 1995, LEGACY;
     EXT_subtexture: 1995, LEGACY;
     EXT_texture_object: 1995, LEGACY;
     EXT_vertex_array: 1995, LEGACY;
@@ -99,6 +100,7 @@ extensions! {
     EXT_point_parameters: 1997, LEGACY;
     EXT_rescale_normal: 1997, LEGACY;
     EXT_separate_specular_color: 1997, LEGACY;
+    EXT_shared_texture_palette: 1997, LEGACY;
     EXT_texture_edge_clamp: 1997, LEGACY;
     SGIS_generate_mipmap: 1997, LEGACY;
     SGIS_texture_border_clamp: 1997, LEGACY;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::client::Out;
 use crate::enums;
-use crate::format::compressed;
 use crate::format::{Aspect, ClientFormat, Converter, Format, InternalFormat, Layout, PixelClass};
+use crate::format::{BaseFormat, compressed};
 use crate::gl::operation::blit::{Blitter, Sampling};
 use crate::gl::operation::targets::Targeting;
 use crate::gl::operation::texels::{Texels, allocate_storage, zeroed};
@@ -13,7 +13,7 @@ use crate::gl::operation::transfer::{PixelSource, PixelTransfer};
 use crate::gl::state::render::Color;
 use crate::gl::state::surface::{Mapping, Surface, intersect, is_target_format};
 use crate::gl::state::texture::{self, Clipped, Part, Target, TextureFormat, TextureImage, Volume};
-use crate::gl::state::texture::{Texture, shader_scalar};
+use crate::gl::state::texture::{Indices, Texture, shader_scalar};
 use crate::gl::state::{buffer, debug, framebuffer, pixel};
 use crate::gl::{Dirty, GlResult, Setup};
 use crate::gpu::{self, Filter, Rect};
@@ -65,11 +65,9 @@ impl TextureTransfer<'_> {
         pixels: Out<u8>,
     ) -> GlResult {
         let client = ClientFormat::new(format, kind, self.setup.dialect())?;
-        ensure!(
-            client.class() != PixelClass::ColorIndex,
-            InvalidEnum,
-            "a texture cannot be read as indices"
-        );
+        let is_paletted = reading.as_ref().is_some_and(|reading| reading.image.indices.is_some());
+        let wants_indices = client.class() == PixelClass::ColorIndex;
+        ensure!(is_paletted || !wants_indices, InvalidEnum, "the texture has no indices");
         let Some(Reading { target, image, clipped, size, dimensions }) = reading else {
             return Ok(());
         };
@@ -85,6 +83,15 @@ impl TextureTransfer<'_> {
         ensure!(suits, InvalidOperation, "the format does not suit the texture");
         let destination =
             PixelTransfer!(self).pack_destination(client, size, dimensions, pixels, capacity)?;
+        if let Some(destination) = destination.as_ref().filter(|_| wants_indices) {
+            let indices = image.kept_indices(clipped.with_border);
+            return PixelTransfer!(self).pack_from_bytes(
+                destination,
+                &indices,
+                Indices::FORMAT,
+                BaseFormat::Red,
+            );
+        }
         if let Some(destination) = destination.as_ref().filter(|_| image.rim.is_some()) {
             let inside = Texels!(self).read_texels(&image, Volume::whole(image.size))?;
             let texels = image.crop_with_rim(&inside, clipped.with_border);
@@ -137,6 +144,10 @@ impl TextureTransfer<'_> {
         source: Option<PixelSource>,
     ) -> GlResult {
         let (target, format) = (texture.target(), image.format);
+        if image.indices.is_some() {
+            return source
+                .map_or(Ok(()), |source| self.store_indices(texture, image, with_border, &source));
+        }
         if let Some(source) = source.as_ref().filter(|_| image.rim.is_some()) {
             let texels =
                 PixelTransfer!(self).unpack_to_vec(source, format.plain(), format.base())?;
@@ -156,6 +167,21 @@ impl TextureTransfer<'_> {
         }
         let texels = PixelTransfer!(self).unpack_to_vec(&source, format.plain(), format.base())?;
         Texels!(self).write_texels(image, volume, &texels)
+    }
+
+    fn store_indices(
+        &mut self,
+        texture: &Texture,
+        image: &TextureImage,
+        volume: Volume,
+        source: &PixelSource,
+    ) -> GlResult {
+        let words = Layout::stored(Format::R32Sint, BaseFormat::Red, Aspect::Color);
+        let given = PixelTransfer!(self).unpack_as(source, words, false)?;
+        let transferred = |&word| self.pixel.transfer.index(i32::from_le_bytes(word));
+        image.keep_indices(volume, given.as_chunks().0.iter().map(transferred));
+        self.textures.change(texture, self.dirty).colored_by = 0;
+        Ok(())
     }
 
     /// Keeps the border texels of a box, and drops the copies that samplers made of the texture.

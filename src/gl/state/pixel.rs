@@ -132,6 +132,17 @@ impl Transfer {
         }
     }
 
+    /// What the operations make of a colour index that stays one.
+    pub fn index(&self, index: i32) -> u32 {
+        let shifted = self.shifted(index.into());
+        let mapped = if self.modes.map_color {
+            self.look_up(PixelMap::IndexToIndex as usize, shifted)
+        } else {
+            shifted
+        };
+        mapped as i64 as u32
+    }
+
     fn shifted(&self, index: f64) -> f64 {
         (index * 2f64.powi(self.modes.index_shift)).floor() + f64::from(self.modes.index_offset)
     }

@@ -6,6 +6,7 @@ mod evaluators;
 mod immediate;
 mod lists;
 mod merging;
+mod palettes;
 mod render_modes;
 mod state;
 mod texturing;

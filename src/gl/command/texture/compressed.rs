@@ -258,9 +258,16 @@ impl Context {
         let (texture, part) = self.textures.select_sub_image(subject, sides.len(), &self.setup)?;
         let is_whole_only = paletted_format(&self.setup, token).is_some();
         ensure!(!is_whole_only, InvalidOperation, "{} has no sub-images", enums::name(token));
-        let is_plain = self.setup.find_internal_format(token).is_some_and(|known| !known.is_compressed());
-        ensure!(!is_plain || !self.setup.features.is_es(), InvalidOperation, "{} is not compressed", enums::name(token));
-        let internal = specific_compressed_format(&self.setup, token)?; let image = defined_image(&self.setup, &texture, part, level)?;
+        let is_plain =
+            self.setup.find_internal_format(token).is_some_and(|known| !known.is_compressed());
+        ensure!(
+            !is_plain || !self.setup.features.is_es(),
+            InvalidOperation,
+            "{} is not compressed",
+            enums::name(token)
+        );
+        let internal = specific_compressed_format(&self.setup, token)?;
+        let image = defined_image(&self.setup, &texture, part, level)?;
         ensure!(
             image.format.internal == internal,
             InvalidOperation,

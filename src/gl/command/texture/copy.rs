@@ -126,6 +126,7 @@ impl Context {
         let (texture, part) = self.textures.select_sub_image(subject, offset.len(), &self.setup)?;
         let (target, image) =
             (texture.target(), defined_image(&self.setup, &texture, part, level)?);
+        ensure!(image.indices.is_none(), InvalidOperation, "the image is paletted");
         let clipped = image.clip_to_blocks(target.arrange(pad(offset, 0)), target.arrange(size))?;
         Targeting!(self).check_copy(image.format)?;
         TextureTransfer!(self).copy_read_buffer_to(&texture, &image, clipped, corner)?;

@@ -65,6 +65,13 @@ impl Context {
         };
         let format = image.as_ref().map(|image| image.format);
         let is_legacy = self.has(Feature::Compatibility);
+        match (name, image.as_ref().and_then(|image| image.indices.as_ref())) {
+            (TEXTURE_INDEX_SIZE_EXT, indices) if is_legacy => {
+                return out.write(indices.map_or(0, |indices| indices.bits));
+            }
+            (TEXTURE_INTERNAL_FORMAT, Some(indices)) => return out.write(indices.token),
+            _ => {}
+        }
         if let Some(value) = channel_parameter(name, format, is_legacy) {
             return out.write(value);
         }

@@ -10,6 +10,7 @@ mod format_query;
 mod image_unit;
 mod immutable;
 mod level_query;
+mod palette;
 mod parameter;
 mod read_back;
 mod sampler;
@@ -68,5 +69,6 @@ pub static TABLES: Tables = Tables {
     queries: &[BINDINGS, QUERIES, buffer::QUERIES, image_unit::QUERIES],
     switches: &[switches! {
         TEXTURE_CUBE_MAP_SEAMLESS if Desktop => textures.seamless_cube_maps, TEXTURES;
+        SHARED_TEXTURE_PALETTE_EXT if EXT_shared_texture_palette => textures.shares_palette, TEXTURES | FIXED_FUNCTION;
     }],
 };

@@ -1,17 +1,14 @@
 //! `glGetTexImage` and `glGetCompressedTexImage`, with their bounded and partial forms.
 
 use crate::client::Out;
+use crate::gl::operation::texels::Texels;
 use crate::gl::operation::texture_transfer::{Reading, TextureTransfer};
-use crate::gl::state::texture::{self, Part, Subject, Target, check_level};
-use crate::gl::{Context, GlResult, Setup};
+use crate::gl::state::texture::{Part, Subject, Target, check_level};
+use crate::gl::{Context, GlResult};
 
 /// `None` if the level is undefined.
-fn whole_reading(
-    setup: &Setup,
-    textures: &texture::State,
-    subject: Subject,
-    level: u32,
-) -> GlResult<Option<Reading>> {
+fn whole_reading(mut texels: Texels, subject: Subject, level: u32) -> GlResult<Option<Reading>> {
+    let (setup, textures) = (texels.setup, texels.textures);
     let (texture, part) = textures.select(
         subject,
         &|target, part| match (target, part) {
@@ -23,6 +20,7 @@ fn whole_reading(
     )?;
     let target = texture.target();
     check_level(setup, target, level)?;
+    texels.apply_palette(&mut texture.lock())?;
     let image = texture.lock().part(level, part);
     let is_whole_cube = (target, part) == (Target::Cube, Part::Whole);
     ensure!(
@@ -34,14 +32,13 @@ fn whole_reading(
 }
 
 fn partial_reading(
-    setup: &Setup,
-    textures: &texture::State,
+    texels: Texels,
     name: u32,
     level: u32,
     offset: [i32; 3],
     size: [u32; 3],
 ) -> GlResult<Option<Reading>> {
-    let Some(whole) = whole_reading(setup, textures, Subject::Named { name }, level)? else {
+    let Some(whole) = whole_reading(texels, Subject::Named { name }, level)? else {
         ensure!(size.contains(&0), InvalidValue, "level {level} is empty");
         return Ok(None);
     };
@@ -64,7 +61,7 @@ impl Context {
         kind: u32,
         pixels: Out<u8>,
     ) -> GlResult {
-        let reading = whole_reading(&self.setup, &self.textures, texture, level)?;
+        let reading = whole_reading(Texels!(self), texture, level)?;
         TextureTransfer!(self).read_texture(reading, [format, kind], None, pixels)
     }
 
@@ -78,7 +75,7 @@ impl Context {
         capacity: i32,
         pixels: Out<u8>,
     ) -> GlResult {
-        let reading = whole_reading(&self.setup, &self.textures, texture, level)?;
+        let reading = whole_reading(Texels!(self), texture, level)?;
         TextureTransfer!(self).read_texture(
             reading,
             [format, kind],
@@ -103,14 +100,8 @@ impl Context {
         capacity: i32,
         pixels: Out<u8>,
     ) -> GlResult {
-        let reading = partial_reading(
-            &self.setup,
-            &self.textures,
-            name,
-            level,
-            [x, y, z],
-            [width, height, depth],
-        )?;
+        let reading =
+            partial_reading(Texels!(self), name, level, [x, y, z], [width, height, depth])?;
         TextureTransfer!(self).read_texture(
             reading,
             [format, kind],
@@ -126,7 +117,7 @@ impl Context {
         level: u32,
         data: Out<u8>,
     ) -> GlResult {
-        let reading = whole_reading(&self.setup, &self.textures, texture, level)?;
+        let reading = whole_reading(Texels!(self), texture, level)?;
         TextureTransfer!(self).read_compressed(reading, None, data)
     }
 
@@ -138,7 +129,7 @@ impl Context {
         capacity: i32,
         data: Out<u8>,
     ) -> GlResult {
-        let reading = whole_reading(&self.setup, &self.textures, texture, level)?;
+        let reading = whole_reading(Texels!(self), texture, level)?;
         TextureTransfer!(self).read_compressed(reading, Some(capacity.max(0) as usize), data)
     }
 
@@ -156,14 +147,8 @@ impl Context {
         capacity: i32,
         data: Out<u8>,
     ) -> GlResult {
-        let reading = partial_reading(
-            &self.setup,
-            &self.textures,
-            name,
-            level,
-            [x, y, z],
-            [width, height, depth],
-        )?;
+        let reading =
+            partial_reading(Texels!(self), name, level, [x, y, z], [width, height, depth])?;
         TextureTransfer!(self).read_compressed(reading, Some(capacity.max(0) as usize), data)
     }
 }

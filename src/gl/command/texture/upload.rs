@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use crate::client::In;
 use crate::enums;
-use crate::format::{ClientFormat, Dialect, Format, InternalFormat};
+use crate::format::{ClientFormat, Dialect, Format, InternalFormat, PixelClass};
 use crate::gl::operation::texels::{Texels, can_filter, image_fits};
 use crate::gl::operation::texture_transfer::TextureTransfer;
 use crate::gl::operation::transfer::PixelTransfer;
 use crate::gl::state::texture::{CUBE_FACES, Part, Subject, Target, TextureFormat, TextureImage};
-use crate::gl::state::texture::{check_target, choose_format, defined_image};
+use crate::gl::state::texture::{Indices, check_target, choose_format, defined_image};
 use crate::gl::{Context, Feature, GlResult, Setup};
 
 /// Checks the rules of cube maps, which a proxy does not soften.
@@ -29,6 +29,12 @@ fn uploaded_format(
     // ES's table of combinations leaves out the formats that its extensions let us encode.
     let dialect = if internal.is_compressed() { Dialect::Core } else { setup.dialect() };
     Ok(internal.for_upload(client, dialect)?)
+}
+
+fn check_indices(image: &TextureImage, client: ClientFormat) -> GlResult {
+    let suits = image.indices.is_none() || client.class() == PixelClass::ColorIndex;
+    ensure!(suits, InvalidOperation, "a paletted image takes only GL_COLOR_INDEX");
+    Ok(())
 }
 
 /// Checks the size and border of a command, and describes the image that it defines.
@@ -135,6 +141,8 @@ impl Context {
         let (texture, part) =
             self.textures.select_new_image(subject, sides.len(), level, &self.setup)?;
         let (target, size) = (texture.target(), pad(sides, 1));
+        let indices = Indices::of_format(token).filter(|_| self.has(Feature::EXT_paletted_texture));
+        let token = if indices.is_some() { enums::RGBA8 } else { token };
         // ES compresses only the formats that its extensions say it does.
         let is_allowed = |internal: &&InternalFormat| {
             let blocks = internal.storage[0];
@@ -157,6 +165,8 @@ impl Context {
         let mut image = new_image(&self.setup, target, format, size, border)?;
         image.is_unsized =
             self.setup.features.is_es() && !internal.is_sized() && format.internal.is_sized();
+        image.indices = indices.map(Arc::new);
+        check_indices(&image, client)?;
         format.check_encodable()?;
         let mut source = None;
         if image_fits(&self.setup, target, part, level, &image)? && part != Part::Proxy {
@@ -237,6 +247,7 @@ impl Context {
         let client = ClientFormat::new(format, kind, self.setup.dialect())?;
         let image = defined_image(&self.setup, &texture, part, level)?;
         uploaded_format(&self.setup, image.format.internal, client)?;
+        check_indices(&image, client)?;
         let clipped = image.clip_to_blocks(target.arrange(pad(offset, 0)), target.arrange(size))?;
         image.format.check_encodable()?;
         let source = PixelTransfer!(self).unpack_source(client, size, sides.len(), pixels)?;

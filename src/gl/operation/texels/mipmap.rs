@@ -95,8 +95,13 @@ impl Texels<'_> {
         for (step, level) in (0..).zip(levels.clone()).skip(1) {
             for &part in &parts {
                 let rim = base.rim.as_ref().map(|_| Arc::default());
-                let image =
-                    TextureImage { size: target.shrink(size, step), place: None, rim, ..*base };
+                let image = TextureImage {
+                    size: target.shrink(size, step),
+                    place: None,
+                    rim,
+                    indices: None,
+                    ..*base
+                };
                 self.define_image(texture, part, level, image)?;
             }
         }
@@ -126,7 +131,10 @@ impl Texels<'_> {
 
 pub fn can_filter(image: &TextureImage) -> bool {
     let format = image.format;
-    !format.internal.is_integer() && !format.base().has_stencil() && format.is_encodable()
+    !format.internal.is_integer()
+        && !format.base().has_stencil()
+        && format.is_encodable()
+        && image.indices.is_none()
 }
 
 /// A box filter over two texels of each axis that shrinks.

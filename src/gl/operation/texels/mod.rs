@@ -3,6 +3,7 @@
 mod blocks;
 mod clear;
 mod mipmap;
+mod palette;
 mod rim;
 
 use std::ops::Range;
@@ -301,6 +302,7 @@ impl Texels<'_> {
             size: target.shrink(base.size, level),
             place: base.place.as_ref().map(|place: &Place| place.offset(level, face)),
             rim: None,
+            indices: None,
             ..*base
         };
         self.textures.shared.note_emulation(base.format.holds_depth_as_float());

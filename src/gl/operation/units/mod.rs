@@ -10,8 +10,8 @@ use crate::format::{Format, Numeric};
 use crate::gl::operation::texels::Texels;
 use crate::gl::state::legacy;
 use crate::gl::state::texture::{
-    self, CachedSampling, DepthMode, Reduction, Resources, SamplerState, SrgbDecode, Target,
-    Texture, TextureFormat, TextureImage, TextureState, Usage, Wrap, max_texture_size,
+    self, CachedSampling, DepthMode, Palette, Reduction, Resources, SamplerState, SrgbDecode,
+    Target, Texture, TextureFormat, TextureImage, TextureState, Usage, Wrap, max_texture_size,
     shader_scalar,
 };
 use crate::gl::{Dirty, GlResult, Setup};
@@ -164,6 +164,7 @@ impl UnitBinder<'_> {
                 .sampler
                 .as_ref()
                 .map_or(0, |sampler| sampler.stamp()),
+            palette_stamp: self.textures.palette_in_force().map_or(0, Palette::stamp),
             unit_lod_bias: self.legacy.texture_lod_bias(unit),
             shader_type,
             seamless: self.textures.seamless_cube_maps,
@@ -189,6 +190,7 @@ impl UnitBinder<'_> {
     ) -> GlResult {
         let mut sampler = self.textures.sampler_state(unit, state);
         let mut resources = None;
+        Texels!(self).apply_palette(state)?;
         if let Some((_, levels)) = state.complete_levels(&sampler) {
             Texels!(self).gather_levels(texture, state, levels.clone())?;
             let doubled = state.doubled_axes(&sampler, max_texture_size(self.setup, state.target));

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::State;
 use super::object::{TextureImage, TextureState};
+use super::palette::Palette;
 use super::parameter::{DepthMode, DepthStencilMode};
 use super::sampler::{CompareMode, MagFilter, MinFilter, SamplerState};
 use super::target::Target;
@@ -51,6 +52,7 @@ impl TextureState {
                 // Old programs mix `3`, `GL_RGB` and `GL_RGB8`, which name one effective format.
                 (image.format.storage, image.format.base(), image.format.blocks(), image.border)
                     == (base.format.storage, base.format.base(), base.format.blocks(), base.border)
+                    && image.index_bits() == base.index_bits()
                     && image.size == self.target.shrink(base.size, step)
             })
         };
@@ -103,9 +105,15 @@ impl TextureState {
         }
     }
 
-    pub fn for_fixed_function(&self, sampler: &SamplerState) -> Option<CompleteTexture> {
+    pub fn for_fixed_function(
+        &self,
+        sampler: &SamplerState,
+        shared_palette: Option<&Palette>,
+    ) -> Option<CompleteTexture> {
         let (image, _) = self.complete_levels(sampler)?;
-        let base = image.format.base();
+        let palette =
+            shared_palette.or(self.palette.as_deref()).filter(|_| image.indices.is_some());
+        let base = palette.map_or(image.format.base(), |palette| palette.base);
         let compares = sampler.compare_mode == CompareMode::Reference;
         Some(CompleteTexture {
             base: if base.is_color() { base } else { self.parameters.depth_mode.base_format() },
@@ -126,6 +134,6 @@ impl State {
     /// The texture that is bound to a unit's target, if it is complete.
     pub fn complete(&self, unit: usize, target: Target) -> Option<CompleteTexture> {
         let state = self.bound(unit, target).lock();
-        state.for_fixed_function(&self.sampler_state(unit, &state))
+        state.for_fixed_function(&self.sampler_state(unit, &state), self.palette_in_force())
     }
 }

@@ -9,6 +9,7 @@ mod completeness;
 mod format;
 mod image_unit;
 mod object;
+mod palette;
 mod parameter;
 mod rim;
 mod sampler;
@@ -29,6 +30,7 @@ pub use format::{max_texture_samples, sample_counts, suits_target};
 pub use image_unit::{Access, ImageUnit, effective_image_format, image_format};
 pub use object::defined_image;
 pub use object::{Clipped, Immutable, Texture, TextureImage, TextureState, Volume, check_level};
+pub use palette::{Indices, Palette};
 pub use parameter::{DepthMode, Swizzle};
 pub use sampler::{BorderForm, Reduction, Sampler, SamplerState, SrgbDecode, Wrap};
 pub use sampling::{CachedSampling, Resources, Usage, shader_scalar};
@@ -48,6 +50,8 @@ pub struct State {
     pub defaults: Vec<Arc<Texture>>,
     proxies: Vec<Arc<Texture>>,
     pub seamless_cube_maps: bool,
+    pub shared_palette: Palette,
+    pub shares_palette: bool,
     /// The shaders in use ask for levels of detail.
     pub queries_lod: bool,
     /// `Dirty::FIXED_FUNCTION`, if the context has fixed function.
@@ -70,6 +74,8 @@ impl State {
             defaults: nameless_textures(features),
             proxies: nameless_textures(features),
             seamless_cube_maps: features.has(Feature::Es30),
+            shared_palette: Palette::default(),
+            shares_palette: false,
             queries_lod: false,
             fixed_function_bit,
         }

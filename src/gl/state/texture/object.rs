@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::State;
 use super::buffer::BufferRange;
 use super::format::TextureFormat;
+use super::palette::{Indices, Palette};
 use super::parameter::Parameters;
 use super::rim::Rim;
 use super::sampling::CachedSampling;
@@ -56,6 +57,8 @@ pub struct TextureImage {
     pub border: [u32; 3],
     /// The border's texels, if it has a width and the image holds colours.
     pub rim: Option<Arc<Rim>>,
+    /// Of a paletted image.
+    pub indices: Option<Arc<Indices>>,
     /// Whether ES gave it no sized format. It then follows the rules of ES 2's extensions, not ES 3's.
     pub is_unsized: bool,
     /// 0 unless the texture is multisampled.
@@ -72,6 +75,7 @@ impl TextureImage {
             size,
             border: [0; 3],
             rim: None,
+            indices: None,
             is_unsized: false,
             samples: 0,
             fixed_sample_locations: true,
@@ -83,12 +87,16 @@ impl TextureImage {
         let facts = |image: &Self| {
             (image.format, image.size, image.border, image.samples, image.fixed_sample_locations)
         };
-        facts(self) == facts(other) && self.is_unsized == other.is_unsized
+        facts(self) == facts(other)
+            && (self.is_unsized, self.index_bits()) == (other.is_unsized, other.index_bits())
     }
 
-    /// False for the unsized formats that ES 2's extensions add as textures only.
+    /// False for paletted images, and for the unsized formats that ES 2's extensions add as textures only.
     pub fn may_be_target(&self) -> bool {
         let internal = self.format.internal;
+        if self.indices.is_some() {
+            return false;
+        }
         let is_wide = internal.is_float32();
         !self.is_unsized
             || !(is_wide || internal.token == crate::enums::RGB10_A2)
@@ -197,6 +205,10 @@ pub struct TextureState {
     pub buffer: BufferRange,
     /// Whether the window system also holds an image, which a new definition must then leave alone.
     pub is_external: bool,
+    /// `None` until it is first asked for.
+    pub palette: Option<Box<Palette>>,
+    /// The stamp of the palette from which paletted images have their colours, or 0.
+    pub colored_by: u64,
     pub samplings: SmallVec<[CachedSampling; 1]>,
 }
 
@@ -256,6 +268,8 @@ impl Texture {
             immutable: None,
             buffer: BufferRange::new(features),
             is_external: false,
+            palette: None,
+            colored_by: 0,
             samplings: SmallVec::new(),
         });
         Arc::new(Self { name, target, state, was_attached: false.into(), look: 0.into() })
@@ -287,9 +301,9 @@ impl Texture {
     pub fn look(&self) -> u8 {
         if self.look.load(Relaxed) == 0 {
             let state = self.lock();
-            let complete = state.for_fixed_function(&state.parameters.sampler);
-            self.look
-                .store(complete.map_or(1, |c| 2 + 2 * c.base as u8 + u8::from(c.shadow)), Relaxed);
+            let complete = state.for_fixed_function(&state.parameters.sampler, None);
+            let look = complete.map_or(1, |c| 2 + 2 * c.base as u8 + u8::from(c.shadow));
+            self.look.store(look | u8::from(state.is_paletted()) << 7, Relaxed);
         }
         self.look.load(Relaxed)
     }

@@ -18,6 +18,8 @@ use crate::shader::ir::{Scalar, TextureType};
 pub struct Usage {
     /// 0 without a sampler object.
     pub sampler_stamp: u64,
+    /// 0 without a shared palette.
+    pub palette_stamp: u64,
     pub unit_lod_bias: f32,
     pub shader_type: TextureType,
     pub seamless: bool,

@@ -163,6 +163,9 @@ pub struct DepthStencilState {
     pub depth_test: bool,
     pub depth_write: bool,
     pub depth_compare: CompareOp,
+    /// The bits of the least and the greatest stored depth at which fragments pass. It needs
+    /// `depth_bounds`.
+    pub depth_bounds: Option<[u32; 2]>,
     pub stencil_test: bool,
     pub front: StencilFace,
     pub back: StencilFace,

@@ -160,6 +160,7 @@ extensions! {
     ATI_draw_buffers: 2002, LEGACY;
     ATI_texture_env_combine3: 2002, LEGACY;
     ATI_texture_float: 2002, GL;
+    EXT_depth_bounds_test: 2002, GL, [depth_bounds];
     EXT_shadow_funcs: 2002, LEGACY;
     EXT_stencil_wrap: 2002, LEGACY;
     MESA_pack_invert: 2002, GL;

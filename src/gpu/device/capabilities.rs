@@ -48,6 +48,7 @@ capabilities! {
     vertex_divisor,
     depth_clamp,
     depth_bias_clamp,
+depth_bounds,
     /// Clip-space depth from -w to w.
     depth_clip_control,
     fill_mode_non_solid,

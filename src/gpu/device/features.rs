@@ -229,6 +229,7 @@ impl<'a> Request<'a> {
         offer!(self, alpha_to_one: core.[alpha_to_one]);
         offer!(self, depth_clamp: core.[depth_clamp]);
         offer!(self, depth_bias_clamp: core.[depth_bias_clamp]);
+        offer!(self, depth_bounds: core.[depth_bounds]);
         offer!(self, depth_clip_control: clip_control.[depth_clip_control]);
         offer!(self, fill_mode_non_solid: core.[fill_mode_non_solid]);
         offer!(self, wide_lines: core.[wide_lines]);

@@ -137,7 +137,18 @@ impl Encoder<'_> {
         let old = self.sent.depth_stencil.replace(*new);
         self.send_stencil_face(vk::StencilFaceFlags::FRONT, old.map(|old| old.front), new.front);
         self.send_stencil_face(vk::StencilFaceFlags::BACK, old.map(|old| old.back), new.back);
-        if !self.device.capabilities().dynamic_state {
+        let has = self.device.capabilities();
+        if has.depth_bounds && differs!(old, new, depth_bounds) {
+            let [least, greatest] = new.depth_bounds.unwrap_or_default();
+            // SAFETY: the command buffer is recording, and the device has what each call needs.
+            unsafe {
+                raw.cmd_set_depth_bounds(commands, f32::from_bits(least), f32::from_bits(greatest));
+                if has.dynamic_state {
+                    raw.cmd_set_depth_bounds_test_enable(commands, new.depth_bounds.is_some());
+                }
+            }
+        }
+        if !has.dynamic_state {
             return;
         }
         // SAFETY: the command buffer is recording, and the device has `dynamic_state`.

@@ -53,6 +53,8 @@ fn dynamic_states(has: &Capabilities) -> Vec<Dynamic> {
         (true, &always),
         (has.dynamic_state, &extended),
         (!has.dynamic_state, &[Dynamic::VIEWPORT, Dynamic::SCISSOR]),
+        (has.depth_bounds, &[Dynamic::DEPTH_BOUNDS]),
+        (has.depth_bounds && has.dynamic_state, &[Dynamic::DEPTH_BOUNDS_TEST_ENABLE]),
         (has.line_stipple, &[Dynamic::LINE_STIPPLE_EXT]),
         (has.dynamic_vertex_input, &[Dynamic::VERTEX_INPUT_EXT]),
         (has.dynamic_logic_op, &[Dynamic::LOGIC_OP_EXT]),
@@ -173,6 +175,7 @@ pub fn build(
         .depth_test_enable(tests.depth_test)
         .depth_write_enable(tests.depth_write)
         .depth_compare_op(tests.depth_compare.to_vulkan())
+        .depth_bounds_test_enable(tests.depth_bounds.is_some())
         .stencil_test_enable(tests.stencil_test)
         .front(tests.front.to_vulkan())
         .back(tests.back.to_vulkan());

@@ -119,7 +119,7 @@ impl DepthStencilState {
     /// The aspects that draws test, and those that they write.
     pub(in crate::gpu) fn aspects(&self) -> (Aspects, Aspects) {
         let (mut used, mut written) = (Aspects::empty(), Aspects::empty());
-        used.set(Aspects::DEPTH, self.depth_test);
+        used.set(Aspects::DEPTH, self.depth_test || self.depth_bounds.is_some());
         used.set(Aspects::STENCIL, self.stencil_test);
         written.set(Aspects::DEPTH, self.depth_write);
         written.set(Aspects::STENCIL, self.front.writes() || self.back.writes());
@@ -131,6 +131,7 @@ impl DepthStencilState {
         if !self.depth_test {
             self.depth_compare = CompareOp::default();
         }
+        self.depth_bounds = self.depth_bounds.and(Some([0; 2]));
         for face in [&mut self.front, &mut self.back] {
             (face.reference, face.compare_mask, face.write_mask) = (0, 0, 0);
             if !self.stencil_test {

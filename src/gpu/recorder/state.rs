@@ -163,6 +163,7 @@ impl Recorder {
         // An attachment may have both aspects while the targets name only one.
         state.depth_test &= self.pass.targets.depth.is_some();
         state.depth_write &= state.depth_test;
+        state.depth_bounds = state.depth_bounds.filter(|_| self.pass.targets.depth.is_some());
         state.stencil_test &= self.pass.targets.stencil.is_some();
         state
     }

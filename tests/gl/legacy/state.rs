@@ -73,3 +73,26 @@ fn popped_state_reaches_the_next_draw() {
     fill();
     expect_all(GREEN_PIXEL);
 }
+
+#[test]
+fn the_depth_bounds_test_looks_at_the_stored_depth() {
+    let _gl = Gl::compatibility();
+    unsafe { glEnable(DEPTH_BOUNDS_TEST_EXT) };
+    if !device().capabilities().depth_bounds {
+        return expect_error(INVALID_ENUM);
+    }
+    unsafe {
+        glClear(DEPTH_BUFFER_BIT);
+        glClearDepth(0.25);
+        crate::framebuffer::scissored([0, 0, HALF, SIZE], || glClear(DEPTH_BUFFER_BIT));
+        glDepthBoundsEXT(0.2, 0.3);
+        fill();
+        glDepthBoundsEXT(0.9, 7.0);
+        glColor3f(0.0, 1.0, 0.0);
+        fill();
+        glDepthBoundsEXT(0.5, 0.4);
+    }
+    expect_error(INVALID_VALUE);
+    expect_halves(WHITE, GREEN_PIXEL);
+    assert_eq!(floats(DEPTH_BOUNDS_EXT), [0.9, 1.0]);
+}

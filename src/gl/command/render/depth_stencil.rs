@@ -78,12 +78,21 @@ impl Context {
     pub fn clear_depth(&mut self, depth: f64) {
         self.depth.clear = depth.clamp(0.0, 1.0);
     }
+
+    #[doc(alias = "glDepthBoundsEXT")]
+    pub fn depth_bounds(&mut self, least: f64, greatest: f64) -> GlResult {
+        ensure!(least <= greatest, InvalidValue, "{least} is above {greatest}");
+        let bounds = [least.clamp(0.0, 1.0), greatest.clamp(0.0, 1.0)];
+        self.dirty.store(&mut self.depth.bounds, bounds, Dirty::DEPTH_STENCIL);
+        Ok(())
+    }
 }
 
 pub static SWITCHES: &[Switch] = switches! {
     STENCIL_TEST => stencil.test, DEPTH_STENCIL;
     STENCIL_TEST_TWO_SIDE_EXT if EXT_stencil_two_side => stencil.two_side, DEPTH_STENCIL;
     DEPTH_TEST => depth.test, DEPTH_STENCIL;
+    DEPTH_BOUNDS_TEST_EXT if EXT_depth_bounds_test => depth.bounds_test, DEPTH_STENCIL;
 };
 
 pub static QUERIES: &[Query] = queries! {
@@ -105,5 +114,6 @@ pub static QUERIES: &[Query] = queries! {
     ACTIVE_STENCIL_FACE_EXT if EXT_stencil_two_side => |c| c.stencil.active_face,
     DEPTH_FUNC => |c| c.depth.function,
     DEPTH_WRITEMASK => |c| c.depth.write,
+    DEPTH_BOUNDS_EXT if EXT_depth_bounds_test => |c| Value::Normalized(c.depth.bounds[..].into()),
     DEPTH_CLEAR_VALUE => |c| Value::Normalized([c.depth.clear][..].into()),
 };

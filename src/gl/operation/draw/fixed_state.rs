@@ -158,6 +158,9 @@ impl Drawing<'_> {
             (state.depth_test, state.depth_write) = (true, self.depth.write);
             state.depth_compare = self.depth.function.into();
         }
+        if self.depth.bounds_test {
+            state.depth_bounds = Some(self.depth.bounds.map(|depth| (depth as f32).to_bits()));
+        }
         if self.stencil.test && targets.stencil {
             state.stencil_test = true;
             state.front = stencil_face(&self.stencil.faces[0]);

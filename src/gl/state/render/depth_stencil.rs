@@ -106,10 +106,19 @@ pub struct Depth {
     pub write: bool,
     pub function: Comparison,
     pub clear: f64,
+    pub bounds_test: bool,
+    pub bounds: [f64; 2],
 }
 
 impl Default for Depth {
     fn default() -> Self {
-        Self { test: false, write: true, function: Comparison::Less, clear: 1.0 }
+        Self {
+            test: false,
+            write: true,
+            function: Comparison::Less,
+            clear: 1.0,
+            bounds_test: false,
+            bounds: [0.0, 1.0],
+        }
     }
 }

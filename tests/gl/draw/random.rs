@@ -231,6 +231,10 @@ fn random_calls_cause_no_panic_and_failed_ones_change_nothing() {
             };
             let changing = [
                 TIMESTAMP,
+                GPU_MEMORY_INFO_CURRENT_AVAILABLE_VIDMEM_NVX,
+                VBO_FREE_MEMORY_ATI,
+                TEXTURE_FREE_MEMORY_ATI,
+                RENDERBUFFER_FREE_MEMORY_ATI,
                 DEBUG_LOGGED_MESSAGES,
                 DEBUG_NEXT_LOGGED_MESSAGE_LENGTH,
                 PROGRAM_ERROR_POSITION_ARB,

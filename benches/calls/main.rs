@@ -103,7 +103,11 @@ fn compare(scenes: &[(Scene, u32)]) {
     }
     if !ratios.is_empty() {
         let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
-        println!("{:40} {mean:8.2}", "Geometric mean");
+        ratios.sort_by(f64::total_cmp);
+        let median = (ratios[(ratios.len() - 1) / 2] + ratios[ratios.len() / 2]) / 2.0;
+        for (name, ratio) in [("Geometric mean", mean), ("Median", median), ("Worst", ratios[0])] {
+            println!("{name:40} {ratio:8.2}");
+        }
     }
 }
 

@@ -76,11 +76,9 @@ macro_rules! vectors {
         impl<T: Component, const N: usize> Argument<[T; N]> for $name {
             #[inline]
             fn decode(raw: [T; N], _: &Features) -> GlResult<Self> {
-                let mut values = [0 as $type, 0 as $type, 0 as $type, 1 as $type];
-                for at in 0..N {
-                    let $value = raw[at];
-                    values[at] = $convert;
-                }
+                // Filling an array in a loop would go through memory, in pieces that stall the next read.
+                let given = |at: usize, absent| raw.get(at).map_or(absent, |&$value| $convert);
+                let values = [given(0, 0 as $type), given(1, 0 as $type), given(2, 0 as $type), given(3, 1 as $type)];
                 Ok(Self { values, count: N as u8 })
             }
         }

@@ -22,6 +22,13 @@ use crate::gl::{Argument, Context, Dirty, Features, Gate, GlEnum, GlResult};
 /// A batch is drawn once it holds this many bytes, while they are still in the cache.
 const BATCH_SIZE: usize = 64 * 1024;
 
+/// Stores four words as one vector. The next vertex loads them so, and a load that spans several
+/// recent stores stalls the processor.
+#[inline(always)]
+fn store_whole(place: &mut Words, value: Words) {
+    glam::Vec4::from_array(bytemuck::cast(value)).write_to_slice(bytemuck::cast_slice_mut(place));
+}
+
 /// A corner of `glRect*v`.
 #[derive(Clone, Copy)]
 pub struct Corner([f32; 2]);
@@ -83,7 +90,7 @@ impl Context {
     #[inline(always)]
     pub(super) fn set_attribute(&mut self, slot: usize, value: Words) {
         if slot == slot::POSITION && self.gate.contains(Gate::INSIDE_BEGIN) {
-            self.vertex.current[slot] = value;
+            store_whole(&mut self.vertex.current[slot], value);
             return self.legacy.immediate.batch.push(&self.vertex.current);
         }
         self.legacy.immediate.touched |= 1 << slot;
@@ -98,7 +105,7 @@ impl Context {
         if slot == slot::COLOR && self.legacy.lighting.color_material {
             self.color_changes_material();
         }
-        self.vertex.current[slot] = value;
+        store_whole(&mut self.vertex.current[slot], value);
         self.dirty |= Dirty::CURRENT_ATTRIBUTES;
     }
 

@@ -35,6 +35,8 @@ impl Run {
 pub struct Batch {
     /// The attributes that every vertex stores, a bit for each. Others keep their current value.
     layout: u64,
+    /// The number of those attributes.
+    stride: usize,
     words: Vec<Words>,
     /// The finished blocks. Vertices after the last belong to the open one.
     runs: Vec<Run>,
@@ -52,7 +54,9 @@ impl Batch {
     pub const POSITION: u64 = 1;
 
     pub fn new(layout: u64) -> Self {
-        Self { layout: layout | Self::POSITION, words: Vec::new(), runs: Vec::new(), length: 0 }
+        let (layout, stride) =
+            (layout | Self::POSITION, (layout | Self::POSITION).count_ones() as usize);
+        Self { layout, stride, words: Vec::new(), runs: Vec::new(), length: 0 }
     }
 
     /// A batch of another layout, into which as many vertices as this one has must be pushed.
@@ -65,6 +69,7 @@ impl Batch {
         self.words.clear();
         self.runs.clear();
         (self.layout, self.length) = (layout | Self::POSITION, 0);
+        self.stride = self.layout.count_ones() as usize;
     }
 
     #[inline]
@@ -89,13 +94,8 @@ impl Batch {
         &self.runs
     }
 
-    /// The number of attributes in a vertex.
-    fn stride(&self) -> usize {
-        self.layout.count_ones() as usize
-    }
-
     pub fn words(&self, vertices: Range<u32>) -> &[Words] {
-        &self.words[vertices.start as usize * self.stride()..vertices.end as usize * self.stride()]
+        &self.words[vertices.start as usize * self.stride..vertices.end as usize * self.stride]
     }
 
     /// The attributes of one vertex, each with its slot.
@@ -111,9 +111,12 @@ impl Batch {
     /// Adds a vertex that has the current values.
     #[inline]
     pub fn push(&mut self, current: &[Words]) {
-        for slot in slots(self.layout) {
-            self.words.push(current[slot]);
-        }
+        let mut left = self.layout;
+        self.words.extend((0..self.stride).map(|_| {
+            let slot = left.trailing_zeros() as usize;
+            left &= left - 1;
+            current[slot]
+        }));
         self.length += 1;
     }
 
@@ -121,7 +124,7 @@ impl Batch {
     #[cold]
     pub fn widen(&mut self, slot: usize, value: Words) {
         let (stride, before) =
-            (self.stride(), (self.layout & ((1 << slot) - 1)).count_ones() as usize);
+            (self.stride, (self.layout & ((1 << slot) - 1)).count_ones() as usize);
         let mut words = Vec::with_capacity(self.words.capacity().max(self.words.len() * 2));
         for vertex in self.words.chunks_exact(stride) {
             words.extend_from_slice(&vertex[..before]);
@@ -130,6 +133,7 @@ impl Batch {
         }
         self.words = words;
         self.layout |= 1 << slot;
+        self.stride += 1;
     }
 
     /// Closes the open block.
@@ -145,7 +149,7 @@ impl Batch {
     pub fn split_open(&mut self) -> Self {
         let open = self.open();
         self.length = open.start;
-        let words = self.words.split_off(open.start as usize * self.stride());
-        Self { layout: self.layout, words, runs: Vec::new(), length: open.end - open.start }
+        let words = self.words.split_off(open.start as usize * self.stride);
+        Self { words, length: open.end - open.start, ..Self::new(self.layout) }
     }
 }

@@ -80,15 +80,9 @@ impl Registry {
                 "glcore" => CORE,
                 other => apis(Some(other)),
             });
-            registry.apply(extension, bits.fold(0, |all, bit| all | bit));
-        }
-        // The registry lists these for ES alone, but compositors and toolkits use them with desktop GL.
-        for command in registry
-            .commands
-            .values_mut()
-            .filter(|command| command.name.starts_with("glEGLImageTarget"))
-        {
-            command.apis |= COMPATIBILITY | CORE;
+            let name = extension.attribute("name").unwrap_or_default();
+            let ours = if is_offered_in_core(name) { COMPATIBILITY | CORE } else { 0 };
+            registry.apply(extension, bits.fold(ours, |all, bit| all | bit));
         }
         registry
     }
@@ -114,6 +108,15 @@ impl Registry {
             }
         }
     }
+}
+
+/// Whether our table offers an extension in core profiles. The registry leaves them, or all of
+/// desktop GL, out of many that drivers offer there.
+fn is_offered_in_core(name: &str) -> bool {
+    let row = |line: &'static str| line.trim().split_once(": ");
+    let mut rows = include_str!("../src/gl/features/extensions.rs").lines().filter_map(row);
+    let found = rows.find(|(row, _)| name.strip_prefix("GL_") == Some(row));
+    found.is_some_and(|(_, fields)| fields.split([',', '|', ';']).any(|field| field.trim() == "GL"))
 }
 
 fn apis(name: Option<&str>) -> u8 {

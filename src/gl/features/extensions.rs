@@ -180,7 +180,7 @@ extensions! {
     EXT_blend_equation_separate: 2003, GL;
     OES_compressed_paletted_texture: 2003, ES1;
     OES_query_matrix: 2003, ES1;
-    OES_read_format: 2003, GL | ES1;
+    OES_read_format: 2003, LEGACY | ES1;
     ARB_color_buffer_float: 2004, GL;
     ARB_pixel_buffer_object: 2004, GL, es 30;
     ARB_texture_float: 2004, GL, es 20;

@@ -81,3 +81,15 @@ fn a_buffer_below_the_one_in_use_may_be_unbound() {
     }
     assert_eq!(contents::<i32, 2>(TRANSFORM_FEEDBACK_BUFFER), [7, 8]);
 }
+
+#[test]
+fn a_core_context_has_the_commands_of_the_extensions_that_it_lists() {
+    let Some(_gl) = Gl::core(3, 2) else { return };
+    let name = buffer(TRANSFORM_FEEDBACK_BUFFER, &[0u32; 4]);
+    let mut start = 0;
+    unsafe {
+        glBindBufferOffsetEXT(TRANSFORM_FEEDBACK_BUFFER, 0, name, 8);
+        glGetIntegeri_v(TRANSFORM_FEEDBACK_BUFFER_START, 0, &mut start);
+    }
+    assert_eq!(start, 8);
+}

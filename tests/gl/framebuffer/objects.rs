@@ -137,3 +137,11 @@ fn only_framebuffers_of_the_old_extension_are_shared() {
         assert_eq!([private, shared].map(|name| glIsFramebuffer(name)), [1, 0]);
     }
 }
+
+#[test]
+fn a_renderbuffer_may_have_a_shared_exponent() {
+    let _gl = Gl::compatibility();
+    color_framebuffer(RGB9_E5, 0);
+    clear_to([0.5, 4.0, 0.0, 1.0]);
+    assert_eq!(read::<[f32; 3]>(0, 0, RGB, FLOAT), [0.5, 4.0, 0.0]);
+}

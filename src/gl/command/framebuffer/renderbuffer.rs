@@ -126,10 +126,13 @@ impl Context {
         let renderbuffer = self.find_renderbuffer(renderbuffer)?;
         let dialect = self.setup.dialect();
         let takes_unsized = if dialect == Dialect::Es { format == enums::BGRA } else { format > 4 };
-        let internal = InternalFormat::find(format, dialect)
-            .filter(|internal| self.setup.is_renderable(internal))
-            .filter(|internal| internal.is_sized() || takes_unsized)
-            .ok_or_else(|| GlError::bad_enum(format, "renderable format"))?;
+        // `EXT_texture_shared_exponent` allows a renderbuffer of its format, which few devices can draw to.
+        let is_shared_exponent = format == enums::RGB9_E5 && dialect != Dialect::Es;
+        let internal =
+            InternalFormat::find(if is_shared_exponent { enums::RGB16F } else { format }, dialect)
+                .filter(|internal| self.setup.is_renderable(internal))
+                .filter(|internal| internal.is_sized() || takes_unsized)
+                .ok_or_else(|| GlError::bad_enum(format, "renderable format"))?;
         let largest = max_renderbuffer_size(&self.setup);
         let size = [width as u32, height as u32];
         ensure!(
@@ -152,7 +155,7 @@ impl Context {
         let surface = (!size.contains(&0))
             .then(|| Surface::new(self.setup.device, internal, storage, size, count));
         *renderbuffer.storage.lock() =
-            Storage { internal: Some(internal), size, surface: surface.transpose()? };
+            Storage { internal: InternalFormat::get(format), size, surface: surface.transpose()? };
         self.dirty |= Dirty::FRAMEBUFFER;
         Ok(())
     }

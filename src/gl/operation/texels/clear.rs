@@ -2,11 +2,11 @@
 
 use super::Texels;
 use crate::client::In;
-use crate::format::{self, PixelClass};
 use crate::format::{Aspect, BaseFormat, ClientFormat, Converter, Dialect, Layout, Numeric};
 use crate::gl::GlResult;
 use crate::gl::state::texture::{TextureImage, Volume};
 use crate::gpu::{ClearValue, ColorBits, FormatFeatures};
+use crate::{enums, format};
 
 /// The bytes of the largest texel.
 const TEXEL_BYTES: usize = 16;
@@ -19,13 +19,13 @@ impl Texels<'_> {
         [format, kind]: [u32; 2],
         data: In<u8>,
     ) -> GlResult {
-        let client = ClientFormat::new(format, kind, self.setup.dialect())?;
         let (base, storage) = (image.format.base(), image.format.storage);
+        let has_both = (format == enums::DEPTH_STENCIL) == (base == BaseFormat::DepthStencil);
+        ensure!(has_both, InvalidOperation, "the format does not suit the texture");
+        let client = ClientFormat::new(format, kind, self.setup.dialect())?;
         // Even in ES, any type may give the value.
         image.format.internal.for_upload(client, Dialect::Core)?;
-        let has_both =
-            (client.class() == PixelClass::DepthStencil) == (base == BaseFormat::DepthStencil);
-        ensure!(has_both, InvalidOperation, "the format does not suit the texture");
+
         let Some((device_image, region)) = image.locate(volume) else { return Ok(()) };
 
         // A pass through the stored layout rounds and clamps the value as an upload would.

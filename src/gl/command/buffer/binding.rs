@@ -91,10 +91,12 @@ impl Context {
         offset: isize,
         size: isize,
     ) -> GlResult {
+        self.indexed_bindings(target)?;
         if name == 0 {
+            // Of the range of no buffer, only the alignment counts.
+            check_binding_range(&self.setup, target, offset.max(0), 4)?;
             return self.bind_buffer_base(target, index, 0);
         }
-        self.indexed_bindings(target)?;
         check_binding_range(&self.setup, target, offset, size)?;
         self.bind_indexed(target, index, name, offset as usize, size as usize)
     }

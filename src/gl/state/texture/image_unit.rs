@@ -89,13 +89,19 @@ impl ImageUnit {
         state: &TextureState,
         declared: Target,
     ) -> Option<gpu::Result<gpu::ImageView>> {
-        let seen = self.seen_target(state.target);
+        let bound = self.seen_target(state.target);
+        // An array that is declared for one layer has that layer, as in other drivers.
+        let seen = match (bound, declared) {
+            (Target::D1, Target::D1Array) | (Target::D2Multisample, Target::D2MultisampleArray) => declared,
+            (Target::D2, Target::D2Array) if state.target != Target::D3 => declared,
+            _ => bound,
+        };
         // Programs count on filters playing no part, as in every driver.
         let (base, levels) = state.base_and_levels()?;
         let has_level = levels.contains(&self.level)
             && (self.level == levels.start || state.is_mipmap_complete(base, levels));
         let image = state.part(self.level, Part::Whole).filter(|_| has_level)?;
-        let layer = if seen == state.target { 0 } else { self.layer };
+        let layer = if bound == state.target { 0 } else { self.layer };
         let is_valid = (seen.view_kind(), seen.is_multisample())
             == (declared.view_kind(), declared.is_multisample())
             && layer < image.size[2]
@@ -109,7 +115,7 @@ impl ImageUnit {
             base_level: place.level,
             levels: 1,
             base_layer: place.layer + layer,
-            layers: if seen.is_layered() && seen != Target::D3 { image.size[2] } else { 1 },
+            layers: if bound.is_layered() && bound != Target::D3 { image.size[2] } else { 1 },
             swizzle: gpu::Swizzle::IDENTITY,
         }))
     }

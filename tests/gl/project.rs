@@ -71,7 +71,7 @@ const GL_ROWS: [(&str, &str); 3] = [
     ),
     (
         "operation",
-        "draw texture_transfer transfer clear blit fixed software units targets texels recolor",
+        "draw texture_transfer transfer clear fixed software units targets blit texels recolor",
     ),
     (
         "state",

@@ -145,3 +145,42 @@ fn a_renderbuffer_may_have_a_shared_exponent() {
     clear_to([0.5, 4.0, 0.0, 1.0]);
     assert_eq!(read::<[f32; 3]>(0, 0, RGB, FLOAT), [0.5, 4.0, 0.0]);
 }
+
+#[test]
+fn depth_and_stencil_may_be_separate_images() {
+    let _gl = Gl::compatibility();
+    let depth = generate(glGenTextures);
+    color_framebuffer(RGBA8, 0);
+    unsafe {
+        glBindTexture(TEXTURE_2D, depth);
+        glTexParameteri(TEXTURE_2D, TEXTURE_MIN_FILTER, NEAREST as i32);
+        let texels = [0.75f32; (SIZE * SIZE) as usize];
+        let (format, pixels) = (DEPTH_COMPONENT16 as i32, texels.as_ptr().cast());
+        glTexImage2D(TEXTURE_2D, 0, format, SIZE, SIZE, 0, DEPTH_COMPONENT, FLOAT, pixels);
+        let first = attach_renderbuffer(STENCIL_ATTACHMENT, STENCIL_INDEX8, 0);
+        glClearBufferiv(STENCIL, 0, &5);
+        glFramebufferTexture2D(FRAMEBUFFER, DEPTH_ATTACHMENT, TEXTURE_2D, depth, 0);
+        assert_eq!(glCheckFramebufferStatus(FRAMEBUFFER), FRAMEBUFFER_COMPLETE);
+        expect_depth(1, 1, 0.75);
+
+        glEnable(DEPTH_TEST);
+        glEnable(STENCIL_TEST);
+        glStencilFunc(EQUAL, 5, 0xFF);
+        glStencilOp(KEEP, KEEP, INCR);
+        glRectf(-1.0, -1.0, 1.0, 1.0);
+        expect_all([255; 3]);
+
+        // Each keeps its own contents when it gets another partner.
+        attach_renderbuffer(STENCIL_ATTACHMENT, STENCIL_INDEX8, 0);
+        glClearBufferiv(STENCIL, 0, &9);
+        glFramebufferRenderbuffer(FRAMEBUFFER, STENCIL_ATTACHMENT, RENDERBUFFER, first);
+        assert_eq!(stencil_at(1, 1), 6);
+
+        glBindFramebuffer(FRAMEBUFFER, 0);
+        glDisable(STENCIL_TEST);
+        glDisable(DEPTH_TEST);
+        glEnable(TEXTURE_2D);
+        glRectf(-1.0, -1.0, 1.0, 1.0);
+    }
+    expect_all([128; 3]);
+}

@@ -37,7 +37,8 @@ impl Blitter<'_> {
         area: Rect,
     ) -> GlResult {
         // Some drivers copy whole texels when asked for depth or stencil alone.
-        let whole_texels = aspects == destination.internal.base.aspects();
+        let is_packed = destination.format.has_depth() && destination.format.has_stencil();
+        let whole_texels = !is_packed || aspects.len() == 2;
         if whole_texels && self.blit_without_drawing(sampling, destination, area)? {
             return Ok(());
         }

@@ -1,7 +1,9 @@
 //! Finding a framebuffer's images, and judging whether they can be used together.
 
 use super::Targeting;
+use super::pairing::packed_format;
 use crate::enums;
+use crate::format::InternalFormat;
 use crate::gl::state::framebuffer::STENCIL_SLOT;
 use crate::gl::state::framebuffer::{Attached, DEPTH_SLOT, DrawableBuffer, FRONT_LEFT};
 use crate::gl::state::framebuffer::{FramebufferDefault, MAX_COLOR_ATTACHMENTS, Role, SLOTS};
@@ -36,6 +38,7 @@ impl Targeting<'_> {
             let undefined = Incomplete(enums::FRAMEBUFFER_UNDEFINED, "the context has no drawable");
             return Ok(self.drawable_images(role)?.ok_or(undefined));
         }
+        self.pair_depth_and_stencil(name)?;
         let mut images: [Option<Attached>; SLOTS] = Default::default();
         for (slot, image) in images.iter_mut().enumerate() {
             let Some(attachment) = &self.framebuffers.get(name).attachments[slot] else { continue };
@@ -149,7 +152,14 @@ impl Targeting<'_> {
             .map(|(_, image)| image.surface.layers)
             .fold(limits.framebuffer_layers, u32::min);
         let samples = first.surface.samples();
-        let [colors @ .., depth, stencil] = images.map(|image| image.map(|image| image.surface));
+        let [colors @ .., mut depth, mut stencil] =
+            images.map(|image| image.map(|image| image.surface));
+        if let (Some(depth), Some(stencil)) = (&mut depth, &mut stencil)
+            && let Some(packed) = InternalFormat::get(packed_format(depth))
+        {
+            // To blits and reads, a pair is a packed image.
+            (depth.internal, stencil.internal) = (packed, packed);
+        }
         Ok(Complete { colors, depth, stencil, size, layers, samples })
     }
 

@@ -2,6 +2,7 @@
 
 mod completeness;
 mod copy;
+mod pairing;
 
 pub use completeness::Incomplete;
 
@@ -10,7 +11,8 @@ use crate::format::{Aspect, BaseFormat, Format, Numeric};
 use crate::gl::state::framebuffer::{self, ColorTarget, FRONT_LEFT, Role, Targets};
 use crate::gl::state::render::Color;
 use crate::gl::state::surface::Surface;
-use crate::gl::{GlResult, Setup};
+use crate::gl::state::texture;
+use crate::gl::{Dirty, GlResult, Setup};
 use crate::gpu;
 use completeness::Complete;
 
@@ -40,8 +42,10 @@ borrowing! {
         reads {
             setup: Setup,
             color: Color,
+            textures: texture::State,
         }
         changes {
+            dirty: Dirty,
             recorder: gpu::Recorder,
             framebuffers: framebuffer::State,
         }

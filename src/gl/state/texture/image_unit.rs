@@ -92,7 +92,9 @@ impl ImageUnit {
         let bound = self.seen_target(state.target);
         // An array that is declared for one layer has that layer, as in other drivers.
         let seen = match (bound, declared) {
-            (Target::D1, Target::D1Array) | (Target::D2Multisample, Target::D2MultisampleArray) => declared,
+            (Target::D1, Target::D1Array) | (Target::D2Multisample, Target::D2MultisampleArray) => {
+                declared
+            }
             (Target::D2, Target::D2Array) if state.target != Target::D3 => declared,
             _ => bound,
         };

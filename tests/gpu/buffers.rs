@@ -55,3 +55,20 @@ fn an_impossible_size_is_an_error() {
         Some(Error::OutOfMemory)
     );
 }
+
+#[test]
+fn bytes_that_are_being_read_outlast_any_use_of_their_buffer() {
+    let mut scene = Scene::new();
+    let buffer = Buffer::with_data(device(), &[1; 256], MemoryUse::Dynamic).unwrap();
+    scene.recorder.set_vertex_buffer(0, &buffer, 0);
+    scene.recorder.draw(Draw::new(0, 3)).unwrap();
+    let read = |recorder: &mut Recorder, bytes: &[u8]| {
+        for _ in 0..2 {
+            recorder.write_buffer(&buffer, 0, &[2; 256]).unwrap();
+            recorder.finish().unwrap();
+        }
+        Buffer::with_data(device(), &[3; 256], MemoryUse::Dynamic).unwrap();
+        bytes.to_vec()
+    };
+    assert_eq!(scene.recorder.with_buffer(&buffer, 0..256, read).unwrap(), [1; 256]);
+}

@@ -164,3 +164,14 @@ fn labels_across_submits_leave_the_picture_alone() {
     scene.recorder.end_label();
     assert_eq!(scene.row(), [GREEN, GREEN, BLACK]);
 }
+
+#[test]
+fn the_picture_is_the_same_before_and_after_a_pipeline_is_optimised() {
+    let mut scene = Scene::new();
+    for x in 0..SIDE {
+        scene.draw_column(x);
+        scene.recorder.finish().unwrap();
+    }
+    assert_eq!(scene.row(), [GREEN; SIDE as usize]);
+    assert_eq!(scene.recorder.counters().pipeline_compiles, 1);
+}

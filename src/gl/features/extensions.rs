@@ -334,6 +334,7 @@ extensions! {
     ARB_shading_language_packing: 2011, GL;
     ARB_texture_storage: 2011, GL, es 20;
     ARB_transform_feedback_instanced: 2011, GL, [transform_feedback];
+    EXT_multisampled_render_to_texture: 2011, ES20;
     EXT_occlusion_query_boolean: 2011, ES20;
     EXT_robustness: 2011, ES20, [robust_buffer_access];
     EXT_framebuffer_multisample_blit_scaled: 2011, GL;
@@ -494,6 +495,7 @@ extensions! {
     EXT_clear_texture: 2016, ES31;
     EXT_clip_cull_distance: 2016, ES30, [clip_distance, cull_distance];
     EXT_disjoint_timer_query: 2016, ES20, [timestamps];
+    EXT_multisampled_render_to_texture2: 2016, ES20;
     EXT_texture_compression_s3tc_srgb: 2016, ES20;
     MESA_shader_integer_functions: 2016, GL;
     OES_viewport_array: 2016, ES31, [multi_viewport, geometry_shader];

@@ -136,6 +136,9 @@ impl<'a> Request<'a> {
         request.shortcuts(properties);
         request.sharing(instance);
         request.capabilities.limits = properties.limits(adapter, &request.capabilities);
+        if mask.all {
+            request.capabilities.limits.lower_to_floor();
+        }
         request
     }
 

@@ -131,3 +131,38 @@ impl Properties {
         }
     }
 }
+
+impl Limits {
+    /// Lowers the limits that differ most between devices to the least that Vulkan allows.
+    pub(super) fn lower_to_floor(&mut self) {
+        let sizes = [
+            (&mut self.image_size_1d, 4096),
+            (&mut self.image_size_2d, 4096),
+            (&mut self.image_size_3d, 256),
+            (&mut self.image_size_cube, 4096),
+            (&mut self.image_layers, 256),
+            (&mut self.framebuffer_layers, 256),
+            (&mut self.texel_buffer_elements, 65536),
+            (&mut self.uniform_buffer_range, 16384),
+            (&mut self.storage_buffer_range, 1 << 27),
+            (&mut self.stage_samplers, 16),
+            (&mut self.stage_uniform_buffers, 12),
+            (&mut self.stage_storage_buffers, 4),
+            (&mut self.stage_storage_images, 4),
+            (&mut self.vertex_attributes, 16),
+            (&mut self.vertex_bindings, 16),
+            (&mut self.vertex_output_components, 64),
+            (&mut self.fragment_input_components, 64),
+            (&mut self.color_targets, 4),
+            (&mut self.compute_shared_memory, 16384),
+            (&mut self.compute_invocations, 128),
+        ];
+        let sides = self.framebuffer_size.iter_mut().chain(&mut self.viewport_size);
+        for (limit, least) in sizes.into_iter().chain(sides.map(|side| (side, 4096))) {
+            *limit = least.min(*limit);
+        }
+        self.uniform_buffer_alignment = 256;
+        self.storage_buffer_alignment = 256;
+        self.texel_buffer_alignment = 256;
+    }
+}

@@ -196,6 +196,10 @@ pub fn build(
     let dynamic = dynamic_states(has);
     let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic);
     let mut library = vk::GraphicsPipelineLibraryCreateInfoEXT::default().flags(parts);
+    // A pipeline that always discards may have no fragment stage.
+    let is_kept =
+        |stage: vk::ShaderStageFlags| !raster.discard || stage != vk::ShaderStageFlags::FRAGMENT;
+    let stages = &Vec::from_iter(stages.iter().copied().filter(|info| is_kept(info.stage)));
     let mut info = vk::GraphicsPipelineCreateInfo::default()
         .layout(layout)
         .stages(stages)

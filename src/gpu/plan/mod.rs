@@ -166,6 +166,14 @@ pub struct Pass {
 }
 
 impl Pass {
+    /// Those of its attachments and of their resolves.
+    pub fn targets(&self) -> impl Iterator<Item = Target> {
+        self.attachments
+            .iter()
+            .flat_map(|attachment| [Some(attachment.target), attachment.resolve])
+            .flatten()
+    }
+
     /// What it makes of a view of an image.
     pub fn target(&self, image: Held<Image>, view: &ImageView) -> Target {
         let (level, first_layer) = (view.description().base_level, view.description().base_layer);

@@ -78,7 +78,7 @@ impl Descriptors {
     }
 
     pub fn carry_over(&mut self, held: &mut Holdings, previous: &Holdings) {
-        (self.is_new, self.changed) = (true, u32::MAX);
+        self.forget_layout();
         for slot in &mut self.slots {
             match slot {
                 Slot::Empty => {}
@@ -94,6 +94,10 @@ impl Descriptors {
                 }
             }
         }
+    }
+
+    pub fn forget_layout(&mut self) {
+        (self.is_new, self.changed) = (true, u32::MAX);
     }
 
     pub fn forget_all(&mut self) {

@@ -145,7 +145,9 @@ impl Recorder {
         }
         loop {
             if self.dirty.intersects(Dirty::PASS | Dirty::DEPTH_STENCIL) {
-                self.note_drawing()?;
+                if !self.note_drawing()? {
+                    return self.prepare_again();
+                }
             }
             if !self.dirty.contains(Dirty::DESCRIPTORS) || self.send_descriptors()? {
                 break;
@@ -170,10 +172,14 @@ impl Recorder {
         Ok(())
     }
 
-    /// `prepare_draw` for the rarer kinds of draw, which are not merged.
     #[inline(never)]
+    fn prepare_again(&mut self) -> Result {
+        self.prepare_draw()
+    }
+
+    /// `prepare_draw` for the rarer kinds of draw, which are not merged.
     pub(super) fn prepare_single_draw(&mut self) -> Result {
-        self.prepare_draw()?;
+        self.prepare_again()?;
         self.counters.draws += 1;
         Ok(())
     }

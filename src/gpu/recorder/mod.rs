@@ -13,6 +13,7 @@ mod descriptors;
 pub mod draw;
 pub mod feedback;
 pub mod images;
+pub mod implicit;
 pub mod labels;
 pub mod mapping;
 pub mod pass;
@@ -103,6 +104,9 @@ pub struct Recorder {
     queries: queries::Queries,
     feedback: feedback::Feedback,
     snapshots: snapshots::Snapshots,
+    companions: implicit::Companions,
+    /// The caller's state is put aside, so nothing may be submitted.
+    is_loading_samples: bool,
     /// Draws are hidden from queries and transform feedback, and are unconditional.
     internal: bool,
     /// Its own id, and that of its open batch.
@@ -147,6 +151,8 @@ impl Recorder {
             queries: Default::default(),
             feedback: Default::default(),
             snapshots: Default::default(),
+            companions: Default::default(),
+            is_loading_samples: false,
             internal: false,
             id: new_id(),
             batch: new_id(),
@@ -258,9 +264,9 @@ impl Recorder {
     fn submit_if_large(&mut self) -> Result {
         let Plan { commands, steps, runs, .. } = &self.plan;
         let most = if self.pass.is_open() { MOST_COMMANDS_IN_A_PASS } else { MOST_COMMANDS };
-        if commands.len() + 4 * steps.len() + runs.len() / 2 > most
-            || self.held.weight + self.newly_allocated() / 2 > MOST_WEIGHT
-        {
+        let is_large = commands.len() + 4 * steps.len() + runs.len() / 2 > most
+            || self.held.weight + self.newly_allocated() / 2 > MOST_WEIGHT;
+        if is_large && !self.is_loading_samples {
             self.submit(None)?;
         }
         Ok(())

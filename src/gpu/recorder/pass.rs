@@ -6,8 +6,8 @@ use crate::gpu::plan::table::Held;
 use crate::gpu::plan::{Attachment, Command, DEPTH_SLOT, Pass, Step, Target};
 use crate::gpu::resource::view::Role;
 use crate::gpu::{
-    Aspects, ClearValue, ColorBits, Error, FormatFeatures, Image, ImageRegion, ImageView,
-    MAX_COLOR_TARGETS, Rect, Result,
+    Aspects, ClearValue, ColorBits, Error, FormatFeatures, Image, ImageDescription, ImageRegion,
+    ImageView, MAX_COLOR_TARGETS, Rect, Result,
 };
 use arrayvec::ArrayVec;
 use ash::vk;
@@ -22,6 +22,7 @@ pub struct RenderTargets {
     pub width: u32,
     pub height: u32,
     pub layers: u32,
+    /// Views with one sample may take part in any number. They get the resolved picture.
     pub samples: u32,
 }
 
@@ -77,6 +78,8 @@ pub struct Passes {
     /// Masks of the colour targets that are there, and of those that can blend.
     pub present: u8,
     pub blendable: u8,
+    /// Some colour target has fewer samples than the pass.
+    is_implicit: bool,
     open: Option<Pass>,
     /// The open pass has a draw or a clear.
     pub has_drawn: bool,
@@ -116,7 +119,7 @@ impl Passes {
         self.discards.retain(|discard| discard.0 != image);
     }
 
-    fn attachments(&mut self) -> &mut [Attachment] {
+    pub fn attachments(&mut self) -> &mut [Attachment] {
         self.open.as_mut().map_or(&mut [], |pass| &mut pass.attachments)
     }
 }
@@ -126,8 +129,14 @@ impl Recorder {
         if self.pass.targets == *targets {
             return;
         }
+        self.forget_implicit_depth();
         self.end_pass();
         self.pass.targets.clone_from(targets);
+        self.pass.is_implicit = targets
+            .colors
+            .iter()
+            .flatten()
+            .any(|view| view.image().description().samples < targets.samples);
         (self.pass.present, self.pass.blendable) = (0, 0);
         for (slot, view) in targets.views().filter(|&(slot, _)| slot != DEPTH_SLOT) {
             let features = self.device.format_support(view.description().format).features;
@@ -155,6 +164,9 @@ impl Recorder {
             return Ok(());
         }
         self.open_pass_to_write(parts.iter().map(|part| part.0).collect())?;
+        if self.pass.is_implicit && area != everything {
+            self.load_samples()?;
+        }
         self.pass.has_drawn = true;
         for (index, (aspects, value)) in parts.into_iter().enumerate() {
             let attachment = &mut self.pass.attachments()[index];
@@ -215,10 +227,11 @@ impl Recorder {
     fn invalidate_attachments(&mut self, image: Held<Image>, region: &ImageRegion) {
         let Some(Pass { attachments, layers, .. }) = &mut self.pass.open else { return };
         for attachment in attachments {
-            let Target { level, first_layer, .. } = attachment.target;
+            let target = attachment.resolve.unwrap_or(attachment.target);
+            let Target { level, first_layer, .. } = target;
             let is_inside = first_layer >= region.offset[2]
                 && first_layer + *layers <= region.offset[2] + region.size[2];
-            if attachment.target.image == image && level == region.level && is_inside {
+            if target.image == image && level == region.level && is_inside {
                 let untouched = region.aspects - attachment.used;
                 if !attachment.read_only {
                     attachment.undefined |= untouched;
@@ -232,17 +245,21 @@ impl Recorder {
     }
 
     /// Opens a pass if need be, and notes what draws with the current state do to its attachments.
-    pub(super) fn note_drawing(&mut self) -> Result {
+    /// False if that took draws of its own, which leave all state dirty.
+    pub(super) fn note_drawing(&mut self) -> Result<bool> {
         let (used, written) = self.depth_stencil().aspects();
         let (used, written) = (used | Aspects::COLOR, written | Aspects::COLOR);
         self.open_pass_to_write(written)?;
+        if self.pass.is_implicit && self.load_samples()? {
+            return Ok(false);
+        }
         for attachment in self.pass.attachments() {
             let own = Aspects::of(attachment.format);
             attachment.used |= used & own;
             attachment.written |= written & own;
             attachment.discarded -= written;
         }
-        Ok(())
+        Ok(true)
     }
 
     fn open_pass_to_write(&mut self, aspects: Aspects) -> Result {
@@ -266,6 +283,7 @@ impl Recorder {
             if view.role != Some(Role::Target)
                 || description.format.is_color() == (slot == DEPTH_SLOT)
                 || image.description().samples != samples
+                    && (image.description().samples, layers) != (1, 1)
                 || level_width < width
                 || level_height < height
                 || description.layers < layers
@@ -273,9 +291,17 @@ impl Recorder {
                 return Err(Error::Unsupported("rendering to this set of targets"));
             }
             let target = pass.target(self.held.images.hold(image), view);
-            pass.attachments.push(Attachment::new(slot, target, description.format));
+            let mut attachment = Attachment::new(slot, target, description.format);
+            if image.description().samples != samples {
+                let wanted = ImageDescription::plain(description.format, width, height, samples);
+                let companion = self.companions.view(self.device, slot, &wanted)?;
+                attachment.target =
+                    pass.target(self.held.images.hold(companion.image()), &companion);
+                attachment.resolve = (slot != DEPTH_SLOT).then_some(target);
+            }
+            pass.attachments.push(attachment);
         }
-        for Attachment { target, .. } in &pass.attachments {
+        for target in pass.targets() {
             self.image_notes(target.image).attached_levels |= 1 << target.level;
         }
         self.pass.open = Some(pass);
@@ -318,9 +344,15 @@ impl Recorder {
         self.close_segments();
         self.plan.passes.extend(self.pass.open.take());
         let index = self.plan.passes.len() - 1;
-        for attachment in &self.plan.passes[index].attachments {
-            self.held.images[attachment.target.image].resource.touch();
+        let pass = &mut self.plan.passes[index];
+        // Only companions have a resolve so far.
+        for companion in
+            pass.attachments.iter_mut().filter(|attachment| attachment.resolve.is_some())
+        {
+            companion.resolve.take_if(|_| (companion.cleared | companion.written).is_empty());
+            companion.discarded = Aspects::COLOR;
         }
+        pass.targets().for_each(|target| self.held.images[target.image].resource.touch());
         self.close_work(Some(index));
         let discards = self.pass.discards.drain(..);
         self.plan.steps.extend(discards.map(|(image, level, aspects)| Step::Discard {

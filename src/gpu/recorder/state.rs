@@ -19,7 +19,7 @@ pub struct State {
     pub reads_draw_numbers: bool,
     color_outputs: u8,
     pub assembly: InputAssembly,
-    raster: RasterState,
+    pub raster: RasterState,
     depth_stencil: DepthStencilState,
     pub blend: BlendState,
     multisample: MultisampleState,
@@ -41,6 +41,11 @@ impl State {
             held.programs.carry_over(&previous.programs, program);
         }
         self.forget_blend();
+    }
+
+    /// Leaves the defaults in its place.
+    pub fn take(&mut self) -> Self {
+        Self { planned: PlannedBlend::default(), ..std::mem::take(self) }
     }
 
     pub fn forget_blend(&mut self) {

@@ -1,9 +1,11 @@
 //! What whole frames ask of Vulkan, and what happens over many frames or when Vulkan fails.
 
 mod faults;
+mod hazards;
 mod quirks;
 mod shapes;
 mod soak;
+mod traffic;
 
 use crate::support::*;
 use std::process::Command;

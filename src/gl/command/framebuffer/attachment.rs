@@ -3,11 +3,11 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::renderbuffer::{RenderbufferRef, RenderbufferTarget};
-use crate::client::In;
 use crate::enums;
 use crate::gl::state::framebuffer::color_attachment_index;
 use crate::gl::state::framebuffer::{Attachment, DEPTH_SLOT, FramebufferRef, STENCIL_SLOT};
-use crate::gl::state::texture::{Target, max_texture_size};
+use crate::gl::state::surface::round_up_samples;
+use crate::gl::state::texture::{Target, Texture, max_texture_size};
 use crate::gl::{Context, Feature, GlEnum, GlError, GlResult, Setup};
 
 const CUBE_FACES: std::ops::RangeInclusive<u32> =
@@ -73,7 +73,12 @@ impl Context {
             let most = texture.target().max_levels(&context.capabilities().limits);
             let levels = texture.immutable_levels().unwrap_or(most);
             ensure!((level as u32) < levels, InvalidValue, "level {level} is not below {levels}");
-            Ok(Some(Attachment::Texture { texture, level: level as u32, layer }))
+            Ok(Some(Attachment::Texture {
+                texture,
+                level: level as u32,
+                layer,
+                implicit_samples: 0,
+            }))
         })
     }
 
@@ -202,42 +207,47 @@ impl Context {
         })
     }
 
-    /// Invalidation permits a loss of contents and never requires one, so it is only checked.
-    #[doc(alias = "glInvalidate{Framebuffer,NamedFramebufferData}")]
-    #[doc(alias = "glDiscardFramebufferEXT")]
-    pub fn invalidate_framebuffer(
+    /// `EXT_multisampled_render_to_texture`, and its successor that allows every attachment point.
+    #[doc(alias = "glFramebufferTexture2DMultisampleEXT")]
+    pub fn framebuffer_texture_2d_multisample(
         &mut self,
         framebuffer: FramebufferRef,
-        count: usize,
-        attachments: In<u32>,
+        attachment: u32,
+        image_target: u32,
+        texture: u32,
+        level: i32,
+        samples: u32,
     ) -> GlResult {
-        let name = self.framebuffers.name_of(framebuffer)?;
-        for &attachment in attachments.slice(count)?.iter() {
-            match attachment {
-                _ if name != 0 => drop(attachment_slots(&self.setup, attachment)?),
-                enums::COLOR | enums::DEPTH | enums::STENCIL => {}
-                enums::FRONT_LEFT..=enums::BACK_RIGHT if self.has(Feature::Desktop) => {}
-                enums::ACCUM | enums::AUX0..=enums::AUX3 if self.has(Feature::Compatibility) => {}
-                _ => {
-                    return Err(GlError::bad_enum(attachment, "buffer of the default framebuffer"));
-                }
+        let (device, most) = (self.setup.device, self.setup.limits.max_samples);
+        ensure!(samples <= most, InvalidValue, "{samples} samples are more than {most}");
+        let face = CUBE_FACES.contains(&image_target).then(|| image_target - CUBE_FACES.start());
+        let suits = face.is_some() || image_target == enums::TEXTURE_2D;
+        ensure!(
+            suits || texture == 0,
+            InvalidEnum,
+            "{} is not a 2D image",
+            enums::name(image_target)
+        );
+        let found = self.textures.find(texture).filter(|_| texture != 0);
+        let levels = |texture: &Texture| texture.target().max_levels(&device.capabilities().limits);
+        let image = found
+            .filter(|found| (level as u32) < levels(found))
+            .and_then(|found| found.attachment(level as u32, face)?.surface());
+        let supported = image.map_or(device.capabilities().limits.color_samples, |surface| {
+            device.format_support(surface.format).sample_counts
+        });
+        let Some(count) = round_up_samples(samples, supported) else {
+            bail!(InvalidOperation, "the texture's format cannot have {samples} samples");
+        };
+        self.framebuffer_texture_2d(framebuffer, attachment, image_target, texture, level)?;
+        let name = self.framebuffers.object_name_of(framebuffer)?;
+        for slot in attachment_slots(&self.setup, attachment)? {
+            let attached = &mut self.framebuffers.edit(name, &mut self.dirty).attachments[slot];
+            if let Some(Attachment::Texture { implicit_samples, .. }) = attached {
+                *implicit_samples = if count > 1 { count } else { 0 };
             }
         }
         Ok(())
-    }
-
-    #[doc(alias = "glInvalidate{SubFramebuffer,NamedFramebufferSubData}")]
-    pub fn invalidate_sub_framebuffer(
-        &mut self,
-        framebuffer: FramebufferRef,
-        count: usize,
-        attachments: In<u32>,
-        _x: i32,
-        _y: i32,
-        _width: u32,
-        _height: u32,
-    ) -> GlResult {
-        self.invalidate_framebuffer(framebuffer, count, attachments)
     }
 }
 

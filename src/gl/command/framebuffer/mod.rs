@@ -5,6 +5,7 @@ mod blit;
 mod buffers;
 mod clear;
 mod drawable;
+mod invalidate;
 mod object;
 pub mod queries;
 mod renderbuffer;

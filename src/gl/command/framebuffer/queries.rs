@@ -212,7 +212,11 @@ impl Context {
             _ if kind == NONE => {
                 bail!(InvalidOperation, "nothing is attached at {}", enums::name(attachment))
             }
-            (_, Some(Attachment::Texture { texture, level, layer })) => {
+            (
+                FRAMEBUFFER_ATTACHMENT_TEXTURE_SAMPLES_EXT,
+                Some(Attachment::Texture { implicit_samples, .. }),
+            ) if self.has(Feature::EXT_multisampled_render_to_texture) => Some(*implicit_samples),
+            (_, Some(Attachment::Texture { texture, level, layer, .. })) => {
                 texture_parameter(parameter, texture.target(), *level, *layer)
                     .or_else(|| format_parameter(parameter, formats, slot))
             }

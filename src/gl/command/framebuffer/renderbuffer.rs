@@ -114,7 +114,8 @@ impl Context {
         self.renderbuffer_storage_multisample(renderbuffer, 0, format, width, height)
     }
 
-    #[doc(alias = "gl{,Named}RenderbufferStorageMultisample{,EXT}")]
+    #[doc(alias = "gl{,Named}RenderbufferStorageMultisample")]
+    #[doc(alias = "glNamedRenderbufferStorageMultisampleEXT")]
     pub fn renderbuffer_storage_multisample(
         &mut self,
         renderbuffer: RenderbufferRef,
@@ -122,6 +123,36 @@ impl Context {
         format: u32,
         width: i32,
         height: i32,
+    ) -> GlResult {
+        self.give_storage(renderbuffer, samples, false, format, [width, height])
+    }
+
+    /// ES has this name from `EXT_multisampled_render_to_texture`, where it means more.
+    #[doc(alias = "glRenderbufferStorageMultisampleEXT")]
+    pub fn renderbuffer_storage_multisample_ext(
+        &mut self,
+        renderbuffer: RenderbufferRef,
+        samples: i32,
+        format: u32,
+        width: i32,
+        height: i32,
+    ) -> GlResult {
+        let (is_implicit, most) = (self.setup.features.is_es(), self.setup.limits.max_samples);
+        ensure!(
+            !is_implicit || samples <= most as i32,
+            InvalidValue,
+            "{samples} samples are more than {most}"
+        );
+        self.give_storage(renderbuffer, samples, is_implicit, format, [width, height])
+    }
+
+    fn give_storage(
+        &mut self,
+        renderbuffer: RenderbufferRef,
+        samples: i32,
+        is_implicit: bool,
+        format: u32,
+        [width, height]: [i32; 2],
     ) -> GlResult {
         let renderbuffer = self.find_renderbuffer(renderbuffer)?;
         let dialect = self.setup.dialect();
@@ -152,10 +183,16 @@ impl Context {
         else {
             bail!(InvalidOperation, "{} cannot have {samples} samples", enums::name(format));
         };
+        let implicit_samples = if is_implicit && count > 1 { count } else { 0 };
+        let count = if is_implicit && internal.base.is_color() { 1 } else { count };
         let surface = (!size.contains(&0))
             .then(|| Surface::new(self.setup.device, internal, storage, size, count));
-        *renderbuffer.storage.lock() =
-            Storage { internal: InternalFormat::get(format), size, surface: surface.transpose()? };
+        *renderbuffer.storage.lock() = Storage {
+            internal: InternalFormat::get(format),
+            size,
+            surface: surface.transpose()?,
+            implicit_samples,
+        };
         self.dirty |= Dirty::FRAMEBUFFER;
         Ok(())
     }
@@ -167,6 +204,7 @@ impl Context {
             internal: Some(surface.internal),
             size: surface.size(),
             surface: Some(surface),
+            implicit_samples: 0,
         };
         self.dirty |= Dirty::FRAMEBUFFER;
         Ok(())
@@ -179,7 +217,7 @@ impl Context {
         parameter: u32,
         out: ParamsOut,
     ) -> GlResult {
-        let Storage { internal, size, surface } =
+        let Storage { internal, size, surface, implicit_samples } =
             self.find_renderbuffer(renderbuffer)?.storage.lock().clone();
         let bits = surface
             .as_ref()
@@ -191,7 +229,9 @@ impl Context {
             enums::RENDERBUFFER_INTERNAL_FORMAT => {
                 internal.map_or(initial_format, |internal| internal.token)
             }
-            enums::RENDERBUFFER_SAMPLES => surface.as_ref().map_or(0, Surface::samples),
+            enums::RENDERBUFFER_SAMPLES => {
+                surface.as_ref().map_or(0, Surface::samples).max(implicit_samples)
+            }
             enums::RENDERBUFFER_RED_SIZE => bits.red.into(),
             enums::RENDERBUFFER_GREEN_SIZE => bits.green.into(),
             enums::RENDERBUFFER_BLUE_SIZE => bits.blue.into(),

@@ -34,7 +34,7 @@ pub static TABLES: Tables = Tables {
 static LIMITS: &[Query] = queries! {
     MAX_DRAW_BUFFERS if Shaders => |c| c.setup.limits.max_draw_buffers,
     MAX_DUAL_SOURCE_DRAW_BUFFERS if ARB_blend_func_extended => |c| c.setup.limits.max_dual_source_draw_buffers,
-    MAX_SAMPLES if EXT_framebuffer_multisample => |c| c.setup.limits.max_samples,
+    MAX_SAMPLES if EXT_framebuffer_multisample | EXT_multisampled_render_to_texture => |c| c.setup.limits.max_samples,
     MAX_UNIFORM_BUFFER_BINDINGS if ARB_uniform_buffer_object => |c| c.setup.limits.max_uniform_buffer_bindings,
     MAX_SHADER_STORAGE_BUFFER_BINDINGS if ARB_shader_storage_buffer_object | Es31 => |c| {
         c.setup.limits.max_shader_storage_buffer_bindings

@@ -175,6 +175,15 @@ impl Context {
             InvalidOperation,
             "the result passes the buffer's end"
         );
+        // The GPU does not clamp what it writes, but no one pass counts 2^31 of anything.
+        if parameter == QueryParameter::Result
+            && !self.queries.is_running(name)
+            && let Some(Query { measurement: Some(measurement), counted: 0, .. }) =
+                self.queries.objects.get(name)
+            && self.recorder.write_query_result(measurement, &buffer.storage(), offset, size)?
+        {
+            return Ok(());
+        }
         let Some(value) = self.query_value(name, parameter)?.map(|value| value.min(largest)) else {
             return Ok(());
         };
@@ -287,8 +296,12 @@ impl Context {
             InvalidOperation,
             "query {name} is active, or of the wrong kind"
         );
-        state.condition =
-            Some(Condition { measurement: query.measurement.clone(), mode, passes: None });
+        state.condition = Some(Condition {
+            measurement: query.measurement.clone(),
+            mode,
+            passes: None,
+            is_on_gpu: false,
+        });
         self.dirty |= Dirty::VALIDATION;
         Ok(())
     }
@@ -300,6 +313,7 @@ impl Context {
             InvalidOperation,
             "rendering is not conditional"
         );
+        self.recorder.end_condition();
         self.dirty |= Dirty::VALIDATION;
         Ok(())
     }

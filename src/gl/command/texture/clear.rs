@@ -44,12 +44,20 @@ impl Context {
         Texels!(self).clear_volume(&image, clipped.volume, [format, kind], data)
     }
 
-    /// Invalidation is a hint, and the texels stay as they are.
     #[doc(alias = "glInvalidateTexImage")]
     pub fn invalidate_tex_image(&mut self, name: u32, level: u32) -> GlResult {
-        invalidated_texture(&self.setup, &self.textures, name, level).map(drop)
+        let texture = invalidated_texture(&self.setup, &self.textures, name, level)?;
+        // The faces of a mutable cube map may lie in different images.
+        let is_one_image = texture.target() != Target::Cube;
+        if let Some(image) = texture.lock().part(level, Part::Whole).filter(|_| is_one_image)
+            && let Some((image, region)) = image.locate(Volume::whole(image.size))
+        {
+            self.recorder.invalidate(image, &region);
+        }
+        Ok(())
     }
 
+    /// Only checks, since a part of a level is worth nothing to a GPU.
     #[doc(alias = "glInvalidateTexSubImage")]
     pub fn invalidate_tex_sub_image(
         &mut self,

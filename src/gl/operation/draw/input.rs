@@ -255,6 +255,8 @@ impl VertexFetch<'_> {
                 plan.constants.push(*input);
                 continue;
             };
+            // Only where every input has a slot of its own does this come to 0, which is then spare.
+            slot %= capabilities.limits.vertex_bindings as usize;
             let view = input.view_of(array.format, self.setup.device);
             let (stride, divisor) = (binding.stride as usize, binding.divisor);
             let stepped = match divisor {

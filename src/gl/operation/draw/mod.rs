@@ -288,8 +288,14 @@ impl Drawing<'_> {
         dirty |= self.choose_stages(active, dirty)?;
         if dirty.intersects(Dirty::VALIDATION | Dirty::BLEND | Dirty::FEEDBACK) {
             self.validate(active)?;
-            self.draw.route.skip =
-                active.pipeline.is_none() || !self.queries.condition_passes(self.recorder)?;
+            // What the CPU does with a draw's vertices, the GPU's condition cannot stop.
+            let is_gpus =
+                self.setup.capabilities().transform_feedback && !self.legacy.diverts_draws();
+            let passes = match is_gpus {
+                true => self.queries.draws_pass(self.recorder)?,
+                false => self.queries.condition_passes(self.recorder)?,
+            };
+            self.draw.route.skip = active.pipeline.is_none() || !passes;
         }
         if self.draw.route.skip {
             return Ok(());
@@ -311,7 +317,8 @@ impl Drawing<'_> {
     fn choose_route(&mut self, active: &Active) {
         let Shape { mode, feed, pass } = self.draw.shape;
         let reorder = active.variant.as_ref().is_some_and(|v| self.must_move_provoking_vertex(v));
-        let topology = mode.topology().filter(|_| !reorder || !mode.can_reorder());
+        let is_missing = mode == Mode::TriangleFan && !self.setup.capabilities().triangle_fans;
+        let topology = mode.topology().filter(|_| !(is_missing || reorder && mode.can_reorder()));
         let polygons = self.polygon_handling(active);
         let plain =
             topology.is_some() && polygons == Polygons::Native && !self.draw.inputs.streams();

@@ -323,6 +323,6 @@ impl Drawing<'_> {
         active.variant = Some(variant);
         *self.dirty = Dirty::all();
         self.bind_resources(&active, ALL_BINDINGS)?;
-        self.queries.condition_passes(self.recorder)
+        self.queries.draws_pass(self.recorder)
     }
 }

@@ -20,6 +20,8 @@ pub struct Complete {
     pub size: [u32; 2],
     pub layers: u32,
     pub samples: u32,
+    /// Reads see the colours resolved.
+    pub is_implicit: bool,
 }
 
 /// A status other than `GL_FRAMEBUFFER_COMPLETE`, and its cause.
@@ -109,8 +111,9 @@ impl Targeting<'_> {
             )?;
         }
         for (slot, image) in present() {
-            let same_samples = image.surface.samples() == first.surface.samples()
-                && (image.surface.samples() == 0
+            let same_samples = (image.samples(), image.implicit_samples)
+                == (first.samples(), first.implicit_samples)
+                && (image.samples() == 0
                     || image.fixed_sample_locations == first.fixed_sample_locations);
             check(
                 same_samples,
@@ -137,6 +140,13 @@ impl Targeting<'_> {
         let supported =
             present().all(|(_, image)| is_target_format(self.setup.device, image.surface.format));
         check(supported, enums::FRAMEBUFFER_UNSUPPORTED, "the device cannot render to a format")?;
+        let counts =
+            |image: &Attached| self.setup.device.format_support(image.surface.format).sample_counts;
+        check(
+            present().all(|(_, image)| image.implicit_samples & !counts(image) == 0),
+            enums::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
+            "a format cannot have that many samples",
+        )?;
         if let (Some(depth), Some(stencil)) = (&images[DEPTH_SLOT], &images[STENCIL_SLOT]) {
             check(
                 depth.surface.is_same_image(&stencil.surface),
@@ -151,7 +161,7 @@ impl Targeting<'_> {
         let layers = present()
             .map(|(_, image)| image.surface.layers)
             .fold(limits.framebuffer_layers, u32::min);
-        let samples = first.surface.samples();
+        let (samples, is_implicit) = (first.samples(), first.implicit_samples != 0);
         let [colors @ .., mut depth, mut stencil] =
             images.map(|image| image.map(|image| image.surface));
         if let (Some(depth), Some(stencil)) = (&mut depth, &mut stencil)
@@ -160,7 +170,7 @@ impl Targeting<'_> {
             // To blits and reads, a pair is a packed image.
             (depth.internal, stencil.internal) = (packed, packed);
         }
-        Ok(Complete { colors, depth, stencil, size, layers, samples })
+        Ok(Complete { colors, depth, stencil, size, layers, samples, is_implicit })
     }
 
     fn without_attachments(&self, name: u32) -> Result<Complete, Incomplete> {

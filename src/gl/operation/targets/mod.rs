@@ -67,7 +67,7 @@ impl Targeting<'_> {
     }
 
     pub fn targets_of(&mut self, name: u32) -> GlResult<Targets> {
-        let Complete { colors, depth, stencil, size: [width, height], layers, samples } =
+        let Complete { colors, depth, stencil, size: [width, height], layers, samples, .. } =
             self.complete(name, Role::Draw)?;
         let mut targets = Targets {
             width,
@@ -111,8 +111,15 @@ impl Targeting<'_> {
     }
 
     pub fn sources_of(&mut self, name: u32) -> GlResult<Sources> {
-        let Complete { mut colors, depth, stencil, size: [width, height], samples, .. } =
-            self.complete(name, Role::Read)?;
+        let Complete {
+            mut colors,
+            depth,
+            stencil,
+            size: [width, height],
+            samples,
+            is_implicit,
+            ..
+        } = self.complete(name, Role::Read)?;
         let selected = self.framebuffers.selected_buffers(
             name,
             Role::Read,
@@ -121,7 +128,7 @@ impl Targeting<'_> {
         let color = colors.get_mut(selected.trailing_zeros() as usize).and_then(Option::take);
         Ok(Sources {
             bounds: gpu::Rect { x: 0, y: 0, width, height },
-            samples,
+            samples: if is_implicit { 0 } else { samples },
             surfaces: [color, depth, stencil],
         })
     }

@@ -25,6 +25,8 @@ pub enum Attachment {
         level: u32,
         /// A slice, an array layer or a cube face; `None` attaches all of them.
         layer: Option<u32>,
+        /// Those of `EXT_multisampled_render_to_texture`, or zero.
+        implicit_samples: u32,
     },
 }
 
@@ -35,21 +37,33 @@ pub struct Attached {
     pub fixed_sample_locations: bool,
     /// The texture's target, if all its layers are attached.
     pub layered: Option<Target>,
+    /// The samples that it is drawn with and that reads never see, or zero.
+    pub implicit_samples: u32,
+}
+
+impl Attached {
+    pub fn samples(&self) -> u32 {
+        self.surface.samples().max(self.implicit_samples)
+    }
 }
 
 impl Attachment {
     /// `None` if the attachment names no texels.
     pub fn image(&self) -> Option<Attached> {
-        let (texture, level, layer) = match self {
+        let (texture, level, layer, implicit_samples) = match self {
             Self::Renderbuffer(renderbuffer) => {
+                let storage = renderbuffer.storage.lock();
                 return Some(Attached {
-                    surface: renderbuffer.surface()?,
+                    surface: storage.surface.clone()?,
+                    implicit_samples: storage.implicit_samples,
                     may_be_target: true,
                     fixed_sample_locations: true,
                     layered: None,
                 });
             }
-            Self::Texture { texture, level, layer } => (texture, *level, *layer),
+            Self::Texture { texture, level, layer, implicit_samples } => {
+                (texture, *level, *layer, *implicit_samples)
+            }
         };
         let image = texture.attachment(level, layer)?;
         let mut surface = image.surface()?;
@@ -60,6 +74,7 @@ impl Attachment {
             surface,
             may_be_target: image.may_be_target(),
             fixed_sample_locations: image.fixed_sample_locations,
+            implicit_samples,
             layered: layer.is_none().then(|| texture.target()),
         })
     }
@@ -92,7 +107,12 @@ impl State {
     /// For `glDeleteTextures`.
     pub fn detach_texture(&mut self, texture: &Arc<Texture>, dirty: &mut Dirty) {
         self.detach(
-            &Attachment::Texture { texture: texture.clone(), level: 0, layer: None },
+            &Attachment::Texture {
+                texture: texture.clone(),
+                level: 0,
+                layer: None,
+                implicit_samples: 0,
+            },
             dirty,
         );
     }
@@ -104,6 +124,8 @@ pub struct Storage {
     pub size: [u32; 2],
     /// Absent while either side is zero.
     pub surface: Option<Surface>,
+    /// Those of `EXT_multisampled_render_to_texture`, or zero. Only depth and stencil store them.
+    pub implicit_samples: u32,
 }
 
 pub struct Renderbuffer {

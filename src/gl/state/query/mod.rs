@@ -1,7 +1,8 @@
 //! Query objects, the condition of rendering, and sync objects.
 //!
-//! The CPU decides a condition, so that it also covers clears and blits. Only the modes that ask to
-//! wait do so; the others render while the result is not ready.
+//! A condition that asks to wait is left to the GPU for draws and dispatches, where the device can
+//! take it. For clears and blits, and on other devices, the CPU waits and decides. The modes that do
+//! not ask to wait render while the result is not ready.
 
 mod target;
 
@@ -78,14 +79,29 @@ impl State {
         Ok(query)
     }
 
+    /// Whether draws and dispatches go to the recorder, which may yet skip them on the GPU.
+    #[inline]
+    pub fn draws_pass(&mut self, recorder: &mut gpu::Recorder) -> GlResult<bool> {
+        if let Some(condition @ Condition { passes: None, .. }) = &mut self.condition {
+            let (waits, inverted) = condition.mode.waits_and_inverts();
+            if let (false, true, Some(measurement)) =
+                (condition.is_on_gpu, waits, &condition.measurement)
+            {
+                condition.is_on_gpu = recorder.begin_condition(measurement, inverted)?;
+            }
+            if condition.is_on_gpu {
+                return Ok(true);
+            }
+        }
+        self.condition_passes(recorder)
+    }
+
     /// Whether rendering commands take effect.
     #[inline]
     pub fn condition_passes(&mut self, recorder: &mut gpu::Recorder) -> GlResult<bool> {
         let Some(condition) = &mut self.condition else { return Ok(true) };
         if let (None, Some(measurement)) = (condition.passes, &condition.measurement) {
-            let number = condition.mode as u8;
-            let (wait, inverted) =
-                (number.is_multiple_of(2), number >= ConditionMode::InvertedWait as u8);
+            let (wait, inverted) = condition.mode.waits_and_inverts();
             let result = recorder.query_result(measurement, wait)?;
             condition.passes = Some(result.is_none_or(|count| (count != 0) != inverted));
         }
@@ -107,11 +123,19 @@ gl_enum! {
     }
 }
 
+impl ConditionMode {
+    fn waits_and_inverts(self) -> (bool, bool) {
+        ((self as u8).is_multiple_of(2), self as u8 >= Self::InvertedWait as u8)
+    }
+}
+
 pub struct Condition {
     pub measurement: Option<Arc<gpu::Query>>,
     pub mode: ConditionMode,
     /// Once known, it holds until the end.
     pub passes: Option<bool>,
+    /// The recorder has it.
+    pub is_on_gpu: bool,
 }
 
 pub type Syncs = Mutex<Names<Fence>>;

@@ -70,3 +70,20 @@ fn a_region_outside_the_image_is_refused() {
     let outside = ImageRegion { offset: [1, 0, 0], ..scene.target.level_region(0) };
     assert!(scene.recorder.write_image(&scene.target, &outside, |_| ()).is_err());
 }
+
+#[test]
+fn drawing_to_a_slice_keeps_the_rest_of_a_3d_image() {
+    let mut scene = Scene::new();
+    let format = Format::R8G8B8A8Unorm;
+    let plain = ImageDescription::plain(format, SIDE, SIDE, 1);
+    let volume = ImageDescription { kind: ImageKind::D3, size: [SIDE, SIDE, 2], ..plain };
+    let image = Image::new(device(), &volume).unwrap();
+    scene.recorder.write_image(&image, &image.level_region(0), |bytes| bytes.fill(255)).unwrap();
+    let mut targets =
+        RenderTargets { width: SIDE, height: SIDE, layers: 1, samples: 1, ..Default::default() };
+    targets.colors[0] = Some(image.target_view(format, 0, 1..2).unwrap());
+    scene.recorder.set_render_targets(&targets);
+    scene.draw_column(0);
+    let texels = scene.texels(&image, 0);
+    assert_eq!([0, 64, 65].map(|at| texels[at]), [WHITE, GREEN, WHITE]);
+}

@@ -11,7 +11,7 @@ mod scene;
 /// Runs every other test again on the floor, and on the paths that a GPU would take.
 #[test]
 fn the_same_holds_with_features_masked() {
-    for mask in ["all", "unified_memory,pipeline_libraries"] {
+    for mask in ["all", "unified_memory,pipeline_libraries,render_to_3d"] {
         let mut command = std::process::Command::new(std::env::current_exe().unwrap());
         let output = command
             .args(["--skip", "features_masked"])

@@ -367,7 +367,7 @@ extensions! {
     ARB_invalidate_subdata: 2012, GL, es 30;
     ARB_multi_draw_indirect: 2012, GL;
     ARB_program_interface_query: 2012, GL, es 31;
-    ARB_robust_buffer_access_behavior: 2012, GL, [robust_buffer_access];
+    ARB_robust_buffer_access_behavior: 2012, GL, [robust_buffer_access, dynamic_state];
     ARB_shader_image_size: 2012, GL, [fragment_stores];
     ARB_shader_storage_buffer_object: 2012, GL, es 31, [fragment_stores];
     ARB_stencil_texturing: 2012, GL, es 31;
@@ -445,7 +445,7 @@ extensions! {
     EXT_texture_view: 2014, ES31;
     KHR_blend_equation_advanced: 2014, GL | ES20;
     KHR_context_flush_control: 2014, GL | ES20;
-    KHR_robust_buffer_access_behavior: 2014, GL | ES20, [robust_buffer_access];
+    KHR_robust_buffer_access_behavior: 2014, GL | ES20, [robust_buffer_access, dynamic_state];
     NV_shader_atomic_int64: 2014, GL, [atomic_int64, int64, fragment_stores];
     EXT_shader_image_load_formatted: 2014, GL, [storage_read_without_format, storage_write_without_format, fragment_stores];
     NV_fragment_shader_interlock: 2014, GL | ES31, [fragment_interlock, fragment_stores];

@@ -210,7 +210,10 @@ impl<'a> Request<'a> {
         offer!(self, full_index_u32: core.[full_draw_index_uint32]);
         offer!(self, index_u8: index_u8.[index_type_uint8]);
         offer!(self, geometry_shader: core.[geometry_shader]);
-        offer!(self, tessellation_shader: core.[tessellation_shader]);
+        let subset = &self.available.portability;
+        let is_whole = !self.adapter.has_extension(khr::portability_subset::NAME)
+            || subset.tessellation_isolines != 0 && subset.tessellation_point_mode != 0;
+        offer!(self, tessellation_shader: core.[tessellation_shader], if is_whole);
         offer!(self, geometry_point_size: core.[shader_tessellation_and_geometry_point_size]);
         offer!(self, list_restart: restart.[primitive_topology_list_restart]);
         offer!(self, patch_restart: restart.[primitive_topology_patch_list_restart]);

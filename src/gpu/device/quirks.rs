@@ -98,7 +98,7 @@ macro_rules! quirks {
 quirks! {
     /// Binding a pipeline that has no colour target resets dynamic blend state
     forgets_blend_state: OLD_LAVAPIPE;
-    /// A copy or blit of depth or of stencil moves both
+    /// A copy of depth or of stencil moves both
     transfers_both_aspects: OLD_LAVAPIPE;
     /// An indirect draw ignores the offset of the index buffer
     ignores_index_offset: OLD_LAVAPIPE;

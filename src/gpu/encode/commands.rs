@@ -120,6 +120,7 @@ impl Encoder<'_> {
                         vk::ClearRect { rect: area, base_array_layer: 0, layer_count: layers };
                     raw.cmd_clear_attachments(commands, &[attachment], &[area]);
                 }
+                (Command::TargetBarrier, _) => self.tracker.order_target_reads(),
                 (Command::BeginQuery { segment, precise }, _) => {
                     self.begin_query(&held.segments[segment].resource, precise);
                 }

@@ -76,6 +76,9 @@ impl Encoder<'_> {
                 }
                 [handle.as_raw(), offset, size.into()]
             }
+            Bound::Image { image, view, sampler } if entry.kind == Type::INPUT_ATTACHMENT => {
+                image_words(sampler, self.tracker.view(image, view)?, vk::ImageLayout::GENERAL)
+            }
             Bound::Image { image, view, sampler } => {
                 let format = self.held.images[image].resource.description().format;
                 let layout =

@@ -98,8 +98,8 @@ pub fn encode(
                     None => encoder.tracker.synchronize()?,
                 }
                 encoder.send_commands(commands.clone(), pass.map_or(1, |pass| pass.layers))?;
-                if pass.is_some() {
-                    encoder.end_render_pass();
+                if let Some(pass) = pass {
+                    encoder.end_render_pass(pass);
                 }
             }
         }

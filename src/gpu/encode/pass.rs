@@ -158,13 +158,27 @@ impl Encoder<'_> {
 
     /// Readies the attachments along with whatever else is wanted, and begins the pass.
     pub(super) fn begin_pass(&mut self, pass: &Pass) -> Result {
-        let mut key = PassKey { samples: pass.samples, ..PassKey::default() };
+        let mut key = PassKey {
+            samples: pass.samples,
+            reads_target: pass.reads_target,
+            ..PassKey::default()
+        };
         let mut views = Views::default();
         for attachment in &pass.attachments {
             let (operations, value) = self.want_attachment(attachment);
             let format = vulkan_format(attachment.format);
             key.attachments.push(AttachmentKey::new(attachment.slot, format, operations));
             views.clears.push(value.to_vulkan());
+        }
+        if let Some(Attachment { target, .. }) =
+            pass.attachments.first().filter(|_| pass.reads_target)
+        {
+            self.tracker.want_levels(
+                target.image,
+                1 << target.level,
+                Access::TARGET_READ,
+                Aspects::empty(),
+            );
         }
         self.tracker.synchronize()?;
         let texels =

@@ -1,9 +1,11 @@
 //! Begins and ends passes whose loads and stores are decided.
 //!
 //! Classic render passes are the base. With pipeline libraries, passes are dynamic instead: only
-//! then can a program's shaders be compiled at link time, before its targets are known.
+//! then can a program's shaders be compiled at link time, before its targets are known. A pass
+//! with a subpass input is always classic.
 
 use super::Encoder;
+use super::tracker::TARGET_DEPENDENCY;
 use crate::gpu::pipeline::key::OutputKey;
 use crate::gpu::plan::{DEPTH_SLOT, Pass, Target};
 use crate::gpu::{Device, MAX_COLOR_TARGETS, Result};
@@ -47,6 +49,7 @@ impl AttachmentKey {
 pub struct PassKey {
     pub attachments: ArrayVec<AttachmentKey, { MAX_COLOR_TARGETS + 1 }>,
     pub samples: u32,
+    pub reads_target: bool,
 }
 
 #[derive(Default)]
@@ -57,7 +60,7 @@ pub struct Views {
     pub clears: ArrayVec<vk::ClearValue, { MAX_COLOR_TARGETS + 1 }>,
 }
 
-/// They are few and small, and are never freed. None has a dependency or changes a layout: the
+/// They are few and small, and are never freed. None waits for other commands or changes a layout: the
 /// tracker's barriers do that.
 #[derive(Default)]
 pub struct RenderPasses(Mutex<FxHashMap<PassKey, vk::RenderPass>>);
@@ -84,7 +87,11 @@ impl Device {
         let present = formats.filter(|&(_, format)| format != vk::Format::UNDEFINED);
         let attachment =
             |(slot, format)| AttachmentKey::new(slot, format, [Operations::NOTHING; 2]);
-        self.render_pass(&PassKey { attachments: present.map(attachment).collect(), samples })
+        self.render_pass(&PassKey {
+            attachments: present.map(attachment).collect(),
+            samples,
+            reads_target: output.reads_target,
+        })
     }
 
     fn render_pass(&self, key: &PassKey) -> Result<vk::RenderPass> {
@@ -131,9 +138,13 @@ impl Device {
         if is_used(&references[MAX_COLOR_TARGETS]) {
             subpass = subpass.depth_stencil_attachment(&references[MAX_COLOR_TARGETS]);
         }
-        let subpasses = [subpass];
-        let info =
-            vk::RenderPassCreateInfo::default().attachments(&descriptions).subpasses(&subpasses);
+        let inputs = usize::from(key.reads_target);
+        let (subpasses, dependencies) =
+            ([subpass.input_attachments(&references[..inputs])], [TARGET_DEPENDENCY]);
+        let info = vk::RenderPassCreateInfo::default()
+            .attachments(&descriptions)
+            .subpasses(&subpasses)
+            .dependencies(&dependencies[..inputs]);
         // SAFETY: the formats can be rendered to, and each reference is to one of the descriptions.
         let pass = unsafe { self.raw.create_render_pass(&info, None) }?;
         Ok(*made.entry(key.clone()).or_insert(pass))
@@ -154,7 +165,7 @@ impl Encoder<'_> {
         key: &PassKey,
         views: &Views,
     ) -> Result {
-        if self.device.capabilities().pipeline_libraries {
+        if self.is_dynamic(pass) {
             self.begin_rendering(pass, key, views);
             return Ok(());
         }
@@ -171,10 +182,14 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    pub(super) fn end_render_pass(&self) {
+    fn is_dynamic(&self, pass: &Pass) -> bool {
+        self.device.capabilities().pipeline_libraries && !pass.reads_target
+    }
+
+    pub(super) fn end_render_pass(&self, pass: &Pass) {
         // SAFETY: the pass is open, and the recorder has ended all that began in it.
         unsafe {
-            match self.device.capabilities().pipeline_libraries {
+            match self.is_dynamic(pass) {
                 true => self.device.raw.cmd_end_rendering(self.commands),
                 false => self.device.raw.cmd_end_render_pass(self.commands),
             }

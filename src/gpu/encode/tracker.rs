@@ -16,6 +16,17 @@ use ash::vk::{self, ImageLayout as Layout, PipelineStageFlags as Stages};
 use parking_lot::MutexGuard;
 use std::sync::atomic::Ordering::Relaxed;
 
+/// Each pixel waits only for itself, so a tiled GPU stays on its chip.
+pub const TARGET_DEPENDENCY: vk::SubpassDependency = vk::SubpassDependency {
+    src_subpass: 0,
+    dst_subpass: 0,
+    src_stage_mask: Stages::COLOR_ATTACHMENT_OUTPUT,
+    dst_stage_mask: Stages::FRAGMENT_SHADER,
+    src_access_mask: vk::AccessFlags::COLOR_ATTACHMENT_WRITE,
+    dst_access_mask: vk::AccessFlags::INPUT_ATTACHMENT_READ,
+    dependency_flags: vk::DependencyFlags::BY_REGION,
+};
+
 /// What one aspect of a level holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Contents {
@@ -337,6 +348,29 @@ impl<'a> Tracker<'a> {
         }
         self.barriers.send();
         Ok(())
+    }
+
+    /// The one barrier that may stand inside a pass, which must be one that reads its target.
+    pub fn order_target_reads(&mut self) {
+        let vk::SubpassDependency { src_stage_mask, dst_stage_mask, dependency_flags, .. } =
+            TARGET_DEPENDENCY;
+        let barrier = vk::MemoryBarrier::default()
+            .src_access_mask(TARGET_DEPENDENCY.src_access_mask)
+            .dst_access_mask(TARGET_DEPENDENCY.dst_access_mask);
+        let Barriers { device, commands, .. } = self.barriers;
+        // SAFETY: the open pass declares this dependency on itself.
+        unsafe {
+            device.raw.cmd_pipeline_barrier(
+                commands,
+                src_stage_mask,
+                dst_stage_mask,
+                dependency_flags,
+                &[barrier],
+                &[],
+                &[],
+            );
+        }
+        self.barriers.count += 1;
     }
 
     /// Clears the wanted levels whose contents are needed, and are still only promised.

@@ -91,4 +91,6 @@ pub struct OutputKey {
     /// One for each colour, or none where blending is dynamic.
     pub blend: ArrayVec<TargetBlend, MAX_COLOR_TARGETS>,
     pub logic_op: Option<LogicOp>,
+    /// The pass has a subpass input, whether or not this program reads it.
+    pub reads_target: bool,
 }

@@ -76,6 +76,9 @@ impl Layout {
             reflect::image_shapes(spirv, |binding, shape| {
                 if let Some(entry) = entries.get_mut(binding) {
                     entry.shape = shape;
+                    if shape.is_target {
+                        entry.kind = vk::DescriptorType::INPUT_ATTACHMENT;
+                    }
                 }
             });
         }

@@ -26,6 +26,8 @@ bitflags::bitflags! {
         const COLOR_TARGET = 1 << 15;
         const DEPTH_TARGET = 1 << 16;
         const FEEDBACK = 1 << 17;
+        /// Through a subpass input.
+        const TARGET_READ = 1 << 18;
 
         const WRITES = 0b111_1111 << 11;
         const TARGETS = Self::COLOR_TARGET.bits() | Self::DEPTH_TARGET.bits();
@@ -36,7 +38,7 @@ bitflags::bitflags! {
     }
 }
 
-const ACCESS_BITS: u32 = 18;
+const ACCESS_BITS: u32 = 19;
 
 const fn both(first: Memory, second: Memory) -> Memory {
     Memory::from_raw(first.as_raw() | second.as_raw())
@@ -79,6 +81,7 @@ const IN_VULKAN: [(Stages, Memory, Memory); ACCESS_BITS as usize] = [
         NONE,
         both(Memory::TRANSFORM_FEEDBACK_WRITE_EXT, Memory::TRANSFORM_FEEDBACK_COUNTER_WRITE_EXT),
     ),
+    (Stages::FRAGMENT_SHADER, Memory::INPUT_ATTACHMENT_READ, NONE),
 ];
 
 impl Access {

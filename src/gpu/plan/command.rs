@@ -123,6 +123,8 @@ pub enum Command {
         value: ClearValue,
         area: vk::Rect2D,
     },
+    /// Shows what draws have written to the subpass input of later ones.
+    TargetBarrier,
     BeginQuery {
         segment: Held<Segment>,
         precise: bool,

@@ -163,6 +163,8 @@ pub struct Pass {
     pub size: vk::Extent2D,
     pub layers: u32,
     pub samples: u32,
+    /// Its first colour target is also a subpass input.
+    pub reads_target: bool,
 }
 
 impl Pass {

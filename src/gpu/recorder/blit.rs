@@ -51,9 +51,7 @@ impl Recorder {
         let overlaps = Arc::ptr_eq(source, destination)
             && level == region.level
             && (0..3).all(|axis| offset[axis].abs_diff(region.offset[axis]) < region.size[axis]);
-        let one_of_two = self.device.capabilities().quirks.transfers_both_aspects
-            && region.aspects != destination.aspects();
-        if (overlaps || one_of_two || changes_dimension) && from.samples == 1 {
+        if (overlaps || changes_dimension) && from.samples == 1 {
             for aspects in region.aspects {
                 let (from, to) =
                     (ImageRegion { aspects, ..*region }, ImageRegion { aspects, ..to });
@@ -85,14 +83,7 @@ impl Recorder {
             return Err(MISMATCH);
         }
         let blit = |from, to| Transfer::Blit { from, to, flip, filter };
-        // Where the driver would blit both aspects, the one that must stay is put back.
-        let kept = ImageRegion { aspects: destination.aspects() - to.aspects, ..*to };
-        if kept.aspects.is_empty() || !self.device.capabilities().quirks.transfers_both_aspects {
-            return self.between_images((source, from), (destination, to), blit);
-        }
-        let saved = self.copy_to_new_buffer(destination, &kept, Heap::Device)?;
-        self.between_images((source, from), (destination, to), blit)?;
-        self.copy_buffer_to_image(&saved, BufferLayout::default(), destination, &kept)
+        self.between_images((source, from), (destination, to), blit)
     }
 
     /// A flipping blit that stays in the open batch, which the caller submits with its semaphores.

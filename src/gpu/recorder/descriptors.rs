@@ -212,7 +212,11 @@ impl Recorder {
     pub fn set_texture(&mut self, index: usize, texture: Option<(&ImageView, &Arc<Sampler>)>) {
         let entry = &self.descriptors.layout.entries[index];
         let slot = match texture {
-            Some((view, sampler)) if view.role == Some(Role::Sampled) && fits(entry, view) => {
+            Some((view, sampler))
+                if view.role == Some(Role::Sampled)
+                    && !entry.shape.is_target
+                    && fits(entry, view) =>
+            {
                 self.image_slot(view, Some(sampler))
             }
             _ => Slot::Empty,
@@ -309,6 +313,10 @@ impl Recorder {
 
     #[inline(never)]
     fn resolve_rare(&mut self, entry: &LayoutEntry, slot: Slot) -> Result<Bound> {
+        if let Some(first) = self.pass.attachments().first().filter(|_| entry.shape.is_target) {
+            let (image, view) = (first.target.image, first.target.view);
+            return Ok(Bound::Image { image, view, sampler: vk::Sampler::null() });
+        }
         if let Slot::Texels(view) = slot {
             let view = &self.held.texel_views[view].resource;
             let (handle, size) = (view.handle, view.buffer.size());

@@ -1,4 +1,5 @@
-//! Multisampled rendering to images that have one sample.
+//! Rendering to a companion in place of a target: for multisampled rendering to images that have
+//! one sample, and for slices of 3D images on a device that cannot render to those.
 //!
 //! The samples live in transient companions, which every pass resolves and none stores, so on a
 //! tiled GPU they never leave the chip. A pass that neither clears nor invalidates a colour begins
@@ -83,7 +84,14 @@ impl Companions {
         if let Some(view) = kept.as_ref().filter(|view| view.image().description() == wanted) {
             return Ok(view.clone());
         }
-        let view = Image::transient(device, wanted)?.target_view(wanted.format, 0, 0..1)?;
+        let make = if wanted.samples > 1 { Image::transient } else { Image::new };
+        let image = make(device, wanted)?;
+        image.require(
+            &mut image.lock(),
+            ash::vk::ImageUsageFlags::INPUT_ATTACHMENT,
+            wanted.format,
+        )?;
+        let view = image.target_view(wanted.format, 0, 0..wanted.layers)?;
         Ok(kept.insert(view).clone())
     }
 }

@@ -49,6 +49,7 @@ impl Recorder {
     }
 
     pub(super) fn resume_labels(&mut self) {
+        self.resumed_labels = self.labels.len();
         for text in self.labels.clone() {
             let index = self.plan_label(text);
             self.push_anywhere(Command::BeginLabel { index });

@@ -124,6 +124,8 @@ pub struct Recorder {
     scratch_bytes: Vec<u8>,
     /// The labelled regions that are open, outermost first.
     labels: Vec<std::ffi::CString>,
+    /// How many were open when the batch began.
+    resumed_labels: usize,
 }
 
 fn new_id() -> u64 {
@@ -162,6 +164,7 @@ impl Recorder {
             scratch_images: Vec::new(),
             scratch_bytes: Vec::new(),
             labels: Vec::new(),
+            resumed_labels: 0,
         })
     }
 
@@ -191,7 +194,13 @@ impl Recorder {
     }
 
     pub fn flush(&mut self) -> Result {
-        let has_steps = self.plan.steps.iter().any(|step| !matches!(step, Step::Discard { .. }));
+        // The first steps only open the labelled regions again.
+        let has_steps = self
+            .plan
+            .steps
+            .iter()
+            .skip(self.resumed_labels)
+            .any(|step| !matches!(step, Step::Discard { .. }));
         if has_steps || self.pass.is_open() || self.held.count() > MOST_HELD_IDLY {
             self.check_not_exiting()?;
             self.submit(None)?;
@@ -288,6 +297,7 @@ impl Recorder {
         self.vertices.carry_over(&mut self.held, &batch.held);
         self.descriptors.carry_over(&mut self.held, &batch.held);
         self.pipelines.begin_batch();
+        self.pass.begin_batch();
         self.snapshots.begin_batch();
         let submitted = self.device.submit(&mut self.plan, batch, self.id, &mut self.counters);
         self.plan.clear();

@@ -3,7 +3,7 @@
 use super::state::clamp_depth;
 use super::{Dirty, Recorder};
 use crate::gpu::plan::table::Held;
-use crate::gpu::plan::{Attachment, Command, DEPTH_SLOT, Pass, Step, Target};
+use crate::gpu::plan::{Attachment, Command, DEPTH_SLOT, Pass, Step, Target, Texels, Transfer};
 use crate::gpu::resource::view::Role;
 use crate::gpu::{
     Aspects, ClearValue, ColorBits, Error, FormatFeatures, Image, ImageDescription, ImageRegion,
@@ -80,11 +80,17 @@ pub struct Passes {
     pub blendable: u8,
     /// Some colour target has fewer samples than the pass.
     is_implicit: bool,
+    /// Passes have the first colour target as a subpass input. That lasts until the targets change,
+    /// or a whole batch has not needed it.
+    pub reads_target: bool,
+    needed_to_read: bool,
     open: Option<Pass>,
     /// The open pass has a draw or a clear.
     pub has_drawn: bool,
     /// Its attachments that shaders sample, each with the snapshot that they get instead.
     copies: Vec<[Held<Image>; 2]>,
+    /// Slices that it cannot render to, each with the copy that it renders to instead.
+    proxies: Vec<[Texels; 2]>,
     /// Levels that it samples, and that lose their contents when it ends.
     discards: Vec<(Held<Image>, u32, Aspects)>,
 }
@@ -99,6 +105,10 @@ impl Passes {
     #[inline]
     pub fn color_count(&self) -> usize {
         (u8::BITS - self.present.leading_zeros()) as usize
+    }
+
+    pub fn begin_batch(&mut self) {
+        self.reads_target &= std::mem::take(&mut self.needed_to_read);
     }
 
     pub fn target_bytes(&self) -> usize {
@@ -132,6 +142,7 @@ impl Recorder {
         self.forget_implicit_depth();
         self.end_pass();
         self.pass.targets.clone_from(targets);
+        self.pass.reads_target = false;
         self.pass.is_implicit = targets
             .colors
             .iter()
@@ -192,6 +203,34 @@ impl Recorder {
     /// Makes earlier shader and attachment writes visible to later draws.
     pub fn barrier(&mut self) {
         self.end_pass_with_draws();
+    }
+
+    /// Makes what earlier draws wrote visible to a program that reads its first colour target.
+    pub fn target_barrier(&mut self) {
+        if !self.pass.reads_target || self.feedback.is_capturing() {
+            self.end_pass_with_draws();
+        } else if self.pass.is_open() && self.has_commands() {
+            self.push(Command::TargetBarrier);
+        }
+    }
+
+    /// Readies passes for a program that has a subpass input.
+    #[cold]
+    pub(super) fn read_target(&mut self) -> Result {
+        self.pass.needed_to_read = true;
+        if !self.pass.reads_target {
+            let view = self.pass.targets.colors[0].as_ref();
+            let image = view.ok_or(Error::Unsupported("reading a target that is missing"))?.image();
+            image.require(
+                &mut image.lock(),
+                vk::ImageUsageFlags::INPUT_ATTACHMENT,
+                image.description().format,
+            )?;
+            self.end_pass_with_draws();
+            self.pass.reads_target = true;
+            self.dirty |= Dirty::TARGETS;
+        }
+        Ok(())
     }
 
     /// A pass that so far only clears as it begins has nothing to keep apart from later draws.
@@ -276,6 +315,7 @@ impl Recorder {
             [targets.width, targets.height, targets.layers, targets.samples].map(|n| n.max(1));
         let size = vk::Extent2D { width, height };
         let mut pass = Pass { work: self.work.number, size, layers, samples, ..Pass::default() };
+        let mut proxies = Vec::new();
         for (slot, view) in targets.views() {
             let (image, description) = (view.image(), view.description());
             let [level_width, level_height, _] =
@@ -283,7 +323,8 @@ impl Recorder {
             if view.role != Some(Role::Target)
                 || description.format.is_color() == (slot == DEPTH_SLOT)
                 || image.description().samples != samples
-                    && (image.description().samples, layers) != (1, 1)
+                    && (image.description().samples, layers, image.is_drawn_by_proxy())
+                        != (1, 1, false)
                 || level_width < width
                 || level_height < height
                 || description.layers < layers
@@ -292,19 +333,37 @@ impl Recorder {
             }
             let target = pass.target(self.held.images.hold(image), view);
             let mut attachment = Attachment::new(slot, target, description.format);
-            if image.description().samples != samples {
-                let wanted = ImageDescription::plain(description.format, width, height, samples);
+            if image.description().samples != samples || image.is_drawn_by_proxy() {
+                let plain = ImageDescription::plain(description.format, width, height, samples);
+                let wanted = ImageDescription { layers, ..plain };
                 let companion = self.companions.view(self.device, slot, &wanted)?;
                 attachment.target =
                     pass.target(self.held.images.hold(companion.image()), &companion);
-                attachment.resolve = (slot != DEPTH_SLOT).then_some(target);
+                if image.is_drawn_by_proxy() {
+                    let region = companion.image().level_region(0);
+                    let slices = ImageRegion {
+                        level: target.level,
+                        offset: [0, 0, target.first_layer],
+                        ..region
+                    };
+                    proxies.push([
+                        Texels { image: target.image, region: slices },
+                        Texels { image: attachment.target.image, region },
+                    ]);
+                } else if slot != DEPTH_SLOT {
+                    attachment.resolve = Some(target);
+                }
             }
             pass.attachments.push(attachment);
         }
         for target in pass.targets() {
             self.image_notes(target.image).attached_levels |= 1 << target.level;
         }
-        self.pass.open = Some(pass);
+        for &[slices, proxy] in &proxies {
+            self.image_notes(slices.image).attached_levels |= 1 << slices.region.level;
+            self.plan.steps.push(Step::Transfer(Transfer::CopyImage(slices, proxy)));
+        }
+        (self.pass.open, self.pass.proxies) = (Some(pass), proxies);
         Ok(())
     }
 
@@ -345,6 +404,7 @@ impl Recorder {
         self.plan.passes.extend(self.pass.open.take());
         let index = self.plan.passes.len() - 1;
         let pass = &mut self.plan.passes[index];
+        pass.reads_target = self.pass.reads_target;
         // Only companions have a resolve so far.
         for companion in
             pass.attachments.iter_mut().filter(|attachment| attachment.resolve.is_some())
@@ -354,6 +414,10 @@ impl Recorder {
         }
         pass.targets().for_each(|target| self.held.images[target.image].resource.touch());
         self.close_work(Some(index));
+        for [slices, proxy] in self.pass.proxies.drain(..) {
+            self.held.images[slices.image].resource.touch();
+            self.plan.steps.push(Step::Transfer(Transfer::CopyImage(proxy, slices)));
+        }
         let discards = self.pass.discards.drain(..);
         self.plan.steps.extend(discards.map(|(image, level, aspects)| Step::Discard {
             image,

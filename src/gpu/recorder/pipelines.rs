@@ -142,6 +142,9 @@ impl Recorder {
     /// The pipeline for the next draw.
     #[inline]
     pub(super) fn graphics_pipeline(&mut self) -> Result<vk::Pipeline> {
+        if self.state.reads_target {
+            self.read_target()?;
+        }
         let changes = self.dirty & self.pipelines.key_inputs;
         if !changes.is_empty() {
             self.update_key(changes);
@@ -231,8 +234,11 @@ impl Recorder {
         let format = |view: Option<&ImageView>| {
             view.map(|view| vulkan_format(view.description().format)).unwrap_or_default()
         };
-        let mut key =
-            OutputKey { depth_stencil: format(targets.depth_stencil()), ..Default::default() };
+        let mut key = OutputKey {
+            reads_target: self.pass.reads_target,
+            depth_stencil: format(targets.depth_stencil()),
+            ..Default::default()
+        };
         for index in 0..self.pass.color_count() {
             key.colors.push(format(targets.colors[index].as_ref()));
             if !has.dynamic_blend {

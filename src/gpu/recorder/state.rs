@@ -15,7 +15,8 @@ use std::sync::Arc;
 #[derive(Default)]
 pub struct State {
     pub program: Option<Held<Program>>,
-    /// These two are the program's.
+    /// These three are the program's.
+    pub reads_target: bool,
     pub reads_draw_numbers: bool,
     color_outputs: u8,
     pub assembly: InputAssembly,
@@ -67,6 +68,7 @@ impl Recorder {
             return;
         }
         self.dirty |= Dirty::PROGRAM;
+        self.state.reads_target = program.reads_target;
         self.state.reads_draw_numbers = program.reads_draw_numbers;
         if self.state.color_outputs != program.color_outputs {
             self.state.color_outputs = program.color_outputs;

@@ -182,7 +182,9 @@ impl Image {
     /// unless a pass must store it.
     pub fn transient(device: &'static Device, description: &ImageDescription) -> Result<Arc<Self>> {
         let mut abilities = Abilities::first(device, description);
-        abilities.usage = abilities.usage & ATTACHMENT | vk::ImageUsageFlags::TRANSIENT_ATTACHMENT;
+        abilities.usage = abilities.usage & ATTACHMENT
+            | vk::ImageUsageFlags::TRANSIENT_ATTACHMENT
+            | vk::ImageUsageFlags::INPUT_ATTACHMENT;
         Ok(Self::around(device, description, Backing::new(device, description, abilities)?))
     }
 
@@ -220,7 +222,7 @@ impl Image {
     }
 
     /// Makes sure that the image can be used so, in a view of this format.
-    pub(super) fn require(
+    pub(in crate::gpu) fn require(
         &self,
         state: &mut ImageState,
         usage: vk::ImageUsageFlags,

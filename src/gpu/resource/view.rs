@@ -148,7 +148,7 @@ impl Image {
                 if !(is_usable || may_store) || !self.has_view(&description) {
                     return Err(Error::Unsupported("this view of an image"));
                 }
-                if is_usable {
+                if is_usable && !(role == Role::Target && self.is_drawn_by_proxy()) {
                     self.require(&mut state, role.usage(description.format), description.format)?;
                 }
                 let number = state.views.len() as u32;
@@ -160,13 +160,18 @@ impl Image {
         Ok(ImageView { image: self.clone(), number, description, role: is_usable.then_some(role) })
     }
 
+    /// The device cannot render to its slices, so passes render to a copy of them.
+    pub(in crate::gpu) fn is_drawn_by_proxy(&self) -> bool {
+        self.description().kind == ImageKind::D3 && !self.device.capabilities().render_to_3d
+    }
+
     fn is_usable_as(&self, view: &ViewDescription, role: Role) -> bool {
         let has = self.device.capabilities();
         let is_slice = self.description().kind == ImageKind::D3 && view.kind != ViewKind::D3;
         let may_slice = match role {
             Role::Sampled => false,
             Role::Storage => has.view_2d_of_3d,
-            Role::Target => has.render_to_3d,
+            Role::Target => true,
         };
         let usage = self.device.format_support(view.format).features.image_usage();
         usage.contains(role.usage(view.format)) && (may_slice || !is_slice)

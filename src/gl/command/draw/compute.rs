@@ -83,7 +83,12 @@ impl Context {
         )
     }
 
-    #[doc(alias = "gl{Texture,Blend}Barrier{,NV}")]
+    #[doc(alias = "glBlendBarrier{,NV}")]
+    pub fn blend_barrier(&mut self) {
+        self.recorder.target_barrier();
+    }
+
+    #[doc(alias = "glTextureBarrier{,NV}")]
     pub fn texture_barrier(&mut self) {
         self.recorder.barrier();
     }

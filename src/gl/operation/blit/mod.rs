@@ -36,10 +36,13 @@ impl Blitter<'_> {
         destination: &Surface,
         area: Rect,
     ) -> GlResult {
-        // Some drivers copy whole texels when asked for depth or stencil alone.
         let is_packed = destination.format.has_depth() && destination.format.has_stencil();
         let whole_texels = !is_packed || aspects.len() == 2;
-        if whole_texels && self.blit_without_drawing(sampling, destination, area)? {
+        let copies_one =
+            !self.setup.capabilities().quirks.transfers_both_aspects && destination.samples() == 0;
+        if (whole_texels || copies_one)
+            && self.blit_without_drawing(sampling, aspects, destination, area)?
+        {
             return Ok(());
         }
         aspects.iter().try_for_each(|&aspect| {
@@ -107,6 +110,7 @@ impl Blitter<'_> {
     fn blit_without_drawing(
         &mut self,
         sampling: Sampling,
+        aspects: &[Aspect],
         destination: &Surface,
         area: Rect,
     ) -> GlResult<bool> {
@@ -121,8 +125,7 @@ impl Blitter<'_> {
         if source.format != destination.format || exposes_padding || overlaps || one_dimensional {
             return Ok(false);
         }
-        let aspects =
-            destination.internal.base.aspects().iter().map(|&aspect| aspects_of(aspect)).collect();
+        let aspects = aspects.iter().map(|&aspect| aspects_of(aspect)).collect();
         let region = gpu::ImageRegion { aspects, ..source.region(from, aspect) };
         let offset = destination.region(area, aspect).offset;
         let own_formats = from_image.format == source.format && to_image.format == source.format;

@@ -116,7 +116,7 @@ impl Drawing<'_> {
         let (detours, viewport) = (self.draw.detours, self.viewport_state(0));
         self.debug.slow_path("the device lacks a feature of this draw, so shaders emulate it");
         if detours.logic_op {
-            self.recorder.barrier();
+            self.recorder.target_barrier();
         }
         let mut numbers = self.draw.numbers;
         numbers.step.pixel_size = [2.0 / viewport.width, 2.0 / viewport.height];

@@ -354,7 +354,7 @@ impl Drawing<'_> {
             self.prepare(Shape { mode: Mode::Triangles, feed: Feed::Pixels, pass: Pass::Whole })?;
         self.recorder.set_input_assembly(gpu::InputAssembly::default());
         if self.draw.detours.logic_op {
-            self.recorder.barrier();
+            self.recorder.target_barrier();
         }
         Ok(!route.skip)
     }

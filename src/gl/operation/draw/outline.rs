@@ -53,10 +53,10 @@ impl Drawing<'_> {
         let decidable = front == back || active.providers[0] == Provider::Fixed;
         let possible =
             active.takes_any_mode() && mode.can_reorder() && !self.feedback.is_capturing();
-        if !filled
-            && possible
-            && ((hides_edges && decidable) || !self.setup.capabilities().fill_mode_non_solid)
-        {
+        let has = self.setup.capabilities();
+        let has_points = has.point_polygons || ![front, back].contains(&Some(PolygonMode::Point));
+        let has_mode = has.fill_mode_non_solid && has_points;
+        if !filled && possible && ((hides_edges && decidable) || !has_mode) {
             Polygons::Outlines
         } else if front.zip(back).is_some_and(|(front, back)| front != back) {
             Polygons::TwoSides

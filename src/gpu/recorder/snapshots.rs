@@ -6,9 +6,11 @@
 
 use super::Recorder;
 use crate::gpu::device::memory::Heap;
+use crate::gpu::plan::holdings::WorkNumber;
 use crate::gpu::plan::table::Held;
 use crate::gpu::plan::{Bound, Command, Step, Texels, Transfer};
 use crate::gpu::{Buffer, Image, ImageRegion, Result};
+use rustc_hash::FxHashMap;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Weak};
 
@@ -22,37 +24,78 @@ const MOST_IDLE_BATCHES: u32 = 64;
 
 /// Snapshots of images are kept, so that the next one need copy only what has changed since.
 #[derive(Default)]
-pub struct Snapshots(Vec<Snapshot>);
+pub struct Snapshots {
+    /// By the address of the image, which its `Weak` keeps from being used again.
+    of_images: FxHashMap<usize, Copies>,
+    bytes: usize,
+    count: usize,
+}
 
-struct Snapshot {
-    copy: Arc<Image>,
+/// The snapshots of one image.
+struct Copies {
     source: Weak<Image>,
-    /// At this version, the source differs from the copy only in `stale`.
-    version: Option<u64>,
-    stale: Option<ImageRegion>,
+    bytes: usize,
+    /// Each with the source's version when it was taken.
+    copies: Vec<(Arc<Image>, Option<u64>)>,
+    /// The last work that took any, and how many it took.
+    taken: (WorkNumber, usize),
+    /// The source's version after the last write that `changes` knows of.
+    version: u64,
+    /// For the previous batch that wrote it and for this one: the version before, and a box around
+    /// all that was written.
+    changes: [(u64, Option<ImageRegion>); 2],
     idle_batches: u32,
+}
+
+/// A box around two that lie in one level.
+fn around(first: Option<ImageRegion>, second: Option<ImageRegion>) -> Option<ImageRegion> {
+    let (Some(a), Some(b)) = (first, second) else { return first.or(second) };
+    let offset = [0, 1, 2].map(|axis| a.offset[axis].min(b.offset[axis]));
+    let end = |axis: usize| (a.offset[axis] + a.size[axis]).max(b.offset[axis] + b.size[axis]);
+    Some(ImageRegion { offset, size: [0, 1, 2].map(|axis| end(axis) - offset[axis]), ..a })
 }
 
 impl Snapshots {
     pub fn begin_batch(&mut self) {
-        self.0.retain_mut(|snapshot| {
-            snapshot.idle_batches += 1;
-            snapshot.idle_batches < MOST_IDLE_BATCHES && snapshot.source.strong_count() > 0
+        self.of_images.retain(|_, kept| {
+            if kept.changes[1].1.is_some() {
+                kept.changes = [kept.changes[1], (kept.version, None)];
+            }
+            (kept.taken, kept.idle_batches) = ((0, 0), kept.idle_batches + 1);
+            let stays = kept.idle_batches < MOST_IDLE_BATCHES && kept.source.strong_count() > 0;
+            if !stays {
+                self.bytes -= kept.bytes * kept.copies.len();
+                self.count -= kept.copies.len();
+            }
+            stays
         });
     }
 
     pub fn note_write(&mut self, image: &Arc<Image>, region: &ImageRegion) {
         let before = image.version.fetch_add(1, Relaxed);
-        for snapshot in self.0.iter_mut().filter(|s| s.source.as_ptr() == Arc::as_ptr(image)) {
-            let stale = snapshot.stale.unwrap_or(*region);
-            let follows = snapshot.version == Some(before) && stale.level == region.level;
-            snapshot.version = follows.then_some(before + 1);
-            let offset = [0, 1, 2].map(|axis| stale.offset[axis].min(region.offset[axis]));
-            let end = |region: &ImageRegion, axis: usize| region.offset[axis] + region.size[axis];
-            let size =
-                [0, 1, 2].map(|axis| end(&stale, axis).max(end(region, axis)) - offset[axis]);
-            snapshot.stale = Some(ImageRegion { offset, size, aspects: image.aspects(), ..stale });
+        let Some(kept) = self.of_images.get_mut(&Arc::as_ptr(image).addr()) else { return };
+        let is_elsewhere =
+            kept.changes.iter().flat_map(|change| change.1).any(|old| old.level != region.level);
+        if kept.version != before || is_elsewhere {
+            kept.changes = [(before, None); 2];
         }
+        kept.changes[1].1 =
+            around(kept.changes[1].1, Some(ImageRegion { aspects: image.aspects(), ..*region }));
+        kept.version = before + 1;
+    }
+
+    /// Whether a work can take one more snapshot of the image, within the budget.
+    fn has_room(&self, image: &Arc<Image>, bytes: usize, work: WorkNumber) -> bool {
+        let kept = self.of_images.get(&Arc::as_ptr(image).addr());
+        self.bytes + bytes <= MOST_BYTES && self.count < MOST_IMAGES
+            || kept.is_some_and(|kept| kept.next(work) < kept.copies.len())
+    }
+}
+
+impl Copies {
+    /// The first that a work has not taken.
+    fn next(&self, work: WorkNumber) -> usize {
+        if self.taken.0 == work { self.taken.1 } else { 0 }
     }
 }
 
@@ -96,15 +139,15 @@ impl Recorder {
         let entry = &self.held.images[held];
         let (image, notes) = (entry.resource.clone(), &entry.notes);
         let (levels, access, first) = (notes.levels, notes.access, notes.first_command);
-        if notes.attached_levels != 0 || access.writes() || !self.is_worth_copying(image.bytes()) {
+        let bytes = image.bytes();
+        if notes.attached_levels != 0 || access.writes() || !self.is_worth_copying(bytes) {
             return false;
         }
         // A read-only storage image would need a snapshot with that usage.
-        let is_storage =
-            image.lock().newest().abilities.usage.contains(ash::vk::ImageUsageFlags::STORAGE);
-        let kept: usize = self.snapshots.0.iter().map(|snapshot| snapshot.copy.bytes()).sum();
-        let may_grow = kept + image.bytes() <= MOST_BYTES && self.snapshots.0.len() < MOST_IMAGES;
-        if is_storage || !may_grow && self.free_snapshot(&image).is_none() {
+        let usage = image.lock().newest().abilities.usage;
+        if usage.contains(ash::vk::ImageUsageFlags::STORAGE)
+            || !self.snapshots.has_room(&image, bytes, self.work.number)
+        {
             return false;
         }
         let Ok(copy) = self.take_snapshot(held) else { return false };
@@ -135,47 +178,39 @@ impl Recorder {
         Ok(self.held.images[copy].resource.find_view(key)?.number)
     }
 
-    /// A kept snapshot of the image that the open pass does not use.
-    fn free_snapshot(&mut self, image: &Arc<Image>) -> Option<usize> {
-        let (images, work) = (&mut self.held.images, self.work.number);
-        self.snapshots.0.iter().position(|snapshot| {
-            snapshot.source.as_ptr() == Arc::as_ptr(image)
-                && images.find(&snapshot.copy).is_none_or(|copy| images[copy].notes.work != work)
-        })
-    }
-
     /// Copies the image as it is before the open pass.
     pub(super) fn take_snapshot(&mut self, held: Held<Image>) -> Result<Held<Image>> {
-        let image = self.held.images[held].resource.clone();
-        let index = match self.free_snapshot(&image) {
-            Some(index) => index,
-            None => {
-                let (copy, source) =
-                    (Image::new(self.device, image.description())?, Arc::downgrade(&image));
-                self.snapshots.0.push(Snapshot {
-                    copy,
-                    source,
-                    version: None,
-                    stale: None,
-                    idle_batches: 0,
-                });
-                self.snapshots.0.len() - 1
-            }
-        };
-        let (snapshot, version) = (&mut self.snapshots.0[index], image.version.load(Relaxed));
-        let copy = self.held.images.hold(&snapshot.copy);
+        let (image, all) = (self.held.images[held].resource.clone(), &mut self.snapshots);
+        let version = image.version.load(Relaxed);
+        let kept = all.of_images.entry(Arc::as_ptr(&image).addr()).or_insert_with(|| Copies {
+            source: Arc::downgrade(&image),
+            bytes: image.bytes(),
+            copies: Vec::new(),
+            taken: (0, 0),
+            version,
+            changes: [(version, None); 2],
+            idle_batches: 0,
+        });
+        let index = kept.next(self.work.number);
+        if index == kept.copies.len() {
+            kept.copies.push((Image::new(self.device, image.description())?, None));
+            (all.bytes, all.count) = (all.bytes + kept.bytes, all.count + 1);
+        }
+        (kept.taken, kept.idle_batches) = ((self.work.number, index + 1), 0);
+        let (copy, taken_at) = &mut kept.copies[index];
+        let copy = self.held.images.hold(copy);
         let mut add = |region| {
             let [from, to] = [held, copy].map(|image| Texels { image, region });
             self.plan.steps.push(Step::Transfer(Transfer::CopyImage(from, to)));
         };
+        let [(since, earlier), (_, later)] = kept.changes;
+        let is_recent = taken_at.replace(version).is_some_and(|taken_at| taken_at >= since);
         // Others may write a shared image at any time.
-        match snapshot.version == Some(version) && image.owner().is_none() {
-            true => snapshot.stale.into_iter().for_each(add),
-            false => {
-                (0..image.description().levels).for_each(|level| add(image.level_region(level)))
-            }
+        if is_recent && kept.version == version && image.owner().is_none() {
+            around(earlier, later).into_iter().for_each(add);
+        } else {
+            (0..image.description().levels).for_each(|level| add(image.level_region(level)));
         }
-        (snapshot.version, snapshot.stale, snapshot.idle_batches) = (Some(version), None, 0);
         Ok(copy)
     }
 }

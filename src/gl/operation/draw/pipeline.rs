@@ -142,6 +142,10 @@ impl Drawing<'_> {
     pub(super) fn choose_variant(&mut self, active: &mut Active, dirty: Dirty) -> GlResult<Dirty> {
         let emulated = self.textures.samplers_need_emulation();
         let mut concerns = Dirty::VARIANT | Dirty::RASTER | Dirty::BLEND;
+        // Points that the device captures must stay one vertex each.
+        if !self.setup.capabilities().large_points {
+            concerns |= Dirty::FEEDBACK;
+        }
         concerns.set(Dirty::VIEWPORT, self.emulates_depth_clamp());
         let resampled = dirty.contains(Dirty::TEXTURES) && emulated;
         let Some(pipeline) =
@@ -157,7 +161,8 @@ impl Drawing<'_> {
         key.expands_points = key.points
             && !self.setup.capabilities().large_points
             && self.draw.shape.mode == Mode::Points
-            && active.takes_any_mode();
+            && active.takes_any_mode()
+            && !(self.setup.capabilities().transform_feedback && self.feedback.is_capturing());
         if self.draw.shape.pass == Pass::Feedback {
             key = VariantKey { draws_feedback: true, ..VariantKey::default() };
         }

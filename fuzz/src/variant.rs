@@ -2,7 +2,8 @@
 
 use tachylite::shader::Stage;
 use tachylite::shader::generate::{
-    AdvancedBlend, AlphaTest, Destination, Relevance, SamplerKey, Stages, Target, VariantKey,
+    AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Destination, Relevance, SamplerKey, Stages,
+    Target, VariantKey,
 };
 
 /// A device and a state that a draw could ask for, both chosen by `seed`.
@@ -14,10 +15,12 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         depth_clip_control: random.bool(),
         clip_distance: random.bool(),
         demote: random.bool(),
+        dual_source_blend: random.bool(),
         draw_parameters: true,
         geometry_point_size: random.bool(),
         read_without_format: random.bool(),
         vote_stages: random.u8(..),
+        subgroup_stages: random.u8(..),
         transform_feedback: !simple || random.bool(),
         max_uniform_buffers: random.u32(12..16),
         max_uniform_range: 16384 << random.u32(..3),
@@ -57,6 +60,8 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         extra_draw_buffers: if advanced { 0 } else { small % 8 },
         patch_vertices: 1 + small % 32,
         advanced_blend: advanced.then_some(AdvancedBlend::HslHue),
+        blending: (!advanced && rarely())
+            .then_some([(BlendFactor::Source1Alpha, BlendFactor::One, BlendOp::Add); 2]),
         logic_op: (!advanced && rarely()).then_some(small % 16),
         destination: if rarely() { Destination::EachSample } else { Destination::SingleSampled },
         expands_points: points && simple && rarely(),

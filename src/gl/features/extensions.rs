@@ -263,7 +263,7 @@ extensions! {
     AMD_texture_texture4: 2009, GL;
     APPLE_texture_max_level: 2009, ES1 | ES20;
     ARB_ES2_compatibility: 2009, GL, es 20;
-    ARB_blend_func_extended: 2009, GL, es 20, [dual_source_blend];
+    ARB_blend_func_extended: 2009, GL, es 20;
     ARB_compatibility: 2009, LEGACY;
     ARB_debug_output: 2009, GL;
     ARB_depth_clamp: 2009, GL, es 20;
@@ -481,7 +481,7 @@ extensions! {
     ARB_shader_clock: 2015, GL, [shader_clock];
     ARB_shader_viewport_layer_array: 2015, GL, [viewport_index_layer, multi_viewport];
     ARB_texture_filter_minmax: 2015, GL, [filter_min_max];
-    EXT_blend_func_extended: 2015, ES20, [dual_source_blend];
+    EXT_blend_func_extended: 2015, ES20;
     EXT_buffer_storage: 2015, ES31;
     EXT_float_blend: 2015, ES30, [float32_blend];
     EXT_texture_sRGB_R8: 2015, GL | ES30;

@@ -50,7 +50,7 @@ pub static VERSIONS: &[VersionNeeds] = versions! {
     Gl30: false, 3, 0, transform_feedback, independent_blend;
     Gl31: false, 3, 1;
     Gl32: false, 3, 2, geometry_shader;
-    Gl33: false, 3, 3, dual_source_blend, timestamps;
+    Gl33: false, 3, 3, timestamps;
     Gl40: false, 4, 0, tessellation_shader, sample_shading, cube_array, float64, gather_extended, geometry_streams, texel_buffer_rgb32;
     Gl41: false, 4, 1, multi_viewport;
     Gl42: false, 4, 2, fragment_stores, storage_extended_formats, storage_write_without_format, indirect_first_instance;

@@ -121,7 +121,7 @@ depth_bounds,
     /// `Limits` says which stages have them, and with which operations.
     subgroups,
     subgroup_vote,
-    /// Ballots and shuffles in every stage, of subgroups of at most 64.
+    /// Ballots and shuffles, of subgroups of at most 64.
     subgroup_ballot,
     subgroup_quad_all_stages,
     swapchain,

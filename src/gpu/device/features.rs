@@ -283,11 +283,8 @@ impl<'a> Request<'a> {
     fn subgroups(&mut self, device: &vk::PhysicalDeviceSubgroupProperties) {
         use vk::SubgroupFeatureFlags as Operations;
         let can = |operations| device.supported_operations.contains(operations);
-        let everywhere = device.supported_stages.contains(vk::ShaderStageFlags::ALL_GRAPHICS);
         let basic = self.admit(&["subgroups"], None, can(Operations::BASIC));
-        let ballots = can(Operations::BALLOT | Operations::SHUFFLE)
-            && everywhere
-            && device.subgroup_size <= 64;
+        let ballots = can(Operations::BALLOT | Operations::SHUFFLE) && device.subgroup_size <= 64;
         self.capabilities.subgroups = basic;
         self.capabilities.subgroup_vote =
             self.admit(&["subgroup_vote"], None, basic && can(Operations::VOTE));

@@ -57,6 +57,7 @@ impl Layout {
                 kind: match binding.descriptor {
                     Descriptor::UniformBuffer => vk::DescriptorType::UNIFORM_BUFFER,
                     Descriptor::StorageBuffer => vk::DescriptorType::STORAGE_BUFFER,
+                    Descriptor::InputAttachment => vk::DescriptorType::INPUT_ATTACHMENT,
                     Descriptor::CombinedImageSampler => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
                     Descriptor::UniformTexelBuffer => vk::DescriptorType::UNIFORM_TEXEL_BUFFER,
                     Descriptor::StorageImage => vk::DescriptorType::STORAGE_IMAGE,
@@ -76,9 +77,6 @@ impl Layout {
             reflect::image_shapes(spirv, |binding, shape| {
                 if let Some(entry) = entries.get_mut(binding) {
                     entry.shape = shape;
-                    if shape.is_target {
-                        entry.kind = vk::DescriptorType::INPUT_ATTACHMENT;
-                    }
                 }
             });
         }

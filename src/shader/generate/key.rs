@@ -18,6 +18,8 @@ pub struct Target {
     pub clip_distance: bool,
     /// `shaderDemoteToHelperInvocation`.
     pub demote: bool,
+    /// Without it, the second source colour is not an output. See [`VariantKey::blending`].
+    pub dual_source_blend: bool,
     /// `shaderDrawParameters`.
     pub draw_parameters: bool,
     /// `shaderTessellationAndGeometryPointSize`.
@@ -26,6 +28,8 @@ pub struct Target {
     pub read_without_format: bool,
     /// Bit `stage as u8` for each stage whose subgroups can vote.
     pub vote_stages: u8,
+    /// The same for subgroups at all. In any other stage each invocation is a group of its own.
+    pub subgroup_stages: u8,
     /// `VK_EXT_transform_feedback`.
     pub transform_feedback: bool,
     /// `maxPerStageDescriptorUniformBuffers`. A stage that needs more reads the rest as storage
@@ -94,6 +98,41 @@ pub enum AdvancedBlend {
     HslColor,
     HslLuminosity,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum BlendFactor {
+    Zero,
+    One,
+    SourceColor,
+    OneMinusSourceColor,
+    DestinationColor,
+    OneMinusDestinationColor,
+    SourceAlpha,
+    OneMinusSourceAlpha,
+    DestinationAlpha,
+    OneMinusDestinationAlpha,
+    ConstantColor,
+    OneMinusConstantColor,
+    ConstantAlpha,
+    OneMinusConstantAlpha,
+    SourceAlphaSaturate,
+    Source1Color,
+    OneMinusSource1Color,
+    Source1Alpha,
+    OneMinusSource1Alpha,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum BlendOp {
+    Add,
+    Subtract,
+    ReverseSubtract,
+    Min,
+    Max,
+}
+
+/// The factors of the source and of the destination, and what joins the two terms.
+pub type Blending = (BlendFactor, BlendFactor, BlendOp);
 
 /// How shaders that blend read the framebuffer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -206,6 +245,8 @@ pub struct VariantKey {
     pub patch_vertices: u8,
     /// Blend in the shader, with [`Source::Framebuffer`](super::Source::Framebuffer).
     pub advanced_blend: Option<AdvancedBlend>,
+    /// The same for ordinary equations that the device cannot apply: of colour, and of alpha.
+    pub blending: Option<[Blending; 2]>,
     /// Apply a logic op to the first colour buffer in the shader, with
     /// [`Source::Framebuffer`](super::Source::Framebuffer). It is the low four bits of GL's enum,
     /// which are its truth table.
@@ -277,8 +318,9 @@ pub struct Emulation {
     /// The same word, counted through all the buffers.
     pub feedback_word: u32,
     pub point_fade_threshold: f32,
-    /// Fills a slot of four words.
-    pub padding: u32,
+    /// For [`VariantKey::blending`]: the least value of the target, or 1 if nothing is clamped.
+    pub blend_minimum: f32,
+    pub blend_color: [f32; 4],
     /// For [`SamplerKey::border`], after the swizzle. For a shadow sampler: the least reference value
     /// for which the black border stands in, and below which the white one does.
     pub border_colors: [[u32; 4]; 32],

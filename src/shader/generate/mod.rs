@@ -16,8 +16,9 @@ mod relevance;
 mod stand_in;
 
 pub use key::{
-    AdvancedBlend, AlphaTest, BufferSwizzle, DepthMode, Destination, Emulation,
-    FEEDBACK_IMAGE_WIDTH, SamplerKey, Target, VERTICES_PER_POINT, VariantKey,
+    AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Blending, BufferSwizzle, DepthMode,
+    Destination, Emulation, FEEDBACK_IMAGE_WIDTH, SamplerKey, Target, VERTICES_PER_POINT,
+    VariantKey,
 };
 pub use output::{
     Binding, Descriptor, Generated, InputKind, Source, VertexInput, WIDE_HIGH_OFFSET,

@@ -15,8 +15,6 @@ pub struct Generated {
     pub vertex_inputs: Vec<VertexInput>,
     /// Bit `n`: colour attachment `n` is written.
     pub color_outputs: u8,
-    /// The fragment shader writes the second source colour.
-    pub dual_source: bool,
     /// Some stage may write a buffer or an image.
     pub writes_memory: bool,
     /// Some stage reads a vertex, primitive or draw number, which merging draws would change.
@@ -49,6 +47,7 @@ pub enum Descriptor {
     UniformTexelBuffer,
     StorageImage,
     StorageTexelBuffer,
+    InputAttachment,
 }
 
 /// What feeds a binding. Each element of an array of blocks, samplers or images counts as one.
@@ -70,7 +69,7 @@ pub enum Source {
     WhiteBorder(u32),
     /// An index into the program's images.
     Image(u32),
-    /// A 2D view of colour attachment 0. Each fragment fetches its own texel.
+    /// Colour attachment 0, which the pass itself binds.
     Framebuffer,
 }
 

@@ -108,7 +108,7 @@ impl Relevance {
             extra_draw_buffers: only_if(self.broadcasts_color, key.extra_draw_buffers),
             patch_vertices: only_if(self.lacks_control_shader, key.patch_vertices),
             destination: only_if(
-                key.logic_op.is_some() || key.advanced_blend.is_some(),
+                key.logic_op.is_some() || key.advanced_blend.is_some() || key.blending.is_some(),
                 key.destination,
             ),
             local_size: [0; 3],

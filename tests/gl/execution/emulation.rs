@@ -177,6 +177,73 @@ fn a_logic_op_sees_what_earlier_draws_left() {
 }
 
 #[test]
+fn a_logic_op_sees_earlier_primitives_of_its_own_draw() {
+    let _gl = Gl::compatibility();
+    unsafe {
+        glClear(COLOR_BUFFER_BIT);
+        glEnable(COLOR_LOGIC_OP);
+        glLogicOp(XOR);
+        glBegin(TRIANGLES);
+        for red in [1.0, 0.0, 1.0] {
+            glColor3f(red, 1.0, 0.0);
+            for [x, y] in [[-1.0, -1.0], [3.0, -1.0], [-1.0, 3.0]] {
+                glVertex2f(x, y);
+            }
+        }
+        glEnd();
+    }
+    expect_all(GREEN_PIXEL);
+}
+
+#[test]
+fn the_second_source_weights_what_earlier_draws_left() {
+    let Some(_gl) = Gl::compatibility_from(3, 3) else { return };
+    let fragment = "#version 330
+        layout(location = 0) out vec4 color; layout(location = 0, index = 1) out vec4 kept;
+        void main() { color = vec4(2, 1, 1, 1); kept = vec4(0, 0.5, 1, 0); }";
+    use_program(
+        "#version 330\nin vec4 position; void main() { gl_Position = position; }",
+        fragment,
+    );
+    unsafe {
+        glClearColor(1.0, 0.8, 0.0, 1.0);
+        glClear(COLOR_BUFFER_BIT);
+        glEnable(BLEND);
+        glBlendFunc(CONSTANT_COLOR, SRC1_COLOR);
+    }
+    for (constant, color) in [(0.2, [51, 102, 51]), (0.4, [102, 51, 153])] {
+        unsafe { glBlendColor(constant, 0.0, constant, 1.0) };
+        draw_quad();
+        expect_all(color);
+    }
+    unsafe { glBlendFunc(ZERO, ONE) };
+    draw_quad();
+    expect_all([102, 51, 153]);
+}
+
+#[test]
+fn floats_of_32_bits_blend_without_clamping() {
+    let Some(_gl) = Gl::compatibility_from(3, 0) else { return };
+    let vertex = "attribute vec4 position; void main() { gl_Position = position; }";
+    use_program(vertex, "void main() { gl_FragColor = vec4(3, -2, 0.5, 2); }");
+    let mut pixel = [0.0f32; 4];
+    unsafe {
+        let storage = generate(glGenRenderbuffers);
+        glBindRenderbuffer(RENDERBUFFER, storage);
+        glRenderbufferStorage(RENDERBUFFER, RGBA32F, SIZE as _, SIZE as _);
+        glBindFramebuffer(FRAMEBUFFER, generate(glGenFramebuffers));
+        glFramebufferRenderbuffer(FRAMEBUFFER, COLOR_ATTACHMENT0, RENDERBUFFER, storage);
+        glClear(COLOR_BUFFER_BIT);
+        draw_quad();
+        glEnable(BLEND);
+        glBlendFunc(SRC_ALPHA, ONE);
+        draw_quad();
+        glReadPixels(0, 0, 1, 1, RGBA, FLOAT, pixel.as_mut_ptr().cast());
+    }
+    assert_eq!(pixel, [9.0, -6.0, 1.5, 6.0]);
+}
+
+#[test]
 fn the_raster_position_goes_through_the_vertex_shader() {
     let _gl = Gl::compatibility();
     use_program("void main() { gl_Position = gl_Vertex.yxzw; }", GREEN_FRAGMENT);

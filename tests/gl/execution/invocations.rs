@@ -97,3 +97,21 @@ fn critical_sections_run_in_the_order_of_their_primitives() {
     }
     assert_eq!(read_buffer::<i32, 256>(SHADER_STORAGE_BUFFER), [12345; 256]);
 }
+
+#[test]
+fn a_vertex_shader_takes_part_in_its_own_ballot() {
+    let Some(_gl) = Gl::core(4, 3).filter(|_| offers(c"GL_ARB_shader_ballot")) else { return };
+    let vertex = "#version 430
+        #extension GL_ARB_shader_ballot : require
+        #extension GL_ARB_gpu_shader_int64 : require
+        in vec4 position; out float green;
+        void main() {
+            gl_Position = position;
+            green = float((ballotARB(true) & gl_SubGroupEqMaskARB) != 0ul && ballotARB(false) == 0ul
+                && gl_SubGroupInvocationARB < gl_SubGroupSizeARB && readFirstInvocationARB(7) == 7);
+        }";
+    let fragment = "#version 430\nin float green; out vec4 color; void main() { color = vec4(0, green, 0, 1); }";
+    use_program(vertex, fragment);
+    draw_quad();
+    expect_all(GREEN_PIXEL);
+}

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use tachylite::shader::generate::{
-    self, AdvancedBlend, AlphaTest, Generated, Relevance, Source, Target, VariantKey,
+    self, AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Generated, Relevance, Source, Target,
+    VariantKey,
 };
 use tachylite::shader::link::{LinkOptions, Program, link};
 use tachylite::shader::{Options, Stage, compile};
@@ -15,10 +16,12 @@ pub(super) const FLOOR: Target = Target {
     depth_clip_control: false,
     clip_distance: false,
     demote: false,
+    dual_source_blend: false,
     draw_parameters: false,
     geometry_point_size: false,
     read_without_format: false,
     vote_stages: 0,
+    subgroup_stages: 1 << Stage::Compute as u8,
     transform_feedback: false,
     max_uniform_buffers: 12,
     max_uniform_range: 16384,
@@ -72,6 +75,9 @@ pub(super) fn every_emulation() -> VariantKey {
         multisample: true,
         extra_draw_buffers: 2,
         advanced_blend: Some(AdvancedBlend::HslHue),
+        blending: Some(
+            [(BlendFactor::SourceAlphaSaturate, BlendFactor::Source1Color, BlendOp::Add); 2],
+        ),
         logic_op: Some(6),
         expands_points: true,
         ..VariantKey::default()

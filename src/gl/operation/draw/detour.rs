@@ -8,8 +8,9 @@ use super::input::{Elements, VertexFetch};
 use super::resources::Numbers;
 use super::stream::Stream;
 use super::submit::Batch;
-use super::{Drawing, Feed, Pass, Shape};
+use super::{Drawing, Feed, Pass, Polygons, Shape};
 use crate::format::{Format, Numeric};
+use crate::gl::state::program::Variant;
 use crate::gl::state::vertex::{Mode, RESTART};
 use crate::gl::{Dirty, GlEnum, GlResult};
 use crate::gpu::{self, Draw};
@@ -19,7 +20,10 @@ use crate::shader::generate::{Destination, Emulation, FEEDBACK_IMAGE_WIDTH, VERT
 /// Which detours the current variant takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Detours {
-    pub logic_op: bool,
+    /// The shader applies a logic op or blends, so it must see what earlier draws left.
+    pub reads_target: bool,
+    /// It also reads no number that drawing the primitives one by one would change.
+    splits: bool,
     pub points: bool,
     wide_lines: bool,
     line_stipple: bool,
@@ -28,14 +32,16 @@ pub struct Detours {
 }
 
 impl Detours {
-    pub fn new(key: &VariantKey, flat_inputs: bool) -> Self {
+    pub fn new(key: &VariantKey, variant: &Variant) -> Self {
         let VariantKey { logic_op, expands_points, wide_lines, line_stipple, .. } = *key;
+        let reads_target = logic_op.is_some() || key.blending.is_some();
         Self {
-            logic_op: logic_op.is_some(),
+            reads_target,
+            splits: reads_target && !variant.reads_draw_numbers && !expands_points,
             points: expands_points,
             wide_lines,
             line_stipple,
-            first_provokes: line_stipple && !flat_inputs,
+            first_provokes: line_stipple && !variant.flat_inputs,
         }
     }
 }
@@ -109,15 +115,26 @@ impl Drawing<'_> {
         Ok(if indexed { self.recorder.draw_indexed(draw) } else { self.recorder.draw(draw) }?)
     }
 
+    /// The vertices of one primitive, if each can be drawn alone so that the next sees its result.
+    fn separable_primitive(&self, draw: Draw, indexed: bool) -> Option<u32> {
+        let (route, state) = (&self.draw.route, self.primitives);
+        let restarts = indexed && (state.restart || state.restart_fixed);
+        let plain = draw.instances == 1 && !restarts && route.polygons == Polygons::Native;
+        match route.assembly.topology {
+            _ if !self.draw.detours.splits || !plain => None,
+            gpu::Topology::Points => Some(1),
+            gpu::Topology::Lines => Some(2),
+            gpu::Topology::Triangles => Some(3),
+            _ => None,
+        }
+    }
+
     /// A wide line is a thin one for each of its rows, moved along its minor axis. Only the shader
     /// knows which axis that is, so both are drawn and it discards the wrong one.
     #[cold]
     fn record_detoured(&mut self, draw: Draw, indexed: bool) -> GlResult {
         let (detours, viewport) = (self.draw.detours, self.viewport_state(0));
         self.debug.slow_path("the device lacks a feature of this draw, so shaders emulate it");
-        if detours.logic_op {
-            self.recorder.target_barrier();
-        }
         let mut numbers = self.draw.numbers;
         numbers.step.pixel_size = [2.0 / viewport.width, 2.0 / viewport.height];
         numbers.step.line_stipple =
@@ -131,7 +148,14 @@ impl Drawing<'_> {
             numbers.step.line_offset = [0.0; 2];
             numbers.step.line_offset[axis as usize] = row as f32 - (rows - 1) as f32 / 2.0;
             self.set_draw_numbers(numbers)?;
-            self.record_once(draw, indexed)?;
+            let step = self.separable_primitive(draw, indexed).unwrap_or(draw.count.max(1));
+            for start in (0..draw.count / step).map(|primitive| primitive * step) {
+                if detours.reads_target {
+                    self.recorder.target_barrier();
+                }
+                let first = draw.first.wrapping_add(start);
+                self.record_once(Draw { first, count: step, ..draw }, indexed)?;
+            }
         }
         Ok(())
     }

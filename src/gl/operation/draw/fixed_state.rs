@@ -10,7 +10,7 @@ use crate::gl::state::render::{Blend, BlendFactor, ClipDepth, Face, Origin, Poly
 use crate::gl::state::render::{ProvokingVertex, StencilFace, Winding};
 use crate::gl::state::vertex::Class;
 use crate::gpu::{self, MAX_VIEWPORTS};
-use crate::shader::generate::AdvancedBlend;
+use crate::shader::generate::{AdvancedBlend, BlendOp, Blending};
 
 impl Drawing<'_> {
     #[inline]
@@ -179,7 +179,7 @@ impl Drawing<'_> {
         let targets = &self.framebuffers.targets;
         !self.color.logic_op_enabled
             && blends.iter().all(plain)
-            && (targets.fixed_point || self.blends_floats())
+            && (targets.fixed_point || (self.blends_floats() && self.emulated_blending().is_none()))
     }
 
     pub(super) fn blends_floats(&self) -> bool {
@@ -188,7 +188,27 @@ impl Drawing<'_> {
 
     /// The advanced equation that the shader must apply.
     pub(super) fn advanced_equation(&self) -> Option<AdvancedBlend> {
-        self.color.blends[0].equations[0].advanced().filter(|_| self.color.blend_enabled & 1 != 0)
+        let on = self.color.blend_enabled & 1 != 0 && self.framebuffers.targets.colors[0].is_some();
+        self.color.blends[0].equations[0].advanced().filter(|_| on)
+    }
+
+    /// The equations of the first colour buffer, if the device cannot apply them.
+    pub(super) fn emulated_blending(&self) -> Option<[Blending; 2]> {
+        let (color, has) = (self.color, self.setup.capabilities());
+        let target = self.framebuffers.targets.colors[0].as_ref()?;
+        let blend = &color.blends[usize::from(target.draw_buffer)];
+        let lacking = (!has.dual_source_blend && blend.reads_second_source())
+            || (!has.float32_blend && target.surface.internal.is_float32());
+        let wanted = color.blend_enabled >> target.draw_buffer & 1 != 0 && !color.logic_op_enabled;
+        if !lacking || !wanted || target.numeric.is_integer() {
+            return None;
+        }
+        let part = |part: usize| {
+            let op: Option<BlendOp> = blend.equations[part].into();
+            let factor = |factors: [BlendFactor; 2]| blend_factor(factors[part], target.has_alpha);
+            Some((factor(blend.sources), factor(blend.destinations), op?))
+        };
+        Some([part(0)?, part(1)?])
     }
 
     /// `written` has a bit for each target that the fragment shader writes.
@@ -206,6 +226,7 @@ impl Drawing<'_> {
             let wanted = color.blend_enabled >> buffer & 1 != 0 && !color.logic_op_enabled;
             if wanted
                 && !target.numeric.is_integer()
+                && (index != 0 || self.emulated_blending().is_none())
                 && let [Some(rgb), Some(alpha)] = blend.equations.map(Into::into)
             {
                 let equation = |part: usize, op| gpu::BlendEquation {
@@ -259,11 +280,11 @@ fn stencil_face(face: &StencilFace) -> gpu::StencilFace {
 }
 
 /// A target with no alpha of its own acts as if it held one.
-fn blend_factor(factor: BlendFactor, has_alpha: bool) -> gpu::BlendFactor {
-    use gpu::BlendFactor::*;
-    match factor.into() {
+fn blend_factor<T: From<BlendFactor>>(factor: BlendFactor, has_alpha: bool) -> T {
+    use BlendFactor::*;
+    T::from(match factor {
         DestinationAlpha if !has_alpha => One,
         OneMinusDestinationAlpha | SourceAlphaSaturate if !has_alpha => Zero,
         other => other,
-    }
+    })
 }

@@ -353,7 +353,7 @@ impl Drawing<'_> {
         let route =
             self.prepare(Shape { mode: Mode::Triangles, feed: Feed::Pixels, pass: Pass::Whole })?;
         self.recorder.set_input_assembly(gpu::InputAssembly::default());
-        if self.draw.detours.logic_op {
+        if self.draw.detours.reads_target {
             self.recorder.target_barrier();
         }
         Ok(!route.skip)

@@ -171,7 +171,7 @@ impl Drawing<'_> {
             key.samplers = self.sampler_key(last)?;
             colors.set(Dirty::EMULATION, key.samplers.border | key.samplers.lod_bias != 0);
         }
-        if key.depth_clamp {
+        if key.depth_clamp || key.blending.is_some() {
             colors |= Dirty::EMULATION;
         }
         if active.key.replace(key) == Some(key) && active.variant.is_some() {
@@ -192,7 +192,7 @@ impl Drawing<'_> {
         }
         changed.store(
             &mut self.draw.detours,
-            Detours::new(&key, variant.flat_inputs),
+            Detours::new(&key, &variant),
             Dirty::VERTEX_ARRAYS | Dirty::RASTER,
         );
         self.recorder.set_program(&variant.program);
@@ -231,6 +231,7 @@ impl Drawing<'_> {
             multisample,
             extra_draw_buffers: targets.color_count.saturating_sub(1) as u8,
             advanced_blend: self.advanced_equation(),
+            blending: self.emulated_blending(),
             logic_op: self.emulated_logic_op(),
             destination: self.blend_destination(),
             zero_to_one_depth: true,
@@ -245,6 +246,7 @@ impl Drawing<'_> {
         let reads_result = self.color.alpha_test
             || self.point.smooth
             || key.advanced_blend.is_some()
+            || key.blending.is_some()
             || key.logic_op.is_some();
         key.clamp_fragment_color = self.color.clamp_fragment.applies(targets.fixed_point)
             && (reads_result || colors.any(|target| target.numeric != Numeric::Unorm));

@@ -3,12 +3,12 @@
 use super::Drawing;
 use super::detour::Step;
 use super::pipeline::{Active, LEGACY_STAGES, Provider};
+use crate::format::Numeric;
 use crate::gl::operation::units::UnitBinder;
 use crate::gl::state::buffer::IndexedBinding;
 use crate::gl::state::legacy::{MAX_CLIP_PLANES, StateValues, inverse};
 use crate::gl::state::program::Executable;
 use crate::gl::{Dirty, Feature, GlResult, Setup};
-use crate::gpu;
 use crate::shader::Stage;
 use crate::shader::generate::{Emulation, Source};
 
@@ -47,7 +47,6 @@ impl Drawing<'_> {
                     }
                     self.send_emulation(index)?;
                 }
-                (Source::Framebuffer, _) => self.bind_first_target(index)?,
                 (source, Some(executable)) => self.bind_resource(index, source, executable)?,
                 (_, None) => {}
             }
@@ -100,22 +99,6 @@ impl Drawing<'_> {
         Ok(())
     }
 
-    /// Lets the fragment shader read what it blends with.
-    fn bind_first_target(&mut self, index: usize) -> GlResult {
-        let sampler = self.setup.device.sampler(&gpu::SamplerDescription::default())?;
-        let target = self.framebuffers.targets.colors[0].as_ref();
-        let sampled = |view: &gpu::ImageView| {
-            view.image().view(&gpu::ViewDescription {
-                kind: gpu::ViewKind::D2,
-                layers: 1,
-                ..*view.description()
-            })
-        };
-        let view = target.map(|target| sampled(&target.view)).transpose()?;
-        self.recorder.set_texture(index, view.as_ref().map(|view| (view, &sampler)));
-        Ok(())
-    }
-
     pub(super) fn set_draw_numbers(&mut self, numbers: Numbers) -> GlResult {
         match self.draw.numbers_binding {
             Some(index) if std::mem::replace(&mut self.draw.numbers, numbers) != numbers => {
@@ -153,8 +136,14 @@ impl Drawing<'_> {
         for &(sampler, color) in &self.draw.border_colors {
             emulation.border_colors[sampler] = color.0;
         }
-        if self.draw.detours.logic_op {
+        if self.draw.detours.reads_target {
             emulation.channel_maximum = self.channel_maximum();
+            emulation.blend_color = self.color.blend_color;
+            emulation.blend_minimum = match targets.colors[0].as_ref().map(|first| first.numeric) {
+                Some(Numeric::Float) => 1.0,
+                Some(Numeric::Snorm) => -1.0,
+                _ => 0.0,
+            };
         }
         for (words, binding) in emulation.atomic_skipped_words.iter_mut().zip(&self.buffers.atomic)
         {

@@ -65,6 +65,7 @@ pub fn shader_target(device: &gpu::Device) -> Target {
         depth_clip_control: capabilities.depth_clip_control,
         clip_distance: capabilities.clip_distance,
         demote: capabilities.demote_to_helper,
+        dual_source_blend: capabilities.dual_source_blend,
         draw_parameters: capabilities.draw_parameters,
         geometry_point_size: capabilities.geometry_point_size,
         read_without_format: capabilities.storage_read_without_format,
@@ -74,6 +75,7 @@ pub fn shader_target(device: &gpu::Device) -> Target {
         } else {
             0
         },
+        subgroup_stages: capabilities.limits.subgroup_stages as u8,
         max_uniform_buffers: capabilities.limits.stage_uniform_buffers,
         max_uniform_range: capabilities.limits.uniform_buffer_range,
         recompiles_on_uniforms: capabilities.quirks.recompiles_on_uniforms,
@@ -184,8 +186,7 @@ fn stale_after(binding: &Binding, stages: &Executables) -> Dirty {
         Source::UniformBlock(_) | Source::StorageBlock(_) | Source::AtomicBuffer(_) => {
             Dirty::BLOCKS
         }
-        Source::Sampler(_) | Source::WhiteBorder(_) | Source::Image(_) | Source::Framebuffer => {
-            Dirty::TEXTURES
-        }
+        Source::Sampler(_) | Source::WhiteBorder(_) | Source::Image(_) => Dirty::TEXTURES,
+        Source::Framebuffer => Dirty::empty(),
     }
 }

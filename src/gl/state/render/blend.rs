@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::color::Color;
 use crate::gl::{Dirty, GlResult, Setup, at};
 use crate::gpu::{self, MAX_COLOR_TARGETS};
-use crate::shader::generate::AdvancedBlend;
+use crate::shader::generate::{self, AdvancedBlend};
 
 gl_enum! {
     /// The factors that read the second source come last.
@@ -60,6 +60,14 @@ convert_by_name!(BlendFactor => gpu::BlendFactor:
     SourceAlpha, OneMinusSourceAlpha, DestinationAlpha, OneMinusDestinationAlpha, ConstantColor,
     OneMinusConstantColor, ConstantAlpha, OneMinusConstantAlpha, SourceAlphaSaturate, Source1Color,
     OneMinusSource1Color, Source1Alpha, OneMinusSource1Alpha);
+
+convert_by_name!(BlendFactor => generate::BlendFactor:
+    Zero, One, SourceColor, OneMinusSourceColor, DestinationColor, OneMinusDestinationColor,
+    SourceAlpha, OneMinusSourceAlpha, DestinationAlpha, OneMinusDestinationAlpha, ConstantColor,
+    OneMinusConstantColor, ConstantAlpha, OneMinusConstantAlpha, SourceAlphaSaturate, Source1Color,
+    OneMinusSource1Color, Source1Alpha, OneMinusSource1Alpha);
+
+convert_by_name!(BlendEquation => generate::BlendOp: Add, Subtract, ReverseSubtract, Min, Max, ..);
 
 convert_by_name!(BlendEquation => gpu::BlendOp: Add, Subtract, ReverseSubtract, Min, Max, ..);
 

@@ -29,7 +29,7 @@ use rspirv::spirv::{
 use rustc_hash::FxHashMap;
 
 pub use intrinsic::Intrinsic;
-pub use texture::TextureVariable;
+pub use texture::{TextureKind, TextureVariable};
 
 use super::Error;
 use crate::shader::Stage;

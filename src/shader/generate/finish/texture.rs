@@ -6,12 +6,19 @@ use rspirv::spirv::{Capability, Decoration, Dim, ImageFormat, Op, StorageClass, 
 use super::Pass;
 use crate::shader::ir::{Dimension, Memory, Scalar, TextureType};
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum TextureKind {
+    Sampler,
+    Image(ImageFormat, Memory),
+    /// The first colour target, as a subpass input.
+    Target,
+}
+
 #[derive(Clone, Copy)]
 pub struct TextureVariable {
     pub binding: u32,
     pub ty: TextureType,
-    /// The format and the access of an image; `None` for a sampler.
-    pub image: Option<(ImageFormat, Memory)>,
+    pub kind: TextureKind,
     /// Some use is atomic, and has given it the format that atomics need.
     pub atomic: bool,
 }
@@ -34,8 +41,14 @@ const MEMORY_DECORATIONS: [(Memory, Decoration); 4] = [
 ];
 
 impl TextureVariable {
+    fn image(&self) -> Option<(ImageFormat, Memory)> {
+        let TextureKind::Image(format, memory) = self.kind else { return None };
+        Some((format, memory))
+    }
+
     fn dimension(&self) -> Dim {
         match self.ty.dimension {
+            _ if self.kind == TextureKind::Target => Dim::DimSubpassData,
             Dimension::D1 => Dim::Dim1D,
             Dimension::D2 | Dimension::Rectangle | Dimension::External => Dim::Dim2D,
             Dimension::D3 => Dim::Dim3D,
@@ -47,9 +60,9 @@ impl TextureVariable {
     fn capabilities(&self) -> impl Iterator<Item = Capability> {
         use ImageFormat::*;
         let TextureType { dimension, array, multisample, .. } = self.ty;
-        let image = self.image.is_some();
+        let image = self.image().is_some();
         let either = |sampled, stored| if image { stored } else { sampled };
-        let extended_format = self.image.is_some_and(|(format, _)| {
+        let extended_format = self.image().is_some_and(|(format, _)| {
             let float = matches!(format, Rgba32f | Rgba16f | R32f | Rgba8 | Rgba8Snorm);
             let signed = matches!(format, Rgba32i | Rgba16i | Rgba8i | R32i);
             let unsigned = matches!(format, Rgba32ui | Rgba16ui | Rgba8ui | R32ui);
@@ -65,6 +78,7 @@ impl TextureVariable {
             (cube_array, either(Capability::SampledCubeArray, Capability::ImageCubeArray)),
             (image && multisample, Capability::StorageImageMultisample),
             (image && multisample && array, Capability::ImageMSArray),
+            (self.kind == TextureKind::Target, Capability::InputAttachment),
             (extended_format, Capability::StorageImageExtendedFormats),
         ];
         needs.into_iter().filter_map(|(needed, capability)| needed.then_some(capability))
@@ -86,24 +100,29 @@ impl Pass {
             Scalar::Float => builder.type_float(32, None),
             scalar => builder.type_int(32, (scalar == Scalar::Int).into()),
         };
-        let (format, memory) = texture.image.unwrap_or((ImageFormat::Unknown, Memory::empty()));
+        let (format, memory) = texture.image().unwrap_or((ImageFormat::Unknown, Memory::empty()));
+        let sampled = texture.kind == TextureKind::Sampler;
         let image_type = builder.type_image(
             scalar_type,
             texture.dimension(),
             ty.shadow.into(),
             ty.array.into(),
             ty.multisample.into(),
-            if texture.image.is_some() { 2 } else { 1 },
+            if sampled { 1 } else { 2 },
             format,
             None,
         );
-        let combined = texture.image.is_none() && ty.dimension != Dimension::Buffer;
+        let combined = sampled && ty.dimension != Dimension::Buffer;
         let variable_type =
             if combined { builder.type_sampled_image(image_type) } else { image_type };
         let pointer_type = builder.type_pointer(None, StorageClass::UniformConstant, variable_type);
         let variable = builder.variable(pointer_type, None, StorageClass::UniformConstant, None);
         builder.decorate(variable, Decoration::DescriptorSet, [Operand::LiteralBit32(0)]);
         builder.decorate(variable, Decoration::Binding, [Operand::LiteralBit32(texture.binding)]);
+        if texture.kind == TextureKind::Target {
+            let first = [Operand::LiteralBit32(0)];
+            builder.decorate(variable, Decoration::InputAttachmentIndex, first);
+        }
         for (_, decoration) in MEMORY_DECORATIONS.iter().filter(|row| memory.contains(row.0)) {
             builder.decorate(variable, *decoration, None);
         }

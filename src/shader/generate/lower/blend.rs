@@ -1,4 +1,4 @@
-//! Logic ops and the equations of `KHR_blend_equation_advanced`, which read the framebuffer.
+//! The logic ops and blend equations that a device lacks, which read the framebuffer.
 
 use naga::MathFunction;
 use rspirv::spirv::{BuiltIn, ImageOperands, Op};
@@ -7,7 +7,10 @@ use super::Lowering;
 use super::memory::emulation;
 use super::texture::Access;
 use crate::shader::generate::build::{Shape, Value};
-use crate::shader::generate::{AdvancedBlend, Destination, Source};
+use crate::shader::generate::finish::{TextureKind, TextureVariable};
+use crate::shader::generate::{
+    AdvancedBlend, BlendFactor, BlendOp, Blending, Descriptor, Destination, Source,
+};
 use crate::shader::ir::{Dimension, Scalar, TextureType};
 
 impl<'a> Lowering<'a> {
@@ -16,22 +19,25 @@ impl<'a> Lowering<'a> {
         let (dimension, multisample) =
             (Dimension::D2, self.key.destination != Destination::SingleSampled);
         let ty = TextureType { scalar, dimension, array: false, multisample, shadow: false };
-        let texture = self.declare_sampler(Source::Framebuffer, ty);
-        let pixel = self.read(BuiltIn::FragCoord, Shape::VEC4).slice(0, 2).convert(Scalar::Int);
-        let (kind, operand) = match self.key.destination {
-            Destination::SingleSampled => (ImageOperands::LOD, self.code.int(0)),
-            Destination::EachSample => {
-                (ImageOperands::SAMPLE, self.read(BuiltIn::SampleId, Shape::INT))
-            }
+        let binding = self.bind(Source::Framebuffer, Descriptor::InputAttachment);
+        let texture = self.code.texture(TextureVariable {
+            binding,
+            ty,
+            kind: TextureKind::Target,
+            atomic: false,
+        });
+        let sample = match self.key.destination {
+            Destination::SingleSampled => None,
+            Destination::EachSample => Some(self.read(BuiltIn::SampleId, Shape::INT)),
             // The neighbouring triangle may already have changed the samples that this one misses.
             Destination::FirstSample => {
                 let covered = self.read(BuiltIn::SampleMask, self.code.array(Shape::INT, 1));
-                let first = covered.member(0).math(MathFunction::FirstTrailingBit, &[]);
-                (ImageOperands::SAMPLE, first.max(0))
+                Some(covered.member(0).math(MathFunction::FirstTrailingBit, &[]).max(0))
             }
         };
-        let fetch = Access::new(Op::ImageFetch, &[pixel]).with(kind, Some(operand));
-        fetch.value(self.code, texture, Shape::vector(scalar, 4))
+        let here = self.code.zero(Shape::vector(Scalar::Int, 2));
+        let read = Access::new(Op::ImageRead, &[here]).with(ImageOperands::SAMPLE, sample);
+        read.value(self.code, texture, Shape::vector(scalar, 4))
     }
 
     /// Bits 0 to 3 of `table` give the result where the source and destination bits are 11, 10, 01
@@ -49,6 +55,53 @@ impl<'a> Lowering<'a> {
         maximum.map_or(bits, |maximum| {
             (bits & maximum.convert(Scalar::Uint)).convert(Scalar::Float) / maximum
         })
+    }
+
+    pub(super) fn blend_with_factors(
+        &mut self,
+        equations: [Blending; 2],
+        source: Value<'a>,
+        second: Option<Value<'a>>,
+    ) -> Value<'a> {
+        use BlendFactor::*;
+        let code = self.code;
+        let least = emulation!(self, blend_minimum, Shape::FLOAT);
+        let constant = emulation!(self, blend_color, Shape::VEC4);
+        let zero = code.zero(Shape::VEC4);
+        let [s, second, constant] = [source, second.unwrap_or(zero), constant].map(|color| {
+            least.splat(4).less(1.0).select(color.max(least.splat(4)).min(1.0), color)
+        });
+        let d = self.destination(Scalar::Float);
+        let alpha = |color: Value<'a>| color.member(3).splat(4);
+        let weight = |factor| {
+            let (value, inverted) = match factor {
+                Zero | One => (zero, One),
+                SourceColor | OneMinusSourceColor => (s, OneMinusSourceColor),
+                DestinationColor | OneMinusDestinationColor => (d, OneMinusDestinationColor),
+                SourceAlpha | OneMinusSourceAlpha => (alpha(s), OneMinusSourceAlpha),
+                DestinationAlpha | OneMinusDestinationAlpha => (alpha(d), OneMinusDestinationAlpha),
+                ConstantColor | OneMinusConstantColor => (constant, OneMinusConstantColor),
+                ConstantAlpha | OneMinusConstantAlpha => (alpha(constant), OneMinusConstantAlpha),
+                Source1Color | OneMinusSource1Color => (second, OneMinusSource1Color),
+                Source1Alpha | OneMinusSource1Alpha => (alpha(second), OneMinusSource1Alpha),
+                SourceAlphaSaturate => {
+                    let room = s.member(3).min(d.member(3).subtracted_from(1.0));
+                    return code.vector(&[room.splat(3), code.float(1.0)]);
+                }
+            };
+            if factor == inverted { value.subtracted_from(1.0) } else { value }
+        };
+        let [color, opacity] = equations.map(|(of_source, of_destination, op)| {
+            let (first, last) = (s * weight(of_source), d * weight(of_destination));
+            match op {
+                BlendOp::Add => first + last,
+                BlendOp::Subtract => first - last,
+                BlendOp::ReverseSubtract => last - first,
+                BlendOp::Min => s.min(d),
+                BlendOp::Max => s.max(d),
+            }
+        });
+        code.vector(&[color.slice(0, 3), opacity.member(3)])
     }
 
     /// Both colours, and the result, are premultiplied by their alphas.

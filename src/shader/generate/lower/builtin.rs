@@ -249,6 +249,13 @@ impl<'a> Lowering<'a> {
             // GL lets a group have any size, and so a size of one.
             (Any | All, &mut [value]) if !votes => return value,
             (AllEqual, _) if !votes => return code.literal(Literal::Bool(true)),
+            (Shuffle | BroadcastFirst, &mut [value, ..]) if self.is_alone() => return value,
+            (Ballot, &mut [value])
+                if self.is_alone() && shape == Shape::vector(Scalar::Uint, 4) =>
+            {
+                let rest = code.zero(Shape::vector(Scalar::Uint, 3));
+                return code.vector(&[value.convert(Scalar::Uint), rest]);
+            }
             (Ballot, _) if shape.numeric().0 == Scalar::Uint64 => {
                 let words = self.subgroup(Ballot, &arguments, Shape::vector(Scalar::Uint, 4));
                 return words.slice(0, 2).cast(Scalar::Uint64);

@@ -167,18 +167,25 @@ impl<'a> Lowering<'a> {
                 (1..=self.key.extra_draw_buffers.into()).map(|location| ((location, 0), color)),
             );
         }
+        let second = colors.get(&(0, 1)).copied().filter(|color| color.scalar() == Scalar::Float);
+        if let (Some(first), Some(equations)) = (colors.get_mut(&(0, 0)), self.key.blending)
+            && first.scalar() == Scalar::Float
+        {
+            *first = self.blend_with_factors(equations, *first, second);
+        }
+        colors.retain(|(_, index), _| *index == 0 || self.target.dual_source_blend);
         if let (Some(first), Some(table)) = (colors.get_mut(&(0, 0)), self.key.logic_op) {
             *first = self.logic_op(table, *first);
         }
         for ((location, index), color) in colors {
             let output = code.interface(StorageClass::Output, color.shape);
             code.decorate(output, Decoration::Location, Some(location));
-            if has_bit(self.fragment.relaxed_colors, location) && self.key.logic_op.is_none() {
+            let combined = self.key.logic_op.is_some() || self.key.blending.is_some();
+            if has_bit(self.fragment.relaxed_colors, location) && !combined {
                 code.decorate(output, Decoration::RelaxedPrecision, None);
             }
             if index != 0 {
                 code.decorate(output, Decoration::Index, Some(index));
-                self.generated.dual_source = true;
             }
             self.generated.color_outputs |= 1u8.checked_shl(location).unwrap_or(0);
             code.pointer(output).store(color);

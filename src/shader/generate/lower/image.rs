@@ -7,7 +7,7 @@ use super::memory::Memory;
 use super::texture::Access;
 use super::{Lowering, Place};
 use crate::shader::generate::build::Value;
-use crate::shader::generate::finish::{Intrinsic, TextureVariable};
+use crate::shader::generate::finish::{Intrinsic, TextureKind, TextureVariable};
 use crate::shader::generate::{Descriptor, Source};
 use crate::shader::ir::{BuiltinFunction, Dimension, Expression, Scalar, TextureType, Type};
 
@@ -62,8 +62,8 @@ impl<'a> Lowering<'a> {
             Scalar::Int => Some(ImageFormat::R32i),
             _ => Some(ImageFormat::R32ui),
         };
-        let image = Some((format.unwrap_or(ImageFormat::Unknown), memory.access));
-        self.code.texture(TextureVariable { binding, ty, image, atomic })
+        let kind = TextureKind::Image(format.unwrap_or(ImageFormat::Unknown), memory.access);
+        self.code.texture(TextureVariable { binding, ty, kind, atomic })
     }
 
     fn access_image(

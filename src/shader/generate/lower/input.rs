@@ -119,6 +119,8 @@ impl<'a> Lowering<'a> {
             SamplePosition if !self.key.multisample => code.float(0.5).splat(2),
 
             LocalGroupSize => code.vector(&self.local_size().map(|size| code.uint(size))),
+            SubgroupSize if self.is_alone() => code.uint(1),
+            SubgroupInvocation if self.is_alone() => code.uint(0),
             SubgroupEqMask => self.subgroup_mask(BuiltIn::SubgroupEqMask, id),
             SubgroupGeMask => self.subgroup_mask(BuiltIn::SubgroupGeMask, id),
             SubgroupGtMask => self.subgroup_mask(BuiltIn::SubgroupGtMask, id),
@@ -152,8 +154,18 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// Whether the device has no subgroups in this stage.
+    pub(super) fn is_alone(&self) -> bool {
+        self.target.subgroup_stages >> self.shader.stage as u8 & 1 == 0
+    }
+
     fn subgroup_mask(&mut self, mask: BuiltIn, id: VariableId) -> Value<'a> {
-        let words = self.read(mask, Shape::vector(Scalar::Uint, 4));
+        let words = if self.is_alone() {
+            let own = !matches!(mask, BuiltIn::SubgroupGtMask | BuiltIn::SubgroupLtMask);
+            self.code.vector(&[own.into(), 0, 0, 0].map(|word| self.code.uint(word)))
+        } else {
+            self.read(mask, Shape::vector(Scalar::Uint, 4))
+        };
         match self.shader[id].ty {
             Type::Vector(scalar, _) => words.cast(scalar),
             _ => words.slice(0, 2).cast(Scalar::Uint64),

@@ -10,7 +10,7 @@ use super::memory::emulation;
 use super::{Lowering, Place};
 use crate::shader::Stage;
 use crate::shader::generate::build::{Builder, Shape, Value};
-use crate::shader::generate::finish::{Intrinsic, TextureVariable};
+use crate::shader::generate::finish::{Intrinsic, TextureKind, TextureVariable};
 use crate::shader::generate::key::has_bit;
 use crate::shader::generate::{BufferSwizzle, DepthMode, Descriptor, SamplerKey, Source};
 use crate::shader::ir::{
@@ -107,13 +107,18 @@ impl<'a> Lowering<'a> {
         memory.sampler.dispatch(self.code, &mut |sampler| self.look_up(lookup, sampler))
     }
 
-    pub(super) fn declare_sampler(&mut self, source: Source, ty: TextureType) -> usize {
+    fn declare_sampler(&mut self, source: Source, ty: TextureType) -> usize {
         let descriptor = match ty.dimension {
             Dimension::Buffer => Descriptor::UniformTexelBuffer,
             _ => Descriptor::CombinedImageSampler,
         };
         let binding = self.bind(source, descriptor);
-        self.code.texture(TextureVariable { binding, ty, image: None, atomic: false })
+        self.code.texture(TextureVariable {
+            binding,
+            ty,
+            kind: TextureKind::Sampler,
+            atomic: false,
+        })
     }
 
     fn lookup(&mut self, texture: &'a Texture, ty: TextureType, result: &Type) -> Lookup<'a> {

@@ -44,7 +44,10 @@ fn a_second_start_reuses_shaders_and_a_damaged_cache_is_harmless() {
         files(folder.path())
     };
     let (first, second) = (run(), run());
-    assert!(first.intersection(&second).count() >= 2, "the shader or its SPIR-V was made again");
+    assert!(
+        first.intersection(&second).count() >= 3,
+        "a shader was checked, linked or generated again"
+    );
     assert_eq!(first.len(), second.len());
     for (path, _) in second {
         std::fs::write(path, b"damaged").unwrap();

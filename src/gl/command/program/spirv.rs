@@ -68,7 +68,7 @@ impl Context {
         };
         let Outcome { value, log } = Task::run(read);
         let result = value.unwrap_or(Err(Error::Invalid(log)));
-        let outcome = result.clone().map(|shader| Compiled { shader, digest });
+        let outcome = result.clone().map(|shader| Compiled { shader, digest, cached: false });
         shader.state.lock().compile = Some(Task::spawn(move || outcome.clone().into()));
         match result {
             Err(cause @ (Error::NoEntryPoint(..) | Error::NoConstant(_))) => {

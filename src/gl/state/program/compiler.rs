@@ -25,6 +25,8 @@ pub struct Compiled {
     pub shader: Arc<ir::Shader>,
     /// Stands for everything that the shader was made from.
     pub digest: u128,
+    /// It is large enough for the disk cache to save time, here and when it is linked.
+    pub cached: bool,
 }
 
 pub fn digest_of(value: impl Hash) -> u128 {
@@ -36,9 +38,14 @@ pub fn digest_of(value: impl Hash) -> u128 {
 pub fn options(setup: &Setup) -> Options {
     let features = &setup.features;
     let mut extensions = ExtensionSet::from_names(features.extensions().map(|row| row.name));
-    // A desktop context that takes GLSL ES has its sample variables too, though it cannot list them.
-    if extensions.contains(Extension::ARB_sample_shading) {
-        extensions.insert(Extension::OES_sample_variables);
+    // A desktop context that takes GLSL ES has these extensions of it too, though it cannot list them.
+    for (desktop, es) in [
+        (Extension::ARB_sample_shading, Extension::OES_sample_variables),
+        (Extension::ARB_shader_image_load_store, Extension::OES_shader_image_atomic),
+    ] {
+        if extensions.contains(desktop) {
+            extensions.insert(es);
+        }
     }
     Options {
         desktop_version: features.desktop_glsl(),
@@ -61,7 +68,7 @@ pub fn compile(source: &[u8], stage: Stage, options: &Options) -> Outcome<Compil
         && let Some((shader, log)) =
             recall("shader", digest).and_then(|bytes| stored::decode_shader(&bytes))
     {
-        return Outcome { value: Some(Compiled { shader: Arc::new(shader), digest }), log };
+        return Outcome { value: Some(Compiled { shader: Arc::new(shader), digest, cached }), log };
     }
     let (shader, diagnostics) = shader::compile(source, stage, options);
     let log = diagnostics.to_string();
@@ -75,17 +82,29 @@ pub fn compile(source: &[u8], stage: Stage, options: &Options) -> Outcome<Compil
             stored::encode_shader(Arc::unwrap_or_clone(shader), &log)
         });
     }
-    Outcome { value: Some(Compiled { shader, digest }), log }
+    Outcome { value: Some(Compiled { shader, digest, cached }), log }
 }
 
 pub fn link(shaders: &[Compiled], options: &LinkOptions) -> Outcome<Arc<Executable>> {
     let digests: Vec<u128> = shaders.iter().map(|compiled| compiled.digest).collect();
+    let digest = digest_of((digests, options));
+    let cached = shaders.iter().any(|compiled| compiled.cached);
+    if cached
+        && let Some((program, _)) =
+            recall("program", digest).and_then(|bytes| stored::decode_program(&bytes, digest))
+    {
+        return Outcome { value: Some(Executable::new(program, digest)), log: String::new() };
+    }
     let shaders: Vec<_> = shaders.iter().map(|compiled| compiled.shader.clone()).collect();
     let linked = link::link(&shaders, options);
     if let Err(error) = &linked {
         log::info!("a program does not link: {error}");
     }
-    linked.map(|program| Executable::new(program, digest_of((digests, options)))).into()
+    if cached && let Ok(program) = &linked {
+        let program = program.clone();
+        remember("program", digest, move || stored::encode_program(program, digest, digest));
+    }
+    linked.map(|program| Executable::new(program, digest)).into()
 }
 
 /// The SPIR-V for the given executable of each stage, from the disk cache if it is there.

@@ -114,6 +114,7 @@ impl Checker<'_> {
             place,
             "this array needs a size"
         );
+        ensure!(self, !written.has(Words::BUFFER), place, "only a block can be a `buffer`");
         if *ty == Type::AtomicCounter && written.has(Words::LAYOUT) {
             return self.counter_default(written);
         }

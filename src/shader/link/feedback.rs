@@ -45,8 +45,12 @@ pub(super) fn assign(
     let has_vertices = |unit: &&mut Unit| {
         matches!(unit.shader.stage, Stage::Vertex | Stage::TessEvaluation | Stage::Geometry)
     };
+    // Desktop GL lets a control shader name outputs, though no draw can end with that stage.
+    let excused =
+        |unit: &Unit| unit.shader.stage == Stage::TessControl && !unit.shader.version.is_es();
+    let fits = names.is_empty() || units.iter().any(excused);
     let Some(unit) = units.iter_mut().rfind(has_vertices) else {
-        require!(names.is_empty(), "the program has no stage that transform feedback can record");
+        require!(fits, "the program has no stage that transform feedback can record");
         return Ok(());
     };
     let mut recorder = Recorder::new(options);

@@ -237,3 +237,8 @@ fn only_desktop_glsl_reserves_shadow_images() {
     accepts(Stage::Vertex, "#version 300 es\nfloat image2DShadow;");
     refuses(Stage::Vertex, "#version 330\nfloat image2DShadow;", "reserved");
 }
+
+#[test]
+fn a_structure_is_no_storage_block() {
+    refuses(Stage::Vertex, "#version 430\nbuffer struct { vec4 v; };", "only a block");
+}

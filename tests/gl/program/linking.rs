@@ -121,6 +121,9 @@ fn generic_attributes_do_not_alias_built_in_ones() {
 #[test]
 fn opengl_es_does_not_size_an_open_array_from_another_stage() {
     let Some(_gl) = Gl::es(3, 1) else { return };
+    if integer(MAX_VERTEX_SHADER_STORAGE_BLOCKS) == 0 {
+        return;
+    }
     let text = |length| {
         format!("#version 310 es\nbuffer Data {{ int list[{length}]; }}; void main() {{}}")
     };

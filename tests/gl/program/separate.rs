@@ -112,3 +112,38 @@ fn opengl_es_counts_blocks_that_are_only_declared() {
         assert_eq!(links(program), count == limit, "{}", log(program));
     }
 }
+
+#[test]
+fn a_new_program_for_one_stage_leaves_the_subroutines_of_the_others() {
+    let Some(_gl) = Gl::core(4, 1) else { return };
+    let fragment = stage_program(
+        FRAGMENT_SHADER,
+        "#version 410\nsubroutine float F(); subroutine uniform F f; out vec4 color;
+        subroutine(F) float a() { return 0.0; } subroutine(F) float b() { return 1.0; }
+        void main() { color = vec4(f()); }",
+    );
+    let pipeline = bound_pipeline(0, fragment);
+    for (bit, program, expected) in [(VERTEX_SHADER_BIT, 0, 1), (FRAGMENT_SHADER_BIT, fragment, 0)]
+    {
+        let mut chosen = 9;
+        unsafe {
+            glUniformSubroutinesuiv(FRAGMENT_SHADER, 1, &1);
+            glUseProgramStages(pipeline, bit, program);
+            glGetUniformSubroutineuiv(FRAGMENT_SHADER, 0, &mut chosen);
+        }
+        assert_eq!(chosen, expected);
+    }
+}
+
+#[test]
+fn a_lone_control_shader_may_name_outputs_to_record() {
+    let Some(_gl) = Gl::core(4, 1) else { return };
+    let source = "#version 410\nlayout(vertices = 1) out; out float v[]; void main() {}";
+    let program = unlinked_program(&[(TESS_CONTROL_SHADER, source)]);
+    unsafe {
+        glProgramParameteri(program, PROGRAM_SEPARABLE, 1);
+        glTransformFeedbackVaryings(program, 1, &c"v".as_ptr(), SEPARATE_ATTRIBS);
+        glLinkProgram(program);
+    }
+    assert!(links(program), "{}", log(program));
+}

@@ -4,6 +4,7 @@ use super::binary::BINARY_FORMAT;
 use super::linking::not_linked;
 use crate::gl::command::table::Query;
 use crate::gl::{Context, Dirty, Feature, GlResult};
+use crate::shader::Stage;
 
 impl Context {
     #[doc(alias = "glUseProgram")]
@@ -11,7 +12,7 @@ impl Context {
         self.feedback.check_not_capturing()?;
         if name == 0 {
             if self.programs.current.take().is_some() {
-                self.programs.changed(&mut self.dirty);
+                self.programs.changed(&Stage::ALL, &mut self.dirty);
             }
             return Ok(());
         }
@@ -26,7 +27,7 @@ impl Context {
         self.programs.current = Some(program);
         self.programs.active = Some(executable);
         if has_subroutines {
-            self.programs.reset_subroutines(&mut self.dirty);
+            self.programs.reset_subroutines(&Stage::ALL, &mut self.dirty);
         }
         Ok(())
     }

@@ -10,6 +10,7 @@ use crate::gl::operation::draw::Drawing;
 use crate::gl::state::feedback;
 use crate::gl::state::program::{Executable, Outcome, Program, Task, link};
 use crate::gl::{Context, Feature, GlError, GlResult};
+use crate::shader::Stage;
 use crate::shader::link::LinkOptions;
 
 gl_enum! {
@@ -84,7 +85,7 @@ impl Context {
             self.finish_link(program);
         }
         if in_use {
-            self.programs.changed(&mut self.dirty);
+            self.programs.changed(&Stage::ALL, &mut self.dirty);
         }
     }
 

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use arrayvec::ArrayVec;
+
 use super::linking::not_linked;
 use super::query::length_with_zero;
 use super::types::ShaderType;
@@ -38,7 +40,7 @@ impl Context {
             self.programs.pipelines.remove(name);
             if name == self.programs.bound_pipeline {
                 self.programs.bound_pipeline = 0;
-                self.programs.pipeline_changed(0, &mut self.dirty);
+                self.programs.pipeline_changed(0, &Stage::ALL, &mut self.dirty);
             }
         }
         Ok(())
@@ -56,7 +58,7 @@ impl Context {
             self.programs.pipeline_mut(name)?;
         }
         self.programs.bound_pipeline = name;
-        self.programs.pipeline_changed(name, &mut self.dirty);
+        self.programs.pipeline_changed(name, &Stage::ALL, &mut self.dirty);
         Ok(())
     }
 
@@ -87,13 +89,14 @@ impl Context {
         let separable = source.as_ref().is_none_or(|(_, executable)| executable.program.separable);
         ensure!(separable, InvalidOperation, "program {program} was not linked as separable");
         let object = self.programs.pipeline_mut(pipeline)?;
-        for stage in Stage::ALL.into_iter().filter(|&stage| bits & STAGE_BITS[stage as usize] != 0)
-        {
+        let is_named = |stage: &Stage| bits & STAGE_BITS[*stage as usize] != 0;
+        let stages: ArrayVec<Stage, 6> = Stage::ALL.into_iter().filter(is_named).collect();
+        for &stage in &stages {
             let with_code =
                 source.as_ref().filter(|(_, executable)| executable.stage(stage).is_some());
             object.stages[stage as usize] = with_code.map(|(program, _)| program.clone());
         }
-        self.programs.pipeline_changed(pipeline, &mut self.dirty);
+        self.programs.pipeline_changed(pipeline, &stages, &mut self.dirty);
         Ok(())
     }
 

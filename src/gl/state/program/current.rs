@@ -50,9 +50,9 @@ impl State {
     }
 
     /// Follows a change of the current program, of the bound pipeline, or of their executables.
-    pub fn changed(&mut self, dirty: &mut Dirty) {
+    pub fn changed(&mut self, stages: &[Stage], dirty: &mut Dirty) {
         self.find_active();
-        self.reset_subroutines(dirty);
+        self.reset_subroutines(stages, dirty);
         *dirty |= Dirty::PROGRAM | Dirty::UNIFORMS;
     }
 
@@ -87,9 +87,9 @@ impl State {
         executable.ok_or_else(|| error!(InvalidOperation, "no compute shader is in use"))
     }
 
-    /// Choices last only until the programs in use change.
-    pub fn reset_subroutines(&self, dirty: &mut Dirty) {
-        for stage in Stage::ALL {
+    /// Choices last only until the program of their stage changes.
+    pub fn reset_subroutines(&self, stages: &[Stage], dirty: &mut Dirty) {
+        for &stage in stages {
             let Some(executable) = self.executable(stage) else { continue };
             for selector in selectors(uniforms(&executable, stage)) {
                 let first = selector.compatible[0].to_ne_bytes();

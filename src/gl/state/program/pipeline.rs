@@ -72,9 +72,9 @@ impl State {
         self.pipelines.get_or_make(name, true, ProgramPipeline::default)
     }
 
-    pub fn pipeline_changed(&mut self, name: u32, dirty: &mut Dirty) {
+    pub fn pipeline_changed(&mut self, name: u32, stages: &[Stage], dirty: &mut Dirty) {
         if name == self.bound_pipeline && self.current.is_none() {
-            self.changed(dirty);
+            self.changed(stages, dirty);
         }
     }
 }

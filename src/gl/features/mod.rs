@@ -62,9 +62,10 @@ impl Features {
             let wanted = row.is_offered(api, version)
                 || row.is_implied(api, version)
                 || (legacy && row.is_offered(Api::Compatibility, version));
-            // Draws emulate the little that ES asks of transform feedback.
-            let emulated =
-                row.is_implied(api, version) && !desktop && row.needs == ["transform_feedback"];
+            // Draws emulate the little that ES asks of transform feedback, and it asks for stores
+            // only from compute shaders.
+            let emulated = row.is_implied(api, version)
+                && matches!(row.needs, ["transform_feedback"] | ["fragment_stores", ..]);
             (row.feature, wanted && (emulated || missing(row.needs, capabilities).is_empty()))
         });
         for (feature, present) in kinds.into_iter().chain(versions).chain(extensions) {

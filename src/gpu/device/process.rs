@@ -11,6 +11,8 @@ use std::sync::OnceLock;
 
 const MOST_DEVICES: usize = 32;
 const MOST_INHERITED_THREADS: usize = 1024;
+/// A new stack grows the address space by more than this, and a small allocation by less.
+const STACK_PAGES: u64 = 100;
 
 static FIRST: OnceLock<Box<Process>> = OnceLock::new();
 
@@ -52,13 +54,13 @@ impl Process {
         if FIRST.get().is_some_and(|first| first.id == self.id) {
             return;
         }
-        let (before, mut thread) = (pages(), 0);
         for _ in 0..MOST_INHERITED_THREADS {
+            let (before, mut thread) = (pages(), 0);
             // SAFETY: the function takes no argument, and the attributes are the default ones.
             let failed =
                 unsafe { libc::pthread_create(&mut thread, null(), nothing, null_mut()) } != 0;
-            // The address space grows once a stack is a new one.
-            if failed || before.is_none() || pages() != before {
+            let is_new_stack = before.zip(pages()).is_none_or(|(before, now)| now >= before + STACK_PAGES);
+            if failed || is_new_stack {
                 break;
             }
         }

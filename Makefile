@@ -6,7 +6,7 @@ CARGO ?= cargo
 TARGET_DIR ?= $(or $(CARGO_TARGET_DIR),target)
 export PREFIX DESTDIR SYSTEM_GL FORCE TARGET_DIR
 
-.PHONY: build run test test32 lint bench lib32 lib-aarch64 install uninstall deb
+.PHONY: build run test test32 test-devices lint bench lib32 lib-aarch64 install uninstall deb
 
 build:
 	packaging/dependencies.sh build
@@ -24,11 +24,15 @@ test32: lib32
 	packaging/dependencies.sh test test32
 	$(CARGO) test --locked --test gl -- --ignored both_widths
 
+test-devices: build
+	packaging/dependencies.sh test-devices
+	tests/devices.sh "$(TARGET_DIR)/release/tachylite"
+
 lint:
 	packaging/dependencies.sh lint
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
-	shellcheck .ci/run packaging/*.sh
+	shellcheck .ci/run packaging/*.sh tests/*.sh
 	cppcheck --quiet --error-exitcode=1 --enable=warning,portability -I include examples tests
 	NODE_PATH=/usr/share/nodejs eslint --format unix --no-eslintrc --config .ci/eslint.json src/cli/conform/report.js
 	tsc --noEmit --allowJs --checkJs --strict --target es2019 --lib es2019,dom,dom.iterable \

@@ -172,7 +172,9 @@ fn raw(c_type: &CType, at: usize, shape: Option<&str>) -> String {
         scalar => format!("w[{at}] as {scalar}"),
     };
     let element = match (c_type.wrapper, c_type.scalar) {
-        (Some("Callback"), _) => return format!("Callback::new({value})"),
+        (Some(wrapper @ ("Callback" | "Descriptor")), _) => {
+            return format!("{wrapper}::new({value})");
+        }
         (Some(wrapper), _) if c_type.pointers == 0 => return format!("{wrapper}({value})"),
         _ if c_type.pointers == 0 => return value,
         (Some(wrapper), _) => wrapper,

@@ -29,7 +29,8 @@ const IMMEDIATE: &str = "Get Gen$ GenBuffers GenFra GenLists GenPro GenQu GenRen
     Validate BindAttrib BindFragData ProgramBinary ProgramParameter Specialize ReleaseShader \
     MaxShader NamedString TransformFeedback FenceSync ClientWait Debug Object PushDebug PopDebug \
     Label InsertEvent PushGroup PopGroup DrawArrays DrawElements DrawRange MultiDraw \
-    MultiModeDraw DispatchComputeIndirect QueryMatrix PrioritizeTextures";
+    MultiModeDraw DispatchComputeIndirect QueryMatrix PrioritizeTextures MemoryObject Import \
+    Semaphore GenSemaphores WaitSemaphore SignalSemaphore";
 
 /// Recorded commands whose length the registry does not state, by the start of their names: the
 /// numbers behind the pointer, for each of `count` if the command has one.

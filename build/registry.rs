@@ -170,6 +170,7 @@ fn read_parameter(node: Node) -> Parameter {
         "GLubyte" => ("u8", None),
         "GLshort" => ("i16", None),
         "GLushort" => ("u16", None),
+        "GLint" if text_of("name") == Some("fd") => ("i32", Some("Descriptor")),
         "GLint" | "GLsizei" => ("i32", None),
         "GLuint" | "GLbitfield" | "GLhandleARB" => ("u32", None),
         "GLint64" | "GLint64EXT" => ("i64", None),

@@ -43,6 +43,6 @@ EOF
 package tachylite 0 'Conflicts: tachylite-libgl' \
   'Programs use it through "tachylite run", or through libglvnd when asked to.'
 # Programs ask for these packages by the versions of libglvnd.
-package tachylite-libgl 1 "Provides: $(printf '%s (= 1.7.0), ' "${gl_packages[@]}")tachylite (= $version)
-Conflicts: $(printf '%s, ' "${gl_packages[@]}")tachylite" \
+package tachylite-libgl 1 "Provides: $(printf '%s (= 1.7.0), ' "${gl_packages[@]}")libosmesa6, tachylite (= $version)
+Conflicts: $(printf '%s, ' "${gl_packages[@]}")libosmesa6, tachylite" \
   'It is the libGL, libEGL and libGLESv2 of every program, in place of libglvnd.'

@@ -17,7 +17,7 @@ narrow=lib32
 [[ ! -e /etc/debian_version ]] || narrow=lib/i386-linux-gnu
 mapfile -t names <src/cli/library-names.txt
 mapfile -t system_names < <(grep '[0-9]$' src/cli/library-names.txt)
-vendor_names=(libGLX_tachylite.so.0 libEGL_tachylite.so.0)
+vendor_names=(libGLX_tachylite.so.0 libEGL_tachylite.so.0 gbm/tachylite_gbm.so)
 
 # Each file but the libraries, with the command that prints it.
 declare -A files=(
@@ -30,6 +30,10 @@ declare -A files=(
   [share/fish/vendor_completions.d/tachylite.fish]='tachylite completions fish'
   [share/doc/tachylite/copyright]='cat LICENSE-MIT LICENSE-APACHE'
 )
+
+# libgbm cannot be told of a back end but through the environment, which systemd sets from this file.
+gbm_choice=lib/environment.d/90-tachylite.conf
+[[ ${SYSTEM_GL:-} != 1 ]] || files[$gbm_choice]='echo GBM_BACKEND=tachylite'
 
 tachylite() { "$built/tachylite" "$@"; }
 
@@ -47,7 +51,7 @@ Cflags: -I\${includedir}
 EOF
 }
 
-is_ours() { [[ -L $1 && $(readlink "$1") == libtachylite.so ]]; }
+is_ours() { [[ -L $1 && $(readlink "$1") == ?(../)libtachylite.so ]]; }
 
 refuse_to_hide_another_gl() {
   local name path
@@ -64,15 +68,20 @@ refuse_to_hide_another_gl() {
   done
 }
 
+# Arguments: the library's folder, then names within it.
+link() {
+  local name
+  for name in "${@:2}"; do
+    mkdir -p "$(dirname "$1/$name")"
+    ln -sfr "$1/libtachylite.so" "$1/$name"
+  done
+}
+
 install_library() {
-  local folder=$root/$2 name
+  local folder=$root/$2
   install -D -m 644 "$1/libtachylite.so" "$folder/libtachylite.so"
-  mkdir -p "$folder/tachylite-gl"
-  for name in "${names[@]}"; do ln -sf ../libtachylite.so "$folder/tachylite-gl/$name"; done
-  for name in "${vendor_names[@]}"; do ln -sf libtachylite.so "$folder/$name"; done
-  if [[ ${SYSTEM_GL:-} == 1 ]]; then
-    for name in "${system_names[@]}"; do ln -sf libtachylite.so "$folder/$name"; done
-  fi
+  link "$folder" "${names[@]/#/tachylite-gl/}" "${vendor_names[@]}"
+  [[ ${SYSTEM_GL:-} != 1 ]] || link "$folder" "${system_names[@]}"
 }
 
 remove_library() {
@@ -97,7 +106,7 @@ case ${1:-} in
   uninstall)
     remove_library "$native"
     remove_library "$narrow"
-    for file in bin/tachylite "${!files[@]}"; do rm -f "$root/$file"; done
+    for file in bin/tachylite "$gbm_choice" "${!files[@]}"; do rm -f "$root/$file"; done
     [[ ! -d $root/share/doc/tachylite ]] || rmdir "$root/share/doc/tachylite"
     ;;
   *) echo "usage: $0 install|uninstall" >&2 && exit 2 ;;

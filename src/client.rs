@@ -12,7 +12,9 @@ use bytemuck::Pod;
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::ffi::{CStr, c_char};
+use std::fs::File;
 use std::marker::PhantomData;
+use std::os::fd::FromRawFd;
 
 /// Whether the kernel started the program with rights that its user lacks (setuid and the like).
 pub fn is_privileged() -> bool {
@@ -212,6 +214,37 @@ impl Out<u8> {
             self.set(kept, 0);
         }
         length.write(kept as i32);
+    }
+}
+
+/// A file descriptor that the program gives away, if the call succeeds.
+#[derive(Debug)]
+pub struct Descriptor(i32);
+
+impl Descriptor {
+    /// # Safety
+    /// If the number is that of an open file, the program will not use it once it has been taken.
+    pub unsafe fn new(number: i32) -> Self {
+        Self(number)
+    }
+
+    /// A descriptor of our own for a file of the program's, if that is open.
+    pub fn copy_of(number: i32) -> Option<File> {
+        // SAFETY: any number may be asked about, and a new descriptor has no other owner.
+        unsafe {
+            let copy = libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 3);
+            (copy >= 0).then(|| File::from_raw_fd(copy))
+        }
+    }
+
+    pub fn duplicate(&self) -> Option<File> {
+        Self::copy_of(self.0)
+    }
+
+    /// Closes the program's descriptor. The result is not inherited by programs that it starts.
+    pub fn take(self) -> Option<File> {
+        // SAFETY: the file is open, and `new` vouches that it is ours now.
+        self.duplicate().inspect(|_| drop(unsafe { File::from_raw_fd(self.0) }))
     }
 }
 

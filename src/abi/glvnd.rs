@@ -340,6 +340,13 @@ stubs! {
     eglSetDamageRegionKHR(display: Word, surface: Word, rectangles: Word, count: i32) -> c_uint => EglDisplay(display);
     eglGetSyncValuesCHROMIUM(display: Word, surface: Word, time: Word, blank: Word, swaps: Word) -> c_uint => EglDisplay(display);
     eglGetMscRateANGLE(display: Word, surface: Word, numerator: Word, denominator: Word) -> c_uint => EglDisplay(display);
+    eglDupNativeFenceFDANDROID(display: Word, sync: Word) -> super::egl::NativeFence => EglDisplay(display);
+    eglQueryDmaBufFormatsEXT(display: Word, capacity: i32, formats: Word, count: Word) -> c_uint => EglDisplay(display);
+    eglQueryDmaBufModifiersEXT(display: Word, format: i32, capacity: i32, modifiers: Word, external_only: Word, count: Word)
+        -> c_uint => EglDisplay(display);
+    eglExportDMABUFImageQueryMESA(display: Word, image: Word, format: Word, planes: Word, modifiers: Word) -> c_uint
+        => EglDisplay(display);
+    eglExportDMABUFImageMESA(display: Word, image: Word, files: Word, strides: Word, offsets: Word) -> c_uint => EglDisplay(display);
     eglSignalSyncKHR(display: Word, sync: Word, mode: i32) -> c_uint => EglDisplay(display);
     eglSetBlobCacheFuncsANDROID(display: Word, set: Word, get: Word) -> () => EglDisplay(display);
     eglQueryDeviceBinaryEXT(device: Word, name: i32, capacity: i32, value: Word, size: Word) -> c_uint => EglDevice(device);

@@ -8,6 +8,7 @@ mod boundary;
 mod command;
 pub mod current;
 pub mod egl;
+pub mod gbm;
 pub mod glvnd;
 pub mod glx;
 pub mod lookup;
@@ -24,7 +25,7 @@ use std::ffi::c_void;
 pub mod entry {
     use super::Export;
     use super::command::{Command, enter, enter_inline, missing};
-    use crate::client::{Callback, In, Out};
+    use crate::client::{Callback, Descriptor, In, Out};
     use crate::enums;
     use crate::gl::Extent;
     use crate::gl::argument::{Boolean, Enum, ExtName, Fixed, Half, Returned, decode};

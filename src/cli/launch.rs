@@ -75,6 +75,11 @@ fn privilege_of(program: &OsStr) -> Option<(PathBuf, &'static str)> {
 pub fn environment(settings: &Flags) -> Result<Vec<(String, OsString)>> {
     let mut folders =
         libraries()?.iter().map(|library| link_folder(library)).collect::<Result<Vec<_>>>()?;
+    // libgbm looks for `tachylite_gbm.so` among the links.
+    let gbm = [
+        ("GBM_BACKEND".to_owned(), "tachylite".into()),
+        ("GBM_BACKENDS_PATH".to_owned(), env::join_paths(&folders)?),
+    ];
     let inherited = env::var_os("LD_LIBRARY_PATH").filter(|path| !path.is_empty());
     let others: Vec<_> = inherited
         .iter()
@@ -83,7 +88,10 @@ pub fn environment(settings: &Flags) -> Result<Vec<(String, OsString)>> {
         .collect();
     folders.extend(others);
     let flags = settings.variables().map(|(name, value)| (name, value.clone()));
-    Ok(flags.chain([("LD_LIBRARY_PATH".to_owned(), env::join_paths(folders)?)]).collect())
+    Ok(flags
+        .chain(gbm)
+        .chain([("LD_LIBRARY_PATH".to_owned(), env::join_paths(folders)?)])
+        .collect())
 }
 
 /// The library of this command's width, then the 32-bit one if there is one. The dynamic loader

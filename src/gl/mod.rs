@@ -60,7 +60,7 @@ mod value;
 
 pub use argument::{Argument, Enum, ExtName, GlEnum, Params, ParamsOut};
 pub use command::context::{Context, CreationError, RecordedCall, Shared};
-pub use command::external::{EglImage, ExportError};
+pub use command::external::{EglImage, ExportError, SharedImage};
 pub use command::pixel::{Captured, Extent, is_proxy};
 pub use dirty::Dirty;
 pub use error::{ErrorCode, GlError, GlResult, at};
@@ -71,6 +71,6 @@ pub use names::Names;
 pub use operation::recolor::{Component, Recoloring};
 pub use setup::{ContextDescription, Setup, video_memory};
 pub use state::framebuffer::{Drawable, DrawableConfig, Swap, Window};
-pub use state::surface::Surface;
+pub use state::surface::{Origin, Surface};
 pub use state::texture::Target;
 pub use value::Value;

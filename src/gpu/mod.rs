@@ -11,10 +11,12 @@
 //! | `plan` | What it has taken since the last submit, as plain data |
 //! | `encode` | Turns a plan into Vulkan commands at submit, with every barrier, load and store |
 //! | `resource`, `pipeline` | Buffers, images, queries and samplers; programs and their pipelines |
+//! | `external` | Memory and semaphores that are shared with other programs |
 //! | `device`, `present` | Features, quirks, memory and the queue; swapchains |
 
 mod device;
 mod encode;
+pub mod external;
 mod pipeline;
 mod plan;
 mod present;

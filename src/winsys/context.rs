@@ -17,6 +17,8 @@ pub struct ContextRequest {
     pub minor: i32,
     /// Means nothing before GL 3.2.
     pub core_profile: bool,
+    /// Whether a request for GL 3.1 gets the core profile. Old programs expect the other.
+    pub core_for_3_1: bool,
     /// Its API and version follow from the fields above.
     pub options: ContextDescription,
 }
@@ -34,7 +36,7 @@ pub enum ContextError {
 impl ContextRequest {
     pub fn new(es: bool) -> Self {
         let options = ContextDescription::new(Api::Compatibility, Version(1, 0));
-        Self { es, major: 1, minor: 0, core_profile: true, options }
+        Self { es, major: 1, minor: 0, core_profile: true, core_for_3_1: false, options }
     }
 
     fn description(&self, device: &'static Device) -> Result<ContextDescription, ContextError> {
@@ -58,6 +60,7 @@ impl ContextRequest {
             (true, 1, _) => Api::Es1,
             (true, ..) => Api::Es2,
             (_, 3, 0..=1) if options.forward_compatible && offered(Api::Core) => Api::Core,
+            (_, 3, 1) if self.core_for_3_1 && offered(Api::Core) => Api::Core,
             (_, 3, 1) if !offered(Api::Compatibility) => Api::Core,
             (_, 3, 2..) | (_, 4, _) if self.core_profile => Api::Core,
             _ => Api::Compatibility,

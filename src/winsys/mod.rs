@@ -9,7 +9,9 @@ mod adjust;
 pub mod binding;
 mod config;
 mod context;
+pub mod dma_buf;
 pub mod egl;
+pub mod gbm;
 pub mod glx;
 mod hud;
 mod library;
@@ -21,6 +23,7 @@ mod surface;
 mod texturing;
 pub mod wayland;
 pub mod x11;
+pub mod yuv;
 
 pub use binding::{Binding, Interface};
 pub use config::Config;
@@ -29,6 +32,8 @@ pub use surface::{Frame, LONGEST_SWAP_INTERVAL, Native, Surface, SurfaceKind};
 pub use texturing::{TextureError, TextureUse};
 
 use crate::gpu::{DeviceInfo, DeviceKind};
+use parking_lot::Mutex;
+use std::ffi::{CStr, CString};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// An attribute list: names with their values.
@@ -38,6 +43,21 @@ pub type Attributes = [(i32, i32)];
 fn new_handle() -> usize {
     static NEXT: AtomicUsize = AtomicUsize::new(1 << 24);
     NEXT.fetch_add(8, Ordering::Relaxed)
+}
+
+/// A list of extensions, without those that the user has hidden. It is never freed, as a program may
+/// keep the strings that it is given.
+fn extension_string(lists: &[&str]) -> &'static CStr {
+    static TEXTS: Mutex<Vec<&'static CStr>> = Mutex::new(Vec::new());
+    let names = lists.iter().flat_map(|list| list.split_whitespace());
+    let names = names.filter(|name| !crate::config::settings().hides(name));
+    let text: String = names.flat_map(|name| [name, " "]).collect();
+    let (mut texts, text) = (TEXTS.lock(), CString::new(text).unwrap_or_default());
+    texts.iter().copied().find(|known| **known == *text).unwrap_or_else(|| {
+        let text = &*Box::leak(text.into_boxed_c_str());
+        texts.push(text);
+        text
+    })
 }
 
 /// Whether programs should be told that the device draws on the CPU.

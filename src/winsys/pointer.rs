@@ -44,6 +44,10 @@ pub fn is_wayland_display(address: usize) -> bool {
     begins_with(address, c"libwayland-client.so.0", c"wl_display_interface")
 }
 
+pub fn is_gbm_device(address: usize) -> bool {
+    begins_with(address, c"libgbm.so.1", c"gbm_create_device")
+}
+
 /// The public part of an Xlib display has two pointers, the socket, a private number and then the
 /// protocol's version, which has been 11.0 since 1987.
 pub fn is_xlib_display(address: usize) -> bool {

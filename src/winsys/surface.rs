@@ -35,7 +35,7 @@ impl<'a> Frame<'a> {
 
     pub(super) fn show_in(self, swapchain: &mut Swapchain, recorder: &mut Recorder) -> gpu::Result {
         swapchain.set_interval(self.interval);
-        recorder.present(swapchain, self.image)
+        recorder.present(swapchain, self.image, self.damage)
     }
 }
 
@@ -247,7 +247,8 @@ impl Surface {
     }
 
     /// Shows the back buffer, which keeps its picture. `damage` is as in [`Frame`].
-    pub fn swap(&self, damage: &[Rect]) -> gpu::Result {
+    /// With `discards`, the program has no more use for the frame's depth, stencil and samples.
+    pub fn swap(&self, damage: &[Rect], discards: bool) -> gpu::Result {
         let drawable = self.drawable();
         if !drawable.config().double_buffered {
             binding::with_gl(|gl| _ = gl.flush());
@@ -255,7 +256,11 @@ impl Surface {
         }
         let manner = self.manner_of_swap();
         self.record(|recorder| {
-            let image = drawable.swap(recorder, manner)?;
+            let mut image = drawable.swap(recorder, manner)?;
+            if discards {
+                image =
+                    drawable.discard_all_but(recorder, image, self.repairs_frames.load(Relaxed))?;
+            }
             if self.kind == SurfaceKind::Window && crate::config::settings().max_fps.is_some() {
                 // The device draws the frame while we wait for its time.
                 recorder.flush()?;

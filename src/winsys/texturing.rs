@@ -36,7 +36,7 @@ impl Surface {
             let internal = InternalFormat::get(if has_alpha { enums::RGBA8 } else { enums::RGB8 });
             let surface = gl::Surface::whole(image, internal.ok_or(TextureError::Refused)?);
             let target = if is_rectangle { Target::Rectangle } else { Target::D2 };
-            gl.bind_external_image(target, Some(surface)).map_err(|_| TextureError::Refused)
+            gl.bind_external_image(target, surface).map_err(|_| TextureError::Refused)
         };
         binding::with_gl(bind).unwrap_or(Ok(()))
     }

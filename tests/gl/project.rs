@@ -75,7 +75,7 @@ const GL_ROWS: [(&str, &str); 3] = [
     ),
     (
         "state",
-        "assembly feedback program legacy framebuffer texture render vertex query pixel surface debug buffer",
+        "external assembly feedback program legacy framebuffer texture render vertex query pixel surface debug buffer",
     ),
 ];
 

@@ -1,7 +1,19 @@
 //! Sync objects.
 
+use std::os::fd::IntoRawFd;
+
 use super::{Boolean, Place, answer, list, settle};
 use crate::winsys::egl::{Display, Error, Result, enums};
+
+/// A descriptor, or -1 after a failure.
+#[repr(transparent)]
+pub struct NativeFence(pub i32);
+
+impl Default for NativeFence {
+    fn default() -> Self {
+        Self(-1)
+    }
+}
 
 /// To these functions, a display that is not initialised is no display.
 fn open(display: usize) -> Result<&'static Display> {
@@ -12,13 +24,13 @@ entry_points! {
     through settle;
 
     fn eglCreateSync(display: usize, kind: i32, wanted: *const isize) -> usize {
-        // SAFETY: the caller vouches for the list.
-        open(display)?.create_sync(kind, &unsafe { list(wanted) }, enums::BAD_PARAMETER)
+        // SAFETY: the caller vouches for the list, and for a descriptor in it.
+        unsafe { open(display)?.create_sync(kind, &list(wanted), enums::BAD_PARAMETER) }
     }
 
     fn eglCreateSyncKHR(display: usize, kind: i32, wanted: *const i32) -> usize {
-        // SAFETY: the caller vouches for the list.
-        open(display)?.create_sync(kind, &unsafe { list(wanted) }, enums::BAD_ATTRIBUTE)
+        // SAFETY: the caller vouches for the list, and for a descriptor in it.
+        unsafe { open(display)?.create_sync(kind, &list(wanted), enums::BAD_ATTRIBUTE) }
     }
 
     fn eglDestroySync(display: usize, sync: usize) -> Boolean {
@@ -43,6 +55,10 @@ entry_points! {
 
     fn eglWaitSyncKHR(display: usize, sync: usize, flags: i32) -> Boolean {
         open(display)?.wait_sync(sync, flags).map(|()| 1)
+    }
+
+    fn eglDupNativeFenceFDANDROID(display: usize, sync: usize) -> NativeFence {
+        Ok(NativeFence(open(display)?.native_fence_file(sync)?.into_raw_fd()))
     }
 
     fn eglSignalSyncKHR(display: usize, sync: usize, mode: i32) -> Boolean {

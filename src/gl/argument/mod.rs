@@ -22,7 +22,7 @@ pub use components::{Component, Doubles, Floats, Integers, Normalized};
 pub use params::{Params, ParamsOut};
 
 use super::{Features, GlError, GlResult};
-use crate::client::{Callback, In, Out};
+use crate::client::{Callback, Descriptor, In, Out};
 
 /// A parameter that can be made from the C argument `Raw`.
 pub trait Argument<Raw>: Sized {
@@ -100,6 +100,7 @@ conversions! {
     Enum => Enum: |raw| Ok(raw);
     ExtName => ExtName: |raw| Ok(raw);
     Callback => Callback: |raw| Ok(raw);
+    Descriptor => Descriptor: |raw| Ok(raw);
     Fixed => Fixed: |raw| Ok(raw);
     u8 => u8: |raw| Ok(raw);
     u16 => u16: |raw| Ok(raw);

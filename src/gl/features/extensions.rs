@@ -323,6 +323,8 @@ extensions! {
     OES_EGL_sync: 2010, ES1 | ES20;
     OES_vertex_array_object: 2010, ES1 | ES20;
     AMD_multi_draw_indirect: 2011, GL;
+    AMD_pinned_memory: 2011, GL, [host_memory_import];
+    ANGLE_pack_reverse_row_order: 2011, ES20;
     ARB_base_instance: 2011, GL, es 30, [indirect_first_instance];
     ARB_compressed_texture_pixel_storage: 2011, GL;
     ARB_conservative_depth: 2011, GL;
@@ -503,6 +505,10 @@ extensions! {
     ARB_texture_filter_anisotropic: 2017, GL, es 11, [anisotropy];
     EXT_clip_control: 2017, ES20;
     EXT_color_buffer_half_float: 2017, ES20;
+    EXT_memory_object: 2017, GL | ES30, [memory_fd];
+    EXT_memory_object_fd: 2017, GL | ES30, [memory_fd];
+    EXT_semaphore: 2017, GL | ES30, [semaphore_fd];
+    EXT_semaphore_fd: 2017, GL | ES30, [semaphore_fd];
     EXT_texture_compression_bptc: 2017, ES30;
     EXT_texture_mirror_clamp_to_edge: 2017, ES20, [mirror_clamp_to_edge];
     KHR_parallel_shader_compile: 2017, GL | ES20;

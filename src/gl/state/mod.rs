@@ -4,6 +4,7 @@
 pub mod assembly;
 pub mod buffer;
 pub mod debug;
+pub mod external;
 pub mod feedback;
 pub mod framebuffer;
 pub mod legacy;

@@ -139,8 +139,6 @@ depth_bounds,
     foreign_queue,
     /// The GPU's own memory is as cheap for the CPU to read and write as any other.
     unified_memory,
-    /// The device is the CPU itself, so frames reach an X server faster without a swapchain.
-    runs_on_cpu,
     host_memory_import,
     push_descriptors,
     multi_draw,

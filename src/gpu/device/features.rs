@@ -1,7 +1,7 @@
 //! Reads a device's optional features into [`Capabilities`], and enables exactly those.
 
 use super::capabilities::Capabilities;
-use super::instance::{Adapter, DeviceKind, Instance};
+use super::instance::{Adapter, Instance};
 use super::limits::Properties;
 use super::mask::Mask;
 use super::quirks::Quirks;
@@ -381,8 +381,6 @@ impl<'a> Request<'a> {
         let mut types = self.adapter.memory.memory_types_as_slice().iter();
         let unified = types.any(|memory| memory.property_flags.contains(fast_for_both));
         self.capabilities.unified_memory = self.admit(&["unified_memory"], None, unified);
-        let is_cpu = self.adapter.info.kind == DeviceKind::Cpu;
-        self.capabilities.runs_on_cpu = self.admit(&["runs_on_cpu"], None, is_cpu);
         offer!(self, host_memory_import: ext::external_memory_host::NAME);
         offer!(self, push_descriptors: khr::push_descriptor::NAME);
         offer!(self, multi_draw: multi_draw.[multi_draw]);

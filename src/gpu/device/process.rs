@@ -59,7 +59,8 @@ impl Process {
             // SAFETY: the function takes no argument, and the attributes are the default ones.
             let failed =
                 unsafe { libc::pthread_create(&mut thread, null(), nothing, null_mut()) } != 0;
-            let is_new_stack = before.zip(pages()).is_none_or(|(before, now)| now >= before + STACK_PAGES);
+            let is_new_stack =
+                before.zip(pages()).is_none_or(|(before, now)| now >= before + STACK_PAGES);
             if failed || is_new_stack {
                 break;
             }

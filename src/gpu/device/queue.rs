@@ -73,7 +73,7 @@ pub struct Batch {
     pub id: u64,
     pub held: Holdings,
     pub presentation: Option<Presentation>,
-    pools: Pools,
+    pub pools: Pools,
     signal: Arc<Signal>,
     serial: u64,
 }
@@ -317,6 +317,7 @@ impl Device {
                 self.lose();
             }
         }
+        let is_awaited_outside = !batch.pools.handshake.is_empty();
         batch.serial = serial;
         batch.held.mark_submitted(serial);
         let mut batches = self.queue.batches.lock();
@@ -325,6 +326,10 @@ impl Device {
         drop(batches);
         self.queue.submitted.store(serial, SeqCst);
         drop(shared);
+        if is_awaited_outside {
+            // The caller may go on to tell another process, whose wait must find the batch's signal.
+            self.with_queue(|_| ());
+        }
         self.send_unless_busy();
         if self.is_lost() { Err(Error::DeviceLost) } else { Ok(serial) }
     }
@@ -380,15 +385,31 @@ impl Device {
         let (commands, signal) = ([batch.pools.commands], batch.signal.clone());
         let acquired = batch.presentation.map(|presentation| presentation.acquired);
         let drawn = batch.presentation.map(|presentation| presentation.drawn);
+        let (device, mut handshake) = (signal.0, batch.pools.handshake.clone());
         drop(batches);
-        let stage = acquired.map(|_| vk::PipelineStageFlags::TRANSFER);
+        let [mut waits, mut signals] = handshake.begin(device);
+        let mut stages = vec![vk::PipelineStageFlags::ALL_COMMANDS; waits.len()];
+        waits.extend(acquired);
+        stages.extend(acquired.map(|_| vk::PipelineStageFlags::TRANSFER));
+        signals.extend(drawn);
         let info = vk::SubmitInfo::default()
             .command_buffers(&commands)
-            .wait_semaphores(acquired.as_slice())
-            .wait_dst_stage_mask(stage.as_slice())
-            .signal_semaphores(drawn.as_slice());
+            .wait_semaphores(&waits)
+            .wait_dst_stage_mask(&stages)
+            .signal_semaphores(&signals);
         // SAFETY: the queue is locked, and the batch keeps all that its commands use.
-        Ok(unsafe { self.raw.queue_submit(queue, &[info], signal.1) }?)
+        unsafe { self.raw.queue_submit(queue, &[info], signal.1) }?;
+        if !handshake.is_empty() {
+            if !handshake.end() {
+                self.wait_on_fence(serial, Duration::MAX)?;
+            }
+            // The batch keeps the semaphores that were made just now too.
+            let mut batches = self.queue.batches.lock();
+            if let Some(batch) = batches.in_flight.iter_mut().find(|batch| batch.serial == serial) {
+                batch.pools.handshake = handshake;
+            }
+        }
+        Ok(())
     }
 
     /// The serial to wait for before recording more, if the GPU has fallen far behind.

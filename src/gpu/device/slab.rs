@@ -197,10 +197,6 @@ impl Slab {
         Ok(*alias)
     }
 
-    pub fn size(&self) -> usize {
-        self.size
-    }
-
     #[inline]
     pub fn is_visible(&self) -> bool {
         self.address != 0

@@ -105,7 +105,7 @@ pub fn encode(
         }
     }
     encoder.send_wave()?;
-    encoder.counters.barriers += encoder.tracker.finish()?;
+    encoder.counters.barriers += encoder.tracker.finish(&mut encoder.pools.handshake)?;
     // SAFETY: the command buffer is recording, outside any pass.
     Ok(unsafe { device.raw.end_command_buffer(commands) }?)
 }

@@ -1,5 +1,6 @@
 //! The Vulkan objects that belong to one submission, and are reused once it has finished.
 
+use crate::gpu::external::Handshake;
 use crate::gpu::pipeline::layout::Layout;
 use crate::gpu::resource::backing::Backing;
 use crate::gpu::{Device, Result};
@@ -17,6 +18,7 @@ pub struct Pools {
     /// What this submission, or one before it, is the last to use.
     pub(super) old_framebuffers: Vec<vk::Framebuffer>,
     pub(super) old_backings: Vec<Backing>,
+    pub handshake: Handshake,
 }
 
 impl Pools {
@@ -40,6 +42,7 @@ impl Pools {
             descriptor_pools_used: 0,
             old_framebuffers: Vec::new(),
             old_backings: Vec::new(),
+            handshake: Handshake::default(),
         })
     }
 
@@ -93,6 +96,7 @@ impl Pools {
             self.old_framebuffers.drain(..).for_each(|old| raw.destroy_framebuffer(old, None));
         }
         self.old_backings.clear();
+        self.handshake = Handshake::default();
         self.descriptor_pools_used = 0;
     }
 }

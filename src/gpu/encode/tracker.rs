@@ -6,6 +6,7 @@
 
 use crate::format::Format;
 use crate::gpu::device::pool::Slab;
+use crate::gpu::external::Handshake;
 use crate::gpu::plan::holdings::Holdings;
 use crate::gpu::plan::table::Held;
 use crate::gpu::plan::{Access, History, bits};
@@ -50,6 +51,8 @@ pub struct Level {
     pub contents: [Contents; 2],
     /// It rests as its backing's `Handover` says.
     is_away: bool,
+    /// Since it came back.
+    was_written: bool,
     /// What the next commands do with it, and the aspects whose contents they need.
     wanted: Access,
     needed: Aspects,
@@ -73,9 +76,15 @@ impl Level {
             history: History::default(),
             contents,
             is_away: backing.handover.is_some(),
+            was_written: false,
             wanted: Access::empty(),
             needed: Aspects::empty(),
         }
+    }
+
+    /// Gives up the contents and the layout of a level that is away.
+    pub fn forget(&mut self) {
+        (self.layout, self.contents) = (Layout::UNDEFINED, [Contents::Undefined; 2]);
     }
 
     /// Whether no command has touched it.
@@ -149,6 +158,7 @@ impl Barriers {
     ) {
         let layout = layout_for(new, backing, format);
         let was_away = std::mem::take(&mut level.is_away);
+        level.was_written |= new.writes();
         let changes = layout != level.layout || was_away;
         let before = level.history.add(new, changes);
         if !changes {
@@ -443,21 +453,30 @@ impl<'a> Tracker<'a> {
     }
 
     /// Ends the batch: hands over the images that others share, and shows writes to the CPU.
-    /// Returns how many barriers the batch has.
-    pub fn finish(mut self) -> Result<u64> {
+    /// Returns how many barriers the batch has, and lists those images in `handshake`.
+    pub fn finish(mut self, handshake: &mut Handshake) -> Result<u64> {
         let mut shared = Vec::new();
         for held in self.held.images.all() {
             let state = &self.images[held.number()];
             let Some(handover) = state.backing.handover else { continue };
             for (index, level) in state.levels.iter().enumerate() {
                 let is_due = level.contents.iter().any(|c| matches!(c, Contents::Cleared(_)));
-                if is_due || !level.is_away {
-                    shared.push((held, index, handover, is_due));
+                // The outside may have asked for a layout other than the one that it rests in.
+                let must_turn = level.is_away
+                    && level.layout != handover.layout
+                    && state.backing.owner().is_some();
+                if is_due || must_turn || !level.is_away {
+                    let access = if is_due {
+                        Some(Access::TRANSFER_WRITE)
+                    } else {
+                        must_turn.then_some(Access::TRANSFER_READ)
+                    };
+                    shared.push((held, index, handover, access));
                 }
             }
         }
-        for &(held, index, ..) in shared.iter().filter(|(.., is_due)| *is_due) {
-            self.want_levels(held, 1 << index, Access::TRANSFER_WRITE, Aspects::all());
+        for &(held, index, _, access) in &shared {
+            access.inspect(|&access| self.want_levels(held, 1 << index, access, Aspects::all()));
         }
         self.synchronize()?;
         for (held, index, handover, _) in shared {
@@ -468,11 +487,18 @@ impl<'a> Tracker<'a> {
             if handover.family != vk::QUEUE_FAMILY_IGNORED {
                 families = [self.barriers.device.adapter.family, handover.family];
             }
+            handshake
+                .images
+                .extend(state.backing.owner().map(|owner| (owner.clone(), level.was_written)));
             let uses = [level.history.add(Access::empty(), true), Access::empty()];
             let layouts = [level.layout, handover.layout];
             self.barriers.transition(&state.backing, format, index, uses, layouts, families);
             *level = Level::first(format, &state.backing);
             image.touch();
+        }
+        if !handshake.images.is_empty() {
+            // A change of queue family cannot share a barrier with the host's stage.
+            self.barriers.send();
         }
         self.barriers.order(self.for_host, Access::HOST_READ);
         self.barriers.send();

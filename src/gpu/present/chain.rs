@@ -2,7 +2,7 @@
 
 use super::surface::Surface;
 use crate::format::Format;
-use crate::gpu::device::formats::format_from_vulkan;
+use crate::gpu::device::formats::{format_from_vulkan, vulkan_format};
 use crate::gpu::resource::backing::{Abilities, Backing, Handover};
 use crate::gpu::{Device, Error, Image, ImageDescription, Result};
 use ash::vk::{self, CompositeAlphaFlagsKHR as Alpha, PresentModeKHR as Mode};
@@ -15,7 +15,8 @@ const FRAMES_IN_FLIGHT: usize = 2;
 pub struct Wishes {
     /// Only Wayland lets us choose the size.
     pub size: vk::Extent2D,
-    pub srgb: bool,
+    /// That of the frames.
+    pub format: Format,
     pub interval: i32,
     pub transparent: bool,
 }
@@ -23,11 +24,22 @@ pub struct Wishes {
 impl Wishes {
     fn format(&self, offered: &[vk::SurfaceFormatKHR]) -> Option<vk::SurfaceFormatKHR> {
         // A blit decodes and encodes sRGB, so it keeps the bytes only between like formats.
-        let wanted = match self.srgb {
-            true => [vk::Format::B8G8R8A8_SRGB, vk::Format::R8G8B8A8_SRGB],
-            false => [vk::Format::B8G8R8A8_UNORM, vk::Format::R8G8B8A8_UNORM],
+        let bytes = match self.format.is_srgb() {
+            true => [Format::B8G8R8A8Srgb, Format::R8G8B8A8Srgb],
+            false => [Format::B8G8R8A8Unorm, Format::R8G8B8A8Unorm],
         };
-        offered.iter().find(|offer| wanted.contains(&offer.format)).or(offered.first()).copied()
+        let finer: &[Format] = match self.format.info().color_bits[0] {
+            ..=8 => &[],
+            9..=10 => &[Format::A2R10G10B10Unorm, Format::A2B10G10R10Unorm],
+            _ => &[Format::R16G16B16A16Sfloat],
+        };
+        let offer_of = |format: &Format| {
+            let is_usual = |offer: &&vk::SurfaceFormatKHR| {
+                offer.color_space == vk::ColorSpaceKHR::SRGB_NONLINEAR
+            };
+            offered.iter().filter(is_usual).find(|offer| offer.format == vulkan_format(*format))
+        };
+        finer.iter().chain(&bytes).find_map(offer_of).or(offered.first()).copied()
     }
 
     fn mode(&self, offered: &[Mode]) -> Mode {
@@ -67,6 +79,8 @@ pub struct Chain {
     pub wishes: Wishes,
     size: vk::Extent2D,
     pub is_stale: bool,
+    /// Whether the window has the frame before this one, which damage is counted from.
+    pub shows_last_frame: bool,
     /// Each image, and the semaphore that says that it is drawn.
     pub images: Vec<(Arc<Image>, vk::Semaphore)>,
     /// Oldest first: a semaphore for acquiring, and the serial that last waited on it.
@@ -130,6 +144,7 @@ impl Chain {
                 wishes,
                 size,
                 is_stale: false,
+                shows_last_frame: false,
                 images: Vec::new(),
                 frames: Vec::new(),
                 device,

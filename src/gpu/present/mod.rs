@@ -6,7 +6,7 @@ mod surface;
 pub use surface::WindowHandle;
 
 use crate::gpu::device::queue::Presentation;
-use crate::gpu::{Device, Filter, Image, Recorder, Result};
+use crate::gpu::{Device, Filter, Image, Recorder, Rect, Result};
 use ash::vk;
 use chain::{Chain, Wishes};
 use std::sync::Arc;
@@ -48,7 +48,7 @@ impl Swapchain {
         let [width, height, _] = image.description().size;
         let wishes = Wishes {
             size: vk::Extent2D { width, height },
-            srgb: image.description().format.is_srgb(),
+            format: image.description().format,
             interval: self.interval.signum(),
             transparent: self.transparent,
         };
@@ -63,8 +63,13 @@ impl Swapchain {
 
 impl Recorder {
     /// Flushes, and shows level 0 of a colour image (multisampled too) the right way up, scaled to
-    /// the window.
-    pub fn present(&mut self, swapchain: &mut Swapchain, image: &Arc<Image>) -> Result {
+    /// the window. `damage` is what has changed in the image since the last frame, or empty for all of it.
+    pub fn present(
+        &mut self,
+        swapchain: &mut Swapchain,
+        image: &Arc<Image>,
+        damage: &[Rect],
+    ) -> Result {
         let image = self.single_sampled(image)?;
         // Vulkan has no interval above one, but showing a frame again takes another blank.
         let mut repeats = swapchain.interval.unsigned_abs().max(1);
@@ -72,7 +77,7 @@ impl Recorder {
         while repeats > 0 && attempts > 0 && !self.device().is_lost() {
             swapchain.suit_chain_to(&image).inspect_err(|_| _ = self.flush())?;
             let Some(chain) = &mut swapchain.chain else { break };
-            match self.show(chain, &swapchain.surface, &image)? {
+            match self.show(chain, &swapchain.surface, &image, damage)? {
                 true => repeats -= 1,
                 false if chain.is_stale => {}
                 false => break,
@@ -83,7 +88,13 @@ impl Recorder {
     }
 
     /// Whether the image was shown.
-    fn show(&mut self, chain: &mut Chain, surface: &Surface, image: &Arc<Image>) -> Result<bool> {
+    fn show(
+        &mut self,
+        chain: &mut Chain,
+        surface: &Surface,
+        image: &Arc<Image>,
+        damage: &[Rect],
+    ) -> Result<bool> {
         let (device, functions) = (self.device(), &self.device().extensions.swapchain);
         let (acquired, last_use) = chain.next_frame();
         self.wait(last_use)?;
@@ -96,6 +107,7 @@ impl Recorder {
                 vk::Fence::null(),
             )
         };
+        let follows_a_frame = std::mem::take(&mut chain.shows_last_frame);
         let Some((index, suboptimal)) = chain.check(result)? else { return Ok(false) };
         let (target, drawn) = chain.images[index as usize].clone();
         // Whatever fails from here on, the chain is left with an image that it will not get back.
@@ -107,14 +119,35 @@ impl Recorder {
             self.submit(Some(Presentation { acquired, drawn })).inspect_err(|_| device.lose())?;
         chain.end_frame(serial);
         let (semaphores, chains, indices) = ([drawn], [chain.handle], [index]);
-        let info = vk::PresentInfoKHR::default()
+        let changed: Vec<_> = damage.iter().filter_map(|area| flipped(*area, from.size)).collect();
+        let regions = [vk::PresentRegionKHR::default().rectangles(&changed)];
+        let mut regions = vk::PresentRegionsKHR::default().regions(&regions);
+        let mut info = vk::PresentInfoKHR::default()
             .wait_semaphores(&semaphores)
             .swapchains(&chains)
             .image_indices(&indices);
+        if device.capabilities().incremental_present && follows_a_frame && from.size == to.size {
+            info = info.push_next(&mut regions);
+        }
         // SAFETY: nothing else uses any queue, and the image is acquired and in its layout.
         let result = device.with_queue(|_| unsafe { functions.queue_present(chain.queue, &info) });
         // Some displays call every chain suboptimal, as a rotated phone's does.
         chain.is_stale = (suboptimal || result == Ok(true)) && chain.has_outgrown_window(surface);
-        Ok(chain.check(result)?.is_some())
+        chain.shows_last_frame = chain.check(result)?.is_some();
+        Ok(chain.shows_last_frame)
     }
+}
+
+/// The part of a rectangle that lies in an image, counted from the other end of its rows.
+fn flipped(area: Rect, [width, height, _]: [u32; 3]) -> Option<vk::RectLayerKHR> {
+    let span = |start: i32, length: u32, side: u32| {
+        [0, length].map(|past| (i64::from(start) + i64::from(past)).clamp(0, side.into()) as u32)
+    };
+    let ([left, right], [bottom, top]) =
+        (span(area.x, area.width, width), span(area.y, area.height, height));
+    (left < right && bottom < top).then_some(vk::RectLayerKHR {
+        offset: vk::Offset2D { x: left as i32, y: (height - top) as i32 },
+        extent: vk::Extent2D { width: right - left, height: top - bottom },
+        layer: 0,
+    })
 }

@@ -215,7 +215,7 @@ impl Recorder {
     }
 
     /// The image itself, or its resolved copy if it is multisampled.
-    pub(in crate::gpu) fn single_sampled(&mut self, image: &Arc<Image>) -> Result<Arc<Image>> {
+    pub fn single_sampled(&mut self, image: &Arc<Image>) -> Result<Arc<Image>> {
         if image.description().samples == 1 {
             return Ok(image.clone());
         }

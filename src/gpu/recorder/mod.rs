@@ -25,7 +25,8 @@ mod stream;
 mod uses;
 mod vertices;
 
-use crate::gpu::device::queue::Presentation;
+use crate::gpu::device::queue::{Batch, Presentation};
+use crate::gpu::external::Handshake;
 use crate::gpu::plan::holdings::Holdings;
 use crate::gpu::plan::{Command, Plan, Step};
 use crate::gpu::{Device, Error, Fence, Image, Result};
@@ -285,7 +286,19 @@ impl Recorder {
     /// and nothing is lost.
     #[inline(never)]
     pub(super) fn submit(&mut self, presentation: Option<Presentation>) -> Result<u64> {
+        self.submit_as(self.device.empty_batch()?, presentation)
+    }
+
+    /// Submits even an empty batch, with semaphores, and brings shared images up to date in it.
+    pub(super) fn submit_with(&mut self, images: &[&Arc<Image>], handshake: Handshake) -> Result {
+        self.check_not_exiting()?;
         let mut batch = self.device.empty_batch()?;
+        batch.pools.handshake = handshake;
+        images.iter().for_each(|image| _ = self.held.images.hold(image));
+        self.submit_as(batch, None).map(drop)
+    }
+
+    fn submit_as(&mut self, mut batch: Batch, presentation: Option<Presentation>) -> Result<u64> {
         self.end_pass();
         self.suspend_labels();
         self.held.weight = self.held.weight.max(self.newly_allocated());

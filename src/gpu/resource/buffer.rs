@@ -156,12 +156,11 @@ impl Buffer {
         size: usize,
     ) -> Result<Arc<Self>> {
         // SAFETY: the caller's promise is the same.
-        Ok(Self::adopt(device, unsafe { Slab::import(device, memory, size) }?))
+        Ok(Self::adopt(device, unsafe { Slab::import(device, memory, size) }?, size))
     }
 
-    /// A buffer that is the whole of a slab whose memory others can see, so it never moves.
-    pub(in crate::gpu) fn adopt(device: &'static Device, slab: Slab) -> Arc<Self> {
-        let size = slab.size();
+    /// A buffer that is the first `size` bytes of a slab whose memory others can see, so it never moves.
+    pub(in crate::gpu) fn adopt(device: &'static Device, slab: Slab, size: usize) -> Arc<Self> {
         let mut storage = Storage::new(Block::whole(slab), size);
         storage.is_persistent = true;
         Self::around(device, storage, size)

@@ -251,6 +251,31 @@ impl Image {
         self.lock().newest().owner().cloned()
     }
 
+    /// Says that the outside has left a shared image in a layout, or with `None`, in no state worth keeping.
+    pub(in crate::gpu) fn take_back(&self, layout: Option<vk::ImageLayout>) {
+        self.leave_in(layout);
+        let state = &mut *self.lock();
+        if state.backing.owner().is_some() {
+            let mut level = Level::first(self.description.format, &state.backing);
+            if layout.is_none() {
+                level.forget();
+            }
+            state.levels.fill(level);
+            self.touch();
+        }
+    }
+
+    /// Has the next batch that holds a shared image, and those after it, leave it in a layout.
+    pub(in crate::gpu) fn leave_in(&self, layout: Option<vk::ImageLayout>) {
+        if let (Some(handover), Some(layout)) = (&mut self.lock().backing.handover, layout) {
+            handover.layout = layout;
+        }
+    }
+
+    pub fn device(&self) -> &'static Device {
+        self.device
+    }
+
     #[inline]
     pub(in crate::gpu) fn touch(&self) {
         self.version.fetch_add(1, Relaxed);

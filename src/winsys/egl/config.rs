@@ -5,9 +5,10 @@ use super::enums::*;
 use super::{Display, Error, Result};
 use crate::gl::{self, Api, Version};
 use crate::gpu::Device;
+use crate::winsys::dma_buf::DrmFormat;
+use crate::winsys::gbm::Usage;
 use crate::winsys::selection::Match::{AtLeast, Exact, Ignored, Mask};
 use crate::winsys::selection::{self, DONT_CARE, Rule};
-use crate::winsys::x11::protocol::Visual;
 use crate::winsys::{Attributes, Config, LONGEST_SWAP_INTERVAL, Surface, attribute};
 
 /// Table 3.4 of the specification.
@@ -54,8 +55,39 @@ pub(super) struct EglConfig {
     pub config: Config,
     pub surface_types: i32,
     pub renderable_types: i32,
-    visual: Option<Visual>,
+    /// The id of an X visual or the code of a DRM format, or zero.
+    pub visual: u32,
+    /// An X visual's class.
+    visual_type: i32,
     largest_side: i32,
+}
+
+/// Each way in which a window system offers a config: native types of surface, a visual and its type.
+fn natives(config: &Config, system: &WindowSystem) -> Vec<(i32, u32, i32)> {
+    match system {
+        WindowSystem::X11 { server, screen } if config.has_byte_colors() => {
+            let types = WINDOW_BIT | if config.is_plain() { PIXMAP_BIT } else { 0 };
+            let visual = server.screens[*screen]
+                .visuals
+                .iter()
+                .find(|visual| visual.depth == config.visual_depth());
+            Vec::from_iter(visual.map(|visual| (types, visual.id, visual.class().into())))
+        }
+        // On Wayland, a window with alpha is blended.
+        WindowSystem::Wayland(_) if config.transparent == config.has_alpha() => {
+            vec![(WINDOW_BIT, 0, NONE)]
+        }
+        WindowSystem::Gbm(gbm) if !config.transparent => {
+            let codes = DrmFormat::all(gbm.vulkan)
+                .filter(|format| format.has_colors(config.color))
+                .map(|format| format.code as u32);
+            let drawable =
+                codes.filter(|code| gbm.choose_layouts(*code, Usage::RENDERING, &[]).is_some());
+            drawable.map(|code| (WINDOW_BIT, code, NONE)).collect()
+        }
+        WindowSystem::X11 { .. } | WindowSystem::None if !config.transparent => vec![(0, 0, NONE)],
+        _ => Vec::new(),
+    }
 }
 
 impl EglConfig {
@@ -71,24 +103,20 @@ impl EglConfig {
             apis.into_iter().filter(|&(api, major, _)| versions.of(api) >= Some(Version(major, 0)));
         let renderable_types = offered.map(|(.., bit)| bit).sum();
         let largest_side = Surface::largest_side(device) as i32;
-        let describe = |config: Config| {
-            let (native_types, visual) = match system {
-                WindowSystem::X11 { server, screen } if config.has_byte_colors() => {
-                    let mut visuals = server.screens[*screen].visuals.iter();
-                    let visual = visuals.find(|visual| visual.depth == config.visual_depth())?;
-                    (WINDOW_BIT | if config.is_plain() { PIXMAP_BIT } else { 0 }, Some(*visual))
-                }
-                // On Wayland, a window with alpha is blended.
-                WindowSystem::Wayland(_) if config.transparent == config.has_alpha() => {
-                    (WINDOW_BIT, None)
-                }
-                WindowSystem::X11 { .. } | WindowSystem::None if !config.transparent => (0, None),
-                _ => return None,
-            };
-            let surface_types = native_types | PBUFFER_BIT | SWAP_BEHAVIOR_PRESERVED_BIT;
-            Some(Self { config, surface_types, renderable_types, visual, largest_side })
-        };
-        let mut configs: Vec<_> = Config::all(device).into_iter().filter_map(describe).collect();
+        let mut configs = Vec::new();
+        for config in Config::all(device) {
+            for (native_types, visual, visual_type) in natives(&config, system) {
+                let surface_types = native_types | PBUFFER_BIT | SWAP_BEHAVIOR_PRESERVED_BIT;
+                configs.push(Self {
+                    config,
+                    surface_types,
+                    renderable_types,
+                    visual,
+                    visual_type,
+                    largest_side,
+                });
+            }
+        }
         configs.iter_mut().zip(1..).for_each(|(described, id)| described.config.id = id);
         configs
     }
@@ -122,8 +150,8 @@ impl EglConfig {
             RENDERABLE_TYPE | CONFORMANT => self.renderable_types,
             COLOR_BUFFER_TYPE => RGB_BUFFER,
             NATIVE_RENDERABLE => (self.surface_types & PIXMAP_BIT != 0).into(),
-            NATIVE_VISUAL_ID => self.visual.map_or(0, |visual| visual.id as i32),
-            NATIVE_VISUAL_TYPE => self.visual.map_or(NONE, |visual| visual.class().into()),
+            NATIVE_VISUAL_ID => self.visual as i32,
+            NATIVE_VISUAL_TYPE => self.visual_type,
             CONFIG_CAVEAT if self.has_caveat() => SLOW_CONFIG,
             CONFIG_CAVEAT | TRANSPARENT_TYPE => NONE,
             MAX_PBUFFER_WIDTH | MAX_PBUFFER_HEIGHT => side,

@@ -75,6 +75,8 @@ fn parse(attributes: &Attributes) -> Result<ContextRequest> {
         }
     }
     request.core_profile = profile == CONTEXT_OPENGL_CORE_PROFILE_BIT;
+    // For 3.1 a later version must be the core profile's, unless the program asks for the other.
+    request.core_for_3_1 = request.core_profile;
     let one_profile = request.core_profile || profile == CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT;
     require(
         one_profile || (request.major, request.minor) < (3, 2),

@@ -13,9 +13,9 @@ use crate::gl::EglImage;
 use crate::gpu::Device;
 use crate::winsys::x11::connection::Connection;
 use crate::winsys::x11::{Server, xlib};
-use crate::winsys::{Context, new_handle, pointer, wayland};
+use crate::winsys::{Context, extension_string, gbm, new_handle, pointer, wayland};
 use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
-use std::ffi::{CStr, CString, c_void};
+use std::ffi::{CStr, c_void};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -24,6 +24,7 @@ pub enum Platform {
     Xlib,
     Xcb,
     Wayland,
+    Gbm,
     Surfaceless,
     Device,
 }
@@ -34,6 +35,7 @@ impl Platform {
             PLATFORM_X11_KHR => Ok(Self::Xlib),
             PLATFORM_XCB_EXT => Ok(Self::Xcb),
             PLATFORM_WAYLAND_KHR => Ok(Self::Wayland),
+            PLATFORM_GBM_KHR => Ok(Self::Gbm),
             PLATFORM_SURFACELESS_MESA => Ok(Self::Surfaceless),
             PLATFORM_DEVICE_EXT => Ok(Self::Device),
             _ => Err(Error::new(
@@ -48,7 +50,7 @@ impl Platform {
         let named = paths::variable("EGL_PLATFORM");
         let named = named.as_deref().and_then(|name| name.to_str());
         if native != 0 {
-            let known = [Self::Wayland, Self::Xlib, Self::Device];
+            let known = [Self::Wayland, Self::Gbm, Self::Xlib, Self::Device];
             let found = known.into_iter().find(|platform| platform.recognizes(native));
             // Nothing tells an XCB connection from any other memory.
             let found = found.or((named == Some("xcb")).then_some(Self::Xcb));
@@ -60,6 +62,7 @@ impl Platform {
             Some("xcb") => Self::Xcb,
             Some("x11") => Self::Xlib,
             Some("wayland") => Self::Wayland,
+            Some("gbm" | "drm") => Self::Gbm,
             Some("surfaceless" | "device") => Self::Surfaceless,
             _ if is_set("DISPLAY") => Self::Xlib,
             _ if is_set("WAYLAND_DISPLAY") => Self::Wayland,
@@ -71,6 +74,7 @@ impl Platform {
         match self {
             Self::Xlib => pointer::is_xlib_display(native),
             Self::Wayland => pointer::is_wayland_display(native),
+            Self::Gbm => gbm::DEVICES.get(native).is_some() || pointer::is_gbm_device(native),
             Self::Device => EglDevice::find(native).is_ok(),
             Self::Xcb | Self::Surfaceless => false,
         }
@@ -81,7 +85,7 @@ impl Platform {
         match self {
             // A program may link libwayland-client statically, where its symbols cannot be found.
             Self::Xcb | Self::Wayland => native == 0 || pointer::is_readable(native),
-            Self::Xlib | Self::Surfaceless => native == 0 || self.recognizes(native),
+            Self::Xlib | Self::Gbm | Self::Surfaceless => native == 0 || self.recognizes(native),
             Self::Device => self.recognizes(native),
         }
     }
@@ -91,6 +95,7 @@ impl Platform {
 pub(super) enum WindowSystem {
     X11 { server: Arc<Server>, screen: usize },
     Wayland(Arc<wayland::Display>),
+    Gbm(Arc<gbm::Device>),
     None,
 }
 
@@ -120,6 +125,15 @@ impl Objects {
         if self.server().is_some_and(|server| server.counts_blanks()) {
             names.push("EGL_ANGLE_sync_control_rate EGL_CHROMIUM_sync_control");
         }
+        if matches!(self.system, WindowSystem::X11 { .. } | WindowSystem::Gbm(_)) {
+            names.push("EGL_KHR_image EGL_KHR_image_pixmap");
+        }
+        if self.device.capabilities().dma_buf {
+            names.push("EGL_EXT_image_dma_buf_import EGL_EXT_image_dma_buf_import_modifiers EGL_MESA_image_dma_buf_export");
+        }
+        if self.device.capabilities().sync_file {
+            names.push("EGL_ANDROID_native_fence_sync");
+        }
         names
     }
 }
@@ -142,17 +156,6 @@ pub struct Display {
 }
 
 static DISPLAYS: Mutex<Vec<&'static Display>> = Mutex::new(Vec::new());
-
-/// A copy of `text` that is never freed, as a program may keep the strings that EGL gives it.
-fn lasting(text: String) -> &'static CStr {
-    static TEXTS: Mutex<Vec<&'static CStr>> = Mutex::new(Vec::new());
-    let (mut texts, text) = (TEXTS.lock(), CString::new(text).unwrap_or_default());
-    texts.iter().copied().find(|known| **known == *text).unwrap_or_else(|| {
-        let text = &*Box::leak(text.into_boxed_c_str());
-        texts.push(text);
-        text
-    })
-}
 
 impl Display {
     /// The one display for these arguments.
@@ -229,11 +232,18 @@ impl Display {
         // A new Xlib display may have the address of one that was closed without `eglTerminate`.
         slot.take_if(|objects| objects.server().is_some_and(|server| !server.is_open()));
         if slot.is_none() {
-            let device = self.identity.device.map_or_else(Device::get, Device::at);
+            let system = self.connect();
+            let device = match (&system, self.identity.device) {
+                (_, Some(chosen)) => Device::at(chosen),
+                (Some(WindowSystem::Gbm(gbm)), None) => Ok(gbm.vulkan),
+                _ => Device::get(),
+            };
             let device = device.map_err(|reason| Error::new(NOT_INITIALIZED, reason))?;
-            let system = self
-                .connect()
+            let system = system
                 .ok_or_else(|| Error::new(NOT_INITIALIZED, "cannot reach the window system"))?;
+            let is_foreign =
+                matches!(&system, WindowSystem::Gbm(gbm) if !std::ptr::eq(gbm.vulkan, device));
+            require(!is_foreign, BAD_MATCH, "the GBM device is another GPU's")?;
             *slot = Some(Objects {
                 device,
                 configs: EglConfig::all(device, &system),
@@ -259,6 +269,16 @@ impl Display {
         let raw = native as *mut c_void;
         match platform {
             Platform::Surfaceless | Platform::Device => Some(WindowSystem::None),
+            Platform::Gbm if native == 0 => Some(WindowSystem::None),
+            Platform::Gbm => {
+                let device = gbm::DEVICES.get(native);
+                if device.is_none() {
+                    crate::log::error!(
+                        "libgbm did not load Tachylite as its back end; set GBM_BACKEND=tachylite"
+                    );
+                }
+                device.map(WindowSystem::Gbm)
+            }
             Platform::Xlib | Platform::Xcb if native == 0 => Server::open_default().and_then(x11),
             Platform::Wayland if native == 0 => wayland::Display::open_default().map(wayland),
             // SAFETY: the caller of `get` vouched for the native display.
@@ -289,7 +309,7 @@ impl Display {
         match name {
             VENDOR => Ok(super::VENDOR_NAME),
             VERSION => Ok(super::VERSION_NAME),
-            EXTENSIONS => Ok(lasting(self.objects()?.extensions().join(" "))),
+            EXTENSIONS => Ok(extension_string(&self.objects()?.extensions())),
             CLIENT_APIS => Ok(c"OpenGL OpenGL_ES"),
             _ => Err(Error::new(BAD_PARAMETER, format!("a display has no string {name:#x}"))),
         }

@@ -1,4 +1,4 @@
-//! EGL 1.5 on X11, XCB, Wayland, a device, or no window system at all.
+//! EGL 1.5 on X11, XCB, Wayland, GBM, a device, or no window system at all.
 
 pub mod blobs;
 mod config;
@@ -6,6 +6,7 @@ mod context;
 pub mod debug;
 mod device;
 mod display;
+mod dma_buf;
 mod image;
 mod surface;
 mod swap;
@@ -15,6 +16,7 @@ mod table;
 pub use context::{bind_api, bound_api, release_thread};
 pub use device::EglDevice;
 pub use display::{Display, Platform};
+pub use dma_buf::export_image;
 
 use super::TextureError;
 use std::ffi::CStr;
@@ -49,7 +51,8 @@ macro_rules! c_string {
 macro_rules! platform_extensions {
     () => {
         "EGL_EXT_platform_device EGL_EXT_platform_wayland EGL_EXT_platform_x11 EGL_EXT_platform_xcb \
-        EGL_KHR_platform_wayland EGL_KHR_platform_x11 EGL_MESA_platform_surfaceless"
+        EGL_KHR_platform_gbm EGL_KHR_platform_wayland EGL_KHR_platform_x11 EGL_MESA_platform_gbm \
+        EGL_MESA_platform_surfaceless"
     };
 }
 

@@ -6,7 +6,7 @@ use super::enums::*;
 use super::swap::Progress;
 use super::{Display, Error, Result, require};
 use crate::winsys::{
-    Attributes, Config, Native, Surface, SurfaceKind, TextureError, TextureUse, new_handle,
+    Attributes, Config, Native, Surface, SurfaceKind, TextureError, TextureUse, gbm, new_handle,
     wayland, x11,
 };
 use std::sync::Arc;
@@ -118,7 +118,7 @@ impl Objects {
 
     pub fn pixmap(&self, id: usize) -> Result<x11::Pixmap> {
         let pixmap = match &self.system {
-            WindowSystem::X11 { server, .. } => x11::Pixmap::new(server, id as u32),
+            WindowSystem::X11 { server, .. } => x11::Pixmap::new(server, id as u32, self.device),
             _ => None,
         };
         pixmap
@@ -177,6 +177,24 @@ impl Display {
                 // SAFETY: the caller vouches for the window.
                 unsafe { wayland::Window::new(display, native as _, transparent) }
                     .map(|window| Box::new(window) as _)
+            }
+            WindowSystem::Gbm(own) => {
+                let surface = gbm::SURFACES
+                    .get(native)
+                    .filter(|surface| std::ptr::eq(surface.vulkan(), own.vulkan));
+                let [red, green, blue, _] = config.config.color;
+                // A config with alpha may draw to a format without, and the other way round.
+                let suits = |surface: &Arc<gbm::Surface>| {
+                    [0, 1, 2, 8, 16]
+                        .into_iter()
+                        .any(|alpha| surface.format.has_colors([red, green, blue, alpha]))
+                };
+                require(
+                    surface.as_ref().is_none_or(suits),
+                    BAD_MATCH,
+                    "the surface has other colours than the config",
+                )?;
+                surface.map(|surface| Box::new(gbm::Window(Arc::downgrade(&surface))) as _)
             }
             _ => Some(Box::new(objects.pixmap(native)?)),
         };

@@ -66,13 +66,17 @@ impl Display {
     pub fn swap_buffers(&self, handle: usize, damage: &[[i32; 4]]) -> Result {
         let surface = self.bound_surface(handle)?;
         self.objects()?.surfaces.get(handle)?.progress = Progress::Begun;
+        // EGL keeps no ancillary buffer across a swap, but desktop programs read depth after one.
+        let discards = surface.kind == SurfaceKind::Window
+            && self.surface(handle)?.options.swap_behavior == BUFFER_DESTROYED
+            && self.binding().is_some_and(|binding| binding.context.is_es());
         let rectangle = |&[x, y, width, height]: &[i32; 4]| Rect {
             x,
             y,
             width: width.max(0) as u32,
             height: height.max(0) as u32,
         };
-        Ok(surface.swap(&damage.iter().map(rectangle).collect::<Vec<_>>())?)
+        Ok(surface.swap(&damage.iter().map(rectangle).collect::<Vec<_>>(), discards)?)
     }
 
     pub fn set_swap_interval(&self, interval: i32) -> Result {

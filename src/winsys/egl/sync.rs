@@ -1,10 +1,13 @@
-//! Sync objects: fences, and reusable ones that the program signals itself.
+//! Sync objects: fences, the kernel's sync files, and reusable ones that the program signals itself.
 
 use super::enums::*;
 use super::{Display, Error, Result, require};
-use crate::gpu::Fence;
-use crate::winsys::{Attributes, binding, new_handle};
+use crate::client::Descriptor;
+use crate::gpu::external::SyncFile;
+use crate::gpu::{self, Fence, Recorder};
+use crate::winsys::{Attributes, attribute, binding, new_handle};
 use parking_lot::{Condvar, Mutex};
+use std::os::fd::OwnedFd;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -34,6 +37,11 @@ impl Reusable {
 #[derive(Clone)]
 pub(super) enum Sync {
     Fence(Fence),
+    /// No file means that it is signalled. `is_imported` if the program gave the file.
+    Native {
+        file: Option<Arc<SyncFile>>,
+        is_imported: bool,
+    },
     Reusable(Arc<Reusable>),
 }
 
@@ -41,6 +49,7 @@ impl Sync {
     fn wait(&self, timeout: Duration) -> bool {
         match self {
             Self::Fence(fence) => fence.wait(timeout),
+            Self::Native { file, .. } => file.as_ref().is_none_or(|file| file.wait(timeout)),
             Self::Reusable(reusable) => reusable.wait(timeout),
         }
     }
@@ -62,16 +71,60 @@ impl Display {
         require(self.binding().is_some(), BAD_MATCH, "no context of this display is current")
     }
 
-    fn fence(&self) -> Result<Fence> {
+    fn record<T>(&self, action: impl FnOnce(&mut Recorder) -> gpu::Result<T>) -> Result<T> {
         self.require_context()?;
-        let fence = binding::with_gl(|gl| gl.recorder().fence());
-        Ok(fence.ok_or_else(|| Error::new(BAD_ACCESS, "the context is in use"))??)
+        let outcome = binding::with_gl(|gl| action(gl.recorder()));
+        Ok(outcome.ok_or_else(|| Error::new(BAD_ACCESS, "the context is in use"))??)
+    }
+
+    /// # Safety
+    /// A descriptor among the attributes is the program's to give away.
+    unsafe fn native_fence(&self, attributes: &Attributes) -> Result<Sync> {
+        if let Some((name, _)) =
+            attributes.iter().find(|(name, _)| *name != SYNC_NATIVE_FENCE_FD_ANDROID)
+        {
+            return Err(Error::unknown_attribute(*name));
+        }
+        self.require_context()?;
+        let Some(given) =
+            attribute(attributes, SYNC_NATIVE_FENCE_FD_ANDROID).filter(|given| *given != -1)
+        else {
+            return Ok(Sync::Native {
+                file: self.record(Recorder::sync_file)?.map(Arc::new),
+                is_imported: false,
+            });
+        };
+        // SAFETY: the caller vouches for it.
+        let file = unsafe { Descriptor::new(given) }.take();
+        let file = file.ok_or_else(|| Error::new(BAD_ATTRIBUTE, "the descriptor is not open"))?;
+        Ok(Sync::Native { file: Some(Arc::new(SyncFile(file.into()))), is_imported: true })
+    }
+
+    /// A new descriptor for a native fence, which the program closes.
+    pub fn native_fence_file(&self, handle: usize) -> Result<OwnedFd> {
+        let Sync::Native { file: Some(file), .. } = self.sync(handle)? else {
+            return Err(Error::new(BAD_PARAMETER, "the sync object has no descriptor"));
+        };
+        file.0.try_clone().map_err(|error| Error::new(BAD_ALLOC, error))
     }
 
     /// `bad_type` is the error for an unknown type, on which EGL 1.5 and `EGL_KHR_fence_sync` differ.
-    pub fn create_sync(&self, kind: i32, attributes: &Attributes, bad_type: i32) -> Result<usize> {
+    ///
+    /// # Safety
+    /// A descriptor among the attributes is the program's to give away.
+    pub unsafe fn create_sync(
+        &self,
+        kind: i32,
+        attributes: &Attributes,
+        bad_type: i32,
+    ) -> Result<usize> {
+        let has_files = self.objects()?.device.capabilities().sync_file;
         let sync = match (kind, attributes) {
-            (SYNC_FENCE, []) => Sync::Fence(self.fence()?),
+            (SYNC_FENCE, []) => Sync::Fence(self.record(Recorder::fence)?),
+            // SAFETY: the caller's promise is the same.
+            (SYNC_NATIVE_FENCE_ANDROID, _) if has_files => {
+                unsafe { self.native_fence(attributes) }?
+            }
             (SYNC_REUSABLE_KHR, []) => Sync::Reusable(Arc::default()),
             (SYNC_FENCE | SYNC_REUSABLE_KHR, [(name, _), ..]) => {
                 return Err(Error::unknown_attribute(*name));
@@ -111,7 +164,10 @@ impl Display {
         self.require_context()?;
         match sync {
             // All contexts submit to one queue, and a fence is submitted when made, so the order holds.
-            Sync::Fence(_) => {}
+            Sync::Fence(_) | Sync::Native { file: None, .. } => {}
+            Sync::Native { file: Some(file), .. } => {
+                self.record(|recorder| recorder.wait_for_sync_file(&file))?
+            }
             Sync::Reusable(_) => _ = sync.wait(Duration::MAX),
         }
         binding::refresh_shared_objects();
@@ -123,7 +179,11 @@ impl Display {
         Ok(match (name, &sync) {
             (SYNC_TYPE, Sync::Fence(_)) => SYNC_FENCE,
             (SYNC_TYPE, Sync::Reusable(_)) => SYNC_REUSABLE_KHR,
-            (SYNC_CONDITION, Sync::Fence(_)) => SYNC_PRIOR_COMMANDS_COMPLETE,
+            (SYNC_TYPE, Sync::Native { .. }) => SYNC_NATIVE_FENCE_ANDROID,
+            (SYNC_CONDITION, Sync::Native { is_imported: true, .. }) => {
+                SYNC_NATIVE_FENCE_SIGNALED_ANDROID
+            }
+            (SYNC_CONDITION, Sync::Fence(_) | Sync::Native { .. }) => SYNC_PRIOR_COMMANDS_COMPLETE,
             (SYNC_CONDITION, Sync::Reusable(_)) => {
                 return Err(Error::new(BAD_MATCH, "a reusable sync object has no condition"));
             }

@@ -125,7 +125,7 @@ impl Display {
         if !config.config.is_plain() {
             return Err(BadMatch.because("the config is not for pixmaps"));
         }
-        let native = x11::Pixmap::new(self.server(), pixmap);
+        let native = x11::Pixmap::new(self.server(), pixmap, device()?);
         let native =
             native.ok_or_else(|| BadPixmap.about(pixmap, "is not a pixmap of depth 24 or 32"))?;
         let surface =
@@ -249,7 +249,9 @@ impl Display {
         // With other GLs a swap is a request on this connection, and programs count on it to flush.
         self.xlib.flush();
         // A window that vanishes mid-frame is no fault of the program's.
-        surface.swap(&[]).unwrap_or_else(|error| crate::log::warning!("glXSwapBuffers: {error}"));
+        surface
+            .swap(&[], false)
+            .unwrap_or_else(|error| crate::log::warning!("glXSwapBuffers: {error}"));
         Ok(())
     }
 

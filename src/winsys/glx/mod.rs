@@ -16,7 +16,7 @@ use super::{Context, Surface};
 use crate::gpu::Device;
 use config::ScreenConfigs;
 use parking_lot::Mutex;
-use std::ffi::{CStr, CString};
+use std::ffi::CStr;
 use std::sync::{Arc, OnceLock};
 
 /// The constants of the Khronos registry, without their `GLX_` prefix.
@@ -39,11 +39,11 @@ const TIMING_EXTENSION_NAMES: &str = "GLX_OML_sync_control GLX_SGI_video_sync ";
 
 /// The extensions of a display, or with none, all that the library has.
 pub fn extension_names(display: Option<&Display>) -> &'static CStr {
-    static NAMES: [OnceLock<CString>; 2] = [const { OnceLock::new() }; 2];
     let has_timing = display.is_none_or(|display| display.server().counts_blanks());
-    let timing = if has_timing { TIMING_EXTENSION_NAMES } else { "" };
-    NAMES[usize::from(has_timing)]
-        .get_or_init(|| CString::new([EXTENSION_NAMES, timing].concat()).unwrap_or_default())
+    super::extension_string(&[
+        EXTENSION_NAMES,
+        if has_timing { TIMING_EXTENSION_NAMES } else { "" },
+    ])
 }
 
 /// The codes that we use on a server with no GLX: above any that a server hands out.

@@ -26,7 +26,7 @@ pub fn renderer_integers(name: i32) -> Option<Vec<u32>> {
             .map(|part| part.parse().unwrap_or(0))
             .collect(),
         RENDERER_ACCELERATED_MESA => vec![(!crate::winsys::is_software(info)).into()],
-        RENDERER_VIDEO_MEMORY_MESA => vec![(info.memory_bytes >> 20) as u32],
+        RENDERER_VIDEO_MEMORY_MESA => vec![(gl::video_memory(device) >> 20) as u32],
         RENDERER_UNIFIED_MEMORY_ARCHITECTURE_MESA => {
             vec![(info.kind != DeviceKind::Discrete).into()]
         }
@@ -40,13 +40,18 @@ pub fn renderer_integers(name: i32) -> Option<Vec<u32>> {
 }
 
 pub fn renderer_string(name: i32) -> Option<&'static CStr> {
-    static DEVICE_NAME: OnceLock<CString> = OnceLock::new();
+    static NAMES: OnceLock<[CString; 2]> = OnceLock::new();
     let device = Device::get().ok()?;
+    let [vendor, renderer] = NAMES.get_or_init(|| {
+        let settings = crate::config::settings();
+        let vendor = super::VENDOR_NAME.to_string_lossy().into_owned();
+        let renderer = format!("Tachylite ({})", device.info().name);
+        [settings.vendor.clone().unwrap_or(vendor), settings.renderer.clone().unwrap_or(renderer)]
+            .map(|text| CString::new(text).unwrap_or_default())
+    });
     match name {
-        RENDERER_VENDOR_ID_MESA => Some(super::VENDOR_NAME),
-        RENDERER_DEVICE_ID_MESA => Some(DEVICE_NAME.get_or_init(|| {
-            CString::new(format!("Tachylite ({})", device.info().name)).unwrap_or_default()
-        })),
+        RENDERER_VENDOR_ID_MESA => Some(vendor),
+        RENDERER_DEVICE_ID_MESA => Some(renderer),
         _ => None,
     }
 }

@@ -101,6 +101,33 @@ cases! { extensions_program:
     compiled_shaders_go_to_the_program_s_cache_and_come_back,
 }
 
+fn sharing_program() -> PathBuf {
+    build("tests/programs/sharing.c", &["-lEGL", "-lGL", "-lX11"])
+}
+
+cases! { sharing_program:
+    an_image_of_a_pixmap_shows_what_x_drew_last,
+    a_pinned_buffer_is_the_program_s_memory,
+    rows_can_be_read_top_first,
+    a_memory_object_that_is_empty_or_false_is_an_error,
+}
+
+/// SwiftShader can share semaphores, and lavapipe cannot.
+#[test]
+fn the_example_shares_a_texture_with_vulkan_both_ways() {
+    let example = build("examples/vulkan_texture.c", &["-lvulkan", "-lEGL", "-lGL"]);
+    for driver in [None, Some(SWIFTSHADER)] {
+        let mut command = tachylite(&["run", "--validate", "--"]);
+        if let Some(driver) = driver {
+            command.env("VK_ICD_FILENAMES", driver).env("VK_DRIVER_FILES", driver);
+        }
+        let text = output_of(command.arg(&example), 0);
+        assert!(text.contains("GL reads: 255 102 0"), "{text}");
+        assert!(text.contains("Vulkan reads: 0 0 255, then 255 102 0"), "{text}");
+        assert!(driver.is_none() || text.contains("through semaphores"), "{text}");
+    }
+}
+
 fn osmesa_program() -> PathBuf {
     build("tests/programs/osmesa.c", &["-ldl"])
 }

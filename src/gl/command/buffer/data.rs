@@ -4,7 +4,7 @@ use super::BufferSubject;
 use crate::client::{In, Out};
 use crate::enums::*;
 use crate::format::{Aspect, ClientFormat, Converter, InternalFormat, Layout};
-use crate::gl::state::buffer::{Store, Usage, overlap};
+use crate::gl::state::buffer::{BufferTarget, Store, Usage, overlap};
 use crate::gl::state::texture::texel_format;
 use crate::gl::{Context, Dirty, GlError, GlResult, Setup};
 use crate::gpu::{self, MemoryUse};
@@ -33,13 +33,28 @@ impl Context {
             (_, Usage::StreamRead | Usage::StaticRead | Usage::DynamicRead) => MemoryUse::Readback,
             _ => MemoryUse::Static,
         };
+        let is_pinned = matches!(subject, BufferSubject::Bound(BufferTarget::Pinned));
         let storage = match data.is_null() {
+            _ if is_pinned => {
+                gpu::Buffer::pinned(self.setup.device, data, size).map_err(|cause| {
+                    error!(InvalidOperation, "the memory cannot be pinned: {cause}")
+                })?
+            }
             true => gpu::Buffer::new(self.setup.device, size, memory)?,
             false => gpu::Buffer::with_data(self.setup.device, data.bytes(size)?, memory)?,
         };
         let flags = immutable_flags.unwrap_or(MAPPABLE | DYNAMIC_STORAGE_BIT);
-        *store =
-            Store { storage, usage, flags, immutable: immutable_flags.is_some(), mapping: None };
+        if store.is_pinned {
+            self.recorder.finish()?;
+        }
+        *store = Store {
+            storage,
+            usage,
+            flags,
+            immutable: immutable_flags.is_some(),
+            is_pinned,
+            mapping: None,
+        };
         self.dirty |= Dirty::VERTEX_ARRAYS | Dirty::BLOCKS | Dirty::TEXTURES;
         Ok(())
     }

@@ -42,7 +42,7 @@ impl Argument<ExtName> for BufferSubject {
 
 impl Context {
     #[inline]
-    fn buffer(&self, subject: BufferSubject) -> GlResult<Arc<Buffer>> {
+    pub(super) fn buffer(&self, subject: BufferSubject) -> GlResult<Arc<Buffer>> {
         let buffer = match subject {
             BufferSubject::Bound(target) => self.bound_buffer(target).cloned(),
             BufferSubject::Named(name) => return self.shared.buffers.named(name),
@@ -85,6 +85,9 @@ impl Context {
                     _ = self.recorder.unmap(&buffer.storage());
                 }
                 self.unbind_buffer(&buffer);
+                if buffer.store().is_pinned {
+                    self.recorder.finish()?;
+                }
             }
         }
         Ok(())

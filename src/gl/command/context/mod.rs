@@ -11,7 +11,7 @@ pub use list_compiler::Compiler;
 
 use crate::gl::operation::{draw, fixed::Stages};
 use crate::gl::state::{assembly, buffer, debug, feedback, framebuffer, legacy, pixel, program};
-use crate::gl::state::{query, render, texture, vertex};
+use crate::gl::state::{external, query, render, texture, vertex};
 use crate::gl::{Api, ContextDescription, Dirty, Feature, Features, Gate, GlResult, Setup};
 use crate::gl::{Version, shader_limits, versions};
 use crate::{config, gpu};
@@ -35,6 +35,7 @@ pub struct Shared {
     pub(super) textures: Arc<texture::Shared>,
     pub(super) framebuffers: Arc<framebuffer::Shared>,
     pub(super) assembly: assembly::Shared,
+    pub(super) external: external::Shared,
     pub(super) lists: Mutex<Lists>,
 }
 

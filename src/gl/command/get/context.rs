@@ -13,6 +13,7 @@ pub static TABLES: Tables = Tables {
         NUM_EXTENSIONS if Desktop | Es30 => |c| strings(&c.setup).extensions.len(),
         NUM_SHADING_LANGUAGE_VERSIONS if Gl43 => |c| strings(&c.setup).languages.len(),
         NUM_SPIR_V_EXTENSIONS if ARB_spirv_extensions => |c| strings(&c.setup).spirv_extensions.len(),
+        NUM_DEVICE_UUIDS_EXT if EXT_memory_object | EXT_semaphore => |_| 1,
         CONTEXT_FLAGS if Desktop | Es20 => |c| flags(c),
         CONTEXT_PROFILE_MASK if Gl32 => |c| match c.setup.features.api {
             Api::Core => CONTEXT_CORE_PROFILE_BIT,

@@ -55,6 +55,7 @@ modes! {
     PACK_COMPRESSED_BLOCK_DEPTH if Desktop => Count(pack.block_extent[2]),
     PACK_COMPRESSED_BLOCK_SIZE if Desktop => Count(pack.block_bytes),
     PACK_INVERT_MESA if MESA_pack_invert => Flag(pack_invert),
+    PACK_REVERSE_ROW_ORDER_ANGLE if ANGLE_pack_reverse_row_order => Flag(pack_invert),
 }
 
 impl Context {

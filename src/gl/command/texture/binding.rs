@@ -71,7 +71,11 @@ impl Context {
                 .transpose()?;
             self.set_bound_texture(unit, target, texture);
         }
-        Ok(())
+        if self.textures.shared.has_origins() {
+            self.refresh_bound_texture(unit, target)
+        } else {
+            Ok(())
+        }
     }
 
     #[inline]
@@ -90,6 +94,15 @@ impl Context {
         }
     }
 
+    /// Binding a texture that is a copy of something outside GL copies that again.
+    #[cold]
+    fn refresh_bound_texture(&mut self, unit: usize, target: Target) -> GlResult {
+        let Some(image) = self.textures.bound(unit, target).lock().image(0, 0).cloned() else {
+            return Ok(());
+        };
+        image.refresh(&mut self.recorder, &mut self.dirty)
+    }
+
     #[doc(alias = "glBindTextureUnit")]
     pub fn bind_texture_unit(&mut self, unit: usize, name: u32) -> GlResult {
         ensure!(unit < self.textures.units.len(), InvalidValue, "there is no texture unit {unit}");
@@ -97,7 +110,11 @@ impl Context {
             Target::ALL.iter().for_each(|&target| self.set_bound_texture(unit, target, None));
         } else {
             let texture = self.textures.existing(name)?;
-            self.set_bound_texture(unit, texture.target(), Some(texture));
+            let target = texture.target();
+            self.set_bound_texture(unit, target, Some(texture));
+            if self.textures.shared.has_origins() {
+                self.refresh_bound_texture(unit, target)?;
+            }
         }
         Ok(())
     }

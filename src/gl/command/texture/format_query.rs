@@ -252,6 +252,16 @@ impl Context {
         let values = match name {
             SAMPLES => counts.iter().copied().map(u64::from).collect(),
             NUM_SAMPLE_COUNTS => vec![counts.len() as u64],
+            NUM_TILING_TYPES_EXT | TILING_TYPES_EXT if self.has(Feature::EXT_memory_object) => {
+                // Vulkan promises linear tiling only to plain colour images.
+                let is_plain = texture_target == Some(Target::D2)
+                    && internal.is_some_and(|internal| {
+                        internal.base.is_color() && !internal.is_compressed()
+                    });
+                let count = if resource.is_some() { 1 + usize::from(is_plain) } else { 0 };
+                let types = [OPTIMAL_TILING_EXT, LINEAR_TILING_EXT].map(u64::from);
+                if name == TILING_TYPES_EXT { types[..count].to_vec() } else { vec![count as u64] }
+            }
             _ if knows_all && is_parameter(name) => {
                 vec![resource.map_or(0, |resource| resource.parameter(name, self))]
             }

@@ -15,6 +15,7 @@ fn check_name(name: u32, features: &Features) -> GlResult {
         DEPTH_STENCIL_TEXTURE_MODE => &[ARB_stencil_texturing],
         GENERATE_MIPMAP => &[FixedFunction],
         TEXTURE_CROP_RECT_OES => &[OES_draw_texture],
+        TEXTURE_TILING_EXT => &[EXT_memory_object],
         TEXTURE_IMMUTABLE_FORMAT => &[ARB_texture_storage],
         TEXTURE_VIEW_MIN_LEVEL..=TEXTURE_VIEW_NUM_LAYERS => &[ARB_texture_view],
         IMAGE_FORMAT_COMPATIBILITY_TYPE => &[ARB_shader_image_load_store],
@@ -38,6 +39,7 @@ fn read(texture: &Texture, name: u32, form: BorderForm, features: &Features) -> 
         DEPTH_STENCIL_TEXTURE_MODE => parameters.depth_stencil_mode.into(),
         GENERATE_MIPMAP => parameters.generate_mipmap.into(),
         TEXTURE_PRIORITY => Value::normalized(&[parameters.priority]),
+        TEXTURE_TILING_EXT => parameters.tiling.into(),
         TEXTURE_RESIDENT => true.into(),
         REQUIRED_TEXTURE_IMAGE_UNITS_OES if texture.target() == Target::External => 1.into(),
         TEXTURE_CROP_RECT_OES => parameters.crop.into(),
@@ -80,6 +82,8 @@ impl Context {
         let texture =
             self.textures.select_whole(subject, |target| target != Target::Buffer, &self.setup)?;
         check_name(name, &self.setup.features)?;
+        let is_settled = name == TEXTURE_TILING_EXT && texture.immutable_levels().is_some();
+        ensure!(!is_settled, InvalidOperation, "texture {} has its storage", texture.name());
         let before = texture.lock().parameters;
         let mut parameters = before;
         if !parameters.set(name, value, &self.setup.features)? {

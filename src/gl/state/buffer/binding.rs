@@ -24,6 +24,7 @@ gl_enum! {
         DispatchIndirect = DISPATCH_INDIRECT_BUFFER if ARB_compute_shader,
         Parameter = PARAMETER_BUFFER if ARB_indirect_parameters,
         Query = QUERY_BUFFER if ARB_query_buffer_object,
+        Pinned = EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD if AMD_pinned_memory,
     }
 }
 

@@ -35,6 +35,8 @@ pub struct Store {
     /// The bits of `glBufferStorage`.
     pub flags: u32,
     pub immutable: bool,
+    /// The storage is the program's own memory, which it may free as soon as the buffer lets go of it.
+    pub is_pinned: bool,
     pub mapping: Option<Mapping>,
 }
 
@@ -79,8 +81,14 @@ pub fn overlap(first: &Range<usize>, second: &Range<usize>) -> bool {
 impl Buffer {
     pub fn new(name: u32, device: &'static gpu::Device) -> GlResult<Arc<Self>> {
         let storage = gpu::Buffer::new(device, 0, gpu::MemoryUse::Static)?;
-        let store =
-            Store { storage, usage: Usage::StaticDraw, flags: 0, immutable: false, mapping: None };
+        let store = Store {
+            storage,
+            usage: Usage::StaticDraw,
+            flags: 0,
+            immutable: false,
+            is_pinned: false,
+            mapping: None,
+        };
         Ok(Arc::new(Self { name, deleted: AtomicBool::new(false), store: Mutex::new(store) }))
     }
 

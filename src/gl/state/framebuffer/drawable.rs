@@ -288,6 +288,27 @@ impl Drawable {
         Ok(frame)
     }
 
+    /// Spares a tiled GPU from storing the frame's depth and stencil, and unless `keeps_samples`, its
+    /// samples. Returns the image to present in place of `frame`.
+    pub fn discard_all_but(
+        &self,
+        recorder: &mut gpu::Recorder,
+        frame: Arc<gpu::Image>,
+        keeps_samples: bool,
+    ) -> gpu::Result<Arc<gpu::Image>> {
+        let depth_stencil =
+            self.images.lock().slots[DrawableBuffer::DepthStencil as usize].surface.clone();
+        if let Some(Surface { image, .. }) = depth_stencil {
+            recorder.invalidate(&image, &image.level_region(0));
+        }
+        if keeps_samples || self.config.samples == 0 || self.config.samples_are_hidden {
+            return Ok(frame);
+        }
+        let resolved = recorder.single_sampled(&frame)?;
+        recorder.invalidate(&frame, &frame.level_region(0));
+        Ok(resolved)
+    }
+
     /// Copies what lies in a rectangle of the back buffer, and returns the front buffer.
     pub fn copy_to_front(
         &self,

@@ -1,9 +1,11 @@
 //! An image as a framebuffer sees it, whatever object it belongs to.
 
+mod origin;
 mod region;
 
 use std::sync::Arc;
 
+pub use origin::Origin;
 pub use region::{Mapping, intersect};
 
 use crate::format::{Aspect, Channel, Format, InternalFormat, Layout, PixelClass};

@@ -31,7 +31,7 @@ pub use image_unit::{Access, ImageUnit, effective_image_format, image_format};
 pub use object::defined_image;
 pub use object::{Clipped, Immutable, Texture, TextureImage, TextureState, Volume, check_level};
 pub use palette::{Indices, Palette};
-pub use parameter::{DepthMode, Swizzle};
+pub use parameter::{DepthMode, Swizzle, Tiling};
 pub use sampler::{BorderForm, Reduction, Sampler, SamplerState, SrgbDecode, Wrap};
 pub use sampling::{CachedSampling, Resources, Usage, shader_scalar};
 pub use storage::{Place, Storage, crop};
@@ -152,9 +152,20 @@ pub struct Shared {
     pub samplers: Mutex<Names<Arc<Sampler>>>,
     /// Whether any texture or sampler has ever had state that shaders must emulate.
     needs_emulation: AtomicBool,
+    /// Whether any texture has ever been a copy of an `Origin`.
+    has_origins: AtomicBool,
 }
 
 impl Shared {
+    pub fn note_origin(&self) {
+        self.has_origins.store(true, Relaxed);
+    }
+
+    #[inline]
+    pub fn has_origins(&self) -> bool {
+        self.has_origins.load(Relaxed)
+    }
+
     pub fn note_emulation(&self, is_needed: bool) {
         if is_needed {
             self.needs_emulation.store(true, Relaxed);

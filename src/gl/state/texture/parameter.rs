@@ -22,6 +22,11 @@ gl_enum! {
         Red = RED,
     }
 
+    pub enum Tiling {
+        Optimal = OPTIMAL_TILING_EXT,
+        Linear = LINEAR_TILING_EXT,
+    }
+
     pub enum DepthStencilMode {
         Depth = DEPTH_COMPONENT,
         Stencil = STENCIL_INDEX,
@@ -39,6 +44,8 @@ pub struct Parameters {
     pub generate_mipmap: bool,
     pub priority: f32,
     pub crop: [i32; 4],
+    /// Of storage in a memory object.
+    pub tiling: Tiling,
 }
 
 impl Parameters {
@@ -54,6 +61,7 @@ impl Parameters {
             generate_mipmap: false,
             priority: 1.0,
             crop: [0; 4],
+            tiling: Tiling::Optimal,
         }
     }
 
@@ -76,6 +84,7 @@ impl Parameters {
             }
             DEPTH_TEXTURE_MODE => self.depth_mode = value.enumerant(features)?,
             DEPTH_STENCIL_TEXTURE_MODE => self.depth_stencil_mode = value.enumerant(features)?,
+            TEXTURE_TILING_EXT => self.tiling = value.enumerant(features)?,
             GENERATE_MIPMAP => self.generate_mipmap = value.boolean()?,
             TEXTURE_PRIORITY => self.priority = value.float()?.clamp(0.0, 1.0),
             TEXTURE_CROP_RECT_OES => self.crop = value.words()?.map(u32::cast_signed),

@@ -8,17 +8,24 @@ use parking_lot::Mutex;
 use super::object::{TextureImage, TextureState, Volume};
 use crate::format::Format;
 use crate::format::compressed::{self, image_size};
+use crate::gl::state::surface::Origin;
+use crate::gl::{Dirty, GlResult};
 use crate::gpu::{self, Aspects, ImageRegion};
 
 pub struct Storage {
     pub image: Arc<gpu::Image>,
     /// For each level of an image that is held decoded: the blocks that the program gave.
     pub blocks: Mutex<Vec<Vec<u8>>>,
+    /// What the image is a copy of, and when it was last copied.
+    pub origin: Mutex<Option<(Arc<dyn Origin>, Option<Submission>)>>,
 }
+
+/// The address of a recorder, and how often that has submitted.
+type Submission = (usize, u64);
 
 impl Storage {
     pub fn new(image: Arc<gpu::Image>) -> Arc<Self> {
-        Arc::new(Self { image, blocks: Mutex::default() })
+        Arc::new(Self { image, blocks: Mutex::default(), origin: Mutex::default() })
     }
 
     /// The size of a level, with its layers in z.
@@ -51,6 +58,24 @@ impl Place {
             level: self.level + levels,
             layer: self.layer + layers,
         }
+    }
+}
+
+impl TextureImage {
+    /// Copies it from its origin again, if it has one that may have changed.
+    pub fn refresh(&self, recorder: &mut gpu::Recorder, dirty: &mut Dirty) -> GlResult {
+        let Some((place, surface)) = self.place.as_ref().zip(self.surface()) else { return Ok(()) };
+        let mut origin = place.storage.origin.lock();
+        let Some((origin, copied_in)) = origin.as_mut() else { return Ok(()) };
+        let submission = |recorder: &gpu::Recorder| {
+            Some((std::ptr::from_ref(recorder).addr(), recorder.counters().submits))
+        };
+        if !origin.is_on_device() || *copied_in != submission(recorder) {
+            *dirty = Dirty::all();
+            origin.copy_to(recorder, &surface)?;
+            *copied_in = submission(recorder);
+        }
+        Ok(())
     }
 }
 

@@ -5,7 +5,7 @@
 //! an effect cannot reach is dead. The order of statements counts in one way only: assigning the
 //! whole of a local, in the block that declares it, starts a new node for it.
 
-use super::reach::subroutines_of;
+use super::reach::{subroutines_of, truth};
 use crate::shader::ir::{
     BuiltinFunction, BuiltinVariable, Direction, Expression, ExpressionKind, FunctionId, Shader,
     Statement, Storage, Variable, VariableId,
@@ -160,7 +160,13 @@ impl<'a> Graph<'a> {
                     return self.needs[fresh].push(node);
                 }
             }
-            Statement::Loop { .. } => (inner.breaks, inner.continues) = (node, node),
+            Statement::Loop { condition, .. } => {
+                (inner.breaks, inner.continues) = (node, node);
+                // Whether `while (true)` ever ends is an effect.
+                if condition.as_ref().is_none_or(|condition| truth(condition) == Some(true)) {
+                    self.needs[ROOT].extend([node, function.effect]);
+                }
+            }
             Statement::Switch { .. } => inner.breaks = node,
             Statement::Break => self.needs[around.breaks].push(node),
             Statement::Continue => self.needs[around.continues].push(node),

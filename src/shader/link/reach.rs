@@ -89,7 +89,7 @@ fn drop_uncalled_functions(shader: &mut Shader) -> LinkResult {
     Ok(())
 }
 
-fn truth(condition: &Expression) -> Option<bool> {
+pub(super) fn truth(condition: &Expression) -> Option<bool> {
     Some(condition.as_constant()?.components().first()?.integer() != 0)
 }
 

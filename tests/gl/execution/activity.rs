@@ -47,6 +47,7 @@ fn a_sampler_that_can_affect_the_picture_in_any_way_is_active() {
     for (functions, body) in [
         ("", "if (sky().x > 0.5) discard;"),
         ("", "if (sky().x > 0.5) return;"),
+        ("", "while (true) { if (sky().x > 0.5) break; }"),
         ("", "vec4 a = sky(); if (one == 2) a = vec4(0); color += a;"),
         ("", "vec4 a = sky(); a.x = 0.0; a = a.wzyx; color += a;"),
         ("", "for (int i = 0; i < 4; i++) { if (sky().x > 0.5) break; color.x += 0.1; }"),

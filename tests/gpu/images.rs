@@ -87,3 +87,30 @@ fn drawing_to_a_slice_keeps_the_rest_of_a_3d_image() {
     let texels = scene.texels(&image, 0);
     assert_eq!([0, 64, 65].map(|at| texels[at]), [WHITE, GREEN, WHITE]);
 }
+
+#[test]
+fn a_snapshot_that_is_used_again_has_every_write_since() {
+    let mut scene = Scene::new();
+    let image = color_image(3, 1);
+    scene.sample(Some(&image));
+    scene.tint(WHITE);
+    let write = |scene: &mut Scene, place: u32, color: [u8; 4]| {
+        let texel =
+            ImageRegion { offset: [place, place, 0], size: [1; 3], ..image.level_region(0) };
+        scene.recorder.write_image(&image, &texel, |bytes| bytes.copy_from_slice(&color)).unwrap();
+    };
+    for frame in 0..8 {
+        // The middle texel, which is sampled, changes in a batch of its own, or before the draws.
+        let color = [frame, 0, 0, 255];
+        write(&mut scene, 1, color);
+        for _ in 0..frame % 4 {
+            scene.recorder.flush().unwrap();
+            write(&mut scene, 2, GREEN);
+        }
+        scene.draw_column(0);
+        write(&mut scene, 0, RED);
+        scene.draw_column(1);
+        assert_eq!(scene.row(), [color; 2]);
+    }
+    assert_eq!(scene.recorder.counters().passes, 8);
+}

@@ -144,10 +144,8 @@ impl Recorder {
             self.prepare_capture();
         }
         loop {
-            if self.dirty.intersects(Dirty::PASS | Dirty::DEPTH_STENCIL) {
-                if !self.note_drawing()? {
-                    return self.prepare_again();
-                }
+            if self.dirty.intersects(Dirty::PASS | Dirty::DEPTH_STENCIL) && !self.note_drawing()? {
+                return self.prepare_again();
             }
             if !self.dirty.contains(Dirty::DESCRIPTORS) || self.send_descriptors()? {
                 break;

@@ -26,12 +26,14 @@ use std::sync::Arc;
 #[derive(Default)]
 pub struct Companions([Option<ImageView>; MAX_COLOR_TARGETS + 1]);
 
-/// The programs that copy a texture to every sample of one slot, each with its texture's binding.
+/// A program that copies a texture to every sample of one slot, and its texture's binding.
+type Loader = (Arc<Program>, usize);
+
 #[derive(Default)]
-pub struct Loaders(Mutex<FxHashMap<(u8, Scalar), (Arc<Program>, usize)>>);
+pub struct Loaders(Mutex<FxHashMap<(u8, Scalar), Loader>>);
 
 impl Device {
-    fn loader(&'static self, slot: u8, scalar: Scalar) -> Result<(Arc<Program>, usize)> {
+    fn loader(&'static self, slot: u8, scalar: Scalar) -> Result<Loader> {
         const BROKEN: Error = Error::Unsupported("loading samples from an image");
         if let Some(found) = self.loaders.0.lock().get(&(slot, scalar)) {
             return Ok(found.clone());

@@ -263,14 +263,32 @@ impl BuiltinFunction {
     /// Whether a call does more than give its result and write its arguments.
     pub fn has_effects(self) -> bool {
         use BuiltinFunction::*;
-        match self {
-            EmitVertex | EndPrimitive | EmitStreamVertex | EndStreamPrimitive | Demote => true,
-            Barrier | MemoryBarrier | MemoryBarrierAtomicCounter | MemoryBarrierBuffer => true,
-            MemoryBarrierShared | MemoryBarrierImage | GroupMemoryBarrier => true,
-            AtomicCounterIncrement | AtomicCounterDecrement | AtomicCounter(_) => true,
-            SubgroupBarrier | SubgroupMemoryBarrier | BeginInterlock | EndInterlock => true,
-            ImageStore | ImageAtomic(_) => true,
-            _ => false,
-        }
+        let emits = matches!(
+            self,
+            EmitVertex | EndPrimitive | EmitStreamVertex | EndStreamPrimitive | Demote
+        );
+        let orders = matches!(
+            self,
+            Barrier
+                | MemoryBarrier
+                | MemoryBarrierAtomicCounter
+                | MemoryBarrierBuffer
+                | MemoryBarrierShared
+                | MemoryBarrierImage
+                | GroupMemoryBarrier
+                | SubgroupBarrier
+                | SubgroupMemoryBarrier
+                | BeginInterlock
+                | EndInterlock
+        );
+        let stores = matches!(
+            self,
+            AtomicCounterIncrement
+                | AtomicCounterDecrement
+                | AtomicCounter(_)
+                | ImageStore
+                | ImageAtomic(_)
+        );
+        emits || orders || stores
     }
 }

@@ -128,7 +128,7 @@ fn opengl_es_does_not_size_an_open_array_from_another_stage() {
         format!("#version 310 es\nbuffer Data {{ int list[{length}]; }}; void main() {{}}")
     };
     for (length, fits) in [("", true), ("4", false)] {
-        let shaders = [compile(VERTEX_SHADER, &text("")), compile(FRAGMENT_SHADER, &text(length))];
+        let shaders = [compile(VERTEX_SHADER, text("")), compile(FRAGMENT_SHADER, text(length))];
         assert_eq!(links(link(&shaders)), fits);
     }
 }

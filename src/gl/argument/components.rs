@@ -67,6 +67,8 @@ macro_rules! vectors {
     ($($(#[$doc:meta])* $name:ident($type:ty): |$value:ident| $convert:expr;)+) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq)]
+        // In a `GlResult` the values then lie beside the error, not under it, and stay in registers.
+        #[repr(align(16))]
         pub struct $name {
             pub values: [$type; 4],
             /// How many components the call gave.

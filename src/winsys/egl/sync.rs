@@ -121,8 +121,8 @@ impl Display {
         let has_files = self.objects()?.device.capabilities().sync_file;
         let sync = match (kind, attributes) {
             (SYNC_FENCE, []) => Sync::Fence(self.record(Recorder::fence)?),
-            // SAFETY: the caller's promise is the same.
             (SYNC_NATIVE_FENCE_ANDROID, _) if has_files => {
+                // SAFETY: the caller's promise is the same.
                 unsafe { self.native_fence(attributes) }?
             }
             (SYNC_REUSABLE_KHR, []) => Sync::Reusable(Arc::default()),

@@ -67,8 +67,8 @@ impl Node {
 
     pub fn handle_of(self: &Arc<Self>, dma_buf: &File) -> io::Result<Handle> {
         let mut prime = Prime { handle: 0, flags: 0, file: dma_buf.as_raw_fd() };
-        // SAFETY: this is the request's structure.
         self.hold(|| {
+            // SAFETY: this is the request's structure.
             unsafe { control(&self.file, FILE_TO_HANDLE, &mut prime) }.map(|()| prime.handle)
         })
     }
@@ -81,8 +81,8 @@ impl Node {
     ) -> io::Result<(File, u32, Handle)> {
         let mut dumb =
             CreateDumb { width, height, bits_per_pixel: pixel_bytes * 8, ..CreateDumb::default() };
-        // SAFETY: this is the request's structure.
         let handle = self.hold(|| {
+            // SAFETY: this is the request's structure.
             unsafe { control(&self.file, CREATE_DUMB, &mut dumb) }.map(|()| dumb.handle)
         })?;
         let mut prime =

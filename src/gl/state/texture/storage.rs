@@ -16,9 +16,11 @@ pub struct Storage {
     pub image: Arc<gpu::Image>,
     /// For each level of an image that is held decoded: the blocks that the program gave.
     pub blocks: Mutex<Vec<Vec<u8>>>,
-    /// What the image is a copy of, and when it was last copied.
-    pub origin: Mutex<Option<(Arc<dyn Origin>, Option<Submission>)>>,
+    pub origin: Mutex<Option<Copied>>,
 }
+
+/// What an image is a copy of, and when it was last copied.
+type Copied = (Arc<dyn Origin>, Option<Submission>);
 
 /// The address of a recorder, and how often that has submitted.
 type Submission = (usize, u64);

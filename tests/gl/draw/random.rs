@@ -12,8 +12,8 @@ use crate::support::*;
 /// What the sizes that we pass can reach, with room to spare.
 const MEMORY_WORDS: usize = 1 << 20;
 
-/// Commands that would keep or follow a pointer that we made up, or never end.
-const UNSAFE_TO_GUESS: [&str; 14] = [
+/// Commands that would keep or follow a pointer or a descriptor that we made up, or never end.
+const UNSAFE_TO_GUESS: [&str; 15] = [
     "PixelStoref",
     "Callback",
     "ShaderSource",
@@ -22,6 +22,7 @@ const UNSAFE_TO_GUESS: [&str; 14] = [
     "CreateShaderProgram",
     "MultiDrawElements",
     "MultiModeDraw",
+    "FdEXT",
     "Include",
     "EGLImage",
     "ClientWait",

@@ -4,6 +4,53 @@ use std::fmt::Write;
 
 use super::{Api, EXTENSIONS, VERSIONS, Version};
 
+/// Extensions that programs ask for and do not find, and why.
+const ABSENT: [(&str, &str); 13] = [
+    (
+        "ARB_bindless_texture",
+        "Not built yet. Every resource has a binding, and the tracker must see each use",
+    ),
+    (
+        "ARB_sparse_buffer ARB_sparse_texture",
+        "Not built yet. Memory is bound once, and there is no sparse queue",
+    ),
+    (
+        "OVR_multiview OVR_multiview2 OVR_multiview_multisampled_render_to_texture",
+        "Not built yet. Passes have no view mask",
+    ),
+    (
+        "KHR_blend_equation_advanced_coherent",
+        "The shader blends, and overlapping primitives of one draw are not ordered",
+    ),
+    (
+        "ARB_sample_locations NV_sample_locations",
+        "Not built yet. Samples have Vulkan's standard positions",
+    ),
+    ("NV_timeline_semaphore", "Not built yet. Only binary semaphores are shared"),
+    (
+        "MESA_framebuffer_flip_y",
+        "Every image keeps GL's orientation, so that no shader has a flipped variant",
+    ),
+    (
+        "EXT_texture_storage_compression EXT_EGL_image_storage_compression EGL_EXT_surface_compression",
+        "No image is compressed at a fixed rate, so they would offer no rate",
+    ),
+    (
+        "AMD_performance_monitor",
+        "`tachylite.h` and `--stats` give the library's counters, and it reads none of the GPU's",
+    ),
+    (
+        "MESA_texture_signed_rgba NV_ES1_1_compatibility",
+        "The registry has no specification for them. `EXT_texture_snorm` and ES 1.1 contexts do their jobs",
+    ),
+    (
+        "EGL_KHR_cl_event2 EGL_MESA_gl_interop",
+        "They need an OpenCL driver that knows the library's insides",
+    ),
+    ("EGL_EXT_config_select_group EGL_MESA_x11_native_visual_id", "Not built yet"),
+    ("ARB_imaging", "It is optional, and was removed with the core profile"),
+];
+
 fn listed(needs: &[&str]) -> String {
     needs.iter().map(|need| format!("`{need}`")).collect::<Vec<_>>().join(", ")
 }
@@ -32,6 +79,10 @@ pub fn document() -> String {
         ];
         let apis = apis.into_iter().flatten().collect::<Vec<_>>().join(", ");
         _ = writeln!(text, "| `{}` | {} | {apis} | {} |", row.name, row.year, listed(row.needs));
+    }
+    text += "\n## Not offered\n\n| Name | Why |\n|---|---|\n";
+    for (names, reason) in ABSENT {
+        _ = writeln!(text, "| {} | {reason} |", listed(&names.split(' ').collect::<Vec<_>>()));
     }
     text
 }

@@ -6,7 +6,7 @@ CARGO ?= cargo
 TARGET_DIR ?= $(or $(CARGO_TARGET_DIR),target)
 export PREFIX DESTDIR SYSTEM_GL FORCE TARGET_DIR
 
-.PHONY: build run test test32 test-devices lint bench lib32 lib-aarch64 install uninstall deb
+.PHONY: build run test test32 test-devices lint bench windows test-windows lib32 lib-aarch64 install uninstall deb
 
 build:
 	packaging/dependencies.sh build
@@ -32,8 +32,8 @@ lint:
 	packaging/dependencies.sh lint
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
-	shellcheck .ci/run packaging/*.sh tests/*.sh
-	cppcheck --quiet --error-exitcode=1 --enable=warning,portability -I include examples tests
+	shellcheck .ci/run packaging/*.sh tests/*.sh tests/windows/run.sh
+	cppcheck --quiet --error-exitcode=1 --enable=warning,portability -I include -i tests/windows examples tests
 	NODE_PATH=/usr/share/nodejs eslint --format unix --no-eslintrc --config .ci/eslint.json src/cli/conform/report.js
 	tsc --noEmit --allowJs --checkJs --strict --target es2019 --lib es2019,dom,dom.iterable \
 		--typeRoots .ci src/cli/conform/report.js
@@ -41,6 +41,23 @@ lint:
 bench: build
 	packaging/dependencies.sh bench
 	$(CARGO) bench --locked
+
+# The widths of opengl32.dll that `test-windows` tests.
+WIDTHS ?= x86_64 i686
+
+windows:
+	packaging/dependencies.sh zip
+	packaging/windows.sh release x86_64 i686
+	cp packaging/windows.txt "$(TARGET_DIR)/windows/README.txt"
+	cp LICENSE-MIT LICENSE-APACHE "$(TARGET_DIR)/windows/"
+	cd "$(TARGET_DIR)/windows" && rm -f tachylite-windows.zip && \
+		zip -q tachylite-windows.zip x86_64/opengl32.dll i686/opengl32.dll LICENSE-* && \
+		zip -q --to-crlf tachylite-windows.zip README.txt
+
+test-windows:
+	packaging/dependencies.sh $(addprefix wine-,$(WIDTHS))
+	packaging/windows.sh debug $(WIDTHS)
+	tests/windows/run.sh $(WIDTHS)
 
 lib32:
 	packaging/cross.sh i386

@@ -41,7 +41,7 @@ pub fn entry_points(registry: &Registry, methods: &Methods) -> String {
     let mut table = String::new();
     for (name, command) in &registry.commands {
         let (module, text) = match primaries[name] {
-            None => ("missing", missing(name)),
+            None => ("missing", missing(command)),
             Some(primary) if primary.name != *name => ("aliases", alias(name, primary)),
             Some(_) => {
                 let method = &methods[name];
@@ -74,8 +74,10 @@ fn primary<'r>(command: &'r Command, all: &'r Registry, methods: &Methods) -> Op
     primary(alias.or(plain)?, all, methods)
 }
 
-fn missing(name: &str) -> String {
-    format!("export! {{ fn {name}() -> usize {{ missing({name:?}) }} }}\n")
+/// It has its parameters because on 32-bit Windows a function takes them off the stack.
+fn missing(command: &Command) -> String {
+    let (name, parameters) = (&command.name, parameters(command));
+    format!("export! {{ fn {name}({parameters}) -> usize {{ missing({name:?}) }} }}\n")
 }
 
 fn alias(name: &str, primary: &Command) -> String {
@@ -84,9 +86,13 @@ fn alias(name: &str, primary: &Command) -> String {
     format!("export! {{ {header} {{ unsafe {{ {primary}({arguments}) }} }} }}\n")
 }
 
-fn header(name: &str, command: &Command) -> String {
+fn parameters(command: &Command) -> String {
     let parameter = |at: usize| format!("a{at}: {}", c_type(&command.parameters[at].c_type));
-    let parameters = list(command.parameters.len(), parameter);
+    list(command.parameters.len(), parameter)
+}
+
+fn header(name: &str, command: &Command) -> String {
+    let parameters = parameters(command);
     let result = match c_type(&command.result).as_str() {
         "c_void" => String::new(),
         result => format!(" -> {result}"),

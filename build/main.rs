@@ -20,14 +20,8 @@ use registry::Registry;
 fn main() {
     println!("cargo::rerun-if-changed=build");
     println!("cargo::rerun-if-changed=src/gl");
-    // A tracer that defines GL's names must not capture our own references to them.
-    println!("cargo::rustc-cdylib-link-arg=-Wl,-Bsymbolic");
-    // Worker threads and exit handlers outlive a `dlclose`.
-    println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
-
-    if loader_reads_packed_relocations() {
-        // The plain table is most of a megabyte, which every process would read.
-        println!("cargo::rustc-cdylib-link-arg=-Wl,-z,pack-relative-relocs");
+    if env::var_os("CARGO_CFG_UNIX").is_some() {
+        choose_elf_options();
     }
 
     let folder = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
@@ -37,6 +31,17 @@ fn main() {
     window_enums::write(&folder);
     embed::build_library(&folder);
     write(&folder.join("entry.rs"), &entry::entry_points(&registry, &methods));
+}
+
+fn choose_elf_options() {
+    // A tracer that defines GL's names must not capture our own references to them.
+    println!("cargo::rustc-cdylib-link-arg=-Wl,-Bsymbolic");
+    // Worker threads and exit handlers outlive a `dlclose`.
+    println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
+    if loader_reads_packed_relocations() {
+        // The plain table is most of a megabyte, which every process would read.
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-z,pack-relative-relocs");
+    }
 }
 
 /// Whether we build for this machine, and its glibc is 2.36 or later.

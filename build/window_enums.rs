@@ -1,4 +1,4 @@
-//! The constants of GLX and EGL.
+//! The constants of GLX, EGL and WGL.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -7,6 +7,7 @@ use std::path::Path;
 pub fn write(folder: &Path) {
     super::write(&folder.join("glx_enums.rs"), &constants(khronos_api::GLX_XML, "GLX_"));
     super::write(&folder.join("egl_enums.rs"), &constants(khronos_api::EGL_XML, "EGL_"));
+    super::write(&folder.join("wgl_enums.rs"), &constants(khronos_api::WGL_XML, "WGL_"));
 }
 
 /// Every constant that is a plain 32-bit number, as the `i32` of an attribute list.

@@ -8,19 +8,13 @@
 //! Safe code cannot make a pointer, only receive one. What it is trusted with is the count: these
 //! types are the one place where that is so, since C gives no other way to know it.
 
+use crate::os::fd::FromRawFd;
 use bytemuck::Pod;
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::ffi::{CStr, c_char};
 use std::fs::File;
 use std::marker::PhantomData;
-use std::os::fd::FromRawFd;
-
-/// Whether the kernel started the program with rights that its user lacks (setuid and the like).
-pub fn is_privileged() -> bool {
-    // SAFETY: any key may be asked for.
-    unsafe { libc::getauxval(libc::AT_SECURE) != 0 }
-}
 
 /// The program passed null where GL needs memory.
 #[derive(Clone, Copy, Debug)]
@@ -230,11 +224,7 @@ impl Descriptor {
 
     /// A descriptor of our own for a file of the program's, if that is open.
     pub fn copy_of(number: i32) -> Option<File> {
-        // SAFETY: any number may be asked about, and a new descriptor has no other owner.
-        unsafe {
-            let copy = libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 3);
-            (copy >= 0).then(|| File::from_raw_fd(copy))
-        }
+        crate::os::fd::duplicate(number)
     }
 
     pub fn duplicate(&self) -> Option<File> {
@@ -265,7 +255,7 @@ impl Callback {
 
     /// Passes on a message with its source, type, id and severity.
     pub fn call(self, [source, kind, id, severity]: [u32; 4], text: &[u8], user: usize) {
-        type Function = extern "C" fn(u32, u32, u32, u32, i32, *const u8, usize);
+        type Function = extern "system" fn(u32, u32, u32, u32, i32, *const u8, usize);
         // SAFETY: `new` vouches for the signature, and null is `None`.
         let function = unsafe { std::mem::transmute::<usize, Option<Function>>(self.0) };
         let terminated = [text, &[0]].concat();

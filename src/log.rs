@@ -2,11 +2,10 @@
 //!
 //! Errors that leave the user without GL are always shown. Everything else needs `TACHYLITE_LOG`
 //! or a callback, and is not even formatted otherwise. `config` hands that setting down when it is
-//! read, so this module depends on no other.
+//! read, so this module does not depend on that one.
 
 use parking_lot::RwLock;
 use std::fmt::Arguments;
-use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -50,8 +49,7 @@ pub fn write(level: Level, message: Arguments) {
     let sink = SINK.read().clone();
     match sink {
         Some(sink) => sink(level, &text),
-        // A closed or full standard error must not stop the program.
-        None => _ = std::io::stderr().write_all(format!("tachylite: {text}\n").as_bytes()),
+        None => crate::os::write_log(&format!("tachylite: {text}\n")),
     }
 }
 

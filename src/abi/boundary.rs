@@ -1,8 +1,7 @@
-//! What the GLX and EGL entry points share: their declaration, their pointers and the thread's end.
+//! What the window systems' entry points share: their declaration, their pointers and the thread's end.
 
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::OnceLock;
 
 use super::current;
 use crate::winsys::binding;
@@ -78,6 +77,12 @@ impl From<i32> for Wide {
     }
 }
 
+impl From<f32> for Wide {
+    fn from(value: f32) -> Self {
+        Self(value as i32)
+    }
+}
+
 impl From<isize> for Wide {
     fn from(value: isize) -> Self {
         Self(value as i32)
@@ -113,19 +118,8 @@ pub fn publish_binding() {
         // SAFETY: null is always allowed.
         unsafe { current::set(std::ptr::null_mut()) };
     }
-    // Unlike a Rust thread-local's, this destructor does not run inside `exit`.
-    static KEY: OnceLock<Option<libc::pthread_key_t>> = OnceLock::new();
     let context = binding::gl_pointer();
     // SAFETY: the binding keeps the context for this thread, and every change of it ends here.
-    // The library is never unloaded, so the destructor stays valid.
-    unsafe {
-        current::set(context);
-        let create = || {
-            let mut key = 0;
-            (libc::pthread_key_create(&mut key, Some(on_thread_end)) == 0).then_some(key)
-        };
-        if let Some(key) = KEY.get_or_init(create) {
-            libc::pthread_setspecific(*key, context.cast());
-        }
-    }
+    unsafe { current::set(context) };
+    crate::os::at_thread_end(on_thread_end, !context.is_null());
 }

@@ -12,7 +12,7 @@ macro_rules! export {
 
 /// Old 32-bit programs align the stack to 4 bytes, while compiled Rust assumes 16, for a function's
 /// arguments too. So the exported symbol only copies those to an aligned place, and calls the body.
-#[cfg(target_arch = "x86")]
+#[cfg(all(target_arch = "x86", unix))]
 macro_rules! export {
     ($(#[$meta:meta])* fn $name:ident($($parameter:ident: $type:ty),*) $(-> $result:ty)? $body:block) => {
         $(#[$meta])*
@@ -42,6 +42,52 @@ macro_rules! export {
                 ".cfi_def_cfa esp, 4",
                 "ret",
                 ".cfi_endproc",
+                words = const 0 $(+ size_of::<$type>().div_ceil(4))*,
+                aligned = sym aligned,
+            )
+        }
+    };
+}
+
+/// The same for Windows, where the function itself takes its arguments off the stack. Old games also
+/// set the x87 unit to single precision or unmask its exceptions, so the body runs with the usual
+/// control word, and the game gets its own back.
+#[cfg(all(target_arch = "x86", windows))]
+macro_rules! export {
+    ($(#[$meta:meta])* fn $name:ident($($parameter:ident: $type:ty),*) $(-> $result:ty)? $body:block) => {
+        $(#[$meta])*
+        #[unsafe(no_mangle)]
+        #[unsafe(naked)]
+        pub unsafe extern "system" fn $name($($parameter: $type),*) $(-> $result)? {
+            unsafe extern "C" fn aligned($($parameter: $type),*) $(-> $result)? $body
+            std::arch::naked_asm!(
+                "push ebp",
+                "mov ebp, esp",
+                "push {usual}",
+                "fnstcw [ebp - 2]",
+                "cmp word ptr [ebp - 2], {usual}",
+                "je 2f",
+                "fldcw [ebp - 4]",
+                "2:",
+                "mov ecx, {words}",
+                "sub esp, 4 * {words}",
+                "and esp, -16",
+                "jecxz 4f",
+                "3:",
+                "mov eax, [ebp + 4 * ecx + 4]",
+                "mov [esp + 4 * ecx - 4], eax",
+                "dec ecx",
+                "jnz 3b",
+                "4:",
+                "call {aligned}",
+                "cmp word ptr [ebp - 2], {usual}",
+                "je 5f",
+                "fnclex",
+                "fldcw [ebp - 2]",
+                "5:",
+                "leave",
+                "ret 4 * {words}",
+                usual = const 0x27F,
                 words = const 0 $(+ size_of::<$type>().div_ceil(4))*,
                 aligned = sym aligned,
             )

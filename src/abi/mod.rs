@@ -7,14 +7,25 @@ mod export;
 mod boundary;
 mod command;
 pub mod current;
+#[cfg(unix)]
 pub mod egl;
+mod font;
+#[cfg(unix)]
 pub mod gbm;
+#[cfg(unix)]
 pub mod glvnd;
+#[cfg(unix)]
 pub mod glx;
+#[cfg(unix)]
 pub mod lookup;
+#[cfg(unix)]
 pub mod osmesa;
+#[cfg(unix)]
 pub mod probe;
+#[cfg(unix)]
 pub mod tachylite;
+#[cfg(windows)]
+pub mod wgl;
 
 use std::ffi::c_void;
 

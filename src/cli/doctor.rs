@@ -8,10 +8,11 @@ use serde::Serialize;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use tachylite::config::{TABLE, paths, profile};
+use tachylite::config::TABLE;
 use tachylite::gl::features::{self, VERSIONS};
 use tachylite::gl::{self, Api};
 use tachylite::gpu::Device;
+use tachylite::os;
 
 #[derive(clap::Args)]
 pub struct Doctor {
@@ -88,13 +89,13 @@ impl Doctor {
         self.settings.install();
         let shown =
             |paths: Vec<PathBuf>| paths.iter().map(|path| path.display().to_string()).collect();
-        let variable = |name: String| Some(format!("{name}={}", paths::variable(&name)?.display()));
+        let variable = |name: String| Some(format!("{name}={}", os::variable(&name)?.display()));
         let findings = Findings {
             format_version: 1,
             survey: Survey::take(),
             loaded: loader::survey(),
             run_offers: launch::libraries().map(shown).map_err(|error| error.to_string()),
-            profiles: shown(profile::files().into_iter().filter(|path| path.exists()).collect()),
+            profiles: shown(os::profile_files().into_iter().filter(|path| path.exists()).collect()),
             variables: TABLE.iter().filter_map(|setting| variable(setting.variable())).collect(),
             unreached: Device::get().map(unreached).unwrap_or_default(),
             emulated: Device::get().map(emulated).unwrap_or_default(),

@@ -10,7 +10,7 @@ use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, fs};
-use tachylite::config::paths;
+use tachylite::os;
 use xxhash_rust::xxh3::xxh3_64;
 
 const LIBRARY: &str = "libtachylite.so";
@@ -125,12 +125,12 @@ pub fn libraries() -> Result<Vec<PathBuf>> {
 fn embedded_library(_command: &Path) -> Result<PathBuf> {
     static BYTES: &[u8] = include_bytes!(env!("EMBEDDED_LIBRARY"));
     let folder =
-        paths::data_folder().ok_or("there is no folder for the library; set XDG_DATA_HOME")?;
+        os::data_folder().ok_or("there is no folder for the library; set XDG_DATA_HOME")?;
     let folder = folder.join(format!("library-{:016x}", xxh3_64(BYTES)));
     let library = folder.join(LIBRARY);
     if !fs::metadata(&library).is_ok_and(|found| found.len() == BYTES.len() as u64) {
-        let written =
-            fs::create_dir_all(&folder).and_then(|()| paths::write_atomically(&library, &[BYTES]));
+        let written = fs::create_dir_all(&folder)
+            .and_then(|()| tachylite::config::paths::write_atomically(&library, &[BYTES]));
         written.map_err(|error| format!("cannot write {}: {error}", library.display()))?;
     }
     Ok(library)
@@ -154,7 +154,7 @@ fn link_folder(library: &Path) -> Result<PathBuf> {
         return Ok(folder);
     }
     let name = format!("links-{:016x}", xxh3_64(library.as_os_str().as_bytes()));
-    let folder = paths::data_folder().map(|folder| folder.join(name)).filter(searchable);
+    let folder = os::data_folder().map(|folder| folder.join(name)).filter(searchable);
     let folder = folder.ok_or("there is no folder for the library's links; set XDG_DATA_HOME")?;
     make_links(&folder, library)
         .map_err(|error| format!("cannot make links in {}: {error}", folder.display()))?;

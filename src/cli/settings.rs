@@ -3,7 +3,8 @@
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use std::ffi::OsString;
-use tachylite::config::{self, Setting, Settings, TABLE, paths};
+use tachylite::config::{self, Setting, Settings, TABLE};
+use tachylite::os;
 
 /// The settings that were given as flags.
 #[derive(Clone, Default)]
@@ -20,7 +21,7 @@ impl Flags {
         let is_given = self.0.iter().any(|(setting, _)| setting.key == key);
         if let Some(setting) = Setting::named(key)
             && !is_given
-            && paths::variable(&setting.variable()).is_none()
+            && os::variable(&setting.variable()).is_none()
         {
             self.0.push((setting, value.into()));
         }

@@ -5,10 +5,10 @@
 //! a full or read-only disk costs time and nothing else.
 
 use super::{paths, settings};
+use crate::os;
 use parking_lot::RwLock;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::SystemTime;
@@ -52,7 +52,7 @@ pub fn store() -> Option<&'static Store> {
     let open = || {
         let settings = settings();
         let folder =
-            settings.cache_dir.clone().or_else(paths::cache_folder).filter(|_| settings.cache)?;
+            settings.cache_dir.clone().or_else(os::cache_folder).filter(|_| settings.cache)?;
         Some(Store::new(folder.join("entries"), settings.cache_size.saturating_mul(1 << 20)))
     };
     static WITHOUT_DISK: Store = Store { folder: PathBuf::new(), limit: 0 };
@@ -65,29 +65,12 @@ pub fn build_id() -> u128 {
     static ID: OnceLock<u128> = OnceLock::new();
     *ID.get_or_init(|| {
         // When our file cannot be found, nothing that another process stored may be trusted.
-        let identity = own_file().map_or_else(
-            || format!("{} {:?}", std::process::id(), SystemTime::now()),
-            |file| {
-                format!(
-                    "{} {} {}.{}",
-                    env!("CARGO_PKG_VERSION"),
-                    file.len(),
-                    file.mtime(),
-                    file.mtime_nsec()
-                )
-            },
-        );
+        let file = os::own_file().and_then(|path| fs::metadata(path).ok());
+        let identity = match file.and_then(|file| Some((file.len(), file.modified().ok()?))) {
+            Some(facts) => format!("{} {facts:?}", env!("CARGO_PKG_VERSION")),
+            None => format!("{} {:?}", std::process::id(), SystemTime::now()),
+        };
         xxh3_128(identity.as_bytes())
-    })
-}
-
-/// The file that this code was loaded from.
-fn own_file() -> Option<fs::Metadata> {
-    let here = own_file as *const () as usize;
-    String::from_utf8_lossy(&fs::read("/proc/self/maps").ok()?).lines().find_map(|line| {
-        let (start, end) = line.split_once(' ')?.0.split_once('-')?;
-        let range = usize::from_str_radix(start, 16).ok()?..usize::from_str_radix(end, 16).ok()?;
-        range.contains(&here).then(|| fs::metadata(&line[line.find('/')?..]).ok())?
     })
 }
 
@@ -134,7 +117,7 @@ impl Store {
     }
 
     fn write(&self, id: u128, value: &[u8]) -> io::Result<()> {
-        fs::DirBuilder::new().recursive(true).mode(0o700).create(&self.folder)?;
+        os::create_private_folder(&self.folder)?;
         let mut ledger =
             File::options().append(true).create(true).open(self.folder.join(LEDGER))?;
         let header = header(id, value);

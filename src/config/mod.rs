@@ -12,7 +12,7 @@ pub mod paths;
 pub mod profile;
 mod value;
 
-use crate::log;
+use crate::{log, os};
 use std::ffi::OsStr;
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -185,7 +185,7 @@ impl Settings {
     pub fn apply_environment(&mut self) -> Vec<String> {
         let apply = |setting: &Setting| {
             let variable = setting.variable();
-            let expected = setting.assign(self, &paths::variable(&variable)?).err()?;
+            let expected = setting.assign(self, &os::variable(&variable)?).err()?;
             Some(format!("{variable} is ignored: {expected}"))
         };
         TABLE.iter().filter_map(apply).collect()

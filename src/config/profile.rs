@@ -10,7 +10,7 @@
 //! max_extension_year = 2002
 //! ```
 
-use super::{Setting, Settings, paths};
+use super::{Setting, Settings};
 use std::io::{ErrorKind, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -30,12 +30,6 @@ const LOOKALIKES: [(char, &str, &str); 6] = [
     ('\u{201D}', "curly quote", "a straight one"),
 ];
 
-/// The profile files, weakest first.
-pub fn files() -> Vec<PathBuf> {
-    let folders = [Some(PathBuf::from("/etc/tachylite")), paths::config_folder()];
-    folders.into_iter().flatten().map(|folder| folder.join("profiles.toml")).collect()
-}
-
 /// The names that a profile may know this program by: its file's, and the one it was started with.
 pub fn names_of_this_program() -> Vec<String> {
     let started_as = std::env::args_os().next().map(PathBuf::from);
@@ -53,7 +47,7 @@ pub fn is_named(names: &[String], file: &str) -> bool {
 /// Applies every profile file for a program, and returns what was wrong with them.
 pub fn apply_files(settings: &mut Settings, names: &[String]) -> Vec<String> {
     let mut problems = Vec::new();
-    for path in files() {
+    for path in crate::os::profile_files() {
         let mut bytes = Vec::new();
         match std::fs::File::open(&path)
             .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))

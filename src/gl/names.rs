@@ -83,6 +83,10 @@ impl<T> Names<T> {
         *self.slot_mut(name) = Slot::Reserved;
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.names().next().is_none()
+    }
+
     /// The names that were generated or have an object.
     pub fn names(&self) -> impl Iterator<Item = u32> {
         let all = (0..self.dense.len() as u32).chain(self.sparse.keys().copied());

@@ -13,6 +13,7 @@ pub enum Interface {
     Glx,
     Egl,
     OsMesa,
+    Wgl,
 }
 
 /// A current context with its surfaces, which it keeps alive after their handles are destroyed.

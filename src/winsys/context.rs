@@ -1,6 +1,7 @@
 //! A GL context with what the window system knows about it.
 
 use super::Config;
+use super::binding::{self, Busy};
 use crate::gl::{self, Api, ContextDescription, CreationError, Version};
 use crate::gpu::Device;
 use parking_lot::ReentrantMutex;
@@ -109,11 +110,7 @@ impl Context {
                 "contexts that share must agree on resets and on errors",
             ));
         }
-        let gl = gl::Context::new(
-            device,
-            description,
-            share.and_then(|share| share.share_group.upgrade()),
-        )?;
+        let gl = gl::Context::new(device, description, share.and_then(Self::share_group))?;
         let share_group = Arc::downgrade(&gl.share_group());
         let (handle, gl) = (super::new_handle(), NonNull::from(Box::leak(gl)));
         Ok(Arc::new(Self {
@@ -127,6 +124,26 @@ impl Context {
             bound: AtomicBool::new(false),
             borrowed: ReentrantMutex::default(),
         }))
+    }
+
+    /// Copies the state that `glPushAttrib` would save for `mask`. The destination is current in no
+    /// thread, and this context in no other.
+    pub fn copy_state_to(&self, destination: &Self, mask: u32) -> Result<(), Busy> {
+        if destination.gl.as_ptr() == binding::gl_pointer() {
+            return Err(Busy);
+        }
+        let saved = binding::borrow_gl(self, |gl| {
+            _ = gl.flush();
+            gl.save_attributes(mask)
+        })?;
+        binding::borrow_gl(destination, |gl| {
+            gl.recorder();
+            gl.restore_attributes(saved);
+        })
+    }
+
+    pub fn share_group(&self) -> Option<Arc<gl::Shared>> {
+        self.share_group.upgrade()
     }
 
     pub fn is_on(&self, device: &Device) -> bool {

@@ -1,28 +1,39 @@
-//! GLX, EGL and OSMesa, over one model that knows no operating system.
+//! GLX, EGL, OSMesa and WGL, over one model that knows no operating system.
 //!
 //! A [`Config`] describes buffers. A [`Surface`] owns such buffers and, unless it is a pbuffer, a
 //! [`Native`] window or pixmap that shows them. A [`Context`] wraps a GL context, and a thread's
-//! [`Binding`] ties it to surfaces. [`glx`], [`egl`] and [`osmesa`] add only their handles, attribute
-//! lists and errors.
+//! [`Binding`] ties it to surfaces. Each interface adds only its handles, attribute lists and errors.
 
 mod adjust;
 pub mod binding;
 mod config;
 mod context;
+#[cfg(unix)]
 pub mod dma_buf;
+#[cfg(unix)]
 pub mod egl;
+#[cfg(unix)]
 pub mod gbm;
+#[cfg(unix)]
 pub mod glx;
 mod hud;
+#[cfg(unix)]
 mod library;
+#[cfg(unix)]
 pub mod osmesa;
+#[cfg(unix)]
 mod pointer;
-mod selection;
+pub mod selection;
 mod stats;
 mod surface;
 mod texturing;
+#[cfg(unix)]
 pub mod wayland;
+#[cfg(windows)]
+pub mod wgl;
+#[cfg(unix)]
 pub mod x11;
+#[cfg(unix)]
 pub mod yuv;
 
 pub use binding::{Binding, Interface};
@@ -31,13 +42,22 @@ pub use context::{Context, ContextError, ContextRequest};
 pub use surface::{Frame, LONGEST_SWAP_INTERVAL, Native, Surface, SurfaceKind};
 pub use texturing::{TextureError, TextureUse};
 
-use crate::gpu::{DeviceInfo, DeviceKind};
 use parking_lot::Mutex;
 use std::ffi::{CStr, CString};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// An attribute list: names with their values.
 pub type Attributes = [(i32, i32)];
+
+/// A character of a font, as `glBitmap` takes it.
+#[derive(Default)]
+pub struct Glyph {
+    pub size: [u32; 2],
+    pub origin: [f32; 2],
+    pub advance: f32,
+    /// Rows from the bottom up, each padded to a byte, with the leftmost pixel in the highest bit.
+    pub bits: Vec<u8>,
+}
 
 /// A handle that was never used before, so that a stale one can only ever be an error.
 fn new_handle() -> usize {
@@ -61,8 +81,9 @@ fn extension_string(lists: &[&str]) -> &'static CStr {
 }
 
 /// Whether programs should be told that the device draws on the CPU.
-fn is_software(device: &DeviceInfo) -> bool {
-    device.kind == DeviceKind::Cpu
+#[cfg(unix)]
+fn is_software(device: &crate::gpu::DeviceInfo) -> bool {
+    device.kind == crate::gpu::DeviceKind::Cpu
 }
 
 /// The value that a list gives an attribute last.

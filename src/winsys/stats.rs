@@ -73,15 +73,14 @@ extern "C" fn report_at_exit() {
         .and_then(Option::as_ref)
         .filter(|totals| totals.process == std::process::id())
     {
-        _ = std::io::stderr().write_all(totals.report().as_bytes());
+        crate::os::write_log(&totals.report());
     }
 }
 
 impl Totals {
     fn start() -> Self {
         if settings().stats {
-            // SAFETY: the library is never unloaded, so the function outlives the process.
-            unsafe { libc::atexit(report_at_exit) };
+            crate::os::at_exit(report_at_exit);
         }
         let csv = settings().stats_csv.as_ref().and_then(|path| {
             let header = format!("frame,milliseconds,{}\n", COLUMNS.join(","));

@@ -2,7 +2,6 @@
 
 use super::adjust::{Gamma, Pacer};
 use super::{Config, TextureUse, binding, stats};
-use crate::format::Format;
 use crate::gl;
 use crate::gl::{Drawable, DrawableConfig, Swap, Window};
 use crate::gpu::{self, Device, Image, Recorder, Rect, Swapchain};
@@ -352,12 +351,13 @@ impl Surface {
 }
 
 /// Fills an image of four bytes a texel from rows of blue, green, red and alpha bytes.
+#[cfg(unix)]
 pub(super) fn write_rows<'a>(
     recorder: &mut Recorder,
     image: &Arc<Image>,
     rows: impl Iterator<Item = &'a [u8]>,
 ) -> gpu::Result {
-    let is_blue_first = image.description().format == Format::B8G8R8A8Unorm;
+    let is_blue_first = image.description().format == crate::format::Format::B8G8R8A8Unorm;
     let order = if is_blue_first { [0, 1, 2, 3] } else { [2, 1, 0, 3] };
     let pixels = rows.flat_map(|row| row.as_chunks::<4>().0);
     recorder.write_image(image, &image.level_region(0), |texels| {

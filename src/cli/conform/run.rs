@@ -16,8 +16,9 @@ use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use tachylite::config::{cache, paths, settings};
+use tachylite::config::{cache, settings};
 use tachylite::gpu::{Device, DeviceInfo};
+use tachylite::os;
 use xxhash_rust::xxh3::xxh3_64;
 
 #[derive(clap::Args)]
@@ -146,7 +147,7 @@ impl Options {
         say!("Running {} {} cases on {}", cases.len(), folder.plan.suite, folder.plan.device);
 
         folder::renew(&folder.scratch())?;
-        let needs_server = suite.needs_display() && paths::variable("DISPLAY").is_none();
+        let needs_server = suite.needs_display() && os::variable("DISPLAY").is_none();
         let server = needs_server.then(|| XServer::start(&folder.scratch())).transpose()?;
         let mut variables = launch::environment(&self.settings)?;
         variables.extend(server.iter().flat_map(|server| server.variables.clone()));

@@ -6,6 +6,7 @@
 
 use super::instance::DeviceKind;
 use super::{Device, Process};
+use crate::os::{self, is_main_thread};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -30,15 +31,12 @@ impl Drop for Watcher {
     }
 }
 
-fn is_main_thread() -> bool {
-    // SAFETY: the system call has no arguments and cannot fail.
-    unsafe { libc::syscall(libc::SYS_gettid) as u32 == std::process::id() }
-}
-
 /// Makes this thread wait for the GPU when it ends.
 pub fn watch_thread() {
     thread_local!(static WATCHER: Watcher = const { Watcher });
-    _ = WATCHER.try_with(|_| ());
+    if os::MAY_WAIT_AT_EXIT {
+        _ = WATCHER.try_with(|_| ());
+    }
 }
 
 /// Handlers that the program registered earlier run after the driver's own. They find the device
@@ -52,8 +50,9 @@ pub fn watch_process() {
             device.close();
         }
     }
-    // SAFETY: the handler only waits and writes a file.
-    unsafe { libc::atexit(close) };
+    if os::MAY_WAIT_AT_EXIT {
+        os::at_exit(close);
+    }
     watch_thread();
 }
 

@@ -4,13 +4,12 @@ use super::Process;
 use super::mask::Mask;
 use super::quirks::Driver;
 use crate::config::settings;
+use crate::os::{DRIVER_ADVICE, NO_VULKAN_LOADER};
 use ash::{ext, khr, vk};
 use parking_lot::Mutex;
 use std::ffi::{CStr, CString, c_void};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
-const ADVICE: &str =
-    "install your GPU's Vulkan driver, or mesa-vulkan-drivers for one that needs no GPU";
 /// Later errors are logged but not kept, so that a long run stays bounded.
 const KEPT_VALIDATION_ERRORS: usize = 256;
 
@@ -83,9 +82,7 @@ impl Instance {
     fn new() -> Result<Self, String> {
         Process::current().retire_inherited_threads();
         // SAFETY: the system's Vulkan loader has no unsound initialisers, and is never unloaded.
-        let entry = unsafe { ash::Entry::load() }.map_err(
-            |_| "the Vulkan loader (libvulkan.so.1) is missing: install it and a Vulkan driver",
-        )?;
+        let entry = unsafe { ash::Entry::load() }.map_err(|_| NO_VULKAN_LOADER)?;
         // SAFETY: these only read from the loader.
         let (version, available) = unsafe {
             (
@@ -104,6 +101,7 @@ impl Instance {
             khr::xlib_surface::NAME,
             khr::xcb_surface::NAME,
             khr::wayland_surface::NAME,
+            khr::win32_surface::NAME,
             khr::portability_enumeration::NAME,
             ext::debug_utils::NAME,
         ];
@@ -127,7 +125,7 @@ impl Instance {
         }
         // SAFETY: everything that the structure points to outlives the call.
         let raw = unsafe { entry.create_instance(&info.enabled_extension_names(&names), None) }
-            .map_err(|error| format!("no Vulkan driver was found ({error:?}): {ADVICE}"))?;
+            .map_err(|error| format!("no Vulkan driver was found ({error:?}): {DRIVER_ADVICE}"))?;
         let instance = Self { entry, raw, extensions, version };
         if validate {
             instance.listen_to_validation();
@@ -251,7 +249,7 @@ impl Instance {
     pub fn choose(&self) -> Result<usize, String> {
         let adapters = self.adapters();
         if adapters.is_empty() {
-            return Err(format!("no Vulkan driver was found: {ADVICE}"));
+            return Err(format!("no Vulkan driver was found: {DRIVER_ADVICE}"));
         }
         Ok(match &settings().device {
             Some(wanted) => find_named(&adapters, wanted)?,

@@ -5,12 +5,11 @@ use crate::format::Format;
 use crate::gpu::device::formats::vulkan_format;
 use crate::gpu::resource::backing::{Abilities, Backing};
 use crate::gpu::{Device, Filter, Image, ImageDescription, Recorder, Result};
+use crate::os::fd::{AsRawFd, FromRawFd};
 use ash::vk::{self, FormatFeatureFlags as Features, ImageUsageFlags as Usage};
 use ash::{ext, khr};
 use std::fs::File;
 use std::io::{Seek, SeekFrom};
-use std::os::fd::{AsRawFd, FromRawFd};
-use std::os::unix::fs::MetadataExt;
 use std::sync::Arc;
 
 pub const LINEAR: u64 = 0;
@@ -33,7 +32,7 @@ impl Plane {
     }
 
     fn identity(&self) -> Option<(u64, u64)> {
-        self.file.metadata().ok().map(|facts| (facts.dev(), facts.ino()))
+        crate::os::fd::identity(&self.file)
     }
 }
 

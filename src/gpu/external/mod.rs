@@ -5,21 +5,24 @@
 //! waits for the kernel's fences on it and leaves one of its own, which is implicit synchronisation.
 
 mod dma_buf;
+#[cfg_attr(windows, path = "no_kernel.rs")]
 mod kernel;
 mod opaque;
 mod semaphore;
 
 pub use dma_buf::{DmaBuf, IMPLICIT, LINEAR, Modifier, Plane};
-pub use kernel::{Mapping, SyncFile, control};
+pub use kernel::SyncFile;
+#[cfg(unix)]
+pub use kernel::{Mapping, control};
 pub use opaque::OpaqueMemory;
 pub(super) use semaphore::Handshake;
 pub use semaphore::{Layout, Semaphore};
 
 use super::resource::backing::{Abilities, Backing, Handover};
 use super::{Device, Error};
+use crate::os::fd::{AsRawFd, IntoRawFd};
 use ash::vk;
 use std::fs::File;
-use std::os::fd::{AsRawFd, IntoRawFd};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

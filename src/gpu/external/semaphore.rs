@@ -4,10 +4,10 @@ use super::kernel::{SyncFile, wait_for_dma_buf};
 use super::{ImportError, SharedMemory};
 use crate::gpu::resource::backing::Owner;
 use crate::gpu::{Device, Error, Image, Recorder, Result};
+use crate::os::fd::{AsRawFd, FromRawFd, IntoRawFd, OwnedFd};
 use ash::khr::external_semaphore_fd;
 use ash::vk::{self, ExternalSemaphoreHandleTypeFlags as Kind};
 use std::fs::File;
-use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, OwnedFd};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -83,7 +83,7 @@ impl Semaphore {
 
     /// One that another Vulkan program has exported.
     pub fn import(device: &'static Device, file: File) -> Result<Self, ImportError> {
-        Self::from_file(device, file.into(), Kind::OPAQUE_FD)
+        Self::from_file(device, OwnedFd::from(file), Kind::OPAQUE_FD)
     }
 
     /// For a semaphore that was made for this, and whose signal has been submitted. `None` means that it

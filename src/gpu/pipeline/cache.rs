@@ -5,7 +5,6 @@ use crate::gpu::Device;
 use crate::gpu::device::instance::Adapter;
 use ash::vk;
 use parking_lot::Mutex;
-use std::os::unix::ffi::OsStrExt;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -35,7 +34,7 @@ impl PipelineCache {
         let key = [
             bytemuck::cast_slice(&numbers),
             &properties.pipeline_cache_uuid[..],
-            executable.as_os_str().as_bytes(),
+            executable.as_os_str().as_encoded_bytes(),
         ]
         .concat();
         let data = store().and_then(|store| store.get(KIND, &key)).unwrap_or_default();
@@ -75,7 +74,7 @@ impl Device {
         }
     }
 
-    pub(in crate::gpu) fn save_pipeline_cache(&self) {
+    pub fn save_pipeline_cache(&self) {
         let cache = &self.pipeline_cache;
         let mut saved = cache.saved.lock();
         let has_news =

@@ -39,7 +39,7 @@ impl Device {
         }
         let (jobs, inbox) = mpsc::channel::<Job>();
         let run = move || {
-            leave_signals_to_the_program();
+            crate::os::leave_signals_to_the_program();
             for (program, key) in inbox {
                 let _busy = self.optimizer.busy.lock();
                 if let Some(program) = program.upgrade().filter(|_| !self.is_ending()) {
@@ -49,14 +49,5 @@ impl Device {
         };
         std::thread::Builder::new().name("tachylite-pipes".into()).spawn(run).ok()?;
         Some(jobs)
-    }
-}
-
-fn leave_signals_to_the_program() {
-    let mut all = std::mem::MaybeUninit::uninit();
-    // SAFETY: the set is filled before it is read.
-    unsafe {
-        libc::sigfillset(all.as_mut_ptr());
-        libc::pthread_sigmask(libc::SIG_BLOCK, all.as_ptr(), std::ptr::null_mut());
     }
 }

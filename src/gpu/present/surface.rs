@@ -12,6 +12,7 @@ pub enum WindowHandle {
     Xlib { display: *mut c_void, window: c_ulong },
     Xcb { connection: *mut c_void, window: u32 },
     Wayland { display: *mut c_void, surface: *mut c_void },
+    Win32 { instance: isize, window: isize },
 }
 
 pub struct Surface {
@@ -83,6 +84,11 @@ unsafe fn create(device: &Device, window: WindowHandle) -> Result<vk::SurfaceKHR
                     vk::WaylandSurfaceCreateInfoKHR::default().display(display).surface(surface);
                 khr::wayland_surface::Instance::new(entry, raw)
                     .create_wayland_surface(&info, None)?
+            }
+            WindowHandle::Win32 { instance, window } if has(khr::win32_surface::NAME) => {
+                let info =
+                    vk::Win32SurfaceCreateInfoKHR::default().hinstance(instance).hwnd(window);
+                khr::win32_surface::Instance::new(entry, raw).create_win32_surface(&info, None)?
             }
             _ => return Err(UNSUPPORTED),
         })

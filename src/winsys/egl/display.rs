@@ -8,7 +8,6 @@ use super::surface::EglSurface;
 use super::sync::Sync;
 use super::table::Table;
 use super::{EglDevice, Error, Result, require};
-use crate::config::paths;
 use crate::gl::EglImage;
 use crate::gpu::Device;
 use crate::winsys::x11::connection::Connection;
@@ -47,7 +46,7 @@ impl Platform {
 
     /// The platform that `eglGetDisplay` means.
     pub fn detect(native: usize) -> Result<Self> {
-        let named = paths::variable("EGL_PLATFORM");
+        let named = crate::os::variable("EGL_PLATFORM");
         let named = named.as_deref().and_then(|name| name.to_str());
         if native != 0 {
             let known = [Self::Wayland, Self::Gbm, Self::Xlib, Self::Device];

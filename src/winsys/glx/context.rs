@@ -124,20 +124,8 @@ impl Display {
     /// Copies the state that `glPushAttrib` would save for `mask`.
     pub fn copy_context(&self, source: usize, destination: usize, mask: u32) -> Result {
         let (source, destination) = (self.context(source)?, self.context(destination)?);
-        let in_use = |_| BadAccess.because("a context is in use");
-        if destination.gl.as_ptr() == binding::gl_pointer() {
-            return Err(in_use(binding::Busy));
-        }
-        let saved = binding::borrow_gl(&source, |gl| {
-            _ = gl.flush();
-            gl.save_attributes(mask)
-        });
-        let saved = saved.map_err(in_use)?;
-        binding::borrow_gl(&destination, |gl| {
-            gl.recorder();
-            gl.restore_attributes(saved);
-        })
-        .map_err(in_use)
+        let copied = source.copy_state_to(&destination, mask);
+        copied.map_err(|_| BadAccess.because("a context is in use"))
     }
 
     /// `None` for an attribute that contexts lack.

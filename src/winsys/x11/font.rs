@@ -1,20 +1,12 @@
 //! The glyphs of a core X font, as `glBitmap` takes them.
 
 use super::connection::Connection;
+use crate::winsys::Glyph;
 use x11rb_protocol::protocol::xproto::{
     Charinfo, CreateGCAux, CreatePixmapRequest, FreePixmapRequest, ImageOrder,
     PolyFillRectangleRequest, PolyText16Request, QueryFontReply, QueryFontRequest, Rectangle,
     Setup,
 };
-
-#[derive(Default)]
-pub struct Glyph {
-    pub size: [u32; 2],
-    pub origin: [f32; 2],
-    pub advance: f32,
-    /// Rows from the bottom up, each padded to a byte, with the leftmost pixel in the highest bit.
-    pub bits: Vec<u8>,
-}
 
 pub struct Font<'a> {
     connection: &'a Connection,

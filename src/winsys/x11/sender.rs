@@ -150,7 +150,7 @@ impl Worker {
         let (frames, inbox) = mpsc::channel::<(Slot, Fence)>();
         let (outbox, delivered) = mpsc::channel();
         let run = move || {
-            block_signals();
+            crate::os::leave_signals_to_the_program();
             for (mut slot, fence) in inbox {
                 let shown = slot.deliver(fence, &connection, target);
                 _ = outbox.send((slot, shown));
@@ -158,16 +158,6 @@ impl Worker {
         };
         let thread = std::thread::Builder::new().name("tachylite-x11".into()).spawn(run).ok()?;
         Some(Self { frames, delivered, thread, process: std::process::id() })
-    }
-}
-
-/// Leaves the program's signals to the program's threads.
-fn block_signals() {
-    let mut all = std::mem::MaybeUninit::uninit();
-    // SAFETY: the set is filled before it is read.
-    unsafe {
-        libc::sigfillset(all.as_mut_ptr());
-        libc::pthread_sigmask(libc::SIG_BLOCK, all.as_ptr(), std::ptr::null_mut());
     }
 }
 

@@ -40,7 +40,7 @@ fn an_error_says_what_was_wrong() {
 #[test]
 fn an_unsupported_command_raises_an_error_with_its_name() {
     let _gl = Gl::compatibility();
-    let messages = messages_of(|| unsafe { _ = glFrameZoomSGIX() });
+    let messages = messages_of(|| unsafe { _ = glFrameZoomSGIX(1) });
     expect_error(INVALID_OPERATION);
     assert!(messages[0].1.contains("glFrameZoomSGIX"));
 }

@@ -39,6 +39,18 @@ pub struct Shared {
     pub(super) lists: Mutex<Lists>,
 }
 
+impl Shared {
+    /// Whether the program has made none of the objects that contexts commonly share.
+    pub fn is_empty(&self) -> bool {
+        self.lists.lock().names.is_empty()
+            && self.textures.textures.lock().is_empty()
+            && self.buffers.names.lock().is_empty()
+            && self.framebuffers.renderbuffers.lock().is_empty()
+            && self.assembly.programs.lock().is_empty()
+            && self.programs.is_empty()
+    }
+}
+
 /// All the state of a context, as groups that operations borrow.
 pub struct Context {
     pub(crate) gate: Gate,

@@ -68,7 +68,7 @@ impl Strings {
             version: text(format!("{version} Tachylite {}", env!("CARGO_PKG_VERSION"))),
             language: text(language),
             // Each name ends with a space: some programs search for the name and the space.
-            all_extensions: text(names.join(" ") + " "),
+            all_extensions: text(names.join(" ") + " " + crate::os::EXTENSIONS_IN_GL),
             extensions: names.into_iter().map(text).collect(),
             languages: languages(features).into_iter().map(text).collect(),
             spirv_extensions: spirv::extensions(of_glsl).map(text).collect(),

@@ -158,6 +158,10 @@ impl Shared {
         names.label(name).filter(|_| is_shader == shader).map(access)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.objects.lock().names.is_empty()
+    }
+
     pub fn find(&self, name: u32) -> Option<Object> {
         self.lock_for(name).names.get(name).cloned()
     }

@@ -126,7 +126,8 @@ impl Recorder {
             .wait_semaphores(&semaphores)
             .swapchains(&chains)
             .image_indices(&indices);
-        if device.capabilities().incremental_present && follows_a_frame && from.size == to.size {
+        let is_repair = follows_a_frame && from.size == to.size && !changed.is_empty();
+        if device.capabilities().incremental_present && is_repair {
             info = info.push_next(&mut regions);
         }
         // SAFETY: nothing else uses any queue, and the image is acquired and in its layout.

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds opengl32.dll with mingw-w64 and rustup's target for Windows.
-# Usage: windows.sh release|debug|lint x86_64|i686...
+# Usage: windows.sh release|debug|lint x86_64
 set -euo pipefail
 cd "$(dirname "$0")/.."
 task=${1:-}

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Tests the debug opengl32.dll of each named width under Wine, on an X server of its own.
-# Usage: run.sh x86_64|i686...
+# Tests the debug opengl32.dll under Wine, on an X server of its own.
+# Usage: run.sh x86_64
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 [[ ${OWN_X_SERVER:-} ]] || OWN_X_SERVER=1 exec xvfb-run -a -s '-screen 0 320x240x24' "$0" "$@"

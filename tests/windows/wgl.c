@@ -274,24 +274,6 @@ static void glu_tessellates_and_makes_mipmaps(void) {
     CHECK(pixel(32, 8) == GREEN && pixel(32, 56) == BLUE);
 }
 
-/* Single precision, with every exception unmasked, on a stack that is aligned to 4 bytes. */
-static void an_old_compiler_s_habits_do_no_harm(void) {
-#ifdef __i386__
-    unsigned short own = 0x60, after = 0, usual = 0x27F;
-    __asm__ volatile("fnclex; fldcw %0" : : "m"(own));
-    __asm__ volatile("push %1; call *%0; fnclex" : : "r"(glClear), "i"(GL_COLOR_BUFFER_BIT) : "eax", "ecx", "edx", "memory");
-    glRotated(30, 0, 0, 0);
-    glLoadIdentity();
-    glEnable(GL_LIGHTING);
-    glRasterPos2i(0, 0);
-    __asm__ volatile("fnstcw %0; fldcw %1" : "=m"(after) : "m"(usual));
-    CHECK(after == own);
-    glDisable(GL_LIGHTING);
-#endif
-    glRecti(-1, -1, 1, 1);
-    CHECK(pixel(1, 1) == WHITE);
-}
-
 #define RUN(name)                                     \
     if (argc < 2 || strcmp(argv[1], #name) == 0) {    \
         fprintf(stderr, "%s\n", #name);               \
@@ -310,6 +292,5 @@ int main(int argc, char **argv) {
     RUN(a_pbuffer_becomes_the_faces_and_levels_of_a_texture)
     RUN(fonts_become_lists)
     RUN(glu_tessellates_and_makes_mipmaps)
-    RUN(an_old_compiler_s_habits_do_no_harm)
     return 0;
 }

@@ -60,6 +60,7 @@ impl Drop for Surface {
 
 /// # Safety
 /// The handles are valid.
+#[cfg_attr(windows, allow(clippy::unnecessary_cast, reason = "a `long` has 32 bits there"))]
 unsafe fn create(device: &Device, window: WindowHandle) -> Result<vk::SurfaceKHR> {
     let (entry, raw) = (&device.instance.entry, &device.instance.raw);
     let has = |name: &CStr| device.instance.extensions.contains(&name);

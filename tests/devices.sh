@@ -16,7 +16,8 @@ program=${2:-$folder/dma_buf}
 [[ -x $program ]] || cc -Wall -Wextra -Werror -I /usr/include/libdrm -o "$program" "$source" -lEGL -lGL -lgbm
 
 failed=0
-for case in $(sed -n 's/^ *CASE(\(.*\))$/\1/p' "$source"); do
+mapfile -t cases < <(sed -n 's/^ *CASE(\(.*\))$/\1/p' "$source")
+for case in "${cases[@]}"; do
   for node in "${nodes[@]}"; do
     if DRM_NODE=$node "$1" run --validate -- "$program" "$case" >"$folder/log" 2>&1 &&
       ! grep -q 'Vulkan validation' "$folder/log"; then

@@ -51,7 +51,7 @@ actions! {
     1 List "" "glDepthRange(<0, 1|0, 1|1, 0>)";
     3 List "" "<switch>(GL_STENCIL_TEST)\nglStencilFunc(<GL_ALWAYS|<test>>, <0..4>, <255|3|1>)\nglStencilOp(GL_<KEEP|INCR>, GL_<KEEP|INVERT>, GL_<REPLACE|INCR_WRAP|DECR|KEEP>)";
     1 List "" "glStencilOpSeparate(GL_<FRONT|BACK>, GL_KEEP, GL_ZERO, GL_<INCR|DECR_WRAP>)\nglStencilMask(<255|255|2|0>)";
-    3 List "" "<rarely>(GL_SCISSOR_TEST)\nglScissor(<0, 0, 32, 32|<box>|<box>>)";
+    3 List "one_rasterizer" "<rarely>(GL_SCISSOR_TEST)\nglScissor(<0, 0, 32, 32|<box>|<box>>)";
     1 List "" "<rarely>(GL_CULL_FACE)\nglCullFace(GL_<FRONT|BACK>)\nglFrontFace(GL_<CW|CCW>)";
     1 List "" "glViewport(<0, 0|<-3..4>, <-3..4>>, 32, 32)";
     2 List "" "glLoadIdentity()\nglTranslatef(<-3..4>/16., <-3..4>/16., 0)\nglScalef(<1|1|-1>, 1, 1)";

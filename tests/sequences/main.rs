@@ -104,6 +104,10 @@ impl Trial {
         if reference.driver != Driver::Llvmpipe {
             features.insert("ours".to_owned());
         }
+        // In a multisampled target, lavapipe 22.3 covers a sample beyond the scissor's edge.
+        if subject.driver != Driver::SwiftShader {
+            features.insert("one_rasterizer".to_owned());
+        }
         let sequence =
             generator::generate(seed, self.is_portable(), features, number("STEPS", 400) as usize);
         let program = Program::compile(&sequence.runner());

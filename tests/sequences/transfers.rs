@@ -367,7 +367,7 @@ pub fn discard(g: &mut Generator) {
     let list =
         format!("GL_DRAW_FRAMEBUFFER, {}, (GLenum[]){{{points}}}", points.split(',').count());
     let area = g.expand("<box>");
-    let is_partial = g.chance(20);
+    let is_partial = g.chance(20) && g.has("one_rasterizer");
     if !g.has("ARB_invalidate_subdata") {
         return say!(g, "wipe({bits})");
     } else if is_partial {

@@ -332,7 +332,8 @@ fn pixel_rectangle(g: &mut Generator) {
     match g.random.u32(0..4) {
         0 => say!(g, "glBitmap({size}, 0, 0, 0, 0, pixels(<seed>, 64))"),
         1 => say!(g, "glDrawPixels({size}, {layout}, pixels(<seed>, 1024))"),
-        2 if is_readable => {
+        // llvmpipe does not texture the fragments of this command, as the specification says to.
+        2 if is_readable && g.has("ours") => {
             say!(g, "glBindFramebuffer(GL_READ_FRAMEBUFFER, {})", g.scope.target.name);
             g.say("glCopyPixels(<box>, GL_COLOR)");
         }

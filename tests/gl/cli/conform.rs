@@ -217,7 +217,8 @@ fn an_interrupted_run_resumes_after_its_last_whole_batch() {
     .unwrap();
     assert!(output_of(&mut conform(root, &["--output", "run"]), 2).contains("--restart"));
     assert!(run_mock_deqp(root, false).contains("Resuming after 500 cases"));
-    assert_eq!(read(root, "calls"), "500\n100\n1\n");
+    // The one failure runs again for its blame, and once more with the quirks of the driver.
+    assert_eq!(read(root, "calls"), "500\n100\n1\n1\n");
     assert_eq!(statuses(&root.join("run")).len(), 600);
 }
 

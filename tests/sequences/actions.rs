@@ -321,7 +321,9 @@ fn special_program(g: &mut Generator) {
 }
 
 fn pixel_rectangle(g: &mut Generator) {
-    if !g.scope.sampling || g.scope.target.colors.is_empty() {
+    // The specification textures these fragments. llvmpipe leaves those of `glCopyPixels` plain, and
+    // differs from us on those of `glDrawPixels` with a second unit.
+    if !g.scope.sampling || g.scope.target.colors.is_empty() || !g.has("ours") {
         return;
     }
     g.say("glUseProgram(0)\nglColor4f(<color>)\nglTexCoord2f(1/64., 1/64.)");
@@ -332,8 +334,7 @@ fn pixel_rectangle(g: &mut Generator) {
     match g.random.u32(0..4) {
         0 => say!(g, "glBitmap({size}, 0, 0, 0, 0, pixels(<seed>, 64))"),
         1 => say!(g, "glDrawPixels({size}, {layout}, pixels(<seed>, 1024))"),
-        // llvmpipe does not texture the fragments of this command, as the specification says to.
-        2 if is_readable && g.has("ours") => {
+        2 if is_readable => {
             say!(g, "glBindFramebuffer(GL_READ_FRAMEBUFFER, {})", g.scope.target.name);
             g.say("glCopyPixels(<box>, GL_COLOR)");
         }

@@ -99,7 +99,7 @@ quirks! {
     /// Binding a pipeline that has no colour target resets dynamic blend state
     forgets_blend_state: LAVAPIPE;
     /// A copy of depth or of stencil moves both
-    transfers_both_aspects: OLD_LAVAPIPE;
+    transfers_both_aspects: LAVAPIPE;
     /// An indirect draw ignores the offset of the index buffer
     ignores_index_offset: OLD_LAVAPIPE;
     /// An X11 swapchain sends each frame through the socket, where shared memory would do
@@ -131,7 +131,7 @@ mod tests {
         };
         let (lavapipe, old) = (vk::DriverId::MESA_LLVMPIPE, "Mesa 22.3.6 (LLVM 15.0.6)");
         assert!(quirks(lavapipe, old, "all").transfers_both_aspects);
-        assert!(!quirks(lavapipe, "Mesa 26.10.0-devel", "").transfers_both_aspects);
+        assert!(!quirks(lavapipe, "Mesa 26.10.0-devel", "").ignores_index_offset);
         assert_eq!(quirks(vk::DriverId::MESA_RADV, old, "").in_force().count(), 0);
         assert_eq!(quirks(lavapipe, old, "quirks"), Quirks::default());
         let one_off = quirks(lavapipe, old, "ignores_index_offset");

@@ -174,7 +174,10 @@ fn depth_and_stencil_may_be_separate_images() {
         attach_renderbuffer(STENCIL_ATTACHMENT, STENCIL_INDEX8, 0);
         glClearBufferiv(STENCIL, 0, &9);
         glFramebufferRenderbuffer(FRAMEBUFFER, STENCIL_ATTACHMENT, RENDERBUFFER, first);
-        assert_eq!(stencil_at(1, 1), 6);
+        glStencilFunc(EQUAL, 6, 0xFF);
+        glDepthFunc(LEQUAL);
+        glRectf(-1.0, -1.0, 0.0, 1.0);
+        assert_eq!([stencil_at(1, 1), stencil_at(SIZE - 1, 1)], [7, 6]);
 
         glBindFramebuffer(FRAMEBUFFER, 0);
         glDisable(STENCIL_TEST);

@@ -277,13 +277,14 @@ impl Drawing<'_> {
 
     #[inline(never)]
     fn choose_and_send_state(&mut self, active: &mut Active, mut dirty: Dirty) -> GlResult {
+        if dirty.contains(Dirty::FRAMEBUFFER) {
+            Targeting!(self).update_render_targets()?;
+            // Finding the targets may itself take a blit.
+            dirty |= FOLLOWS_FRAMEBUFFER | *self.dirty;
+        }
         if dirty.is_all() {
             // Blits and clears may have used the recorder in between.
             active.variant = None;
-        }
-        if dirty.contains(Dirty::FRAMEBUFFER) {
-            Targeting!(self).update_render_targets()?;
-            dirty |= FOLLOWS_FRAMEBUFFER;
         }
         dirty |= self.choose_stages(active, dirty)?;
         if dirty.intersects(Dirty::VALIDATION | Dirty::BLEND | Dirty::FEEDBACK) {

@@ -105,7 +105,9 @@ impl Context {
             COMPLETION_STATUS_KHR => {
                 state.pending.as_ref().is_none_or(|task| task.is_finished()).into()
             }
-            PROGRAM_SEPARABLE => state.linked_separable.into(),
+            PROGRAM_SEPARABLE if self.has(Feature::Es) => state.linked_separable.into(),
+            // Desktop programs expect to see the flag go as soon as they clear it.
+            PROGRAM_SEPARABLE => (state.linked_separable && state.requests.separable).into(),
             PROGRAM_BINARY_RETRIEVABLE_HINT => state.binary_retrievable.into(),
             TRANSFORM_FEEDBACK_BUFFER_MODE if self.has(Feature::EXT_transform_feedback) => {
                 if state.requests.feedback_separate {

@@ -64,7 +64,7 @@ pub struct ProgramState {
     pub wants_binary: bool,
     /// `wants_binary` as it was at the last link.
     pub binary_retrievable: bool,
-    /// What was asked for at the last link, which is what OpenGL ES reports.
+    /// What was asked for at the last link.
     pub linked_separable: bool,
     /// A link whose outcome the fields below do not show yet.
     pub pending: Option<Arc<Task<Arc<Executable>>>>,

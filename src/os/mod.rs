@@ -10,3 +10,7 @@ pub use unix::*;
 mod windows;
 #[cfg(windows)]
 pub use windows::*;
+
+mod background;
+
+pub use background::BackgroundWork;

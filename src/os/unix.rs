@@ -73,6 +73,12 @@ pub fn at_exit(handler: extern "C" fn()) {
     unsafe { libc::atexit(handler) };
 }
 
+/// Has one handler called before each `fork`, and one after it in each process.
+pub fn at_fork(before: extern "C" fn(), in_parent: extern "C" fn(), in_child: extern "C" fn()) {
+    // SAFETY: the library is never unloaded, so the functions outlive the process.
+    unsafe { libc::pthread_atfork(Some(before), Some(in_parent), Some(in_child)) };
+}
+
 /// Has `handler` called when this thread ends, if `wanted`. Every call must give the same handler.
 /// Unlike a thread local's destructor, it does not run inside `exit`.
 pub fn at_thread_end(handler: extern "C" fn(*mut c_void), wanted: bool) {

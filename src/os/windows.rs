@@ -110,6 +110,8 @@ pub fn leave_signals_to_the_program() {}
 /// Windows has no fork.
 pub fn retire_inherited_threads() {}
 
+pub fn at_fork(_: extern "C" fn(), _: extern "C" fn(), _: extern "C" fn()) {}
+
 /// Rust's hash maps seed themselves with `ProcessPrng`, from a library that Wine 8 lacks. Since this
 /// file defines that import, the linker takes it from here and never names the library.
 extern "system" fn random_bytes(bytes: *mut u8, count: usize) -> i32 {

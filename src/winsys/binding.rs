@@ -101,6 +101,9 @@ pub fn release(interface: Interface) {
 
 /// Makes `new` current in this thread. After a failure the old binding stands.
 pub fn replace(new: Option<Binding>) -> Result<(), Busy> {
+    // What a forked child inherits is its parent's to flush and to destroy.
+    let is_inherited = |old: &mut Binding| old.context.device.is_inherited();
+    std::mem::forget(BINDING.with(|binding| binding.borrow_mut().take_if(is_inherited)));
     let old = any();
     let pair = old.as_ref().zip(new.as_ref());
     let same_context = pair.is_some_and(|(old, new)| Arc::ptr_eq(&old.context, &new.context));

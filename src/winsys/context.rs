@@ -157,7 +157,9 @@ impl Context {
 
 impl Drop for Context {
     fn drop(&mut self) {
-        // SAFETY: `new` leaked this box, and a binding would have kept us alive.
-        drop(unsafe { Box::from_raw(self.gl.as_ptr()) });
+        if !self.device.is_inherited() {
+            // SAFETY: `new` leaked this box, and a binding would have kept us alive.
+            drop(unsafe { Box::from_raw(self.gl.as_ptr()) });
+        }
     }
 }

@@ -182,8 +182,8 @@ impl Device {
     }
 
     /// Whether this process was forked from the one that opened the device. The driver's threads
-    /// did not come along, so nothing submitted here would ever finish.
-    pub(super) fn is_inherited(&self) -> bool {
+    /// did not come along, so nothing submitted here would ever finish, and their locks stay held.
+    pub fn is_inherited(&self) -> bool {
         self.process != std::process::id()
     }
 }

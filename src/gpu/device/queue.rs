@@ -279,6 +279,10 @@ impl Device {
 
     /// A batch that holds nothing. This is the part of submitting that may fail harmlessly.
     pub(in crate::gpu) fn empty_batch(&'static self) -> Result<Batch> {
+        if self.is_inherited() {
+            self.lose_with_queue();
+            return Err(Error::DeviceLost);
+        }
         self.retire();
         let spare = self.queue.batches.lock().spare.pop();
         let Some(mut batch) = spare else {

@@ -41,6 +41,7 @@ impl Device {
         let run = move || {
             crate::os::leave_signals_to_the_program();
             for (program, key) in inbox {
+                let _work = crate::os::BackgroundWork::begin();
                 let _busy = self.optimizer.busy.lock();
                 if let Some(program) = program.upgrade().filter(|_| !self.is_ending()) {
                     program.optimize(&key);

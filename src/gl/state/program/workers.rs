@@ -10,7 +10,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 use std::{process, thread};
 
-use crate::config;
+use crate::{config, os};
 
 /// Address space only: pages are touched as they are needed.
 const STACK_SIZE: usize = if cfg!(target_pointer_width = "64") { 256 << 20 } else { 32 << 20 };
@@ -199,7 +199,9 @@ fn serve(pool: &Pool) {
     loop {
         if let Some(job) = queue.jobs.pop_front() {
             drop(queue);
+            let work = os::BackgroundWork::begin();
             job();
+            drop(work);
             queue = lock(&pool.queue);
         } else {
             queue.idle += 1;

@@ -2,8 +2,8 @@
 
 use tachylite::shader::Stage;
 use tachylite::shader::generate::{
-    AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Destination, Relevance, SamplerKey, Stages,
-    Target, VariantKey,
+    AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Destination, Relevance, Role, SamplerKey,
+    Stages, Target, VariantKey,
 };
 
 /// A device and a state that a draw could ask for, both chosen by `seed`.
@@ -17,11 +17,13 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         demote: random.bool(),
         dual_source_blend: random.bool(),
         draw_parameters: true,
+        geometry_shader: true,
+        vertex_layer: random.bool(),
         geometry_point_size: random.bool(),
         read_without_format: random.bool(),
         vote_stages: random.u8(..),
         subgroup_stages: random.u8(..),
-        transform_feedback: !simple || random.bool(),
+        transform_feedback: has(Stage::TessEvaluation) || random.bool(),
         max_uniform_buffers: random.u32(12..16),
         max_uniform_range: 16384 << random.u32(..3),
         recompiles_on_uniforms: random.bool(),
@@ -67,13 +69,14 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         expands_points: points && simple && rarely(),
         wide_lines: !points && lines && rarely(),
         line_stipple: !points && lines && rarely(),
-        draws_feedback: false,
+        role: Role::Whole,
         local_size: [2, 3, 4],
         samplers,
     };
-    let captures = stages[Stage::Vertex as usize].is_some_and(|stage| stage.feedback.is_some());
-    if captures && !target.transform_feedback && rarely() {
-        key = VariantKey { draws_feedback: true, ..VariantKey::default() };
+    if has(Stage::Vertex) && !has(Stage::TessControl) && !target.transform_feedback && rarely() {
+        let computed =
+            if has(Stage::Geometry) && rarely() { Role::Geometry } else { Role::Vertices };
+        key.role = if rarely() { Role::Replay } else { computed };
     }
     (Relevance::new(stages, &target).filter(key), target)
 }

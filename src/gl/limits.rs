@@ -23,7 +23,15 @@ fn most_samples(mask: u32) -> u32 {
 }
 
 fn derive(capabilities: &gpu::Capabilities) -> Limits {
-    let (device, typical) = (&capabilities.limits, Limits::default());
+    let (mut device, typical) = (capabilities.limits.clone(), Limits::default());
+    if !capabilities.geometry_shader {
+        // A computed geometry shader is bound only by memory, which grows with these.
+        device.geometry_input_components = device.vertex_output_components;
+        device.geometry_output_components = 128;
+        device.geometry_output_vertices = 256;
+        device.geometry_total_output_components = 1024;
+        device.geometry_invocations = 32;
+    }
     let stage = |inputs: u32, outputs: u32| StageLimits {
         max_uniform_components: device.uniform_buffer_range.min(65536) / 4,
         max_input_components: inputs.min(128),

@@ -14,6 +14,8 @@ pub const TARGET: Target = Target {
     demote: true,
     dual_source_blend: true,
     draw_parameters: true,
+    geometry_shader: true,
+    vertex_layer: true,
     geometry_point_size: true,
     read_without_format: true,
     vote_stages: 0x3F,

@@ -19,14 +19,25 @@ mod project;
 mod texture;
 mod winsys;
 
+fn run_again(mask: &str, arguments: &[&str]) {
+    let mut tests = std::process::Command::new(std::env::current_exe().unwrap());
+    let output = tests.args(arguments).env("TACHYLITE_MASK_VULKAN", mask).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+}
+
 /// Runs the tests that draw again, on a device that has no optional feature.
 #[test]
 fn the_same_holds_with_features_masked() {
-    let skipped = ["features_masked", "cli::", "glsl::", "project::", "soak::", "winsys::"];
-    let output = std::process::Command::new(std::env::current_exe().unwrap())
-        .args(skipped.iter().flat_map(|name| ["--skip", name]))
-        .env("TACHYLITE_MASK_VULKAN", "all")
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+    let skipped = ["_masked", "cli::", "glsl::", "project::", "soak::", "winsys::"];
+    run_again("all", skipped.map(|name| ["--skip", name]).as_flattened());
+}
+
+/// Such a device still has GL 3.3, with or without layers from vertex shaders.
+#[test]
+fn the_same_holds_with_geometry_shaders_masked() {
+    run_again("geometry_shader", &["draw::", "execution::stages"]);
+    run_again(
+        "geometry_shader,viewport_index_layer,large_points,provoking_vertex_last",
+        &["draw::geometry"],
+    );
 }

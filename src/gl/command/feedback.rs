@@ -54,7 +54,7 @@ impl Context {
             .then_some(room);
         let executable = executable.clone();
         self.feedback.object.recording =
-            Some(Recording { mode, executable, targets, paused: false, room, recorded: 0 });
+            Some(Recording { mode, executable, targets, paused: false, room });
         self.dirty |= Dirty::FEEDBACK;
         Ok(())
     }

@@ -290,7 +290,7 @@ extensions! {
     EXT_provoking_vertex: 2009, GL;
     EXT_read_format_bgra: 2009, ES1 | ES20;
     EXT_texture_snorm: 2009, GL, es 30;
-    EXT_transform_feedback: 2009, GL, es 30, [transform_feedback];
+    EXT_transform_feedback: 2009, GL, es 30;
     NVX_gpu_memory_info: 2009, GL;
     NV_copy_image: 2009, GL;
     NV_texture_barrier: 2009, GL;
@@ -306,11 +306,11 @@ extensions! {
     ARB_shader_bit_encoding: 2010, GL;
     ARB_shader_precision: 2010, GL;
     ARB_shader_stencil_export: 2010, GL, [stencil_export];
-    ARB_shader_subroutine: 2010, GL, [geometry_shader];
-    ARB_tessellation_shader: 2010, GL, es 31, [tessellation_shader];
+    ARB_shader_subroutine: 2010, GL, [independent_blend];
+    ARB_tessellation_shader: 2010, GL, es 31, [tessellation_shader, transform_feedback];
     ARB_texture_compression_bptc: 2010, GL, es 30;
     ARB_timer_query: 2010, GL, es 20, [timestamps];
-    ARB_transform_feedback2: 2010, GL, es 30, [transform_feedback];
+    ARB_transform_feedback2: 2010, GL, es 30;
     ARB_transform_feedback3: 2010, GL, [transform_feedback, geometry_streams];
     ARB_vertex_attrib_64bit: 2010, GL, [float64];
     ARB_viewport_array: 2010, GL, es 31, [multi_viewport, geometry_shader];
@@ -335,7 +335,7 @@ extensions! {
     ARB_shading_language_420pack: 2011, GL;
     ARB_shading_language_packing: 2011, GL;
     ARB_texture_storage: 2011, GL, es 20;
-    ARB_transform_feedback_instanced: 2011, GL, [transform_feedback];
+    ARB_transform_feedback_instanced: 2011, GL;
     EXT_multisampled_render_to_texture: 2011, ES20;
     EXT_occlusion_query_boolean: 2011, ES20;
     EXT_robustness: 2011, ES20, [robust_buffer_access];
@@ -352,7 +352,7 @@ extensions! {
     NV_read_stencil: 2011, ES20;
     AMD_query_buffer_object: 2012, GL;
     AMD_shader_trinary_minmax: 2012, GL;
-    AMD_vertex_shader_layer: 2012, GL, [viewport_index_layer, geometry_shader];
+    AMD_vertex_shader_layer: 2012, GL, [viewport_index_layer, independent_blend];
     AMD_vertex_shader_viewport_index: 2012, GL, [viewport_index_layer, multi_viewport];
     ANGLE_texture_compression_dxt3: 2012, GL | ES1 | ES20;
     ANGLE_texture_compression_dxt5: 2012, GL | ES1 | ES20;
@@ -394,7 +394,7 @@ extensions! {
     ARB_buffer_storage: 2013, GL, es 31;
     ARB_clear_texture: 2013, GL, es 31;
     ARB_compute_variable_group_size: 2013, GL;
-    ARB_enhanced_layouts: 2013, GL, [transform_feedback];
+    ARB_enhanced_layouts: 2013, GL, [independent_blend];
     ARB_indirect_parameters: 2013, GL, [indirect_count];
     ARB_multi_bind: 2013, GL;
     ARB_query_buffer_object: 2013, GL;
@@ -420,7 +420,7 @@ extensions! {
     ARB_derivative_control: 2014, GL;
     ARB_direct_state_access: 2014, GL;
     ARB_get_texture_sub_image: 2014, GL;
-    ARB_pipeline_statistics_query: 2014, GL, [pipeline_statistics];
+    ARB_pipeline_statistics_query: 2014, GL, [pipeline_statistics, transform_feedback];
     ARB_shader_texture_image_samples: 2014, GL;
     ARB_texture_barrier: 2014, GL;
     ARB_transform_feedback_overflow_query: 2014, GL, [transform_feedback];
@@ -438,7 +438,7 @@ extensions! {
     EXT_render_snorm: 2014, ES30, [render_snorm];
     EXT_shader_implicit_conversions: 2014, ES31;
     EXT_shader_io_blocks: 2014, ES31;
-    EXT_tessellation_point_size: 2014, ES31, [tessellation_shader, geometry_point_size];
+    EXT_tessellation_point_size: 2014, ES31, [tessellation_shader, transform_feedback, geometry_point_size];
     EXT_tessellation_shader: 2014, ES31, [tessellation_shader, transform_feedback];
     EXT_texture_border_clamp: 2014, ES20;
     EXT_texture_buffer: 2014, ES31, [texel_buffer_rgb32];
@@ -465,7 +465,7 @@ extensions! {
     OES_shader_image_atomic: 2014, ES31;
     OES_shader_io_blocks: 2014, ES31;
     OES_shader_multisample_interpolation: 2014, ES30, [sample_shading];
-    OES_tessellation_point_size: 2014, ES31, [tessellation_shader, geometry_point_size];
+    OES_tessellation_point_size: 2014, ES31, [tessellation_shader, transform_feedback, geometry_point_size];
     OES_tessellation_shader: 2014, ES31, [tessellation_shader, transform_feedback];
     OES_texture_border_clamp: 2014, ES20;
     OES_texture_buffer: 2014, ES31, [texel_buffer_rgb32];
@@ -473,7 +473,7 @@ extensions! {
     OES_texture_stencil8: 2014, ES31;
     OES_texture_storage_multisample_2d_array: 2014, ES31;
     OES_texture_view: 2014, ES31;
-    ARB_ES3_2_compatibility: 2015, GL, [geometry_shader, tessellation_shader, sample_shading, cube_array];
+    ARB_ES3_2_compatibility: 2015, GL, [transform_feedback, tessellation_shader, sample_shading, cube_array];
     ARB_fragment_shader_interlock: 2015, GL, [fragment_interlock, fragment_stores];
     ARB_gpu_shader_int64: 2015, GL, [int64, float64];
     ARB_parallel_shader_compile: 2015, GL;
@@ -492,8 +492,8 @@ extensions! {
     KHR_no_error: 2015, GL | ES20;
     KHR_texture_compression_astc_sliced_3d: 2015, GL | ES30;
     APPLE_clip_distance: 2016, ES20;
-    ARB_gl_spirv: 2016, GL, [geometry_shader];
-    ARB_spirv_extensions: 2016, GL, [geometry_shader];
+    ARB_gl_spirv: 2016, GL, [independent_blend];
+    ARB_spirv_extensions: 2016, GL, [independent_blend];
     EXT_clear_texture: 2016, ES31;
     EXT_clip_cull_distance: 2016, ES30, [clip_distance, cull_distance];
     EXT_disjoint_timer_query: 2016, ES20, [timestamps];

@@ -62,11 +62,10 @@ impl Features {
             let wanted = row.is_offered(api, version)
                 || row.is_implied(api, version)
                 || (legacy && row.is_offered(Api::Compatibility, version));
-            // Draws emulate the little that ES asks of transform feedback, and it asks for stores
-            // only from compute shaders.
-            let emulated = row.is_implied(api, version)
-                && matches!(row.needs, ["transform_feedback"] | ["fragment_stores", ..]);
-            (row.feature, wanted && (emulated || missing(row.needs, capabilities).is_empty()))
+            // ES asks for stores only from compute shaders.
+            let is_met =
+                row.is_implied(api, version) && matches!(row.needs, ["fragment_stores", ..]);
+            (row.feature, wanted && (is_met || missing(row.needs, capabilities).is_empty()))
         });
         for (feature, present) in kinds.into_iter().chain(versions).chain(extensions) {
             features.bits[feature as usize / 64] |= u64::from(present) << (feature as usize % 64);

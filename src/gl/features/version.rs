@@ -47,11 +47,11 @@ macro_rules! versions {
 
 pub static VERSIONS: &[VersionNeeds] = versions! {
     Gl21: false, 2, 1;
-    Gl30: false, 3, 0, transform_feedback, independent_blend;
+    Gl30: false, 3, 0, independent_blend;
     Gl31: false, 3, 1;
-    Gl32: false, 3, 2, geometry_shader;
+    Gl32: false, 3, 2;
     Gl33: false, 3, 3, timestamps;
-    Gl40: false, 4, 0, tessellation_shader, sample_shading, cube_array, float64, gather_extended, geometry_streams, texel_buffer_rgb32;
+    Gl40: false, 4, 0, geometry_shader, transform_feedback, tessellation_shader, sample_shading, cube_array, float64, gather_extended, geometry_streams, texel_buffer_rgb32;
     Gl41: false, 4, 1, multi_viewport;
     Gl42: false, 4, 2, fragment_stores, storage_extended_formats, storage_write_without_format, indirect_first_instance;
     Gl43: false, 4, 3, robust_buffer_access;

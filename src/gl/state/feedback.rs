@@ -17,8 +17,6 @@ pub struct Recording {
     pub paused: bool,
     /// How many more vertices fit, where ES makes it an error to draw more.
     pub room: Option<u64>,
-    /// The vertices recorded so far, on a device that does not count them.
-    pub recorded: u64,
 }
 
 #[derive(Default)]
@@ -46,8 +44,6 @@ pub struct State {
     pub objects: Names<Box<TransformFeedback>>,
     pub object: Box<TransformFeedback>,
     pub bound: u32,
-    /// All the primitives ever recorded, on a device that does not count them.
-    pub emulated_primitives: u64,
 }
 
 impl State {
@@ -78,27 +74,6 @@ impl State {
         self.running().map(|recording| recording.mode)
     }
 
-    /// Counts vertices that emulation records. Gives each buffer, where they go in it, and the words
-    /// that each takes.
-    pub fn take_room(
-        &mut self,
-        vertices: u64,
-        per_primitive: u32,
-    ) -> Vec<(Arc<gpu::Buffer>, usize, u32)> {
-        let Some(recording) = &mut self.object.recording else { return Vec::new() };
-        let before = recording.recorded as usize;
-        recording.recorded += vertices;
-        self.emulated_primitives += vertices / u64::from(per_primitive);
-        let strides =
-            recording.executable.program.feedback().into_iter().flat_map(|layout| layout.strides);
-        let places =
-            recording.targets.buffers.iter().zip(strides).filter_map(|(target, stride)| {
-                let (buffer, range) = target.as_ref()?;
-                Some((buffer.clone(), range.start + before * stride as usize, stride / 4))
-            });
-        places.collect()
-    }
-
     /// Applies the rules of ES 3.0 to a draw. `vertices` is `None` if it is indexed or indirect.
     #[inline]
     pub fn reserve(&mut self, mode: Mode, vertices: Option<u64>, instances: u32) -> GlResult {
@@ -123,10 +98,6 @@ impl State {
 
     pub fn is_capturing(&self) -> bool {
         self.running().is_some()
-    }
-
-    pub fn is_emulated(&self, setup: &Setup) -> bool {
-        self.is_capturing() && !setup.capabilities().transform_feedback
     }
 
     /// Whether any object, bound or not, is recording this executable's outputs.

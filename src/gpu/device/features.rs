@@ -222,7 +222,8 @@ impl<'a> Request<'a> {
         offer!(self, indirect_count: khr::draw_indirect_count::NAME);
         offer!(self, draw_parameters: draw_parameters.[shader_draw_parameters]);
         offer!(self, vertex_divisor: divisor.[vertex_attribute_instance_rate_divisor]);
-        offer!(self, transform_feedback: feedback.[transform_feedback]);
+        // What captures the work of computed geometry shaders then serves every draw.
+        offer!(self, transform_feedback: feedback.[transform_feedback], if self.capabilities.geometry_shader);
         offer!(self, geometry_streams: feedback.[geometry_streams],
             if self.capabilities.transform_feedback);
     }

@@ -62,7 +62,7 @@ impl Recorder {
         instances: u32,
     ) -> Result {
         let has = self.device.capabilities();
-        if stride == 0 || instances == 0 || !has.transform_feedback {
+        if stride == 0 || instances == 0 {
             return Ok(());
         }
         let start = buffer.saturating_mul(COUNTER_SIZE);

@@ -166,6 +166,11 @@ impl Buffer {
         Self::around(device, storage, size)
     }
 
+    /// A buffer in the GPU's memory that the caller fills before anything reads it.
+    pub fn unfilled(device: &'static Device, size: usize) -> Result<Arc<Self>> {
+        Self::scratch(device, size, Heap::Device)
+    }
+
     /// A buffer whose contents are undefined.
     pub(in crate::gpu) fn scratch(
         device: &'static Device,

@@ -61,7 +61,7 @@ impl QueryKind {
             Self::PrimitivesGenerated(index) if has.primitives_generated_query => {
                 (Type::PRIMITIVES_GENERATED_EXT, stream(index))
             }
-            Self::PrimitivesGenerated(0) if has.pipeline_statistics => {
+            Self::PrimitivesGenerated(0) if has.pipeline_statistics && has.transform_feedback => {
                 (Type::PIPELINE_STATISTICS, 0..1)
             }
             Self::Statistic(_) => (Type::PIPELINE_STATISTICS, 0..has.pipeline_statistics.into()),

@@ -38,7 +38,7 @@ pub fn bind(
         });
         bindings.len() - 1
     });
-    bindings[index].visibility |= 1 << stage as u8;
+    bindings[index].visibility |= 1 << pipeline.key.role.runs(stage) as u8;
     index as u32
 }
 

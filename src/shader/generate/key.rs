@@ -4,10 +4,12 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
+use crate::shader::Stage;
+
 /// See [`VariantKey::expands_points`].
 pub const VERTICES_PER_POINT: u32 = 6;
-/// See [`VariantKey::draws_feedback`].
-pub const FEEDBACK_IMAGE_WIDTH: u32 = 2048;
+/// The threads in a work group of a computed [`Role`].
+pub const WORK_GROUP_SIZE: u32 = 64;
 
 /// What the Vulkan device can do. A feature that is `false` is emulated or left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -22,6 +24,10 @@ pub struct Target {
     pub dual_source_blend: bool,
     /// `shaderDrawParameters`.
     pub draw_parameters: bool,
+    /// `geometryShader`.
+    pub geometry_shader: bool,
+    /// `VK_EXT_shader_viewport_index_layer`.
+    pub vertex_layer: bool,
     /// `shaderTessellationAndGeometryPointSize`.
     pub geometry_point_size: bool,
     /// `shaderStorageImageReadWithoutFormat`.
@@ -44,6 +50,65 @@ pub struct Target {
     pub truncates_double_halves: bool,
     /// Run naga's validator on every module.
     pub validate: bool,
+}
+
+/// Which part of a draw is generated. Where the device lacks geometry shaders or transform feedback,
+/// a draw is *computed*: its stages run as compute shaders, and keep their vertices in a buffer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Role {
+    #[default]
+    Whole,
+    /// The vertex shader, with a thread for each corner of each primitive.
+    Vertices,
+    /// The geometry shader, with a thread for each invocation.
+    Geometry,
+    /// A vertex shader that reads what those left, and the fragment shader.
+    Replay,
+}
+
+impl Role {
+    pub fn is_computed(self) -> bool {
+        matches!(self, Role::Vertices | Role::Geometry)
+    }
+
+    /// The Vulkan stage that does the work of a GL stage.
+    pub(super) fn runs(self, stage: Stage) -> Stage {
+        match self {
+            Role::Vertices | Role::Geometry => Stage::Compute,
+            Role::Replay if stage != Stage::Fragment => Stage::Vertex,
+            _ => stage,
+        }
+    }
+}
+
+/// What one step of a computed draw works on. Places are words of [`Source::Work`](super::Source::Work).
+///
+/// A primitive is one word: twice the number of its last vertex's record, plus one if it is an odd
+/// triangle of a strip. Its other vertices have the records just before.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Work {
+    /// The threads that have something to do.
+    pub items: u32,
+    /// The place of `gl_VertexID`, `gl_InstanceID` and `gl_PrimitiveID`, for each corner.
+    pub numbers: u32,
+    /// The places of the records that the stage reads, and of those that it writes or replays.
+    pub inputs: u32,
+    pub outputs: u32,
+    /// The places at which each invocation of a geometry shader counts and lists its primitives.
+    pub counts: u32,
+    pub slots: u32,
+    /// The place of all the primitives, in order.
+    pub list: u32,
+    /// The vertices that are drawn for each.
+    pub corners: u32,
+    /// Two bits for each of those, which count back from the last record: six fields for even
+    /// primitives, then six for odd ones.
+    pub corner_order: u32,
+    /// Without [`Target::vertex_layer`], the only layer whose primitives are drawn.
+    pub layer: u32,
+    pub last_layer: u32,
+    pub base_vertex: i32,
 }
 
 /// The comparison of the alpha test.
@@ -259,9 +324,7 @@ pub struct VariantKey {
     pub wide_lines: bool,
     /// The pattern starts again at each line's provoking vertex.
     pub line_stipple: bool,
-    /// Instead of its work, the pipeline draws one captured word of each vertex as a point, into an
-    /// `R32_UINT` image [`FEEDBACK_IMAGE_WIDTH`] wide.
-    pub draws_feedback: bool,
+    pub role: Role,
     /// The work group size of a compute shader that declares `local_size_variable`.
     pub local_size: [u16; 3],
     /// Describes the samplers of the last stage's program.
@@ -279,7 +342,7 @@ pub struct Emulation {
     pub point_size_range: [f32; 2],
     /// In pixels, for `origin_upper_left`.
     pub framebuffer_height: f32,
-    /// The `gl_VertexID` of the first vertex, when expanding points or drawing feedback.
+    /// The `gl_VertexID` of the first vertex, when expanding points.
     pub first_vertex: i32,
     /// Added to Vulkan's draw index to give `gl_DrawID`.
     pub draw_id: u32,
@@ -310,13 +373,7 @@ pub struct Emulation {
     pub line_axis: u32,
     /// The factor in the upper 16 bits, and the pattern in the lower.
     pub line_stipple: u32,
-    /// The vertices of one instance.
-    pub feedback_vertices: u32,
-    /// The words of one vertex in the buffer, and which of them is drawn.
-    pub feedback_stride: u32,
-    pub feedback_offset: u32,
-    /// The same word, counted through all the buffers.
-    pub feedback_word: u32,
+    pub work: Work,
     pub point_fade_threshold: f32,
     /// For [`VariantKey::blending`]: the least value of the target, or 1 if nothing is clamped.
     pub blend_minimum: f32,

@@ -12,17 +12,19 @@ mod finish;
 mod key;
 mod lower;
 mod output;
+mod record;
 mod relevance;
 mod stand_in;
 
 pub use key::{
     AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Blending, BufferSwizzle, DepthMode,
-    Destination, Emulation, FEEDBACK_IMAGE_WIDTH, SamplerKey, Target, VERTICES_PER_POINT,
-    VariantKey,
+    Destination, Emulation, Role, SamplerKey, Target, VERTICES_PER_POINT, VariantKey,
+    WORK_GROUP_SIZE, Work,
 };
 pub use output::{
     Binding, Descriptor, Generated, InputKind, Source, VertexInput, WIDE_HIGH_OFFSET,
 };
+pub use record::Record;
 pub use relevance::Relevance;
 
 use super::Stage;
@@ -75,6 +77,14 @@ fn last_vertex_stage<'a>(stages: Stages<'a>) -> Option<&'a LinkedStage> {
     stages[..Stage::Fragment as usize].iter().rev().find_map(|stage| *stage)
 }
 
+/// Whether the fragment shader reads `gl_PrimitiveID`.
+pub fn reads_primitive_number(stages: Stages) -> bool {
+    let input = |linked: &LinkedStage| {
+        find_builtin(&linked.shader, Storage::Input, BuiltinVariable::PrimitiveId)
+    };
+    stages[Stage::Fragment as usize].and_then(input).is_some()
+}
+
 /// Whether a geometry or evaluation shader gives points, whatever is drawn.
 fn makes_points(shader: &Shader) -> bool {
     shader.layout.point_mode || shader.layout.output_primitive == Some(Primitive::Points)
@@ -106,14 +116,7 @@ pub fn generate(stages: Stages, key: &VariantKey, target: &Target) -> Result<Gen
     generated.unwrap_or_else(|| Err(Error::Internal("no thread could be started".into())))
 }
 
-fn generate_stages(
-    mut stages: Stages,
-    key: &VariantKey,
-    target: &Target,
-) -> Result<Generated, Error> {
-    if key.draws_feedback {
-        stages[Stage::Fragment as usize] = None;
-    }
+fn generate_stages(stages: Stages, key: &VariantKey, target: &Target) -> Result<Generated, Error> {
     let mut pipeline = Pipeline { stages, key, target };
     let stand_ins = stand_in::missing_stages(pipeline);
     for stand_in in &stand_ins {
@@ -121,13 +124,30 @@ fn generate_stages(
     }
     let mut generated = Generated::default();
     let present: Vec<&LinkedStage> = pipeline.stages.into_iter().flatten().collect();
-    let mut outputs = Boundary::between(present.last().copied(), None, pipeline);
+    let last = last_vertex_stage(stages).map(|linked| linked.shader.stage);
+    let mut outputs = match (key.role, stages[Stage::Geometry as usize]) {
+        (Role::Whole | Role::Replay, _) => {
+            Boundary::between(present.last().copied(), None, pipeline)
+        }
+        (Role::Vertices, geometry @ Some(_)) => {
+            let mut all = Boundary::between(stages[Stage::Vertex as usize], geometry, pipeline);
+            all.mark_read(&vec![true; all.ports.len()]);
+            all
+        }
+        _ => Boundary::default(),
+    };
     // Consumers come first, so that a producer knows which of its outputs are read.
     for (position, &linked) in present.iter().enumerate().rev() {
         let stage = linked.shader.stage;
-        let mut inputs = match stage {
-            Stage::Vertex => Boundary::attributes(&linked.shader),
-            _ => Boundary::between(present[..position].last().copied(), Some(linked), pipeline),
+        let mut inputs = match (key.role, stage) {
+            (Role::Whole | Role::Vertices, Stage::Vertex) => Boundary::attributes(&linked.shader),
+            (Role::Whole, _)
+            | (Role::Geometry, Stage::Geometry)
+            | (Role::Replay, Stage::Fragment) => {
+                Boundary::between(present[..position].last().copied(), Some(linked), pipeline)
+            }
+            (Role::Replay, _) if Some(stage) == last => Boundary::default(),
+            _ => continue,
         };
         let code = build::Builder::default();
         let stand_in = stages[stage as usize].is_none();
@@ -135,8 +155,9 @@ fn generate_stages(
         let (entry, read) =
             lower::lower(&code, job, &mut generated).ok_or(Error::TooLarge(stage))?;
         let (module, additions) = code.into_parts(entry);
-        let words = finish::write(&module, &additions, stage, target.validate)?;
-        generated.spirv[stage as usize] = Some(words);
+        let runs_as = key.role.runs(stage);
+        let words = finish::write(&module, &additions, runs_as, target.validate)?;
+        generated.spirv[runs_as as usize] = Some(words);
         inputs.mark_read(&read);
         if stage == Stage::Vertex {
             generated.vertex_inputs = inputs.vertex_inputs();

@@ -21,6 +21,8 @@ pub struct Generated {
     pub reads_draw_numbers: bool,
     /// Some stage asks for a level of detail, and so sees sampler state that changes no texel.
     pub queries_lod: bool,
+    /// The words that a computed [`Role`](super::Role) writes for each vertex.
+    pub record_words: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -71,6 +73,8 @@ pub enum Source {
     Image(u32),
     /// Colour attachment 0, which the pass itself binds.
     Framebuffer,
+    /// The buffer of a computed draw, laid out as [`Work`](super::Work) says.
+    Work,
 }
 
 /// One vertex input location.

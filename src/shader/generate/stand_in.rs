@@ -19,8 +19,7 @@ pub fn missing_stages(pipeline: Pipeline) -> Vec<LinkedStage> {
             || key.depth_clamp
             || key.polygon_stipple
             || key.wide_lines
-            || key.line_stipple
-            || key.draws_feedback)
+            || key.line_stipple)
     {
         let shader = Shader::new(Stage::Fragment, producer.shader.version);
         missing.push(with_main(shader, Vec::new(), producer));

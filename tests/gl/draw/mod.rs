@@ -4,6 +4,7 @@ mod arrays;
 mod buffers;
 mod debug;
 mod feedback;
+mod geometry;
 mod queries;
 mod random;
 

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use tachylite::shader::generate::{
-    self, AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Generated, Relevance, Source, Target,
-    VariantKey,
+    self, AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Generated, Relevance, Role, Source,
+    Target, VariantKey,
 };
 use tachylite::shader::link::{LinkOptions, Program, link};
 use tachylite::shader::{Options, Stage, compile};
@@ -18,6 +18,8 @@ pub(super) const FLOOR: Target = Target {
     demote: false,
     dual_source_blend: false,
     draw_parameters: false,
+    geometry_shader: true,
+    vertex_layer: false,
     geometry_point_size: false,
     read_without_format: false,
     vote_stages: 0,
@@ -98,12 +100,14 @@ fn every_emulation_at_once_is_valid() {
 }
 
 #[test]
-fn emulated_lines_and_feedback_are_valid() {
+fn emulated_lines_and_computed_draws_are_valid() {
     let program = program(VERTEX, FRAGMENT);
     let lines = VariantKey { wide_lines: true, line_stipple: true, ..VariantKey::default() };
     assert!(generate_valid(&program, lines, FLOOR).reads_draw_numbers);
-    let feedback = VariantKey { draws_feedback: true, ..VariantKey::default() };
-    assert_eq!(generate_valid(&program, feedback, FLOOR).color_outputs, 1);
+    let in_role =
+        |role| generate_valid(&program, VariantKey { role, ..VariantKey::default() }, FLOOR);
+    assert!(in_role(Role::Vertices).spirv[Stage::Compute as usize].is_some());
+    assert!(in_role(Role::Replay).vertex_inputs.is_empty());
 }
 
 #[test]

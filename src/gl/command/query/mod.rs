@@ -8,7 +8,7 @@ use crate::client::{In, Out};
 use crate::enums::*;
 use crate::gl::command::table::{self, Read, Tables};
 use crate::gl::state::buffer::{Buffer, BufferTarget};
-use crate::gl::state::query::{Condition, ConditionMode, Query, QueryTarget, Running};
+use crate::gl::state::query::{self, Condition, ConditionMode, Query, QueryTarget, Running, Tally};
 use crate::gl::{
     Context, Dirty, Feature, Gate, GlEnum, GlError, GlResult, ParamsOut, Setup, Value,
 };
@@ -33,7 +33,7 @@ impl Context {
         self.queries.objects.create(count, names, |_| Query {
             target,
             measurement: None,
-            counted: 0,
+            tally: Tally::default(),
         });
     }
 
@@ -49,7 +49,9 @@ impl Context {
             if let Some(place) =
                 self.queries.running.iter().position(|running| running.name == name)
             {
-                self.recorder.end_query(&self.queries.running.swap_remove(place).measurement)?;
+                let ended = self.queries.running.swap_remove(place);
+                note_counting(&mut self.queries, &mut self.dirty, ended.target);
+                self.recorder.end_query(&ended.measurement)?;
             }
         }
         Ok(())
@@ -76,8 +78,14 @@ impl Context {
         self.queries.startable(name, target, &self.setup)?;
         let measurement = self.recorder.begin_query(kind)?;
         self.queries.startable(name, target, &self.setup)?.measurement = Some(measurement.clone());
-        let counted_before = self.feedback.emulated_primitives;
-        self.queries.running.push(Running { target, stream, name, measurement, counted_before });
+        self.queries.running.push(Running {
+            target,
+            stream,
+            name,
+            measurement,
+            tally: Tally::default(),
+        });
+        note_counting(&mut self.queries, &mut self.dirty, target);
         Ok(())
     }
 
@@ -94,11 +102,10 @@ impl Context {
             bail!(InvalidOperation, "no such query is active")
         };
         let ended = self.queries.running.swap_remove(place);
-        if let Some(query) =
-            self.queries.objects.get_mut(ended.name).filter(|_| target == QueryTarget::Written)
-        {
-            query.counted = self.feedback.emulated_primitives - ended.counted_before;
+        if let Some(query) = self.queries.objects.get_mut(ended.name) {
+            query.tally = ended.tally;
         }
+        note_counting(&mut self.queries, &mut self.dirty, target);
         Ok(self.recorder.end_query(&ended.measurement)?)
     }
 
@@ -152,11 +159,11 @@ impl Context {
             }
             None => Some(0),
         };
-        Ok(if parameter == QueryParameter::Available {
-            Some(result.is_some().into())
-        } else {
-            result.map(|result| result + query.counted)
-        })
+        if parameter == QueryParameter::Available {
+            return Ok(Some(result.is_some().into()));
+        }
+        let Some(result) = result else { return Ok(None) };
+        Ok(Some(result + query.tally.total(query.target, &mut self.recorder)?))
     }
 
     /// Stores a value in a buffer, as an integer from 0 to `largest`.
@@ -178,8 +185,9 @@ impl Context {
         // The GPU does not clamp what it writes, but no one pass counts 2^31 of anything.
         if parameter == QueryParameter::Result
             && !self.queries.is_running(name)
-            && let Some(Query { measurement: Some(measurement), counted: 0, .. }) =
+            && let Some(Query { measurement: Some(measurement), tally, .. }) =
                 self.queries.objects.get(name)
+            && tally.is_empty()
             && self.recorder.write_query_result(measurement, &buffer.storage(), offset, size)?
         {
             return Ok(());
@@ -316,6 +324,14 @@ impl Context {
         self.recorder.end_condition();
         self.dirty |= Dirty::VALIDATION;
         Ok(())
+    }
+}
+
+/// A query of primitives that begins or ends may change how draws are made.
+fn note_counting(queries: &mut query::State, dirty: &mut Dirty, target: QueryTarget) {
+    if target.has_streams() {
+        queries.open_tally = None;
+        *dirty |= Dirty::VALIDATION;
     }
 }
 

@@ -1,21 +1,17 @@
-//! Draws that need what the device lacks: logic ops, large points, wide or stippled lines, and
-//! transform feedback. The shaders do most of the work, as the variant's key asks.
-
-use std::ops::Range;
-use std::sync::Arc;
+//! Draws that need what the device lacks: logic ops, large points, and wide or stippled lines. The
+//! shaders do most of the work, as the variant's key asks.
 
 use super::input::{Elements, VertexFetch};
-use super::resources::Numbers;
-use super::stream::Stream;
+
 use super::submit::Batch;
-use super::{Drawing, Feed, Pass, Polygons, Shape};
-use crate::format::{Format, Numeric};
+use super::{Drawing, Polygons};
+use crate::format::Numeric;
 use crate::gl::state::program::Variant;
-use crate::gl::state::vertex::{Mode, RESTART};
-use crate::gl::{Dirty, GlEnum, GlResult};
+use crate::gl::state::vertex::RESTART;
+use crate::gl::{GlEnum, GlResult};
 use crate::gpu::{self, Draw};
 use crate::shader::generate::VariantKey;
-use crate::shader::generate::{Destination, Emulation, FEEDBACK_IMAGE_WIDTH, VERTICES_PER_POINT};
+use crate::shader::generate::{Destination, Emulation, VERTICES_PER_POINT, Work};
 
 /// Which detours the current variant takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -54,10 +50,7 @@ pub struct Step {
     line_axis: u32,
     line_stipple: u32,
     first_vertex: i32,
-    feedback_vertices: u32,
-    feedback_stride: u32,
-    feedback_offset: u32,
-    feedback_word: u32,
+    pub work: Work,
 }
 
 impl Step {
@@ -68,10 +61,7 @@ impl Step {
             line_axis: self.line_axis,
             line_stipple: self.line_stipple,
             first_vertex: self.first_vertex,
-            feedback_vertices: self.feedback_vertices,
-            feedback_stride: self.feedback_stride,
-            feedback_offset: self.feedback_offset,
-            feedback_word: self.feedback_word,
+            work: self.work,
             ..Emulation::default()
         }
     }
@@ -154,7 +144,10 @@ impl Drawing<'_> {
                     self.recorder.target_barrier();
                 }
                 let first = draw.first.wrapping_add(start);
-                self.record_once(Draw { first, count: step, ..draw }, indexed)?;
+                match self.draw.route.replays {
+                    true => self.record_replay()?,
+                    false => self.record_once(Draw { first, count: step, ..draw }, indexed)?,
+                }
             }
         }
         Ok(())
@@ -183,123 +176,5 @@ impl Drawing<'_> {
         self.set_draw_numbers(numbers)?;
         self.recorder.set_input_assembly(gpu::InputAssembly::default());
         self.record(Draw { count: corners.len() as u32, ..draw }, false)
-    }
-
-    /// Transform feedback as ES 3.0 allows it: separate primitives, with no indices.
-    #[cold]
-    pub(super) fn draw_feedback_words(&mut self, mode: Mode, mut draw: Draw) -> GlResult {
-        let size = mode.primitive().vertices();
-        draw.count -= draw.count % size;
-        let targets =
-            self.feedback.take_room(u64::from(draw.count) * u64::from(draw.instances), size);
-        self.capture_words(draw, None, &targets)
-    }
-
-    /// Records a stream's points for selection, feedback mode or the raster position.
-    #[cold]
-    pub(super) fn draw_captured_words(&mut self, stream: &Stream) -> GlResult {
-        let target = self.draw.capture.as_ref().and_then(|capture| {
-            let (buffer, range) = capture.targets.buffers[0].as_ref()?;
-            Some((
-                buffer.clone(),
-                range.start,
-                capture.executable.program.feedback()?.strides[0] / 4,
-            ))
-        });
-        self.capture_words(Draw::new(stream.first, stream.count), Some(stream), target.as_slice())
-    }
-
-    /// Draws the words of each vertex into images, and copies those to the buffers. Each target has
-    /// the offset of the first vertex, and the words that a vertex takes.
-    fn capture_words(
-        &mut self,
-        draw: Draw,
-        stream: Option<&Stream>,
-        targets: &[(Arc<gpu::Buffer>, usize, u32)],
-    ) -> GlResult {
-        let records = u64::from(draw.count) * u64::from(draw.instances);
-        if records == 0 {
-            return Ok(());
-        }
-        let feed = stream.map_or(Feed::Arrays, |stream| Feed::Stream(stream.attributes));
-        self.debug.slow_path("the device lacks transform feedback, so each word takes a draw");
-        *self.dirty = Dirty::all();
-        self.prepare(Shape { mode: Mode::Points, feed, pass: Pass::Feedback })?;
-        self.recorder.set_raster(&gpu::RasterState::default());
-        self.recorder.set_depth_stencil(&gpu::DepthStencilState::default());
-        self.recorder.set_blend(&gpu::BlendState::default());
-        self.recorder.set_multisample(&gpu::MultisampleState::default());
-        self.recorder.set_internal(true);
-        let mut first_word = 0;
-        let result = targets.iter().try_for_each(|(buffer, offset, stride)| {
-            let texels = u32::try_from(records * u64::from(*stride)).unwrap_or(u32::MAX);
-            let image = self.draw_words(draw, stream, first_word..first_word + stride, texels)?;
-            first_word += stride;
-            self.copy_words(&image, texels, buffer, *offset)
-        });
-        self.recorder.set_internal(false);
-        *self.dirty = Dirty::all();
-        result
-    }
-
-    fn draw_words(
-        &mut self,
-        mut draw: Draw,
-        stream: Option<&Stream>,
-        words: Range<u32>,
-        texels: u32,
-    ) -> GlResult<Arc<gpu::Image>> {
-        let (width, height) = (FEEDBACK_IMAGE_WIDTH, texels.div_ceil(FEEDBACK_IMAGE_WIDTH));
-        let image = gpu::Image::new(
-            self.setup.device,
-            &gpu::ImageDescription::plain(Format::R32Uint, width, height, 1),
-        )?;
-        let mut targets =
-            gpu::RenderTargets { width, height, layers: 1, samples: 1, ..Default::default() };
-        targets.colors[0] = Some(image.target_view(Format::R32Uint, 0, 0..1)?);
-        self.recorder.set_render_targets(&targets);
-        let (width, height) = (width as f32, height as f32);
-        let viewport = gpu::Viewport { width, height, max_depth: 1.0, ..Default::default() };
-        self.recorder.set_viewports(&[viewport], &[gpu::Rect::EVERYTHING]);
-        VertexFetch!(self).stream_instances(draw.first_instance, draw.instances)?;
-        if let Some(stream) = stream {
-            draw.first = draw.first.wrapping_add_signed(VertexFetch!(self).bind_stream(stream)?);
-        }
-        for word in words.clone() {
-            let step = Step {
-                pixel_size: [2.0 / width, 2.0 / height],
-                first_vertex: draw.first as i32,
-                feedback_vertices: draw.count,
-                feedback_stride: words.len() as u32,
-                feedback_offset: word - words.start,
-                feedback_word: word,
-                ..Step::default()
-            };
-            self.draw_in_order(draw, Numbers { step, ..Numbers::default() })?;
-        }
-        Ok(image)
-    }
-
-    /// Copies the whole rows, and then the part of the last.
-    fn copy_words(
-        &mut self,
-        image: &Arc<gpu::Image>,
-        texels: u32,
-        buffer: &Arc<gpu::Buffer>,
-        offset: usize,
-    ) -> GlResult {
-        let (rows, rest) = (texels / FEEDBACK_IMAGE_WIDTH, texels % FEEDBACK_IMAGE_WIDTH);
-        for (row, size) in [(0, [FEEDBACK_IMAGE_WIDTH, rows, 1]), (rows, [rest, 1, 1])] {
-            let region = gpu::ImageRegion {
-                level: 0,
-                offset: [0, row, 0],
-                size,
-                aspects: gpu::Aspects::COLOR,
-            };
-            let offset = offset + 4 * (row * FEEDBACK_IMAGE_WIDTH) as usize;
-            let layout = gpu::BufferLayout { offset, row_length: 0, image_height: 0 };
-            self.recorder.copy_image_to_buffer(image, &region, buffer, layout)?;
-        }
-        Ok(())
     }
 }

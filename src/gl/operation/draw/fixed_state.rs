@@ -54,7 +54,7 @@ impl Drawing<'_> {
         match self.draw.shape.pass {
             Pass::Whole => self.polygon.modes[usize::from(self.culled_sides()[0])],
             Pass::Side(side) => self.polygon.modes[usize::from(side)],
-            Pass::Outline | Pass::Feedback => PolygonMode::Fill,
+            Pass::Outline => PolygonMode::Fill,
         }
     }
 

@@ -9,7 +9,7 @@ use super::pipeline::Active;
 use super::{Feed, State};
 use crate::gl::state::program::Input;
 use crate::gl::state::render::Primitives;
-use crate::gl::state::vertex::{self, Array, Attribute, Binding};
+use crate::gl::state::vertex::{self, Array, Attribute, Binding, Conversion};
 use crate::gl::{Dirty, Feature, GlResult, Setup};
 use crate::gpu::{self, MAX_VERTEX_BUFFERS, VertexFormat};
 use crate::shader::generate::{InputKind, WIDE_HIGH_OFFSET};
@@ -315,12 +315,7 @@ impl VertexFetch<'_> {
             16 * plan.constants.len(),
             |out| {
                 for (input, place) in plan.constants.iter().zip(out.chunks_exact_mut(16)) {
-                    let wide = &state.current_wide[usize::from(input.location % WIDE_HIGH_OFFSET)];
-                    place.copy_from_slice(match input.kind {
-                        InputKind::WideLow => bytemuck::cast_slice(&wide[..2]),
-                        InputKind::WideHigh => bytemuck::cast_slice(&wide[2..]),
-                        _ => bytemuck::bytes_of(&state.current[input.attribute.index()]),
-                    });
+                    place.copy_from_slice(current_value(state, input));
                 }
             },
         )?)
@@ -383,6 +378,31 @@ impl VertexFetch<'_> {
         Ok(())
     }
 
+    /// What an input reads of some elements of its array, as four words each.
+    pub(super) fn decode_elements(
+        &mut self,
+        input: &Input,
+        source: (&Array, &Binding),
+        elements: Elements,
+    ) -> GlResult<Vec<u8>> {
+        let format = source.0.format;
+        let view = input
+            .view_of(format, self.setup.device)
+            .filter(|_| format.conversion == Conversion::Wide);
+        let copied = view.map(|(_, start)| (start, (format.bytes() - start).min(16)));
+        let bytes = array_bytes(self.recorder, source, elements.span())?;
+        let mut words = vec![0; 16 * elements.len()];
+        gather(
+            &Streamed { attribute: input.attribute, copied, place: 0 },
+            source,
+            &bytes,
+            elements,
+            &mut words,
+            16,
+        );
+        Ok(words)
+    }
+
     /// An attribute's value at one element of its array, or its current value if it has no array.
     pub fn fetch_attribute(&mut self, attribute: Attribute, element: u32) -> GlResult<[u32; 4]> {
         let Some(source) = self.vertex.array().source(attribute) else {
@@ -392,6 +412,17 @@ impl VertexFetch<'_> {
         let bytes = array_bytes(self.recorder, source, element..element.saturating_add(1))?;
         let format = source.0.format;
         Ok(format.decode(bytes.get(..format.bytes()).unwrap_or(&[0; 32])))
+    }
+}
+
+/// The four words that an input with no array reads.
+#[inline]
+pub(super) fn current_value<'a>(state: &'a vertex::State, input: &Input) -> &'a [u8] {
+    let wide = &state.current_wide[usize::from(input.location % WIDE_HIGH_OFFSET)];
+    match input.kind {
+        InputKind::WideLow => bytemuck::cast_slice(&wide[..2]),
+        InputKind::WideHigh => bytemuck::cast_slice(&wide[2..]),
+        _ => bytemuck::bytes_of(&state.current[input.attribute.index()]),
     }
 }
 

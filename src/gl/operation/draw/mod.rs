@@ -6,6 +6,7 @@
 //! first stream vertices, rewrite indices or outline polygons.
 
 mod batch;
+mod computed;
 mod detour;
 mod fixed_state;
 mod fragments;
@@ -66,8 +67,6 @@ enum Pass {
     Side(u8),
     /// The triangles, lines or points that we made of them.
     Outline,
-    /// Not the primitives, but the words that transform feedback captures of them.
-    Feedback,
 }
 
 /// What, beside the context's state, decides how the recorder is set up.
@@ -89,8 +88,19 @@ pub struct Route {
     assemble: bool,
     /// The device lacks something, so the draw must pass through `Drawing::record`.
     detoured: bool,
+    /// The draw's primitives are listed, so that compute shaders can shade, capture or count them.
+    computes: bool,
+    /// What those shaders made is drawn in its place.
+    replays: bool,
     polygons: Polygons,
     pub assembly: gpu::InputAssembly,
+}
+
+impl Route {
+    /// Whether Vulkan can take the draw's vertices or indices in the order that they have.
+    fn keeps_order(self) -> bool {
+        !self.assemble && !self.computes && self.polygons == Polygons::Native
+    }
 }
 
 /// Has draws record a stage's outputs, as selection and the raster position need.
@@ -129,6 +139,7 @@ pub struct State {
     /// The vertex stage of a pixel draw.
     pixel_stage: Option<Arc<Executable>>,
     scratch: [Vec<u32>; 2],
+    computed: computed::Resources,
     simplified: Simplified,
     /// The last program whose vertices were read back: its id, and the copy that records them.
     recording_copy: Option<(u64, Arc<Executable>)>,
@@ -290,8 +301,9 @@ impl Drawing<'_> {
         if dirty.intersects(Dirty::VALIDATION | Dirty::BLEND | Dirty::FEEDBACK) {
             self.validate(active)?;
             // What the CPU does with a draw's vertices, the GPU's condition cannot stop.
-            let is_gpus =
-                self.setup.capabilities().transform_feedback && !self.legacy.diverts_draws();
+            let is_gpus = self.setup.capabilities().transform_feedback
+                && !self.legacy.diverts_draws()
+                && !self.counts_generated();
             let passes = match is_gpus {
                 true => self.queries.draws_pass(self.recorder)?,
                 false => self.queries.condition_passes(self.recorder)?,
@@ -318,18 +330,26 @@ impl Drawing<'_> {
     fn choose_route(&mut self, active: &Active) {
         let Shape { mode, feed, pass } = self.draw.shape;
         let reorder = active.variant.as_ref().is_some_and(|v| self.must_move_provoking_vertex(v));
-        let is_missing = mode == Mode::TriangleFan && !self.setup.capabilities().triangle_fans;
+        let has = self.setup.capabilities();
+        let is_missing = (mode == Mode::TriangleFan && !has.triangle_fans)
+            || (mode.has_adjacency() && !has.geometry_shader);
         let topology = mode.topology().filter(|_| !(is_missing || reorder && mode.can_reorder()));
         let polygons = self.polygon_handling(active);
         let plain =
             topology.is_some() && polygons == Polygons::Native && !self.draw.inputs.streams();
         let numbered = self.draw.numbers_binding.is_some();
-        let detoured = self.draw.detours != Detours::default();
+        let replays = self.replays(active);
+        let detoured = replays || self.draw.detours != Detours::default();
+        let computes = pass == Pass::Whole
+            && feed != Feed::Pixels
+            && mode != Mode::Patches
+            && (replays || self.captures_by_computing() || self.counts_generated());
         let diverted = feed == Feed::Arrays && self.legacy.diverts_draws();
         self.draw.route = Route {
             detoured,
-            direct: plain
-                && !(numbered || detoured || diverted || self.feedback.is_emulated(self.setup)),
+            computes,
+            replays,
+            direct: plain && !(numbered || detoured || diverted || computes),
             skip: false,
             assemble: topology.is_none() || self.draw.detours.points,
             polygons,

@@ -51,8 +51,10 @@ impl Drawing<'_> {
         let filled = [front, back].iter().flatten().all(|mode| *mode == PolygonMode::Fill);
         // The CPU can tell which way a polygon faces only if it knows where the vertices go.
         let decidable = front == back || active.providers[0] == Provider::Fixed;
-        let possible =
-            active.takes_any_mode() && mode.can_reorder() && !self.feedback.is_capturing();
+        let possible = active.takes_any_mode()
+            && mode.can_reorder()
+            && !self.replays(active)
+            && (!self.feedback.is_capturing() || self.captures_by_computing());
         let has = self.setup.capabilities();
         let has_points = has.point_polygons || ![front, back].contains(&Some(PolygonMode::Point));
         let has_mode = has.fill_mode_non_solid && has_points;

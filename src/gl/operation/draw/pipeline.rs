@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::detour::Detours;
-use super::{Drawing, Feed, Pass};
+use super::{Drawing, Feed};
 use crate::format::Numeric;
 use crate::gl::operation::fixed::FixedFunction;
 use crate::gl::operation::units::UnitBinder;
@@ -13,7 +13,7 @@ use crate::gl::state::vertex::{Attribute, Class, Mode};
 use crate::gl::{Dirty, Feature, GlResult};
 use crate::gpu;
 use crate::shader::Stage;
-use crate::shader::generate::{SamplerKey, VariantKey};
+use crate::shader::generate::{Role, SamplerKey, VariantKey};
 
 /// What serves the vertex or the fragment stage.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -64,6 +64,7 @@ impl Preparer {
             let stages = Stage::ALL.map(|stage| has(stage).then(|| executable.clone()));
             // A failure happens again at the first draw, which reports it.
             if let Some(pipeline) = Pipeline::find(&stages, self.device)
+                && !pipeline.is_replayed
                 && let Ok(variant) = pipeline.variant(&stages, self.key, self.device)
             {
                 variant.program.prepare();
@@ -73,7 +74,7 @@ impl Preparer {
 }
 
 /// What a new variant needs again.
-const ALL_BINDINGS: Dirty =
+pub const ALL_BINDINGS: Dirty =
     Dirty::UNIFORMS.union(Dirty::EMULATION).union(Dirty::BLOCKS).union(Dirty::TEXTURES);
 
 impl Drawing<'_> {
@@ -158,14 +159,17 @@ impl Drawing<'_> {
             self.draw.class,
             self.draw.shape.feed == Feed::Pixels,
         );
+        if self.replays(active) {
+            key.role = Role::Replay;
+        }
+        let are_points = match key.role {
+            Role::Replay => self.draw.class == Class::Points,
+            _ => self.draw.shape.mode == Mode::Points && active.takes_any_mode(),
+        };
         key.expands_points = key.points
             && !self.setup.capabilities().large_points
-            && self.draw.shape.mode == Mode::Points
-            && active.takes_any_mode()
+            && are_points
             && !(self.setup.capabilities().transform_feedback && self.feedback.is_capturing());
-        if self.draw.shape.pass == Pass::Feedback {
-            key = VariantKey { draws_feedback: true, ..VariantKey::default() };
-        }
         let mut colors = Dirty::empty();
         if let Some(last) = active.stages.iter().flatten().next_back().filter(|_| emulated) {
             key.samplers = self.sampler_key(last)?;

@@ -47,6 +47,10 @@ impl Drawing<'_> {
                     }
                     self.send_emulation(index)?;
                 }
+                (Source::Work, _) => {
+                    let work = self.draw.computed.work.as_ref();
+                    self.recorder.set_buffer(index, work.map(|work| (work, 0..work.size())));
+                }
                 (source, Some(executable)) => self.bind_resource(index, source, executable)?,
                 (_, None) => {}
             }
@@ -180,7 +184,7 @@ impl Drawing<'_> {
     }
 }
 
-/// GL binds atomic counters at any word, and Vulkan only at its alignment. Shaders add the rest.
-fn misalignment(setup: &Setup, offset: usize) -> usize {
+/// GL binds some buffers at any word, and Vulkan only at its alignment. Shaders add the rest.
+pub(super) fn misalignment(setup: &Setup, offset: usize) -> usize {
     offset % setup.capabilities().limits.storage_buffer_alignment as usize
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::indices::{IndexKind, decode};
 use super::input::VertexFetch;
-use super::outline::Polygons;
+
 use super::resources::Numbers;
 use super::submit::Batch;
 use super::{Drawing, Feed, Pass, Shape};
@@ -52,12 +52,8 @@ impl Drawing<'_> {
         if route.skip || stream.count == 0 {
             return Ok(());
         }
-        if self.draw.capture.is_some() && !self.setup.capabilities().transform_feedback {
-            return self.draw_captured_words(stream);
-        }
         let mut draw = Draw::new(stream.first, stream.count);
-        let plain = !route.assemble && route.polygons == Polygons::Native;
-        if plain && !matches!(stream.indices, Some(StreamIndices::Slice(_))) {
+        if route.keeps_order() && !matches!(stream.indices, Some(StreamIndices::Slice(_))) {
             let moved = VertexFetch!(self).bind_stream(stream)?;
             self.set_draw_numbers(Numbers {
                 vertex_id_offset: moved.wrapping_neg(),

@@ -71,17 +71,13 @@ impl Drawing<'_> {
         if route.skip || draw.count == 0 || draw.instances == 0 {
             return Ok(());
         }
-        if self.feedback.is_emulated(self.setup) {
-            self.draw_feedback_words(call.mode, draw)?;
-            self.prepare_arrays(call.mode)?;
-        }
         let numbers = Numbers {
             draw_id: id,
             indexed: indices.is_some(),
             base_instance: draw.first_instance,
             ..Numbers::default()
         };
-        if !route.assemble && route.polygons == Polygons::Native {
+        if route.keeps_order() {
             VertexFetch!(self).stream_instances(draw.first_instance, draw.instances)?;
             let Some(indices) = indices else { return self.draw_in_order(draw, numbers) };
             self.set_draw_numbers(numbers)?;
@@ -99,7 +95,7 @@ impl Drawing<'_> {
         result
     }
 
-    pub(super) fn draw_in_order(&mut self, mut draw: Draw, mut numbers: Numbers) -> GlResult {
+    fn draw_in_order(&mut self, mut draw: Draw, mut numbers: Numbers) -> GlResult {
         if self.draw.inputs.streams_vertices() {
             ensure!(
                 draw.count as usize <= MAX_VERTICES,
@@ -119,6 +115,9 @@ impl Drawing<'_> {
     /// Draws decoded indices in the prepared mode.
     pub(super) fn draw_decoded(&mut self, indices: &mut [u32], batch: Batch) -> GlResult {
         let shape = self.draw.shape;
+        if self.draw.route.computes && !self.compute_draw(indices, batch)? {
+            return Ok(());
+        }
         match self.draw.route.polygons {
             Polygons::Native => self.assemble_and_draw(indices, batch),
             Polygons::Outlines => self.draw_outlines(indices, batch),
@@ -224,8 +223,7 @@ impl Drawing<'_> {
     /// Prepares a draw, and returns whether its counts can stay on the GPU.
     pub fn prepare_unknown_counts(&mut self, mode: Mode, indexed: bool) -> GlResult<bool> {
         let route = self.prepare_arrays(mode)?;
-        let plain =
-            !route.assemble && route.polygons == Polygons::Native && !self.draw.inputs.streams();
+        let plain = route.keeps_order() && !self.draw.inputs.streams();
         if route.skip || !plain || self.legacy.diverts_draws() {
             return Ok(false);
         }
@@ -236,7 +234,7 @@ impl Drawing<'_> {
 }
 
 /// The least and the greatest index, [`RESTART`] aside.
-fn bounds(indices: &[u32]) -> [u32; 2] {
+pub(super) fn bounds(indices: &[u32]) -> [u32; 2] {
     let wider =
         |[least, past]: [u32; 2], index: &u32| [least.min(*index), past.max(index.wrapping_add(1))];
     let [least, past] = vectorized(

@@ -11,7 +11,7 @@ use crate::shader::ir::Primitive;
 impl Drawing<'_> {
     pub(super) fn validate(&self, active: &Active) -> GlResult {
         let shape = self.draw.shape;
-        if shape.feed != Feed::Pixels && !matches!(shape.pass, Pass::Outline | Pass::Feedback) {
+        if shape.feed != Feed::Pixels && shape.pass != Pass::Outline {
             self.validate_primitives(active, shape.mode)?;
         }
         let targets = &self.framebuffers.targets;

@@ -52,6 +52,21 @@ impl Targets {
         colors.iter().flatten().map(|color| &color.surface).chain(other)
     }
 
+    /// The same targets with only one of their layers.
+    pub fn layer(&self, layer: u32) -> GlResult<Self> {
+        let mut single = Self { layers: 1, ..self.clone() };
+        for color in single.colors.iter_mut().flatten() {
+            color.surface = color.surface.layer(layer);
+            color.view = color.surface.target_view()?;
+        }
+        for surface in
+            [&mut single.depth_surface, &mut single.stencil_surface].into_iter().flatten()
+        {
+            *surface = surface.layer(layer);
+        }
+        Ok(single)
+    }
+
     pub fn render_targets(&self) -> GlResult<gpu::RenderTargets> {
         Ok(gpu::RenderTargets {
             colors: self

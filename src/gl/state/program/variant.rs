@@ -11,8 +11,10 @@ use crate::gl::state::vertex::Class;
 use crate::gl::{Dirty, GlResult};
 use crate::gpu;
 use crate::shader::Stage;
-use crate::shader::generate::{Binding, Relevance, Source, Target, VariantKey};
-use crate::shader::ir::{Primitive, StageLayout, Storage};
+use crate::shader::generate::{
+    Binding, Relevance, Source, Target, VariantKey, reads_primitive_number,
+};
+use crate::shader::ir::{BuiltinVariable, Primitive, StageLayout, Storage};
 use crate::shader::link::LinkedStage;
 
 /// How many partners one executable remembers, so that partners that were deleted cannot pile up.
@@ -38,6 +40,9 @@ pub struct Pipeline {
     /// What the geometry shader takes and makes.
     pub geometry: Option<(Primitive, Class)>,
     pub picks_viewport: bool,
+    /// It needs geometry shaders, if only to number primitives, and the device has none.
+    pub is_replayed: bool,
+    pub picks_layer: bool,
     /// A bit for each advanced blend equation that the fragment shader allows.
     pub blend_support: u16,
     variants: Mutex<Vec<Arc<Variant>>>,
@@ -53,6 +58,7 @@ pub struct Variant {
     pub reads_draw_numbers: bool,
     pub queries_lod: bool,
     pub flat_inputs: bool,
+    pub record_words: u32,
 }
 
 fn linked(stages: &Executables) -> [Option<&LinkedStage>; 6] {
@@ -67,6 +73,8 @@ pub fn shader_target(device: &gpu::Device) -> Target {
         demote: capabilities.demote_to_helper,
         dual_source_blend: capabilities.dual_source_blend,
         draw_parameters: capabilities.draw_parameters,
+        geometry_shader: capabilities.geometry_shader,
+        vertex_layer: capabilities.viewport_index_layer,
         geometry_point_size: capabilities.geometry_point_size,
         read_without_format: capabilities.storage_read_without_format,
         transform_feedback: capabilities.transform_feedback,
@@ -111,15 +119,20 @@ impl Pipeline {
         let tessellated = |layout: &StageLayout| {
             if layout.point_mode { Class::Points } else { class(layout.input_primitive) }
         };
-        let mut variables = linked.iter().flatten().flat_map(|stage| &stage.shader.variables);
+        let writes = |builtin| {
+            let mut variables = linked.iter().flatten().flat_map(|stage| &stage.shader.variables);
+            variables.any(|v| v.storage == Storage::Output && v.builtin == Some(builtin))
+        };
+        let needs_geometry = layout(Stage::Geometry).is_some() || reads_primitive_number(linked);
         Self {
             ids: ids(stages),
             relevance: Relevance::new(linked, &shader_target(device)),
             tessellated: layout(Stage::TessEvaluation).map(tessellated),
             geometry: layout(Stage::Geometry)
                 .and_then(|l| Some((l.input_primitive?, class(l.output_primitive)))),
-            picks_viewport: variables
-                .any(|v| v.storage == Storage::Output && &*v.name == "gl_ViewportIndex"),
+            picks_viewport: writes(BuiltinVariable::ViewportIndex),
+            picks_layer: writes(BuiltinVariable::Layer),
+            is_replayed: needs_geometry && !device.capabilities().geometry_shader,
             blend_support: layout(Stage::Fragment).map_or(0, |layout| layout.blend_support),
             variants: Mutex::default(),
         }
@@ -159,6 +172,7 @@ impl Pipeline {
             color_outputs: generated.color_outputs,
             reads_draw_numbers: generated.reads_draw_numbers,
             queries_lod: generated.queries_lod,
+            record_words: generated.record_words,
             flat_inputs: key.flat_shading
                 || linked[Stage::Fragment as usize].is_some_and(has_flat_inputs),
         });
@@ -182,7 +196,7 @@ fn stale_after(binding: &Binding, stages: &Executables) -> Dirty {
             Dirty::UNIFORMS
         }
         Source::DefaultBlock => Dirty::UNIFORMS | Dirty::STATE_UNIFORMS,
-        Source::Emulation => Dirty::EMULATION,
+        Source::Emulation | Source::Work => Dirty::EMULATION,
         Source::UniformBlock(_) | Source::StorageBlock(_) | Source::AtomicBuffer(_) => {
             Dirty::BLOCKS
         }

@@ -4,12 +4,14 @@
 //! take it. For clears and blits, and on other devices, the CPU waits and decides. The modes that do
 //! not ask to wait render while the result is not ready.
 
+mod tally;
 mod target;
 
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+pub use tally::Tally;
 pub use target::QueryTarget;
 
 use crate::gl::{Feature, GlResult, Names, Setup};
@@ -19,8 +21,7 @@ pub struct Query {
     pub target: QueryTarget,
     /// The latest measurement.
     pub measurement: Option<Arc<gpu::Query>>,
-    /// What the CPU counted beside it: the primitives of emulated transform feedback.
-    pub counted: u64,
+    pub tally: Tally,
 }
 
 pub struct Running {
@@ -28,8 +29,7 @@ pub struct Running {
     pub stream: u32,
     pub name: u32,
     pub measurement: Arc<gpu::Query>,
-    /// The count of emulated primitives when it began.
-    pub counted_before: u64,
+    pub tally: Tally,
 }
 
 #[derive(Default)]
@@ -37,6 +37,8 @@ pub struct State {
     pub objects: Names<Query>,
     pub running: Vec<Running>,
     pub condition: Option<Condition>,
+    /// Where computed draws count, until a query begins or ends.
+    pub open_tally: Option<Arc<gpu::Buffer>>,
 }
 
 impl State {
@@ -68,7 +70,7 @@ impl State {
         let query = self.objects.get_or_make(name, generated_only, || Query {
             target,
             measurement: None,
-            counted: 0,
+            tally: Tally::default(),
         })?;
         ensure!(
             query.target == target,

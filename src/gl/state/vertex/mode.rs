@@ -36,6 +36,16 @@ pub enum Class {
     Triangles,
 }
 
+impl Class {
+    pub fn corners(self) -> u32 {
+        self as u32 + 1
+    }
+
+    pub fn list_topology(self) -> Topology {
+        [Topology::Points, Topology::Lines, Topology::Triangles][self as usize]
+    }
+}
+
 impl From<Primitive> for Class {
     fn from(primitive: Primitive) -> Self {
         use Primitive::*;
@@ -102,6 +112,24 @@ impl Mode {
         })
     }
 
+    pub fn has_adjacency(self) -> bool {
+        matches!(self.primitive(), Primitive::LinesAdjacency | Primitive::TrianglesAdjacency)
+    }
+
+    /// Appends the vertices of each primitive of a run, as a geometry shader gets them.
+    pub fn list_primitives(self, run: &[u32], last: bool, out: &mut Vec<u32>) {
+        match self {
+            Self::LinesAdjacency => out.extend(run.as_chunks::<4>().0.as_flattened()),
+            Self::TrianglesAdjacency => out.extend(run.as_chunks::<6>().0.as_flattened()),
+            Self::LineStripAdjacency => out.extend(run.windows(4).flatten()),
+            Self::TriangleStripAdjacency => list_adjacent_strip(run, last, out),
+            _ => {
+                let provoking = Provoking { last_in_gl: last, last_on_device: last };
+                self.assemble(run, self.assembled_topology(true), provoking, out);
+            }
+        }
+    }
+
     /// Whether `assemble` can move the provoking vertex.
     pub fn can_reorder(self) -> bool {
         (Self::Lines as u8..=Self::Polygon as u8).contains(&(self as u8))
@@ -111,8 +139,7 @@ impl Mode {
     pub fn assembled_topology(self, reorder: bool) -> Topology {
         match self {
             Self::LineLoop if !reorder => Topology::LineStrip,
-            Self::Lines | Self::LineLoop | Self::LineStrip => Topology::Lines,
-            _ => Topology::Triangles,
+            _ => Class::from(self.primitive()).list_topology(),
         }
     }
 
@@ -151,6 +178,19 @@ impl Mode {
     ) {
         let closing = run.first().filter(|_| self == Self::LineLoop && run.len() > 1);
         match topology {
+            _ if self.has_adjacency() => {
+                let mut all = Vec::new();
+                self.list_primitives(run, provoking.last_in_gl, &mut all);
+                let (mode, own): (_, Vec<_>) = match topology {
+                    Topology::Lines => (
+                        Self::Lines,
+                        all.chunks_exact(4).flat_map(|line| [line[1], line[2]]).collect(),
+                    ),
+                    _ => (Self::Triangles, all.into_iter().step_by(2).collect()),
+                };
+                mode.assemble(&own, topology, provoking, out);
+            }
+            Topology::Points => out.extend_from_slice(run),
             Topology::LineStrip => {
                 out.extend((!out.is_empty()).then_some(RESTART));
                 out.extend(run.iter().chain(closing));
@@ -178,6 +218,21 @@ impl Mode {
                 triangulate(corners, at, provoking.last_on_device, out);
             }),
         }
+    }
+}
+
+/// The strip's own vertices are the even ones. Each corner is followed by the vertex beyond its edge.
+fn list_adjacent_strip(run: &[u32], last: bool, out: &mut Vec<u32>) {
+    let count = run.len().saturating_sub(4) / 2;
+    for (number, first) in (0..count).map(|number| (number, 2 * number)) {
+        let before = if number == 0 { 1 } else { first - 2 };
+        let (beside, after) = (first + 3, first + if number + 1 == count { 5 } else { 6 });
+        let places = match (number % 2, last) {
+            (0, _) => [first, before, first + 2, after, first + 4, beside],
+            (_, true) => [first + 2, before, first, beside, first + 4, after],
+            (_, false) => [first, beside, first + 4, after, first + 2, before],
+        };
+        out.extend(places.map(|place| run[place]));
     }
 }
 

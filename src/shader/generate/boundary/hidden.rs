@@ -1,7 +1,7 @@
 //! The varyings that emulation adds between the last vertex stage and the fragment stage.
 
 use super::{Class, Run, word_count};
-use crate::shader::generate::Pipeline;
+use crate::shader::generate::{Pipeline, Role, reads_primitive_number};
 use crate::shader::ir::{Interpolation, Scalar, Type, VariableId};
 
 #[derive(Clone, Copy)]
@@ -17,7 +17,8 @@ pub enum Hidden {
     LinePosition,
     /// The provoking vertex's `LinePosition`, and the line's settings.
     LineStart,
-    FeedbackWord,
+    /// For a replayed draw.
+    PrimitiveId,
 }
 
 impl Hidden {
@@ -34,7 +35,7 @@ impl Hidden {
             Hidden::PointCoordinate | Hidden::Depth | Hidden::LinePosition => Type::VEC2,
             Hidden::PointFade => Type::FLOAT,
             Hidden::LineStart => Type::Vector(Scalar::Uint, 4),
-            Hidden::FeedbackWord => Type::UINT,
+            Hidden::PrimitiveId => Type::INT,
         }
     }
 
@@ -51,7 +52,11 @@ impl Hidden {
             (Hidden::Depth, Class::PLAIN, key.depth_clamp),
             (Hidden::LinePosition, linear, lines),
             (Hidden::LineStart, flat, lines),
-            (Hidden::FeedbackWord, flat, key.draws_feedback),
+            (
+                Hidden::PrimitiveId,
+                flat,
+                key.role == Role::Replay && reads_primitive_number(pipeline.stages),
+            ),
         ];
         all.into_iter().filter(|row| row.2).map(move |(hidden, class, _)| {
             let (end, words) = ((hidden.id(), 0), word_count(&hidden.ty(pipeline)));

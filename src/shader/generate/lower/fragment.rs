@@ -139,9 +139,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn end_fragment(&mut self) {
         let code = self.code;
         let mut colors = self.colors();
-        if self.key.draws_feedback {
-            colors.insert((0, 0), self.receive_hidden(Hidden::FeedbackWord).splat(4));
-        }
+
         let roundness = self.key.smooth_points.then(|| self.point_coverage());
         let fade = self.key.fades_points.then(|| self.receive_hidden(Hidden::PointFade));
         let coverage = roundness.into_iter().chain(fade).reduce(|left, right| left * right);

@@ -6,9 +6,9 @@ use super::expression::Values;
 use super::memory::emulation;
 use super::{Lowering, Place};
 use crate::shader::Stage;
-use crate::shader::generate::VERTICES_PER_POINT;
 use crate::shader::generate::boundary::{BACK_COLOR_WORD, Hidden};
 use crate::shader::generate::build::{Pointer, Shape, Value};
+use crate::shader::generate::{Role, VERTICES_PER_POINT};
 use crate::shader::ir::{BuiltinVariable, Scalar, Type, VariableId};
 
 /// The inputs that are the same in both.
@@ -62,7 +62,7 @@ impl<'a> Lowering<'a> {
         if let Some(decoration) = decoration {
             code.decorate(global, decoration, None);
         }
-        if let Some(capability) = capability_of(builtin, self.shader.stage) {
+        if let Some(capability) = capability_of(builtin, self.runs_as()) {
             code.require(capability);
         }
         self.generated.reads_draw_numbers |= class == StorageClass::Input
@@ -98,7 +98,18 @@ impl<'a> Lowering<'a> {
     fn emulated_input(&mut self, builtin: BuiltinVariable, id: VariableId) -> Option<Value<'a>> {
         use BuiltinVariable::*;
         let code = self.code;
+        if self.key.role.is_computed()
+            && let Some(value) = self.computed_input(builtin)
+        {
+            return Some(value);
+        }
         Some(match builtin {
+            PrimitiveId if self.key.role == Role::Replay => {
+                self.receive_hidden(Hidden::PrimitiveId)
+            }
+            PrimitiveId if !self.target.geometry_shader && self.shader.stage == Stage::Fragment => {
+                code.int(0)
+            }
             VertexId => self.vertex_id(),
             InstanceId => self.instance_id(),
             BaseInstance => self.base_instance(),
@@ -135,7 +146,7 @@ impl<'a> Lowering<'a> {
         self.read(BuiltIn::VertexIndex, Shape::INT) + emulation!(self, vertex_id_offset, Shape::INT)
     }
 
-    pub(super) fn vertex_id(&mut self) -> Value<'a> {
+    fn vertex_id(&mut self) -> Value<'a> {
         let vertex = self.streamed_vertex();
         if !self.key.expands_points {
             return vertex;
@@ -143,7 +154,7 @@ impl<'a> Lowering<'a> {
         vertex / VERTICES_PER_POINT + emulation!(self, first_vertex, Shape::INT)
     }
 
-    pub(super) fn instance_id(&mut self) -> Value<'a> {
+    fn instance_id(&mut self) -> Value<'a> {
         self.read(BuiltIn::InstanceIndex, Shape::INT) - self.base_instance()
     }
 
@@ -156,7 +167,7 @@ impl<'a> Lowering<'a> {
 
     /// Whether the device has no subgroups in this stage.
     pub(super) fn is_alone(&self) -> bool {
-        self.target.subgroup_stages >> self.shader.stage as u8 & 1 == 0
+        self.target.subgroup_stages >> self.runs_as() as u8 & 1 == 0
     }
 
     fn subgroup_mask(&mut self, mask: BuiltIn, id: VariableId) -> Value<'a> {

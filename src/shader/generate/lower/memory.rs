@@ -19,8 +19,8 @@ use crate::shader::link::{self, Layout};
 /// Reads a field of [`Emulation`](crate::shader::generate::Emulation), or a part of one that starts
 /// some words further on.
 macro_rules! emulation {
-    ($lowering:expr, $field:ident $(+ $words:expr)?, $shape:expr) => {{
-        let word = std::mem::offset_of!($crate::shader::generate::Emulation, $field) as u32 / 4;
+    ($lowering:expr, $($field:ident).+ $(+ $words:expr)?, $shape:expr) => {{
+        let word = std::mem::offset_of!($crate::shader::generate::Emulation, $($field).+) as u32 / 4;
         $lowering.emulation(word $(+ $words)?, $shape)
     }};
 }
@@ -387,6 +387,15 @@ impl<'a> Lowering<'a> {
             Some((words.max(start) - start) / (stride / 4).max(1))
         });
         length.map_or_else(|| code.int(0), |length| length.cast(Scalar::Int))
+    }
+
+    /// The words of [`Source::Work`].
+    pub(super) fn work(&mut self, write: bool) -> Pointer<'a> {
+        let buffer = self.buffer(Source::Work, Scalar::Uint);
+        if write {
+            self.allow_stores(buffer);
+        }
+        self.code.pointer(buffer.global)
     }
 
     fn emulation_address(&mut self, words: Range<u32>, dynamic: Option<Value<'a>>) -> Address<'a> {

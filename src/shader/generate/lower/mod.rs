@@ -6,8 +6,8 @@ mod atomic;
 mod blend;
 mod builtin;
 mod call;
+mod computed;
 mod expression;
-mod feedback;
 mod fragment;
 mod image;
 mod input;
@@ -25,7 +25,7 @@ use rustc_hash::FxHashMap;
 
 use super::boundary::Boundary;
 use super::build::{Builder, Callee, Global};
-use super::{Generated, MOST_NESTING, MOST_OPERATIONS, Pipeline, Source, Target, VariantKey};
+use super::{Generated, MOST_NESTING, MOST_OPERATIONS, Pipeline, Role, Source, Target, VariantKey};
 use crate::shader::Stage;
 use crate::shader::ir::{Scalar, Shader, Statement, Storage, VariableId};
 use crate::shader::link::LinkedStage;
@@ -61,6 +61,7 @@ struct Lowering<'a> {
     /// For each stream, the function that publishes the outputs and emits a vertex.
     emitters: [Option<Callee>; 4],
     fragment: fragment::State,
+    emitted: Option<computed::Emitted>,
     /// The statements, expressions and calls that enclose what is being lowered.
     nesting: u32,
     /// A limit has been passed, so nothing more is lowered.
@@ -89,6 +90,7 @@ pub fn lower<'a>(
         input_ports: vec![None; job.inputs.ports.len()],
         output_ports: vec![None; job.outputs.ports.len()],
         emitters: [None; 4],
+        emitted: None,
         nesting: 0,
         too_large: false,
         fragment: fragment::State::new(shader, job.pipeline.target),
@@ -117,8 +119,16 @@ impl Lowering<'_> {
         result
     }
 
+    /// The stage that Vulkan sees.
+    fn runs_as(&self) -> Stage {
+        self.key.role.runs(self.shader.stage)
+    }
+
     fn entry_point(&mut self) {
-        let (code, shader) = (self.code, self.shader);
+        let (code, shader, role) = (self.code, self.shader, self.key.role);
+        if role == Role::Replay && shader.stage != Stage::Fragment {
+            return self.replay();
+        }
         // The body comes first, since it decides which globals exist to be initialised.
         let body = code.block(|| {
             if shader.stage == Stage::Fragment {
@@ -135,7 +145,8 @@ impl Lowering<'_> {
             self.statements(&shader.initializers);
             self.main();
             match shader.stage {
-                Stage::Vertex if self.key.draws_feedback => self.draw_feedback_word(),
+                _ if role == Role::Vertices => self.store_vertex(),
+                _ if role == Role::Geometry => self.store_primitive_count(),
                 Stage::Vertex | Stage::TessEvaluation => self.publish_vertex(0),
                 Stage::TessControl if self.job.stand_in => self.default_tessellation_levels(),
                 Stage::Fragment => self.end_fragment(),
@@ -147,7 +158,7 @@ impl Lowering<'_> {
                 code.pointer(*global).store(self.constant(constant, &variable.ty));
             }
         }
-        code.append(body);
+        if role.is_computed() { self.compute_item(body) } else { code.append(body) }
     }
 
     fn main(&mut self) {

@@ -4,6 +4,7 @@ use rspirv::spirv::{Capability, ExecutionMode};
 
 use super::Lowering;
 use crate::shader::Stage;
+use crate::shader::generate::WORK_GROUP_SIZE;
 use crate::shader::ir::{DepthLayout, Interlock, Primitive, Qualifiers, Spacing, Variable};
 
 impl Lowering<'_> {
@@ -13,7 +14,7 @@ impl Lowering<'_> {
 
     pub(super) fn declare_modes(&mut self) {
         let (code, layout) = (self.code, &self.shader.layout);
-        match self.shader.stage {
+        match self.runs_as() {
             Stage::Vertex => {}
             Stage::TessControl => {
                 code.require(Capability::Tessellation);
@@ -37,6 +38,9 @@ impl Lowering<'_> {
                 if let Some(interlock) = layout.interlock {
                     self.declare_interlock(interlock);
                 }
+            }
+            Stage::Compute if self.key.role.is_computed() => {
+                code.execution_mode(ExecutionMode::LocalSize, &[WORK_GROUP_SIZE, 1, 1])
             }
             Stage::Compute => code.execution_mode(ExecutionMode::LocalSize, &self.local_size()),
         }

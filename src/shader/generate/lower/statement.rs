@@ -63,7 +63,7 @@ impl<'a> Lowering<'a> {
             _ if !self.target.recompiles_on_uniforms || expression.as_constant().is_some() => {
                 return value;
             }
-            Stage::Vertex => {
+            Stage::Vertex if !self.key.role.is_computed() => {
                 self.read(BuiltIn::InstanceIndex, Shape::INT).equal(self.code.int(i32::MIN))
             }
             Stage::Fragment => self.read(BuiltIn::FragCoord, Shape::VEC4).member(0).less(-1.0),

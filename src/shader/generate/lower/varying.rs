@@ -125,6 +125,9 @@ impl<'a> Lowering<'a> {
         let (code, class) = (self.code, port.class);
         let shape = Shape::vector(class.scalar, port.width);
         let shape = varying.vertices.map_or(shape, |vertices| code.array(shape, vertices));
+        if self.key.role.is_computed() {
+            return code.private(shape);
+        }
         let global = code.interface(varying.class, shape);
         let decorate = |decoration, operand| code.decorate(global, decoration, Some(operand));
         match port.slot {

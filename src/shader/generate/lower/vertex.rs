@@ -12,7 +12,7 @@ use crate::shader::Stage;
 use crate::shader::generate::boundary::Hidden;
 use crate::shader::generate::build::{Shape, Value};
 use crate::shader::generate::finish::Intrinsic;
-use crate::shader::generate::{find_builtin, last_vertex_stage, makes_points};
+use crate::shader::generate::{Role, find_builtin, last_vertex_stage, makes_points};
 use crate::shader::ir::{BuiltinVariable, Storage, VariableId};
 
 impl<'a> Lowering<'a> {
@@ -63,8 +63,12 @@ impl<'a> Lowering<'a> {
         let known = self.emitters[slot];
         let emitter = known.unwrap_or_else(|| {
             code.function(&[], None, || {
-                self.publish_vertex(stream);
-                self.stream_instruction(stream, [Op::EmitVertex, Op::EmitStreamVertex]);
+                if !self.key.role.is_computed() {
+                    self.publish_vertex(stream);
+                    self.stream_instruction(stream, [Op::EmitVertex, Op::EmitStreamVertex]);
+                } else if stream == 0 {
+                    self.store_emitted_vertex();
+                }
             })
         });
         self.emitters[slot] = Some(emitter);
@@ -80,22 +84,29 @@ impl<'a> Lowering<'a> {
         self.code.effect(Intrinsic::Plain(streamed), &[self.code.uint(stream)]);
     }
 
-    pub(super) fn publish_vertex(&mut self, stream: u32) {
+    /// An output as it leaves the stage.
+    pub(super) fn output_value(&mut self, id: VariableId, is_last_stage: bool) -> Value<'a> {
         use BuiltinVariable::{BackColor, BackSecondaryColor, FrontColor, FrontSecondaryColor};
+        let value = self.code.pointer(self.global(id)).load();
+        let is_color = matches!(
+            self.shader[id].builtin,
+            Some(FrontColor | BackColor | FrontSecondaryColor | BackSecondaryColor)
+        );
+        if is_color && is_last_stage && self.key.clamp_vertex_color {
+            value.clamp(0.0, 1.0)
+        } else {
+            value
+        }
+    }
+
+    pub(super) fn publish_vertex(&mut self, stream: u32) {
         let last = last_vertex_stage(self.job.pipeline.stages);
         let rasterised = last.is_some_and(|last| last.shader.stage == self.shader.stage);
         for (id, variable) in (0..).map(VariableId).zip(&self.shader.variables) {
             if !self.job.outputs.outputs.contains_key(&id) {
                 continue;
             }
-            let mut value = self.code.pointer(self.global(id)).load();
-            let color = matches!(
-                variable.builtin,
-                Some(FrontColor | BackColor | FrontSecondaryColor | BackSecondaryColor)
-            );
-            if color && rasterised && self.key.clamp_vertex_color {
-                value = value.clamp(0.0, 1.0);
-            }
+            let value = self.output_value(id, rasterised);
             let mut varying = self.varying(StorageClass::Output, id, &variable.ty);
             varying.stream = stream;
             self.store_varying(&varying, value);
@@ -104,7 +115,7 @@ impl<'a> Lowering<'a> {
             self.feed_rasteriser();
         }
         // Vulkan wants a size for the points of every stream.
-        let can_size = self.shader.stage == Stage::Vertex || self.target.geometry_point_size;
+        let can_size = self.runs_as() == Stage::Vertex || self.target.geometry_point_size;
         if rasterised && can_size && (self.key.points || makes_points(self.shader)) {
             let size = self.point_size();
             self.write(BuiltIn::PointSize, size);
@@ -143,7 +154,9 @@ impl<'a> Lowering<'a> {
             (BuiltinVariable::ViewportIndex, BuiltIn::ViewportIndex),
             (BuiltinVariable::PrimitiveId, BuiltIn::PrimitiveId),
         ] {
-            if let Some(value) = self.written(variable) {
+            let is_passed_on = self.key.role != Role::Replay
+                || (builtin == BuiltIn::ViewportIndex && self.target.vertex_layer);
+            if let Some(value) = self.written(variable).filter(|_| is_passed_on) {
                 self.write(builtin, value);
             }
         }

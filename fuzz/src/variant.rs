@@ -37,6 +37,7 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         border: random.u32(..),
         clamp_reference: random.u32(..),
         lod_bias: random.u32(..),
+        filters: [0; 4],
     };
     let [clip_planes, coord_replace, small] = [(); 3].map(|()| random.u8(..));
     let mut rarely = || random.u8(..4) == 0;

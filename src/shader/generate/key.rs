@@ -229,6 +229,17 @@ pub struct SamplerKey {
     pub border: u32,
     /// The Vulkan sampler has no bias, and the shader adds [`Emulation::lod_biases`].
     pub lod_bias: u32,
+    /// The fields of each [`Filters`].
+    pub filters: [u32; 4],
+}
+
+/// What a shader filters linearly itself, with a Vulkan sampler that takes the nearest texel and level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Filters {
+    pub magnifies: bool,
+    pub minifies: bool,
+    pub blends_levels: bool,
+    pub has_mipmaps: bool,
 }
 
 impl SamplerKey {
@@ -239,6 +250,24 @@ impl SamplerKey {
     pub fn depth_mode(&self, sampler: u32) -> DepthMode {
         use DepthMode::{Alpha, Intensity, Luminance, Red};
         [Luminance, Intensity, Alpha, Red][gather(&self.depth_mode, sampler)]
+    }
+
+    pub fn set_filters(&mut self, sampler: u32, filters: Filters) {
+        let Filters { magnifies, minifies, blends_levels, has_mipmaps } = filters;
+        let bits = [magnifies, minifies, blends_levels, has_mipmaps].into_iter().rev();
+        scatter(&mut self.filters, sampler, bits.fold(0, |all, bit| all << 1 | usize::from(bit)));
+    }
+
+    /// `None` if the shader filters nothing.
+    pub fn filters(&self, sampler: u32) -> Option<Filters> {
+        let [magnifies, minifies, blends_levels, has_mipmaps] =
+            self.filters.map(|mask| has_bit(mask, sampler));
+        (magnifies || minifies || blends_levels).then_some(Filters {
+            magnifies,
+            minifies,
+            blends_levels,
+            has_mipmaps,
+        })
     }
 
     /// A buffer texture has no wrap modes, so this takes the bits of `clamp`.

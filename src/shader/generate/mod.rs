@@ -18,7 +18,7 @@ mod stand_in;
 
 pub use key::{
     AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Blending, BufferSwizzle, DepthMode,
-    Destination, Emulation, Role, SamplerKey, Target, VERTICES_PER_POINT, VariantKey,
+    Destination, Emulation, Filters, Role, SamplerKey, Target, VERTICES_PER_POINT, VariantKey,
     WORK_GROUP_SIZE, Work,
 };
 pub use output::{

@@ -83,6 +83,7 @@ impl Relevance {
             clamp_reference: key.samplers.clamp_reference & self.shadow_samplers,
             border: key.samplers.border & self.samplers,
             lod_bias: key.samplers.lod_bias & self.samplers,
+            filters: key.samplers.filters.map(|mask| mask & self.samplers),
         };
         if self.compute {
             let local_size = only_if(self.variable_local_size, key.local_size);

@@ -435,3 +435,36 @@ fn sample_shading_gives_each_sample_inputs_of_its_own() {
     // None of the four standard positions is within 1/8 of the centre.
     expect_all(GREEN_PIXEL);
 }
+
+#[test]
+fn floats_of_32_bits_are_filtered_within_and_between_levels() {
+    let _gl = Gl::compatibility();
+    let holds = "#extension GL_ARB_shader_texture_lod : require
+        uniform sampler2D image;
+        bool near(vec2 at, float level, float value) { return abs(texture2DLod(image, at, level).r - value) < 0.1; }
+        bool holds() {
+            return near(vec2(0.375, 0.25), 0.0, 2.0) && near(vec2(0.0, 0.5), 0.0, 12.0)
+                && near(vec2(0.25), 0.5, 16.0) && abs(texture2D(image, vec2(0.5, 0.25)).r - 4.0) < 0.1;
+        }";
+    let fragment =
+        format!("#version 120\n{holds}\nvoid main() {{ gl_FragColor = vec4(0, holds(), 0, 1); }}");
+    use_program(PLAIN_VERTEX, &fragment);
+    unsafe {
+        glTexParameteri(TEXTURE_2D, TEXTURE_MIN_FILTER, LINEAR_MIPMAP_LINEAR as i32);
+        for (level, texels) in [(0, &[0f32, 8.0, 16.0, 24.0][..]), (1, &[32.0])] {
+            glTexImage2D(
+                TEXTURE_2D,
+                level,
+                R32F as i32,
+                2 - level,
+                2 - level,
+                0,
+                RED,
+                FLOAT,
+                texels.as_ptr().cast(),
+            );
+        }
+    }
+    draw_quad();
+    expect_all(GREEN_PIXEL);
+}

@@ -1,7 +1,8 @@
 //! Depth and stencil attachments that are separate images.
 //!
 //! Vulkan has one attachment for both. So when a framebuffer first pairs two such images, both move
-//! into the two aspects of a new one, and stay there. Drawing then costs nothing more.
+//! into the two aspects of a new one, and stay there until either is paired with another. Drawing then
+//! costs nothing more.
 
 use super::Targeting;
 use crate::enums;

@@ -155,7 +155,7 @@ impl Texels<'_> {
         }
         self.textures
             .shared
-            .note_emulation(image.format.holds_depth_as_float() || image.rim.is_some());
+            .note_emulation(image.format.needs_emulation(self.setup) || image.rim.is_some());
         self.textures.change(texture, self.dirty).set_image(
             level,
             face,
@@ -305,7 +305,7 @@ impl Texels<'_> {
             indices: None,
             ..*base
         };
-        self.textures.shared.note_emulation(base.format.holds_depth_as_float());
+        self.textures.shared.note_emulation(base.format.needs_emulation(self.setup));
         let mut state = self.textures.change(texture, self.dirty);
         let faces = |level| (0..target.faces()).map(move |face| Some(image(level, face)));
         state.images = (0..levels).flat_map(faces).collect();

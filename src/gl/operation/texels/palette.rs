@@ -10,11 +10,12 @@ impl Texels<'_> {
         if !state.is_paletted() {
             return Ok(());
         }
-        let palette =
-            self.textures.palette_in_force().unwrap_or_else(|| state.own_palette()).clone();
-        if state.colored_by == palette.stamp() {
+        let colored_by = state.colored_by;
+        let palette = self.textures.palette_in_force().unwrap_or_else(|| state.own_palette());
+        if colored_by == palette.stamp() {
             return Ok(());
         }
+        let palette = palette.clone();
         for image in state.images.iter().flatten().filter(|image| image.indices.is_some()) {
             let whole = image.everything().with_border;
             let colors = palette.look_up(&image.kept_indices(whole));

@@ -74,6 +74,16 @@ impl UnitBinder<'_> {
                 key.clamp[axis] |= 1 << index;
             }
         }
+        if is_filtered_by_shaders(self.setup, &state) {
+            let (min_filter, mipmap_filter) = sampler.min_filter.parts();
+            let filters = generate::Filters {
+                magnifies: sampler.mag_filter as usize == 1,
+                minifies: min_filter == Filter::Linear,
+                blends_levels: mipmap_filter == Some(Filter::Linear),
+                has_mipmaps: mipmap_filter.is_some(),
+            };
+            key.set_filters(index, filters);
+        }
         if shader_type.shadow {
             let mode = match state.parameters.depth_mode {
                 DepthMode::Luminance => generate::DepthMode::Luminance,
@@ -92,10 +102,13 @@ impl UnitBinder<'_> {
     /// The bias of `unit`'s level of detail if the shader must add it, and otherwise zero.
     pub fn emulated_lod_bias(&self, unit: usize, shader_type: TextureType) -> f32 {
         let capabilities = self.setup.capabilities();
-        if capabilities.sampler_lod_bias {
+        if capabilities.sampler_lod_bias && capabilities.float32_filter {
             return 0.0;
         }
         let state = self.textures.bound(unit, Target::of_shader_type(shader_type)).lock();
+        if capabilities.sampler_lod_bias && !is_filtered_by_shaders(self.setup, &state) {
+            return 0.0;
+        }
         let bias = self.textures.sampler_state(unit, &state).lod_bias;
         let most = capabilities.limits.lod_bias;
         (bias + self.legacy.texture_lod_bias(unit)).clamp(-most, most)
@@ -249,6 +262,10 @@ impl UnitBinder<'_> {
     }
 }
 
+fn is_filtered_by_shaders(setup: &Setup, state: &TextureState) -> bool {
+    state.base_and_levels().is_some_and(|(base, _)| base.format.is_filtered_by_shaders(setup))
+}
+
 fn sampling_resources(
     setup: &Setup,
     state: &TextureState,
@@ -287,6 +304,9 @@ fn sampling_resources(
         true => gpu::SamplerDescription::default(),
         false => describe_sampler(setup, sampler, target, format, numeric, usage),
     };
+    if format.is_filtered_by_shaders(setup) {
+        description.lod_bias = 0.0;
+    }
     if !usage.queries_lod {
         description.simplify_for(levels.len() as u32);
     }
@@ -316,6 +336,7 @@ fn describe_sampler(
     let limits = &setup.capabilities().limits;
     let is_shadow = usage.shader_type.shadow;
     let can_filter = !numeric.is_integer()
+        && !format.is_filtered_by_shaders(setup)
         && (is_shadow
             || setup.format_features(format.storage).contains(FormatFeatures::LINEAR_FILTER));
     let allowed = |filter| if can_filter { filter } else { Filter::Nearest };

@@ -27,6 +27,19 @@ impl TextureFormat {
         self.internal.is_compressed() && !self.storage.is_compressed()
     }
 
+    /// Whether shaders must do what the device's samplers cannot, whatever the sampler state.
+    pub fn needs_emulation(self, setup: &Setup) -> bool {
+        self.holds_depth_as_float() || self.is_filtered_by_shaders(setup)
+    }
+
+    /// Desktop GL filters 32-bit floats on every device.
+    pub fn is_filtered_by_shaders(self, setup: &Setup) -> bool {
+        !setup.capabilities().float32_filter
+            && self.internal.is_float32()
+            && self.storage.is_color()
+            && !setup.features.is_es()
+    }
+
     /// Whether the program sees fixed-point depth, and the device holds floats.
     pub fn holds_depth_as_float(self) -> bool {
         self.base().has_depth() && self.internal.numeric() != self.storage.numeric()

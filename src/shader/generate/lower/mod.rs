@@ -8,6 +8,7 @@ mod builtin;
 mod call;
 mod computed;
 mod expression;
+mod filter;
 mod fragment;
 mod image;
 mod input;

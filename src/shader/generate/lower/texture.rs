@@ -82,19 +82,19 @@ impl<'a> Access<'a> {
 
 /// The evaluated arguments of a texture function.
 #[derive(Clone, Copy)]
-struct Lookup<'a> {
-    operation: TextureOperation,
-    ty: TextureType,
-    result: Shape,
-    relaxed: bool,
-    coordinate: Option<Value<'a>>,
-    reference: Option<Value<'a>>,
-    bias: Option<Value<'a>>,
-    level: Option<Value<'a>>,
-    gradients: [Option<Value<'a>>; 2],
-    offset: Option<Value<'a>>,
-    offset_kind: ImageOperands,
-    sample: Option<Value<'a>>,
+pub(super) struct Lookup<'a> {
+    pub operation: TextureOperation,
+    pub ty: TextureType,
+    pub result: Shape,
+    pub relaxed: bool,
+    pub coordinate: Option<Value<'a>>,
+    pub reference: Option<Value<'a>>,
+    pub bias: Option<Value<'a>>,
+    pub level: Option<Value<'a>>,
+    pub gradients: [Option<Value<'a>>; 2],
+    pub offset: Option<Value<'a>>,
+    pub offset_kind: ImageOperands,
+    pub sample: Option<Value<'a>>,
 }
 
 impl<'a> Lowering<'a> {
@@ -207,12 +207,20 @@ impl<'a> Lowering<'a> {
         }
         let compares = lookup.operation == TextureOperation::Sample && lookup.reference.is_some();
         let shape = if compares { Shape::FLOAT } else { lookup.result };
-        let (mut value, key) = (access.value(code, texture, shape), self.sampler_key());
+        let key = self.sampler_key();
+        let is_plain = lookup.operation == TextureOperation::Sample
+            && !compares
+            && ty.dimension != Dimension::Cube;
+        let result = |lowering: &Self, texture| match key.filters(sampler).filter(|_| is_plain) {
+            Some(filters) => lowering.filtered(lookup, texture, filters),
+            None => Some(access.value(code, texture, shape)),
+        };
+        let mut value = result(self, texture)?;
         if matches!(lookup.operation, TextureOperation::Sample | TextureOperation::Gather(_))
             && has_bit(key.border, sampler)
         {
             let white = self.declare_sampler(Source::WhiteBorder(sampler), ty);
-            value = self.with_border(lookup, sampler, value, access.value(code, white, shape));
+            value = self.with_border(lookup, sampler, value, result(self, white)?);
         }
         Some(match lookup.operation {
             _ if value.shape != lookup.result => spread(
@@ -312,7 +320,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn sampling(&self, lookup: Lookup<'a>) -> Option<Access<'a>> {
+    pub(super) fn sampling(&self, lookup: Lookup<'a>) -> Option<Access<'a>> {
         let (code, [x, y]) = (self.code, lookup.gradients);
         let implicit = lookup.level.is_none() && x.is_none();
         let automatic = implicit && self.shader.stage == Stage::Fragment;

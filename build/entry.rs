@@ -25,6 +25,19 @@ const FREQUENT: [&str; 12] = [
     "DrawElements",
 ];
 
+/// The whole names of those that come between most draws.
+const FREQUENT_STATE: [&str; 9] = [
+    "End",
+    "BindTexture",
+    "BindVertexArray",
+    "Enable",
+    "Disable",
+    "Uniform4fv",
+    "UniformMatrix4fv",
+    "PushMatrix",
+    "PopMatrix",
+];
+
 pub fn entry_points(registry: &Registry, methods: &Methods) -> String {
     let primaries: BTreeMap<_, _> = (registry.commands.iter())
         .map(|(name, command)| (name, primary(command, registry, methods)))
@@ -130,7 +143,8 @@ fn implemented(command: &Command, method: &Method, apis: u8) -> String {
         _ => " as _",
     };
     let arguments = arguments(command, method);
-    let frequent = FREQUENT.iter().any(|start| name[2..].starts_with(start));
+    let frequent = FREQUENT.iter().any(|start| name[2..].starts_with(start))
+        || FREQUENT_STATE.contains(&&name[2..]);
     let (inline, enter) =
         if frequent { ("#[inline(always)]", "enter_inline") } else { ("", "enter") };
     format!(

@@ -34,6 +34,8 @@ bitflags::bitflags! {
         /// Anything else that decides whether and how a draw happens: a mapped buffer, primitive
         /// restart, the render mode.
         const VALIDATION = 1 << 17;
+/// Like `UNIFORMS`, but only the bytes that the state of draws has noted.
+const SOME_UNIFORMS = 1 << 18;
     }
 }
 

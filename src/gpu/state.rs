@@ -204,6 +204,7 @@ pub enum BlendOp {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(C)]
 pub struct BlendEquation {
     pub source: BlendFactor,
     pub destination: BlendFactor,
@@ -217,14 +218,45 @@ impl Default for BlendEquation {
 }
 
 /// Blending for one colour target. Targets whose format cannot blend ignore `enabled`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[repr(align(8))]
+#[derive(Clone, Copy, Debug, Eq)]
+#[repr(C, align(8))]
 pub struct TargetBlend {
-    pub enabled: bool,
     pub color: BlendEquation,
     pub alpha: BlendEquation,
+    pub enabled: bool,
     /// Bits 0 to 3 are red, green, blue and alpha.
     pub write_mask: u8,
+}
+
+impl TargetBlend {
+    /// All of it as one number, which is compared at once.
+    #[inline(always)]
+    fn bits(&self) -> u64 {
+        let Self { enabled, color, alpha, write_mask } = *self;
+        u64::from_ne_bytes([
+            color.source as u8,
+            color.destination as u8,
+            color.op as u8,
+            alpha.source as u8,
+            alpha.destination as u8,
+            alpha.op as u8,
+            enabled.into(),
+            write_mask,
+        ])
+    }
+}
+
+impl PartialEq for TargetBlend {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        self.bits() == other.bits()
+    }
+}
+
+impl std::hash::Hash for TargetBlend {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.bits());
+    }
 }
 
 impl Default for TargetBlend {

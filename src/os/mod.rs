@@ -12,5 +12,7 @@ mod windows;
 pub use windows::*;
 
 mod background;
+mod thread;
 
 pub use background::BackgroundWork;
+pub use thread::thread_pointer;

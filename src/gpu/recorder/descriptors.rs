@@ -282,7 +282,7 @@ impl Recorder {
     }
 
     /// Notes the use of what a slot refers to. `None` if the open pass must end first.
-    #[inline]
+    #[inline(always)]
     fn resolve(&mut self, entry: &LayoutEntry, slot: Slot) -> Result<Option<Bound>> {
         Ok(Some(match slot {
             Slot::Data { buffer, offset, end, .. } => {
@@ -351,7 +351,7 @@ impl Recorder {
     }
 
     /// Plans the descriptors that have changed. False if the open pass must end first.
-    #[inline]
+    #[inline(always)]
     pub(super) fn send_descriptors(&mut self) -> Result<bool> {
         let Descriptors { layout, changed, .. } = self.descriptors;
         if std::mem::take(&mut self.descriptors.is_new) {

@@ -54,7 +54,7 @@ pub fn parameters_end(buffer: &Buffer, offset: usize, size: usize) -> Result<usi
 }
 
 impl Recorder {
-    #[inline]
+    #[inline(always)]
     pub fn draw(&mut self, draw: Draw) -> Result {
         self.add_draw(Draw { base_vertex: 0, ..draw }, false)
     }
@@ -66,7 +66,7 @@ impl Recorder {
         self.add_draw(Draw { count, ..draw }, true)
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_draw(&mut self, draw: Draw, indexed: bool) -> Result {
         if draw.count == 0 || draw.instances == 0 {
             return Ok(());

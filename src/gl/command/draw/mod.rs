@@ -14,21 +14,32 @@ use crate::gl::{Context, Gate, GlResult};
 use crate::gpu::Draw;
 
 impl Context {
-    /// The same for an array draw in the mode of the last one, if that took the direct route.
-    /// Returns whether this one can too.
+    /// Whether an array draw in this mode needs nothing but the recorder, once that has the state.
     #[inline(always)]
     fn prepare_direct(&mut self, mode: Mode) -> GlResult<bool> {
+        #[inline(never)]
+        fn send_state(context: &mut Context) -> GlResult<bool> {
+            Drawing!(context).send_dirty_state()?;
+            Ok(context.draw.direct.is_some())
+        }
         if self.draw.direct != Some(mode) || self.gate.contains(Gate::COMPILING) {
             return Ok(false);
         }
-        if !self.dirty.is_empty() {
-            Drawing!(self).send_dirty_state()?;
-        }
-        Ok(self.draw.direct.is_some())
+        if self.dirty.is_empty() { Ok(true) } else { send_state(self) }
+    }
+
+    #[inline(never)]
+    fn draw_by_any_route(&mut self, mode: Mode, indices: Option<Indices>, draw: Draw) -> GlResult {
+        self.feedback.reserve(
+            mode,
+            indices.is_none().then_some(draw.count.into()),
+            draw.instances,
+        )?;
+        self.draw_call(Call { mode, indices, draw, id: 0 })
     }
 
     #[doc(alias = "glDrawArrays")]
-    #[inline]
+    #[inline(always)]
     pub fn draw_arrays(&mut self, mode: Mode, first: u32, count: u32) -> GlResult {
         self.draw_arrays_base_instance(mode, first, count, 1, 0)
     }
@@ -59,8 +70,7 @@ impl Context {
             self.recorder.set_input_assembly(self.draw.route.assembly);
             return Ok(self.recorder.draw(draw)?);
         }
-        self.feedback.reserve(mode, Some(u64::from(count)), instances)?;
-        self.draw_call(Call { mode, indices: None, draw, id: 0 })
+        self.draw_by_any_route(mode, None, draw)
     }
 
     #[doc(alias = "glDrawElements")]
@@ -171,8 +181,7 @@ impl Context {
         {
             return Ok(self.recorder.draw_indexed(draw)?);
         }
-        self.feedback.reserve(mode, None, instances)?;
-        self.draw_call(Call { mode, indices: Some(Indices { kind, pointer }), draw, id: 0 })
+        self.draw_by_any_route(mode, Some(Indices { kind, pointer }), draw)
     }
 
     /// Draws what `call` makes of each count. With no draws, the state is still checked.
@@ -246,7 +255,7 @@ impl Context {
     }
 
     /// Draws from the arrays, unless a display list, selection or feedback takes the vertices.
-    #[inline(never)]
+    #[inline]
     fn draw_call(&mut self, call: Call) -> GlResult {
         if self.gate.contains(Gate::COMPILING) {
             return self.divert_call(call);

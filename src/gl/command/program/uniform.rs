@@ -5,8 +5,9 @@ use std::sync::atomic::Ordering;
 use bytemuck::Pod;
 
 use crate::client::In;
+use crate::gl::operation::draw;
 use crate::gl::state::program::{Executable, Values, clashing_unit, used_samplers};
-use crate::gl::{Argument, Context, Dirty, Feature, Features, GlResult, ParamsOut};
+use crate::gl::{Argument, Context, Dirty, Feature, Features, GlResult, ParamsOut, Setup};
 use crate::shader::Limits;
 use crate::shader::ir::{Literal, Scalar, Type};
 use crate::shader::link::{UniformKind, UniformSlot};
@@ -120,6 +121,16 @@ fn slot_at(executable: &Executable, location: i32) -> GlResult<UniformSlot> {
 #[inline]
 fn store(to: &mut [u8], from: &[u8]) -> bool {
     let to = &mut to[..from.len()];
+    // The commonest sizes need no call.
+    match from.len() {
+        16 => store_exactly(&mut to[..16], &from[..16]),
+        64 => store_exactly(&mut to[..64], &from[..64]),
+        _ => store_exactly(to, from),
+    }
+}
+
+#[inline(always)]
+fn store_exactly(to: &mut [u8], from: &[u8]) -> bool {
     let changed = to != from;
     if changed {
         to.copy_from_slice(from);
@@ -128,8 +139,14 @@ fn store(to: &mut [u8], from: &[u8]) -> bool {
 }
 
 impl Update<'_> {
-    /// Gives the dirty bits that the change calls for.
-    fn apply(&self, executable: &Executable, limits: &Limits, es: bool) -> GlResult<Dirty> {
+    /// Gives the dirty bits that the change calls for, and tells `draw` which bytes it concerns.
+    #[inline(always)]
+    fn apply(
+        &self,
+        executable: &Executable,
+        setup: &Setup,
+        draw: &mut draw::State,
+    ) -> GlResult<Dirty> {
         if self.location == -1 {
             return Ok(Dirty::empty());
         }
@@ -157,7 +174,7 @@ impl Update<'_> {
         );
         let bytes = (self.read)(self.count.min(slot.remaining as usize) * given.size())?;
         if !matches!(slot.kind, UniformKind::Value { .. }) {
-            return set_units(executable, slot, bytes, limits, es);
+            return set_units(executable, slot, bytes, setup.limits, setup.features.is_es());
         }
         let block = &mut executable.values.lock().block[slot.start as usize..];
         let changed = if to_bool {
@@ -167,7 +184,14 @@ impl Update<'_> {
         } else {
             store_values(block, slot, held, bytes)
         };
-        Ok(if changed { Dirty::UNIFORMS } else { Dirty::empty() })
+        if !changed {
+            return Ok(Dirty::empty());
+        }
+        let size = self.count.min(slot.remaining as usize)
+            * usize::from(held.columns)
+            * held.column_stride();
+        draw.note_uniforms(slot.start..slot.start + size as u32);
+        Ok(Dirty::SOME_UNIFORMS)
     }
 }
 
@@ -186,12 +210,14 @@ fn store_values(block: &mut [u8], slot: UniformSlot, form: Form, bytes: &[u8]) -
     columns.fold(false, |changed, (to, from)| store(to, from) | changed)
 }
 
+#[cold]
 fn booleans(bytes: &[u8], scalar: Scalar) -> smallvec::SmallVec<[u8; 16]> {
     let truths =
         bytes.chunks_exact(scalar.size() as usize).map(|bits| literal(scalar, bits).float() != 0.0);
     truths.flat_map(|truth| u32::from(truth).to_ne_bytes()).collect()
 }
 
+#[inline(never)]
 fn transposed(bytes: &[u8], form: Form) -> smallvec::SmallVec<[u8; 64]> {
     let (columns, rows) = (usize::from(form.columns), usize::from(form.rows));
     let size = form.scalar.size() as usize;
@@ -218,6 +244,7 @@ fn literal(scalar: Scalar, bytes: &[u8]) -> Literal {
     }
 }
 
+#[inline(never)]
 fn set_units(
     executable: &Executable,
     slot: UniformSlot,
@@ -271,7 +298,7 @@ impl Context {
         let Some(executable) = named.as_ref().or(self.programs.active.as_ref()) else {
             bail!(InvalidOperation, "no program is in use");
         };
-        self.dirty |= update.apply(executable, self.setup.limits, self.setup.features.is_es())?;
+        self.dirty |= update.apply(executable, &self.setup, &mut self.draw)?;
         Ok(())
     }
 

@@ -21,6 +21,7 @@ mod stream;
 mod submit;
 mod validation;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 pub use batch::Mesh;
@@ -138,6 +139,8 @@ pub struct State {
     elements: Option<Arc<gpu::Buffer>>,
     /// The vertex stage of a pixel draw.
     pixel_stage: Option<Arc<Executable>>,
+    /// The start and the end of the bytes, in any default block, that `Dirty::SOME_UNIFORMS` is about.
+    changed_uniforms: Option<[u32; 2]>,
     scratch: [Vec<u32>; 2],
     computed: computed::Resources,
     simplified: Simplified,
@@ -148,6 +151,12 @@ pub struct State {
 impl State {
     pub fn forget_elements(&mut self) {
         self.elements = None;
+    }
+
+    #[inline]
+    pub fn note_uniforms(&mut self, bytes: Range<u32>) {
+        let [start, end] = self.changed_uniforms.unwrap_or([bytes.start, bytes.end]);
+        self.changed_uniforms = Some([start.min(bytes.start), end.max(bytes.end)]);
     }
 
     /// What serves a stage, after `Drawing::check_draw`.
@@ -175,8 +184,16 @@ const FOLLOWS_FRAMEBUFFER: Dirty = Dirty::all().difference(
 );
 
 /// What only the bindings of a variant care about.
-const ONLY_VALUES: Dirty =
-    Dirty::UNIFORMS.union(Dirty::STATE_UNIFORMS).union(Dirty::EMULATION).union(Dirty::BLOCKS);
+const ONLY_VALUES: Dirty = Dirty::UNIFORMS
+    .union(Dirty::SOME_UNIFORMS)
+    .union(Dirty::STATE_UNIFORMS)
+    .union(Dirty::EMULATION)
+    .union(Dirty::BLOCKS);
+
+/// What the recorder takes as it is, if that changes nothing else.
+const FIXED_STATE: Dirty =
+    Dirty::VIEWPORT.union(Dirty::DEPTH_STENCIL).union(Dirty::MULTISAMPLE).union(Dirty::BLEND);
+const INPUTS: Dirty = Dirty::VERTEX_ARRAYS.union(Dirty::CURRENT_ATTRIBUTES);
 
 borrowing! {
     /// Sends the state to the recorder, and draws or dispatches with it.
@@ -241,14 +258,17 @@ impl Drawing<'_> {
         self.send_dirty_state()
     }
 
-    #[inline(never)]
+    #[inline]
     pub fn send_dirty_state(&mut self) -> GlResult {
         let mut active = self.draw.active.take().unwrap_or_default();
         let mut result = Ok(());
         // Binding a texture may move an image that is also a target, which makes state dirty again.
         for _ in 0..3 {
             let dirty = std::mem::replace(self.dirty, Dirty::empty());
-            result = self.send_state(&mut active, dirty);
+            result = match self.is_harmless(dirty) {
+                true => self.send_harmless_state(&active, dirty),
+                false => self.choose_and_send_state(&mut active, dirty),
+            };
             if result.is_err() || self.draw.route.skip {
                 *self.dirty = Dirty::all();
                 self.draw.direct = None;
@@ -262,27 +282,39 @@ impl Drawing<'_> {
         result
     }
 
-    /// What can change now without changing which shaders run, the route, or whether a draw is valid.
-    #[inline]
-    fn harmless_changes(&self, dirty: Dirty) -> Dirty {
-        let mut harmless =
-            ONLY_VALUES | Dirty::VIEWPORT | Dirty::DEPTH_STENCIL | Dirty::MULTISAMPLE;
+    /// What could now change without changing which shaders run, or whether a draw is valid.
+    fn harmless_changes(&self) -> Dirty {
+        let mut harmless = ONLY_VALUES | FIXED_STATE;
         harmless.set(Dirty::TEXTURES, !self.textures.samplers_need_emulation());
-        harmless.set(Dirty::BLEND, dirty.contains(Dirty::BLEND) && self.blends_plainly());
+        harmless.set(Dirty::BLEND, self.blends_plainly());
+        harmless.set(Dirty::VIEWPORT, !self.emulates_depth_clamp());
+        harmless.set(INPUTS, !self.outlines_polygons());
         harmless
     }
 
-    #[inline]
-    fn send_state(&mut self, active: &mut Active, dirty: Dirty) -> GlResult {
-        if !ONLY_VALUES.contains(dirty)
-            && !(self.harmless_changes(dirty) & self.draw.harmless).contains(dirty)
-        {
-            return self.choose_and_send_state(active, dirty);
-        }
+    /// Whether these changes were harmless when the shaders were chosen, and still are.
+    #[inline(always)]
+    fn is_harmless(&self, dirty: Dirty) -> bool {
+        self.draw.harmless.contains(dirty)
+            && !(dirty.contains(Dirty::TEXTURES) && self.textures.samplers_need_emulation())
+            && (!dirty.contains(Dirty::BLEND) || self.blends_plainly())
+    }
+
+    #[inline(always)]
+    fn send_harmless_state(&mut self, active: &Active, dirty: Dirty) -> GlResult {
         if dirty.intersects(ONLY_VALUES | Dirty::TEXTURES) {
             self.bind_resources(active, dirty)?;
         }
-        self.send_fixed_state(active, dirty);
+        if dirty.intersects(FIXED_STATE) {
+            self.send_fixed_state(active, dirty);
+        }
+        if dirty.intersects(INPUTS) {
+            let streamed = self.draw.inputs.streams();
+            VertexFetch!(self).bind_inputs(active, dirty)?;
+            if streamed != self.draw.inputs.streams() {
+                self.choose_route(active);
+            }
+        }
         Ok(())
     }
 
@@ -323,7 +355,7 @@ impl Drawing<'_> {
         }
         VertexFetch!(self).bind_inputs(active, dirty)?;
         self.choose_route(active);
-        self.draw.harmless = self.harmless_changes(Dirty::all());
+        self.draw.harmless = self.harmless_changes();
         Ok(())
     }
 

@@ -1,5 +1,7 @@
 //! Feeding the bindings of a variant: uniforms, buffers, textures and images.
 
+use parking_lot::MutexGuard;
+
 use super::Drawing;
 use super::detour::Step;
 use super::pipeline::{Active, LEGACY_STAGES, Provider};
@@ -7,7 +9,7 @@ use crate::format::Numeric;
 use crate::gl::operation::units::UnitBinder;
 use crate::gl::state::buffer::IndexedBinding;
 use crate::gl::state::legacy::{MAX_CLIP_PLANES, StateValues, inverse};
-use crate::gl::state::program::Executable;
+use crate::gl::state::program::{Executable, Values};
 use crate::gl::{Dirty, Feature, GlResult, Setup};
 use crate::shader::Stage;
 use crate::shader::generate::{Emulation, Source};
@@ -36,8 +38,15 @@ impl Drawing<'_> {
         if dirty.contains(Dirty::EMULATION) {
             self.draw.numbers_binding = None;
         }
+        let [start, end] = self.draw.changed_uniforms.take().unwrap_or_default();
+        // Neighbouring bindings mostly belong to one program, whose lock they share.
+        let mut locked: Option<(u64, MutexGuard<Values>)> = None;
         for (index, (binding, stale_after)) in variant.bindings.iter().enumerate() {
-            if !dirty.intersects(*stale_after) {
+            let causes = dirty & *stale_after;
+            let [first, past] = binding.read_bytes;
+            if causes.is_empty()
+                || (causes == Dirty::SOME_UNIFORMS && (past <= start || end <= first))
+            {
                 continue;
             }
             match (binding.source, &active.stages[binding.stage as usize]) {
@@ -51,7 +60,12 @@ impl Drawing<'_> {
                     let work = self.draw.computed.work.as_ref();
                     self.recorder.set_buffer(index, work.map(|work| (work, 0..work.size())));
                 }
-                (source, Some(executable)) => self.bind_resource(index, source, executable)?,
+                (source, Some(executable)) => {
+                    locked.take_if(|(id, _)| *id != executable.id);
+                    let (_, values) =
+                        locked.get_or_insert_with(|| (executable.id, executable.values.lock()));
+                    self.bind_resource(index, source, executable, values)?;
+                }
                 (_, None) => {}
             }
         }
@@ -59,9 +73,14 @@ impl Drawing<'_> {
     }
 
     #[inline]
-    fn bind_resource(&mut self, index: usize, source: Source, executable: &Executable) -> GlResult {
+    fn bind_resource(
+        &mut self,
+        index: usize,
+        source: Source,
+        executable: &Executable,
+        values: &mut Values,
+    ) -> GlResult {
         let layout = &executable.program.layout;
-        let mut values = executable.values.lock();
         let (bindings, point) = match source {
             Source::UniformBlock(block) => {
                 (&self.buffers.uniform, values.uniform_bindings[block as usize])
@@ -88,7 +107,6 @@ impl Drawing<'_> {
                 return UnitBinder!(self).bind_image_unit_for_draw(index, unit as _, slot.ty);
             }
             _ => {
-                let values = &mut *values;
                 StateValues!(self)
                     .refresh_state_uniforms(&mut values.state_uniforms, &mut values.block);
                 return Ok(self.recorder.set_uniform_data(index, &values.block)?);
@@ -112,6 +130,7 @@ impl Drawing<'_> {
         }
     }
 
+    #[inline(never)]
     fn send_emulation(&mut self, index: usize) -> GlResult {
         let (point, numbers, targets) = (self.point, self.draw.numbers, &self.framebuffers.targets);
         let [least, most] = self.setup.point_size_range();

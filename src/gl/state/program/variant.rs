@@ -193,9 +193,9 @@ fn stale_after(binding: &Binding, stages: &Executables) -> Dirty {
         Source::DefaultBlock
             if executable.is_some_and(|e| e.program.layout.state_uniforms.is_empty()) =>
         {
-            Dirty::UNIFORMS
+            Dirty::UNIFORMS | Dirty::SOME_UNIFORMS
         }
-        Source::DefaultBlock => Dirty::UNIFORMS | Dirty::STATE_UNIFORMS,
+        Source::DefaultBlock => Dirty::UNIFORMS | Dirty::SOME_UNIFORMS | Dirty::STATE_UNIFORMS,
         Source::Emulation | Source::Work => Dirty::EMULATION,
         Source::UniformBlock(_) | Source::StorageBlock(_) | Source::AtomicBuffer(_) => {
             Dirty::BLOCKS

@@ -97,7 +97,7 @@ macro_rules! quirks {
 
 quirks! {
     /// Binding a pipeline that has no colour target resets dynamic blend state
-    forgets_blend_state: LAVAPIPE;
+    forgets_blend_state: OLD_LAVAPIPE;
     /// A copy of depth or of stencil moves both
     transfers_both_aspects: LAVAPIPE;
     /// An indirect draw ignores the offset of the index buffer

@@ -34,25 +34,31 @@ fn forgets_blend_state(gl: &Probe) -> Outcome {
     Ok(Comparison::of_colors(gl.read(), |_, _| GREEN))
 }
 
-/// Depth is blitted, and the stencil beside it must stay.
+/// Depth is blitted to the lower half and stencil to the upper, and the other of the two must stay.
 fn transfers_both_aspects(gl: &Probe) -> Outcome {
     let source = gl.new_framebuffer(FRAMEBUFFER);
-    for stencil in [1, 2] {
+    for (stencil, depth) in [(1, 0.0), (2, 1.0)] {
         if stencil == 2 {
             gl.target(BYTES);
         }
         gl.attach_buffer(DEPTH_STENCIL_ATTACHMENT, DEPTH24_STENCIL8, 0);
         gl.clear_stencil(stencil);
+        gl.clear_depth(depth);
         gl.clear(COLOR_BUFFER_BIT | DEPTH_BUFFER_BIT | STENCIL_BUFFER_BIT);
     }
     let destination = gl.integer(READ_FRAMEBUFFER_BINDING) as u32;
     gl.bind_framebuffer(READ_FRAMEBUFFER, source);
-    gl.blit(0, 0, 32, 32, 0, 0, 32, 32, DEPTH_BUFFER_BIT, NEAREST);
+    gl.blit(0, 0, 32, 16, 0, 0, 32, 16, DEPTH_BUFFER_BIT, NEAREST);
+    gl.blit(0, 16, 32, 32, 0, 16, 32, 32, STENCIL_BUFFER_BIT, NEAREST);
     gl.bind_framebuffer(READ_FRAMEBUFFER, destination);
     gl.enable(STENCIL_TEST);
-    gl.stencil_function(EQUAL, 2, 0xFF);
+    gl.enable(DEPTH_TEST);
     gl.paint(GREEN)?;
-    gl.cover();
+    for (stencil, depth_test) in [(2, GREATER), (1, LESS)] {
+        gl.stencil_function(EQUAL, stencil, 0xFF);
+        gl.depth_function(depth_test);
+        gl.cover();
+    }
     Ok(Comparison::of_colors(gl.read(), |_, _| GREEN))
 }
 

@@ -2,8 +2,8 @@
 
 use tachylite::shader::Stage;
 use tachylite::shader::generate::{
-    AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Destination, Relevance, Role, SamplerKey,
-    Stages, Target, VariantKey,
+    AdvancedBlend, AlphaTest, BlendFactor, BlendOp, ColorBuffers, Destination, Relevance, Role,
+    SamplerKey, Stages, Target, VariantKey,
 };
 
 /// A device and a state that a draw could ask for, both chosen by `seed`.
@@ -64,9 +64,10 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         patch_vertices: 1 + small % 32,
         advanced_blend: advanced.then_some(AdvancedBlend::HslHue),
         blending: (!advanced && rarely())
-            .then_some([(BlendFactor::Source1Alpha, BlendFactor::One, BlendOp::Add); 2]),
+            .then_some([Some([(BlendFactor::Source1Alpha, BlendFactor::One, BlendOp::Add); 2]); 8]),
         logic_op: (!advanced && rarely()).then_some(small % 16),
         destination: if rarely() { Destination::EachSample } else { Destination::SingleSampled },
+        color_buffers: ColorBuffers { opaque: small, ..ColorBuffers::default() },
         expands_points: points && simple && rarely(),
         wide_lines: !points && lines && rarely(),
         line_stipple: !points && lines && rarely(),

@@ -81,6 +81,7 @@ fn derive(capabilities: &gpu::Capabilities) -> Limits {
         max_geometry_shader_invocations: device.geometry_invocations.min(32),
         max_vertex_streams: device.feedback_streams.clamp(1, 4),
         max_viewports: device.viewports.clamp(1, gpu::MAX_VIEWPORTS as u32),
+        max_views: gpu::MAX_VIEWS as u32,
         max_patch_vertices: device.patch_size.min(32),
         max_tess_gen_level: device.tessellation_level,
         max_tess_patch_components: device.control_patch_components.min(120),

@@ -5,6 +5,8 @@
 use bitflags::bitflags;
 
 pub const MAX_COLOR_TARGETS: usize = 8;
+/// Every device with `multiview` has this many.
+pub const MAX_VIEWS: usize = 6;
 pub const MAX_VIEWPORTS: usize = 16;
 pub const MAX_VERTEX_BUFFERS: usize = 32;
 pub const MAX_FEEDBACK_BUFFERS: usize = 4;

@@ -157,6 +157,8 @@ extensions! {
     OES_texture_cube_map_array: Es(310),
     OES_texture_storage_multisample_2d_array: Es(310),
     OES_viewport_array: Es(310),
+    OVR_multiview: Since(130, 300),
+    OVR_multiview2: Since(130, 300),
 }
 
 /// The parts of `KHR_shader_subgroup`, in the order of their bits in GL's and Vulkan's masks.

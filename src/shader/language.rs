@@ -148,6 +148,7 @@ pub const CULL_DISTANCE: Gate = Gate::new(450, 0, &[ARB_cull_distance, EXT_clip_
 pub const VIEWPORT_ARRAY: Gate = Gate::new(410, 0, &[ARB_viewport_array, OES_viewport_array]);
 pub const FRAMEBUFFER_FETCH: Gate =
     Gate::only(&[EXT_shader_framebuffer_fetch, EXT_shader_framebuffer_fetch_non_coherent]);
+pub const MULTIVIEW: Gate = Gate::only(&[OVR_multiview, OVR_multiview2]);
 pub const INTERLOCK: Gate =
     Gate::only(&[ARB_fragment_shader_interlock, NV_fragment_shader_interlock]);
 pub const SUBGROUPS: Gate = Gate::only(&[KHR_shader_subgroup_basic]);

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::{Api, EXTENSIONS, VERSIONS, Version};
 
 /// Extensions that programs ask for and do not find, and why.
-const ABSENT: [(&str, &str); 13] = [
+const ABSENT: &[(&str, &str)] = &[
     (
         "ARB_bindless_texture",
         "Not built yet. Every resource has a binding, and the tracker must see each use",
@@ -13,14 +13,6 @@ const ABSENT: [(&str, &str); 13] = [
     (
         "ARB_sparse_buffer ARB_sparse_texture",
         "Not built yet. Memory is bound once, and there is no sparse queue",
-    ),
-    (
-        "OVR_multiview OVR_multiview2 OVR_multiview_multisampled_render_to_texture",
-        "Not built yet. Passes have no view mask",
-    ),
-    (
-        "KHR_blend_equation_advanced_coherent",
-        "The shader blends, and overlapping primitives of one draw are not ordered",
     ),
     (
         "ARB_sample_locations NV_sample_locations",

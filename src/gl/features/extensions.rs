@@ -381,6 +381,7 @@ extensions! {
     EXT_draw_buffers: 2012, ES20;
     EXT_instanced_arrays: 2012, ES20;
     EXT_map_buffer_range: 2012, ES1 | ES20;
+    EXT_shader_framebuffer_fetch: 2012, GL | ES20, [readable_targets, ordered_target_reads, sample_shading];
     KHR_debug: 2012, GL | ES1 | ES20;
     NV_shader_atomic_float: 2012, GL, [atomic_float, fragment_stores];
     KHR_robustness: 2012, GL | ES20, [robust_buffer_access];
@@ -446,6 +447,7 @@ extensions! {
     EXT_texture_norm16: 2014, ES31;
     EXT_texture_view: 2014, ES31;
     KHR_blend_equation_advanced: 2014, GL | ES20;
+    KHR_blend_equation_advanced_coherent: 2014, GL | ES20, [ordered_target_reads, sample_shading];
     KHR_context_flush_control: 2014, GL | ES20;
     KHR_robust_buffer_access_behavior: 2014, GL | ES20, [robust_buffer_access, dynamic_state];
     NV_shader_atomic_int64: 2014, GL, [atomic_int64, int64, fragment_stores];
@@ -491,6 +493,9 @@ extensions! {
     OES_EGL_image_external_essl3: 2015, ES30;
     KHR_no_error: 2015, GL | ES20;
     KHR_texture_compression_astc_sliced_3d: 2015, GL | ES30;
+    OVR_multiview: 2015, GL | ES30, [multiview];
+    OVR_multiview2: 2015, GL | ES30, [multiview];
+    OVR_multiview_multisampled_render_to_texture: 2015, ES30, [multiview];
     APPLE_clip_distance: 2016, ES20;
     ARB_gl_spirv: 2016, GL, [independent_blend];
     ARB_spirv_extensions: 2016, GL, [independent_blend];
@@ -509,6 +514,7 @@ extensions! {
     EXT_memory_object_fd: 2017, GL | ES30, [memory_fd];
     EXT_semaphore: 2017, GL | ES30, [semaphore_fd];
     EXT_semaphore_fd: 2017, GL | ES30, [semaphore_fd];
+    EXT_shader_framebuffer_fetch_non_coherent: 2017, GL | ES20, [readable_targets, sample_shading];
     EXT_texture_compression_bptc: 2017, ES30;
     EXT_texture_mirror_clamp_to_edge: 2017, ES20, [mirror_clamp_to_edge];
     KHR_parallel_shader_compile: 2017, GL | ES20;

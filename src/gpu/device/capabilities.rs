@@ -34,6 +34,11 @@ capabilities! {
     independent_blend,
     dual_source_blend,
     logic_op,
+    /// Every colour target can be a subpass input at once.
+    readable_targets,
+    /// A subpass input shows what the primitives before have written, with no barrier.
+    ordered_target_reads,
+    multiview,
     geometry_shader,
     tessellation_shader,
     /// Geometry and tessellation shaders may write the point size.
@@ -48,7 +53,7 @@ capabilities! {
     vertex_divisor,
     depth_clamp,
     depth_bias_clamp,
-depth_bounds,
+    depth_bounds,
     /// Clip-space depth from -w to w.
     depth_clip_control,
     fill_mode_non_solid,
@@ -87,7 +92,7 @@ depth_bounds,
     float32_blend,
     /// Buffer textures of three 32-bit channels.
     texel_buffer_rgb32,
-    /// Signed normalised bytes can be drawn to, with blending.
+    /// Signed normalised bytes can be drawn to, and blended in order by the device or by shaders.
     render_snorm,
     texture_bc,
     texture_etc2,
@@ -207,6 +212,7 @@ pub struct Limits {
     pub geometry_total_output_components: u32,
     pub fragment_input_components: u32,
     pub color_targets: u32,
+    pub subpass_inputs: u32,
     pub compute_shared_memory: u32,
     pub compute_group_count: [u32; 3],
     pub compute_group_size: [u32; 3],

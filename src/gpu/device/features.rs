@@ -5,6 +5,7 @@ use super::instance::{Adapter, Instance};
 use super::limits::Properties;
 use super::mask::Mask;
 use super::quirks::Quirks;
+use crate::gpu::MAX_COLOR_TARGETS;
 use ash::{ext, khr, vk};
 use std::ffi::CStr;
 
@@ -46,6 +47,8 @@ macro_rules! feature_structures {
 
 feature_structures! {
     draw_parameters: PhysicalDeviceShaderDrawParametersFeatures, khr::shader_draw_parameters::NAME, vk::API_VERSION_1_1;
+    multiview: PhysicalDeviceMultiviewFeatures, khr::multiview::NAME, vk::API_VERSION_1_1;
+    ordered: PhysicalDeviceRasterizationOrderAttachmentAccessFeaturesEXT, ext::rasterization_order_attachment_access::NAME, NEVER;
     rendering: PhysicalDeviceDynamicRenderingFeatures, khr::dynamic_rendering::NAME, vk::API_VERSION_1_3;
     portability: PhysicalDevicePortabilitySubsetFeaturesKHR, khr::portability_subset::NAME, NEVER;
     conditional: PhysicalDeviceConditionalRenderingFeaturesEXT, ext::conditional_rendering::NAME, NEVER;
@@ -129,6 +132,7 @@ impl<'a> Request<'a> {
         request.floor(instance);
         request.vertices();
         request.rasterization();
+        request.passes();
         request.textures();
         request.shaders();
         request.subgroups(&properties.subgroups);
@@ -258,6 +262,15 @@ impl<'a> Request<'a> {
             self.enabled.provoking.transform_feedback_preserves_provoking_vertex =
                 self.available.provoking.transform_feedback_preserves_provoking_vertex;
         }
+    }
+
+    fn passes(&mut self) {
+        offer!(self, multiview: multiview.[multiview]);
+        offer!(self, ordered_target_reads: ordered.[rasterization_order_color_attachment_access]);
+        let limits = &self.adapter.properties.limits;
+        let targets = limits.max_color_attachments.min(MAX_COLOR_TARGETS as u32);
+        let are_readable = limits.max_per_stage_descriptor_input_attachments >= targets;
+        self.capabilities.readable_targets = self.admit(&["readable_targets"], None, are_readable);
     }
 
     fn textures(&mut self) {

@@ -57,6 +57,7 @@ const OPTIONAL_FORMATS: [Format; 8] = [
 ];
 
 const FLOATS: [Format; 3] = [Format::R32Sfloat, Format::R32G32Sfloat, Format::R32G32B32A32Sfloat];
+const SIGNED_BYTES: [Format; 3] = [Format::R8Snorm, Format::R8G8Snorm, Format::R8G8B8A8Snorm];
 const TRIPLES: [Format; 3] =
     [Format::R32G32B32Sfloat, Format::R32G32B32Sint, Format::R32G32B32Uint];
 
@@ -65,11 +66,7 @@ const FORMAT_CAPABILITIES: [(&str, [Format; 3], FormatFeatures); 4] = [
     ("float32_filter", FLOATS, FormatFeatures::LINEAR_FILTER),
     ("float32_blend", FLOATS, FormatFeatures::BLEND),
     ("texel_buffer_rgb32", TRIPLES, FormatFeatures::TEXEL_BUFFER),
-    (
-        "render_snorm",
-        [Format::R8Snorm, Format::R8G8Snorm, Format::R8G8B8A8Snorm],
-        FormatFeatures::BLEND,
-    ),
+    ("render_snorm", SIGNED_BYTES, FormatFeatures::BLEND),
 ];
 
 pub fn vulkan_format(format: Format) -> vk::Format {
@@ -134,13 +131,16 @@ impl Formats {
     }
 
     /// Sets the capabilities that follow from formats.
-    pub fn fill_in(&self, has: &mut Capabilities) {
+    pub fn fill_in(&self, has: &mut Capabilities, mask: &Mask) {
+        let all_have = |formats: [Format; 3], feature| {
+            formats.iter().all(|&format| self.images[format as usize].features.contains(feature))
+        };
         [has.float32_filter, has.float32_blend, has.texel_buffer_rgb32, has.render_snorm] =
-            FORMAT_CAPABILITIES.map(|(_, formats, feature)| {
-                formats
-                    .iter()
-                    .all(|&format| self.images[format as usize].features.contains(feature))
-            });
+            FORMAT_CAPABILITIES.map(|(_, formats, feature)| all_have(formats, feature));
+        let shaders_blend = has.ordered_target_reads && has.readable_targets;
+        has.render_snorm |= shaders_blend
+            && all_have(SIGNED_BYTES, FormatFeatures::COLOR_TARGET)
+            && !mask.hides(&["render_snorm"]);
     }
 }
 

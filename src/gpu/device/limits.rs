@@ -87,6 +87,7 @@ impl Properties {
             geometry_total_output_components: core.max_geometry_total_output_components,
             fragment_input_components: core.max_fragment_input_components,
             color_targets: core.max_color_attachments.min(MAX_COLOR_TARGETS as u32),
+            subpass_inputs: core.max_per_stage_descriptor_input_attachments,
             compute_shared_memory: core.max_compute_shared_memory_size,
             compute_group_count: core.max_compute_work_group_count,
             compute_group_size: core.max_compute_work_group_size,
@@ -154,6 +155,7 @@ impl Limits {
             (&mut self.vertex_output_components, 64),
             (&mut self.fragment_input_components, 64),
             (&mut self.color_targets, 4),
+            (&mut self.subpass_inputs, 4),
             (&mut self.compute_shared_memory, 16384),
             (&mut self.compute_invocations, 128),
         ];

@@ -131,7 +131,7 @@ impl Device {
             load_commands(instance, request.open(instance).map_err(refused)?, adapter.version);
         let mut capabilities = request.capabilities;
         let formats = Formats::read(instance, &adapter, &capabilities, &mask);
-        formats.fill_in(&mut capabilities);
+        formats.fill_in(&mut capabilities, &mask);
         for name in mask.unknown_names() {
             crate::log::error!(
                 "cannot mask \"{name}\": it is no feature, extension or format in use"

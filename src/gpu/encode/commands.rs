@@ -1,7 +1,7 @@
 //! Sends the commands of one pass or dispatch.
 
 use super::Encoder;
-use crate::gpu::plan::{Capture, Command, Shape, bits};
+use crate::gpu::plan::{Capture, Command, Pass, Shape, bits};
 use crate::gpu::resource::query::Segment;
 use crate::gpu::{IndexType, MAX_VERTEX_BUFFERS, Result};
 use ash::vk::{self, PipelineBindPoint as Point};
@@ -19,8 +19,7 @@ pub struct Bindings {
 }
 
 impl Encoder<'_> {
-    /// `layers` are those of the open pass.
-    pub(super) fn send_commands(&mut self, range: Range<usize>, layers: u32) -> Result {
+    pub(super) fn send_commands(&mut self, range: Range<usize>, pass: Option<&Pass>) -> Result {
         let (raw, commands, plan) = (&self.device.raw, self.commands, self.plan);
         for command in &plan.commands[range] {
             match *command {
@@ -62,14 +61,16 @@ impl Encoder<'_> {
                 Command::VertexLayout { first, count } => {
                     self.send_vertex_layout(&plan.attributes[first..first + count]);
                 }
-                ref rare => self.send_rare_command(rare, layers)?,
+                ref rare => self.send_rare_command(rare, pass)?,
             }
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn send_rare_command(&mut self, command: &Command, layers: u32) -> Result {
+    fn send_rare_command(&mut self, command: &Command, pass: Option<&Pass>) -> Result {
+        let layers = pass.map_or(1, Pass::addressed_layers);
+        let subpass = pass.map(|pass| pass.subpass).unwrap_or_default();
         let (device, commands, held) = (self.device, self.commands, self.held);
         let (raw, extensions) = (&device.raw, &device.extensions);
         let label =
@@ -120,7 +121,7 @@ impl Encoder<'_> {
                         vk::ClearRect { rect: area, base_array_layer: 0, layer_count: layers };
                     raw.cmd_clear_attachments(commands, &[attachment], &[area]);
                 }
-                (Command::TargetBarrier, _) => self.tracker.order_target_reads(),
+                (Command::TargetBarrier, _) => self.tracker.order_target_reads(subpass),
                 (Command::BeginQuery { segment, precise }, _) => {
                     self.begin_query(&held.segments[segment].resource, precise);
                 }

@@ -97,7 +97,7 @@ pub fn encode(
                     Some(pass) => encoder.begin_pass(pass)?,
                     None => encoder.tracker.synchronize()?,
                 }
-                encoder.send_commands(commands.clone(), pass.map_or(1, |pass| pass.layers))?;
+                encoder.send_commands(commands.clone(), pass)?;
                 if let Some(pass) = pass {
                     encoder.end_render_pass(pass);
                 }
@@ -114,8 +114,9 @@ impl Encoder<'_> {
     /// Resets the queries that the batch begins, a run of neighbours at a time.
     fn reset_queries(&self) {
         let own = self.held.segments.entries().iter().filter(|entry| entry.notes.is_some());
-        let mut slots: Vec<_> =
-            own.map(|entry| (entry.resource.pool, entry.resource.slot)).collect();
+        let mut slots: Vec<_> = own
+            .flat_map(|entry| entry.resource.slots().map(|slot| (entry.resource.pool, slot)))
+            .collect();
         slots.sort_unstable();
         for run in slots.chunk_by(|a, b| (a.0, a.1 + 1) == *b) {
             // SAFETY: the command buffer is recording outside any pass, and the slots were free.

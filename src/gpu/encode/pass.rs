@@ -158,11 +158,8 @@ impl Encoder<'_> {
 
     /// Readies the attachments along with whatever else is wanted, and begins the pass.
     pub(super) fn begin_pass(&mut self, pass: &Pass) -> Result {
-        let mut key = PassKey {
-            samples: pass.samples,
-            reads_target: pass.reads_target,
-            ..PassKey::default()
-        };
+        let mut key =
+            PassKey { samples: pass.samples, subpass: pass.subpass, ..PassKey::default() };
         let mut views = Views::default();
         for attachment in &pass.attachments {
             let (operations, value) = self.want_attachment(attachment);
@@ -170,9 +167,9 @@ impl Encoder<'_> {
             key.attachments.push(AttachmentKey::new(attachment.slot, format, operations));
             views.clears.push(value.to_vulkan());
         }
-        if let Some(Attachment { target, .. }) =
-            pass.attachments.first().filter(|_| pass.reads_target)
-        {
+        let is_input =
+            |attachment: &&Attachment| u32::from(pass.subpass.inputs) >> attachment.slot & 1 != 0;
+        for Attachment { target, .. } in pass.attachments.iter().filter(is_input) {
             self.tracker.want_levels(
                 target.image,
                 1 << target.level,
@@ -193,6 +190,10 @@ impl Encoder<'_> {
                 self.tracker.level(resolve.image, resolve.level).contents[0] = Contents::Defined;
                 self.counters.target_bytes += texels * attachment.format.block_bytes() as u64;
             }
+        }
+        if pass.subpass.views != 0 {
+            // Vulkan forgets all state as such a pass begins.
+            self.sent = Default::default();
         }
         self.counters.passes += 1;
         self.begin_render_pass(pass, &key, &views)

@@ -2,12 +2,12 @@
 //!
 //! Classic render passes are the base. With pipeline libraries, passes are dynamic instead: only
 //! then can a program's shaders be compiled at link time, before its targets are known. A pass
-//! with a subpass input is always classic.
+//! with a subpass input or with views is always classic.
 
 use super::Encoder;
-use super::tracker::TARGET_DEPENDENCY;
+use super::tracker::target_dependency;
 use crate::gpu::pipeline::key::OutputKey;
-use crate::gpu::plan::{DEPTH_SLOT, Pass, Target};
+use crate::gpu::plan::{DEPTH_SLOT, Pass, Subpass, Target};
 use crate::gpu::{Device, MAX_COLOR_TARGETS, Result};
 use arrayvec::ArrayVec;
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store, ImageLayout as Layout};
@@ -49,7 +49,7 @@ impl AttachmentKey {
 pub struct PassKey {
     pub attachments: ArrayVec<AttachmentKey, { MAX_COLOR_TARGETS + 1 }>,
     pub samples: u32,
-    pub reads_target: bool,
+    pub subpass: Subpass,
 }
 
 #[derive(Default)]
@@ -90,7 +90,7 @@ impl Device {
         self.render_pass(&PassKey {
             attachments: present.map(attachment).collect(),
             samples,
-            reads_target: output.reads_target,
+            subpass: output.subpass,
         })
     }
 
@@ -138,13 +138,27 @@ impl Device {
         if is_used(&references[MAX_COLOR_TARGETS]) {
             subpass = subpass.depth_stencil_attachment(&references[MAX_COLOR_TARGETS]);
         }
-        let inputs = usize::from(key.reads_target);
-        let (subpasses, dependencies) =
-            ([subpass.input_attachments(&references[..inputs])], [TARGET_DEPENDENCY]);
-        let info = vk::RenderPassCreateInfo::default()
+        let Subpass { inputs, views } = key.subpass;
+        let read = |slot: usize| if inputs >> slot & 1 != 0 { references[slot] } else { unused };
+        let read: Vec<_> = (0..(u8::BITS - inputs.leading_zeros()) as usize).map(read).collect();
+        if inputs != 0 && self.capabilities().ordered_target_reads {
+            subpass.flags =
+                vk::SubpassDescriptionFlags::RASTERIZATION_ORDER_ATTACHMENT_COLOR_ACCESS_EXT;
+        }
+        let subpasses = [subpass.input_attachments(&read)];
+        let dependencies = [target_dependency(key.subpass)];
+        let mut info = vk::RenderPassCreateInfo::default()
             .attachments(&descriptions)
             .subpasses(&subpasses)
-            .dependencies(&dependencies[..inputs]);
+            .dependencies(&dependencies[..usize::from(inputs != 0)]);
+        // Views are as a rule a pair of eyes, which see much the same.
+        let all_views = [(1 << views) - 1];
+        let mut multiview = vk::RenderPassMultiviewCreateInfo::default()
+            .view_masks(&all_views)
+            .correlation_masks(&all_views);
+        if views != 0 {
+            info = info.push_next(&mut multiview);
+        }
         // SAFETY: the formats can be rendered to, and each reference is to one of the descriptions.
         let pass = unsafe { self.raw.create_render_pass(&info, None) }?;
         Ok(*made.entry(key.clone()).or_insert(pass))
@@ -183,7 +197,7 @@ impl Encoder<'_> {
     }
 
     fn is_dynamic(&self, pass: &Pass) -> bool {
-        self.device.capabilities().pipeline_libraries && !pass.reads_target
+        self.device.capabilities().pipeline_libraries && pass.subpass.is_plain()
     }
 
     pub(super) fn end_render_pass(&self, pass: &Pass) {
@@ -202,7 +216,7 @@ impl Encoder<'_> {
         pass: &Pass,
         views: &Views,
     ) -> Result<vk::Framebuffer> {
-        let size = [pass.size.width, pass.size.height, pass.layers];
+        let size = [pass.size.width, pass.size.height, pass.addressed_layers()];
         let key = FramebufferKey { pass: render_pass, views: views.names.clone(), size };
         let made = &mut self.shared.framebuffers.0;
         if let Some(&framebuffer) = made.get(&key) {

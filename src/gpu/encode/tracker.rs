@@ -9,7 +9,7 @@ use crate::gpu::device::pool::Slab;
 use crate::gpu::external::Handshake;
 use crate::gpu::plan::holdings::Holdings;
 use crate::gpu::plan::table::Held;
-use crate::gpu::plan::{Access, History, bits};
+use crate::gpu::plan::{Access, History, Subpass, bits};
 use crate::gpu::resource::backing::Backing;
 use crate::gpu::resource::image::ImageState;
 use crate::gpu::{Aspects, ClearValue, Device, Image, Result};
@@ -18,15 +18,21 @@ use parking_lot::MutexGuard;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// Each pixel waits only for itself, so a tiled GPU stays on its chip.
-pub const TARGET_DEPENDENCY: vk::SubpassDependency = vk::SubpassDependency {
-    src_subpass: 0,
-    dst_subpass: 0,
-    src_stage_mask: Stages::COLOR_ATTACHMENT_OUTPUT,
-    dst_stage_mask: Stages::FRAGMENT_SHADER,
-    src_access_mask: vk::AccessFlags::COLOR_ATTACHMENT_WRITE,
-    dst_access_mask: vk::AccessFlags::INPUT_ATTACHMENT_READ,
-    dependency_flags: vk::DependencyFlags::BY_REGION,
-};
+pub fn target_dependency(subpass: Subpass) -> vk::SubpassDependency {
+    let mut dependency_flags = vk::DependencyFlags::BY_REGION;
+    if subpass.views != 0 {
+        dependency_flags |= vk::DependencyFlags::VIEW_LOCAL;
+    }
+    vk::SubpassDependency {
+        src_subpass: 0,
+        dst_subpass: 0,
+        src_stage_mask: Stages::COLOR_ATTACHMENT_OUTPUT,
+        dst_stage_mask: Stages::FRAGMENT_SHADER,
+        src_access_mask: vk::AccessFlags::COLOR_ATTACHMENT_WRITE,
+        dst_access_mask: vk::AccessFlags::INPUT_ATTACHMENT_READ,
+        dependency_flags,
+    }
+}
 
 /// What one aspect of a level holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -361,12 +367,13 @@ impl<'a> Tracker<'a> {
     }
 
     /// The one barrier that may stand inside a pass, which must be one that reads its target.
-    pub fn order_target_reads(&mut self) {
+    pub fn order_target_reads(&mut self, subpass: Subpass) {
+        let dependency = target_dependency(subpass);
         let vk::SubpassDependency { src_stage_mask, dst_stage_mask, dependency_flags, .. } =
-            TARGET_DEPENDENCY;
+            dependency;
         let barrier = vk::MemoryBarrier::default()
-            .src_access_mask(TARGET_DEPENDENCY.src_access_mask)
-            .dst_access_mask(TARGET_DEPENDENCY.dst_access_mask);
+            .src_access_mask(dependency.src_access_mask)
+            .dst_access_mask(dependency.dst_access_mask);
         let Barriers { device, commands, .. } = self.barriers;
         // SAFETY: the open pass declares this dependency on itself.
         unsafe {

@@ -126,7 +126,7 @@ impl Recipe {
     ) -> Self {
         let mut usage = Usage::SAMPLED | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
         if modifier.renderable {
-            usage |= Usage::COLOR_ATTACHMENT;
+            usage |= Usage::COLOR_ATTACHMENT | Usage::INPUT_ATTACHMENT;
         }
         let other_formats = Some(Vec::from_iter(format.is_srgb().then(|| format.to_linear())));
         let description = ImageDescription::plain(format, width, height, 1);

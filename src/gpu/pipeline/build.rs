@@ -181,10 +181,14 @@ pub fn build(
         .back(tests.back.to_vulkan());
     let targets: [_; MAX_COLOR_TARGETS] =
         std::array::from_fn(|slot| output.blend.get(slot).copied().unwrap_or_default().to_vulkan());
-    let blend = vk::PipelineColorBlendStateCreateInfo::default()
+    let mut blend = vk::PipelineColorBlendStateCreateInfo::default()
         .logic_op_enable(output.logic_op.is_some())
         .logic_op(vk::LogicOp::from_raw(output.logic_op.unwrap_or(LogicOp::Copy) as i32))
         .attachments(&targets[..output.colors.len()]);
+    if output.subpass.inputs != 0 && has.ordered_target_reads {
+        blend.flags =
+            vk::PipelineColorBlendStateCreateFlags::RASTERIZATION_ORDER_ATTACHMENT_ACCESS_EXT;
+    }
     let mut rendering =
         vk::PipelineRenderingCreateInfo::default().color_attachment_formats(&output.colors);
     if let Some(format) = format_from_vulkan(output.depth_stencil) {

@@ -1,6 +1,7 @@
 //! The state that is fixed in a pipeline. Fields that are dynamic on a device keep their defaults.
 
 use super::convert::VertexLayout;
+use crate::gpu::plan::Subpass;
 use crate::gpu::{
     Capabilities, CullMode, DepthStencilState, FrontFace, InputAssembly, LineMode, LogicOp,
     MAX_COLOR_TARGETS, MultisampleState, PolygonMode, RasterState, TargetBlend,
@@ -91,6 +92,6 @@ pub struct OutputKey {
     /// One for each colour, or none where blending is dynamic.
     pub blend: ArrayVec<TargetBlend, MAX_COLOR_TARGETS>,
     pub logic_op: Option<LogicOp>,
-    /// The pass has a subpass input, whether or not this program reads it.
-    pub reads_target: bool,
+    /// That of the pass, which may have more inputs than this program reads.
+    pub subpass: Subpass,
 }

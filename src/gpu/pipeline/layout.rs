@@ -4,7 +4,7 @@
 use super::reflect::{self, ImageShape};
 use crate::gpu::plan::Access;
 use crate::gpu::{Device, Result};
-use crate::shader::generate::{Descriptor, Generated};
+use crate::shader::generate::{Descriptor, Generated, Source};
 use ash::vk;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
@@ -17,6 +17,8 @@ pub struct LayoutEntry {
     /// Its place among the dynamic offsets, if it has one.
     pub dynamic_index: u8,
     pub shape: ImageShape,
+    /// For a subpass input, the slot of its colour target.
+    pub target: Option<u8>,
 }
 
 #[derive(Debug)]
@@ -71,6 +73,10 @@ impl Layout {
                 ),
                 dynamic_index: 0,
                 shape: ImageShape::default(),
+                target: match binding.source {
+                    Source::Framebuffer(slot) => Some(slot),
+                    _ => None,
+                },
             })
             .collect();
         for spirv in generated.spirv.iter().flatten() {

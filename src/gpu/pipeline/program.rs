@@ -22,8 +22,8 @@ pub struct Program {
     pub(in crate::gpu) color_outputs: u8,
     /// Merging its draws would change what it computes.
     pub(in crate::gpu) reads_draw_numbers: bool,
-    /// It has a subpass input.
-    pub(in crate::gpu) reads_target: bool,
+    /// A mask of the colour targets that it reads as subpass inputs.
+    pub(in crate::gpu) inputs: u8,
     /// For each binding, the bytes of a uniform block that the shaders can read.
     pub(in crate::gpu) read_bytes: Box<[[u32; 2]]>,
     modules: ArrayVec<(Stages, vk::ShaderModule), 6>,
@@ -63,11 +63,12 @@ impl Program {
     pub fn new(device: &'static Device, generated: &Generated) -> Result<Arc<Self>> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
         let layout = Layout::of(device, generated)?;
+        let read_targets = layout.entries.iter().filter_map(|entry| entry.target);
         let mut program = Self {
             hint: Hint::default(),
             id: NEXT_ID.fetch_add(1, Relaxed),
             layout,
-            reads_target: layout.entries.iter().any(|entry| entry.shape.is_target),
+            inputs: read_targets.fold(0, |mask, slot| mask | 1 << slot),
             color_outputs: generated.color_outputs,
             reads_draw_numbers: generated.reads_draw_numbers,
             read_bytes: generated.bindings.iter().map(|binding| binding.read_bytes).collect(),
@@ -92,7 +93,7 @@ impl Program {
     pub fn prepare(self: &Arc<Self>) {
         if self.is_compute() {
             _ = self.pipeline(&PipelineKey::default());
-        } else if self.device.capabilities().pipeline_libraries && !self.reads_target {
+        } else if self.device.capabilities().pipeline_libraries && self.inputs == 0 {
             let key = PipelineKey { raster: self.likeliest_raster(), ..Default::default() };
             let mut pipelines = self.pipelines.lock();
             for part in [Parts::PRE_RASTERIZATION_SHADERS, Parts::FRAGMENT_SHADER] {
@@ -138,7 +139,7 @@ impl Program {
         let mut libraries = None;
         let first = if self.is_compute() {
             self.build_compute()?
-        } else if self.device.capabilities().pipeline_libraries && !key.output.reads_target {
+        } else if self.device.capabilities().pipeline_libraries && key.output.subpass.is_plain() {
             let libraries = libraries.insert([vk::Pipeline::null(); 4]);
             for (index, library) in libraries.iter_mut().enumerate() {
                 *library = self.library(&mut pipelines, Parts::from_raw(1 << index), key)?;

@@ -29,8 +29,6 @@ pub struct ImageShape {
     pub scalar: Scalar,
     pub multisampled: bool,
     pub shadow: bool,
-    /// It is a subpass input, which reads the first colour target.
-    pub is_target: bool,
     /// The format that a storage image declares.
     pub format: Option<Format>,
 }
@@ -42,7 +40,6 @@ impl Default for ImageShape {
             scalar: Scalar::Float,
             multisampled: false,
             shadow: false,
-            is_target: false,
             format: None,
         }
     }
@@ -142,7 +139,6 @@ pub fn image_shapes(spirv: &[u32], mut found: impl FnMut(usize, ImageShape)) {
                         scalar: integers.get(&scalar).copied().unwrap_or(Scalar::Float),
                         multisampled: multisampled != 0,
                         shadow: depth == 1,
-                        is_target: dimension == Dim::DimSubpassData as u32,
                         format: STORAGE_FORMATS.get((format as usize).wrapping_sub(1)).copied(),
                     },
                 );

@@ -155,6 +155,22 @@ impl Transfer {
 /// The slot of the depth and stencil attachment. Colours have those below.
 pub const DEPTH_SLOT: u8 = MAX_COLOR_TARGETS as u8;
 
+/// What a pass and all its pipelines must agree on, beside their targets. A pass with anything but
+/// the default is always a classic one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Subpass {
+    /// A mask of the colour targets that are also subpass inputs.
+    pub inputs: u8,
+    /// If every draw goes to each of several layers, how many. Otherwise zero.
+    pub views: u8,
+}
+
+impl Subpass {
+    pub fn is_plain(self) -> bool {
+        self == Self::default()
+    }
+}
+
 #[derive(Default)]
 pub struct Pass {
     pub work: holdings::WorkNumber,
@@ -163,11 +179,15 @@ pub struct Pass {
     pub size: vk::Extent2D,
     pub layers: u32,
     pub samples: u32,
-    /// Its first colour target is also a subpass input.
-    pub reads_target: bool,
+    pub subpass: Subpass,
 }
 
 impl Pass {
+    /// Those of its framebuffer and its clears, which do not count views.
+    pub fn addressed_layers(&self) -> u32 {
+        if self.subpass.views == 0 { self.layers } else { 1 }
+    }
+
     /// Those of its attachments and of their resolves.
     pub fn targets(&self) -> impl Iterator<Item = Target> {
         self.attachments

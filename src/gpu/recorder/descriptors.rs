@@ -214,7 +214,7 @@ impl Recorder {
         let slot = match texture {
             Some((view, sampler))
                 if view.role == Some(Role::Sampled)
-                    && !entry.shape.is_target
+                    && entry.target.is_none()
                     && fits(entry, view) =>
             {
                 self.image_slot(view, Some(sampler))
@@ -313,8 +313,8 @@ impl Recorder {
 
     #[inline(never)]
     fn resolve_rare(&mut self, entry: &LayoutEntry, slot: Slot) -> Result<Bound> {
-        if let Some(first) = self.pass.attachments().first().filter(|_| entry.shape.is_target) {
-            let (image, view) = (first.target.image, first.target.view);
+        if let Some(read) = self.pass.attachments().iter().find(|a| Some(a.slot) == entry.target) {
+            let (image, view) = (read.target.image, read.target.view);
             return Ok(Bound::Image { image, view, sampler: vk::Sampler::null() });
         }
         if let Slot::Texels(view) = slot {

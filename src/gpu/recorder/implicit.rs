@@ -26,16 +26,17 @@ use std::sync::Arc;
 #[derive(Default)]
 pub struct Companions([Option<ImageView>; MAX_COLOR_TARGETS + 1]);
 
-/// A program that copies a texture to every sample of one slot, and its texture's binding.
+/// A program that copies a texture to every sample of one slot, each layer to its view, and its
+/// texture's binding.
 type Loader = (Arc<Program>, usize);
 
 #[derive(Default)]
-pub struct Loaders(Mutex<FxHashMap<(u8, Scalar), Loader>>);
+pub struct Loaders(Mutex<FxHashMap<(u8, Scalar, bool), Loader>>);
 
 impl Device {
-    fn loader(&'static self, slot: u8, scalar: Scalar) -> Result<Loader> {
+    fn loader(&'static self, slot: u8, scalar: Scalar, multiview: bool) -> Result<Loader> {
         const BROKEN: Error = Error::Unsupported("loading samples from an image");
-        if let Some(found) = self.loaders.0.lock().get(&(slot, scalar)) {
+        if let Some(found) = self.loaders.0.lock().get(&(slot, scalar, multiview)) {
             return Ok(found.clone());
         }
         let prefix = match scalar {
@@ -44,11 +45,13 @@ impl Device {
             Scalar::Uint => "u",
         };
         let vertex = concat!("#version 450\n", include_str!("../../../shaders/meta/cover.vert"));
+        let layer = if multiview { "gl_ViewID_OVR" } else { "0" };
         let fragment = format!(
             "#version 450
-            uniform {prefix}sampler2D image;
+            #extension GL_OVR_multiview2 : enable
+            uniform {prefix}sampler2DArray image;
             layout(location = {slot}) out {prefix}vec4 color;
-            void main() {{ color = texelFetch(image, ivec2(gl_FragCoord.xy), 0); }}"
+            void main() {{ color = texelFetch(image, ivec3(gl_FragCoord.xy, {layer}), 0); }}"
         );
         let mut shaders = Vec::new();
         for (stage, source) in [(Stage::Vertex, vertex), (Stage::Fragment, &fragment)] {
@@ -70,7 +73,7 @@ impl Device {
             |binding: &generate::Binding| binding.descriptor == Descriptor::CombinedImageSampler;
         let binding = generated.bindings.iter().position(is_texture).ok_or(BROKEN)?;
         let made = (Program::new(self, &generated)?, binding);
-        Ok(self.loaders.0.lock().entry((slot, scalar)).or_insert(made).clone())
+        Ok(self.loaders.0.lock().entry((slot, scalar, multiview)).or_insert(made).clone())
     }
 }
 
@@ -142,6 +145,7 @@ impl Recorder {
         self.dirty = Dirty::all();
         let result = due.into_iter().try_for_each(|(slot, image)| self.load_slot(slot, image));
         self.send_pending_draws();
+        self.target_barrier();
         self.set_internal(internal);
         (self.state, self.vertices, self.descriptors) = (state, vertices, descriptors);
         self.vertices.forget_all();
@@ -158,12 +162,14 @@ impl Recorder {
             return Ok(());
         };
         let (width, height) = (targets.width as f32, targets.height as f32);
+        let multiview = targets.multiview;
         // The pass resolves to the image itself, so it may not sample that.
         let copy = self.take_snapshot(image)?;
-        let description = ViewDescription { kind: ViewKind::D2, aspects: Aspects::COLOR, ..own };
+        let description =
+            ViewDescription { kind: ViewKind::D2Array, aspects: Aspects::COLOR, ..own };
         let view = self.held.images[copy].resource.view(&description)?;
         let sampler = self.device.sampler(&SamplerDescription::default())?;
-        let (program, binding) = self.device.loader(slot, Scalar::of(own.format))?;
+        let (program, binding) = self.device.loader(slot, Scalar::of(own.format), multiview)?;
         let mut blend = BlendState::default();
         for (index, target) in (0..).zip(&mut blend.targets) {
             target.write_mask = if index == slot || !self.device.capabilities().independent_blend {

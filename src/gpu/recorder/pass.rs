@@ -3,11 +3,13 @@
 use super::state::clamp_depth;
 use super::{Dirty, Recorder};
 use crate::gpu::plan::table::Held;
-use crate::gpu::plan::{Attachment, Command, DEPTH_SLOT, Pass, Step, Target, Texels, Transfer};
+use crate::gpu::plan::{
+    Attachment, Command, DEPTH_SLOT, Pass, Step, Subpass, Target, Texels, Transfer, bits,
+};
 use crate::gpu::resource::view::Role;
 use crate::gpu::{
-    Aspects, ClearValue, ColorBits, Error, FormatFeatures, Image, ImageDescription, ImageRegion,
-    ImageView, MAX_COLOR_TARGETS, Rect, Result,
+    Aspects, ClearValue, ColorBits, Error, FormatFeatures, Image, ImageDescription, ImageKind,
+    ImageRegion, ImageView, MAX_COLOR_TARGETS, Rect, Result,
 };
 use arrayvec::ArrayVec;
 use ash::vk;
@@ -22,6 +24,8 @@ pub struct RenderTargets {
     pub width: u32,
     pub height: u32,
     pub layers: u32,
+    /// Each draw goes to every layer, as a view. There are from 2 to `MAX_VIEWS` of them.
+    pub multiview: bool,
     /// Views with one sample may take part in any number. They get the resolved picture.
     pub samples: u32,
 }
@@ -80,9 +84,8 @@ pub struct Passes {
     pub blendable: u8,
     /// Some colour target has fewer samples than the pass.
     is_implicit: bool,
-    /// Passes have the first colour target as a subpass input. That lasts until the targets change,
-    /// or a whole batch has not needed it.
-    pub reads_target: bool,
+    /// A target stays an input until the targets change, or a whole batch has read none.
+    pub subpass: Subpass,
     needed_to_read: bool,
     open: Option<Pass>,
     /// The open pass has a draw or a clear.
@@ -108,7 +111,14 @@ impl Passes {
     }
 
     pub fn begin_batch(&mut self) {
-        self.reads_target &= std::mem::take(&mut self.needed_to_read);
+        if !std::mem::take(&mut self.needed_to_read) {
+            self.subpass.inputs = 0;
+        }
+    }
+
+    /// How many queries in a row Vulkan uses for one that begins now.
+    pub fn query_slots(&self) -> u32 {
+        if self.is_open() { self.subpass.views.max(1).into() } else { 1 }
     }
 
     pub fn target_bytes(&self) -> usize {
@@ -142,7 +152,8 @@ impl Recorder {
         self.forget_implicit_depth();
         self.end_pass();
         self.pass.targets.clone_from(targets);
-        self.pass.reads_target = false;
+        let views = if targets.multiview { targets.layers as u8 } else { 0 };
+        self.pass.subpass = Subpass { inputs: 0, views };
         self.pass.is_implicit = targets
             .colors
             .iter()
@@ -197,6 +208,10 @@ impl Recorder {
                 self.push(Command::Clear { slot, aspects, value, area });
             }
         }
+        // Rasterisation order is promised only among draws.
+        if self.pass.subpass.inputs != 0 {
+            self.order_target_reads();
+        }
         Ok(())
     }
 
@@ -205,29 +220,39 @@ impl Recorder {
         self.end_pass_with_draws();
     }
 
-    /// Makes what earlier draws wrote visible to a program that reads its first colour target.
+    /// Makes what earlier draws wrote visible to a program that reads its colour targets. A pass
+    /// without inputs needs nothing, since it ends at the first such program.
     pub fn target_barrier(&mut self) {
-        if !self.pass.reads_target || self.feedback.is_capturing() {
+        if self.pass.subpass.inputs != 0 && !self.device.capabilities().ordered_target_reads {
+            self.order_target_reads();
+        }
+    }
+
+    fn order_target_reads(&mut self) {
+        if self.feedback.is_capturing() {
             self.end_pass_with_draws();
         } else if self.pass.is_open() && self.has_commands() {
             self.push(Command::TargetBarrier);
         }
     }
 
-    /// Readies passes for a program that has a subpass input.
+    /// Readies passes for a program that has subpass inputs.
     #[cold]
-    pub(super) fn read_target(&mut self) -> Result {
+    pub(super) fn read_targets(&mut self) -> Result {
         self.pass.needed_to_read = true;
-        if !self.pass.reads_target {
-            let view = self.pass.targets.colors[0].as_ref();
+        for slot in bits((self.state.inputs & !self.pass.subpass.inputs).into()) {
+            let view = self.pass.targets.colors[slot].as_ref();
             let image = view.ok_or(Error::Unsupported("reading a target that is missing"))?.image();
             image.require(
                 &mut image.lock(),
                 vk::ImageUsageFlags::INPUT_ATTACHMENT,
                 image.description().format,
             )?;
-            self.end_pass_with_draws();
-            self.pass.reads_target = true;
+            match image.description().kind {
+                ImageKind::D3 => self.end_pass(),
+                _ => self.end_pass_with_draws(),
+            }
+            self.pass.subpass.inputs |= 1 << slot;
             self.dirty |= Dirty::TARGETS;
         }
         Ok(())
@@ -320,11 +345,15 @@ impl Recorder {
             let (image, description) = (view.image(), view.description());
             let [level_width, level_height, _] =
                 image.description().level_size(description.base_level);
+            // No descriptor may show the slices of a 3D image.
+            let is_input = u32::from(self.pass.subpass.inputs) >> slot & 1 != 0;
+            let by_proxy = image.is_drawn_by_proxy()
+                || (is_input && image.description().kind == ImageKind::D3);
+            let can_have_companion =
+                image.description().samples == 1 && (layers == 1 || targets.multiview) && !by_proxy;
             if view.role != Some(Role::Target)
                 || description.format.is_color() == (slot == DEPTH_SLOT)
-                || image.description().samples != samples
-                    && (image.description().samples, layers, image.is_drawn_by_proxy())
-                        != (1, 1, false)
+                || image.description().samples != samples && !can_have_companion
                 || level_width < width
                 || level_height < height
                 || description.layers < layers
@@ -333,13 +362,13 @@ impl Recorder {
             }
             let target = pass.target(self.held.images.hold(image), view);
             let mut attachment = Attachment::new(slot, target, description.format);
-            if image.description().samples != samples || image.is_drawn_by_proxy() {
+            if image.description().samples != samples || by_proxy {
                 let plain = ImageDescription::plain(description.format, width, height, samples);
                 let wanted = ImageDescription { layers, ..plain };
                 let companion = self.companions.view(self.device, slot, &wanted)?;
                 attachment.target =
                     pass.target(self.held.images.hold(companion.image()), &companion);
-                if image.is_drawn_by_proxy() {
+                if by_proxy {
                     let region = companion.image().level_region(0);
                     let slices = ImageRegion {
                         level: target.level,
@@ -364,6 +393,12 @@ impl Recorder {
             self.plan.steps.push(Step::Transfer(Transfer::CopyImage(slices, proxy)));
         }
         (self.pass.open, self.pass.proxies) = (Some(pass), proxies);
+        if self.pass.subpass.views != 0 {
+            // Vulkan forgets all state as such a pass begins.
+            (self.dirty, self.pipelines.bound) = (Dirty::all(), vk::Pipeline::null());
+            self.state.forget_blend();
+            self.descriptors.forget_layout();
+        }
         Ok(())
     }
 
@@ -404,7 +439,7 @@ impl Recorder {
         self.plan.passes.extend(self.pass.open.take());
         let index = self.plan.passes.len() - 1;
         let pass = &mut self.plan.passes[index];
-        pass.reads_target = self.pass.reads_target;
+        pass.subpass = self.pass.subpass;
         // Only companions have a resolve so far.
         for companion in
             pass.attachments.iter_mut().filter(|attachment| attachment.resolve.is_some())

@@ -142,8 +142,8 @@ impl Recorder {
     /// The pipeline for the next draw.
     #[inline]
     pub(super) fn graphics_pipeline(&mut self) -> Result<vk::Pipeline> {
-        if self.state.reads_target {
-            self.read_target()?;
+        if self.state.inputs != 0 {
+            self.read_targets()?;
         }
         let changes = self.dirty & self.pipelines.key_inputs;
         if !changes.is_empty() {
@@ -235,7 +235,7 @@ impl Recorder {
             view.map(|view| vulkan_format(view.description().format)).unwrap_or_default()
         };
         let mut key = OutputKey {
-            reads_target: self.pass.reads_target,
+            subpass: self.pass.subpass,
             depth_stencil: format(targets.depth_stencil()),
             ..Default::default()
         };

@@ -135,7 +135,8 @@ impl Recorder {
     }
 
     fn new_segment(&mut self, channel: Channel) -> Result<Held<Segment>> {
-        let segment = self.queries.newest.insert(Segment::new(self.device, channel)?);
+        let slots = self.pass.query_slots();
+        let segment = self.queries.newest.insert(Segment::new(self.device, channel, slots)?);
         let held = self.held.segments.hold(segment);
         self.held.segments[held].notes = Some(self.work.number);
         Ok(held)

@@ -16,7 +16,7 @@ use std::sync::Arc;
 pub struct State {
     pub program: Option<Held<Program>>,
     /// These three are the program's.
-    pub reads_target: bool,
+    pub inputs: u8,
     pub reads_draw_numbers: bool,
     color_outputs: u8,
     pub assembly: InputAssembly,
@@ -68,7 +68,7 @@ impl Recorder {
             return;
         }
         self.dirty |= Dirty::PROGRAM;
-        self.state.reads_target = program.reads_target;
+        self.state.inputs = program.inputs;
         self.state.reads_draw_numbers = program.reads_draw_numbers;
         if self.state.color_outputs != program.color_outputs {
             self.state.color_outputs = program.color_outputs;

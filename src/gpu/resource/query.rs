@@ -2,14 +2,14 @@
 
 use crate::gpu::plan::holdings::WorkNumber;
 use crate::gpu::plan::table::{Hint, resource};
-use crate::gpu::{Capabilities, Device, Result};
+use crate::gpu::{Capabilities, Device, MAX_VIEWS, Result};
 use ash::vk;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-const SLOTS_IN_A_POOL: u32 = 64;
+const SEGMENTS_IN_A_POOL: u32 = 64;
 
 /// In the order of Vulkan's flags.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,11 +92,14 @@ fn statistic_flags(has: &Capabilities) -> vk::QueryPipelineStatisticFlags {
     flags
 }
 
-/// The free Vulkan queries of each type. Their pools are never destroyed.
+/// The free runs of Vulkan queries, by their type and length. Their pools are never destroyed.
 #[derive(Default)]
-pub struct QuerySlots(Mutex<FxHashMap<vk::QueryType, Vec<(vk::QueryPool, u32)>>>);
+pub struct QuerySlots(Mutex<FxHashMap<(vk::QueryType, u32), Vec<FirstSlot>>>);
 
-/// One Vulkan query, reset, begun and ended in one batch.
+type FirstSlot = (vk::QueryPool, u32);
+
+/// One Vulkan query, reset, begun and ended in one batch. In a pass with views it takes a slot for
+/// each, among which the driver shares out the count as it likes.
 #[derive(Debug)]
 pub struct Segment {
     hint: Hint,
@@ -105,33 +108,38 @@ pub struct Segment {
     pub channel: Channel,
     pub pool: vk::QueryPool,
     pub slot: u32,
+    length: u32,
     device: &'static Device,
 }
 
 resource!(Segment, Option<WorkNumber>);
 
 impl Segment {
-    pub fn new(device: &'static Device, channel: Channel) -> Result<Arc<Self>> {
+    pub fn new(device: &'static Device, channel: Channel, length: u32) -> Result<Arc<Self>> {
         device.may_allocate()?;
         let mut slots = device.query_slots.0.lock();
-        let free = slots.entry(channel.0).or_default();
+        let free = slots.entry((channel.0, length)).or_default();
         let (pool, slot) = match free.pop() {
             Some(found) => found,
             None => {
                 let mut info = vk::QueryPoolCreateInfo::default()
                     .query_type(channel.0)
-                    .query_count(SLOTS_IN_A_POOL);
+                    .query_count(SEGMENTS_IN_A_POOL * length);
                 if channel.0 == vk::QueryType::PIPELINE_STATISTICS {
                     info.pipeline_statistics = statistic_flags(device.capabilities());
                 }
                 // SAFETY: channels name only types that the device has.
                 let pool = unsafe { device.raw.create_query_pool(&info, None) }?;
-                free.extend((1..SLOTS_IN_A_POOL).rev().map(|slot| (pool, slot)));
+                free.extend((1..SEGMENTS_IN_A_POOL).rev().map(|run| (pool, run * length)));
                 (pool, 0)
             }
         };
         let (hint, serial) = (Hint::default(), u64::MAX.into());
-        Ok(Arc::new(Self { hint, serial, channel, pool, slot, device }))
+        Ok(Arc::new(Self { hint, serial, channel, pool, slot, length, device }))
+    }
+
+    pub fn slots(&self) -> std::ops::Range<u32> {
+        self.slot..self.slot + self.length
     }
 
     pub fn mark_submitted(&self, serial: u64) {
@@ -149,16 +157,21 @@ impl Segment {
 
     /// Its batch must have finished.
     fn read(&self) -> [u64; STATISTICS] {
-        let mut values = [[0; STATISTICS]];
+        let mut values = [[0; STATISTICS]; MAX_VIEWS];
+        // The other views' timestamps are zero, or much the same.
+        let length = if self.channel.0 == vk::QueryType::TIMESTAMP { 1 } else { self.length };
+        let values = &mut values[..length as usize];
         if !self.device.is_lost() {
             let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
             // Some drivers wait for their queue in here.
             // SAFETY: the query has ended, and no type of query has more values than these.
             _ = self.device.with_queue(|_| unsafe {
-                self.device.raw.get_query_pool_results(self.pool, self.slot, &mut values, flags)
+                self.device.raw.get_query_pool_results(self.pool, self.slot, values, flags)
             });
         }
-        values[0]
+        std::array::from_fn(|index| {
+            values.iter().map(|view| view[index]).fold(0, u64::wrapping_add)
+        })
     }
 
     fn statistic(&self, statistic: Statistic) -> u64 {
@@ -190,7 +203,7 @@ impl Drop for Segment {
             .query_slots
             .0
             .lock()
-            .entry(self.channel.0)
+            .entry((self.channel.0, self.length))
             .or_default()
             .push((self.pool, self.slot));
     }
@@ -255,7 +268,8 @@ impl Query {
             segment.channel.0,
             vk::QueryType::OCCLUSION | vk::QueryType::PRIMITIVES_GENERATED_EXT
         );
-        (is_plain && tally.total == 0 && !segment.is_finished()).then(|| segment.clone())
+        (is_plain && segment.length == 1 && tally.total == 0 && !segment.is_finished())
+            .then(|| segment.clone())
     }
 
     fn fold(&self, tally: &mut Tally) {

@@ -118,6 +118,7 @@ static OTHERS: &[Row] = &[
     input("gl_BaseVertexARB", "int", BaseVertex, VERTEX, DRAW_PARAMETERS),
     input("gl_BaseInstanceARB", "int", BaseInstance, VERTEX, DRAW_PARAMETERS),
     input("gl_DrawIDARB", "int", DrawId, VERTEX, DRAW_PARAMETERS),
+    input("gl_ViewID_OVR", "uint", ViewId, VERTEX.and(FRAGMENT), MULTIVIEW),
     output("gl_Layer", "int", Layer, VERTEX, Gate::only(&[AMD_vertex_shader_layer])),
     output("gl_ViewportIndex", "int", ViewportIndex, VERTEX, Gate::only(&[AMD_vertex_shader_viewport_index])),
     output("gl_Layer", "int", Layer, VERTEX.and(EVALUATION), Gate::only(&[ARB_shader_viewport_layer_array])),

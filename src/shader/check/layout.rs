@@ -25,6 +25,7 @@ pub enum Id {
     Invocations,
     Vertices,
     LocalSize(usize),
+    Views,
     Packing(Packing),
     RowMajor(bool),
     Format(ImageFormat),
@@ -83,6 +84,7 @@ static WITH_VALUE: &[(&str, Id, Gate)] = &[
     ("max_vertices", Id::MaxVertices, GEOMETRY),
     ("invocations", Id::Invocations, Gate::new(400, 320, &[ARB_gpu_shader5, EXT_geometry_shader, OES_geometry_shader])),
     ("vertices", Id::Vertices, TESSELLATION),
+    ("num_views", Id::Views, MULTIVIEW),
     ("local_size_x", Id::LocalSize(0), COMPUTE),
     ("local_size_y", Id::LocalSize(1), COMPUTE),
     ("local_size_z", Id::LocalSize(2), COMPUTE),
@@ -233,7 +235,9 @@ impl Checker<'_> {
             return Ok(Item { id, value: 0, at });
         };
         ensure!(self, takes_value, at, "`{name}` takes no value");
-        if !matches!(value.content, ast::ExprData::IntConst(_)) && !self.language.is_lenient() {
+        let may_be_expression =
+            self.language.is_lenient() || (id == Id::Views && !self.language.is_es());
+        if !matches!(value.content, ast::ExprData::IntConst(_)) && !may_be_expression {
             self.require(&ENHANCED_LAYOUTS, at, "an expression as a layout value")?;
         }
         match self.value(value)?.as_integer().map(u32::try_from) {

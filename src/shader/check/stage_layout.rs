@@ -102,6 +102,10 @@ impl Checker<'_> {
                     self.settle(item.at, primitive, |layout| &mut layout.input_primitive)?;
                     self.size_per_vertex_arrays(Storage::Input, primitive.vertices(), item.at)?;
                 }
+                (Stage::Vertex, Id::Views) => {
+                    let count = self.positive(item, limits.max_views)?;
+                    self.settle(item.at, count, |layout| &mut layout.views)?;
+                }
                 (Stage::Geometry, Id::Invocations) => {
                     let count = self.positive(item, limits.max_geometry_shader_invocations)?;
                     self.settle(item.at, count, |layout| &mut layout.invocations)?;

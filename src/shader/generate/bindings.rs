@@ -21,7 +21,7 @@ pub fn bind(
     let streamed = matches!(source, Source::DefaultBlock | Source::Emulation);
     let same_source = |binding: &Binding| {
         let owner = pipeline.stages[binding.stage as usize];
-        let shared = matches!(source, Source::Emulation | Source::Framebuffer)
+        let shared = matches!(source, Source::Emulation | Source::Framebuffer(_))
             || owner.is_some_and(|owner| Arc::ptr_eq(&owner.program, &user.program));
         let apart = streamed && (binding.stage == Stage::Fragment) != (stage == Stage::Fragment);
         shared && !apart && (binding.source, binding.descriptor) == (source, descriptor)

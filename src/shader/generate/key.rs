@@ -8,6 +8,7 @@ use crate::shader::Stage;
 
 /// See [`VariantKey::expands_points`].
 pub const VERTICES_PER_POINT: u32 = 6;
+const COLOR_BUFFERS: usize = 8;
 /// The threads in a work group of a computed [`Role`].
 pub const WORK_GROUP_SIZE: u32 = 64;
 
@@ -199,7 +200,30 @@ pub enum BlendOp {
 /// The factors of the source and of the destination, and what joins the two terms.
 pub type Blending = (BlendFactor, BlendFactor, BlendOp);
 
-/// How shaders that blend read the framebuffer.
+/// For each colour buffer that the shader must blend into, the equations of colour and of alpha.
+pub type Blendings = [Option<[Blending; 2]>; COLOR_BUFFERS];
+
+/// What a colour buffer holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum BufferKind {
+    Missing,
+    #[default]
+    Unorm,
+    Snorm,
+    Float,
+    Int,
+    Uint,
+}
+
+/// The colour buffers, as a shader that reads them must know them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct ColorBuffers {
+    pub kinds: [BufferKind; COLOR_BUFFERS],
+    /// A bit for each whose stored alpha is padding, and reads as one.
+    pub opaque: u8,
+}
+
+/// How shaders read the framebuffer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Destination {
     #[default]
@@ -339,13 +363,14 @@ pub struct VariantKey {
     pub patch_vertices: u8,
     /// Blend in the shader, with [`Source::Framebuffer`](super::Source::Framebuffer).
     pub advanced_blend: Option<AdvancedBlend>,
-    /// The same for ordinary equations that the device cannot apply: of colour, and of alpha.
-    pub blending: Option<[Blending; 2]>,
+    /// The same for ordinary equations that the device cannot apply.
+    pub blending: Option<Blendings>,
     /// Apply a logic op to the first colour buffer in the shader, with
     /// [`Source::Framebuffer`](super::Source::Framebuffer). It is the low four bits of GL's enum,
     /// which are its truth table.
     pub logic_op: Option<u8>,
     pub destination: Destination,
+    pub color_buffers: ColorBuffers,
     /// Each point comes as [`VERTICES_PER_POINT`] equal vertices, to be made two triangles.
     pub expands_points: bool,
     /// Lines move by [`Emulation::line_offset`], and vanish unless [`Emulation::line_axis`] is
@@ -404,8 +429,8 @@ pub struct Emulation {
     pub line_stipple: u32,
     pub work: Work,
     pub point_fade_threshold: f32,
-    /// For [`VariantKey::blending`]: the least value of the target, or 1 if nothing is clamped.
-    pub blend_minimum: f32,
+    pub padding: u32,
+    /// For [`VariantKey::blending`].
     pub blend_color: [f32; 4],
     /// For [`SamplerKey::border`], after the swizzle. For a shadow sampler: the least reference value
     /// for which the black border stands in, and below which the white one does.

@@ -17,9 +17,15 @@ mod relevance;
 mod stand_in;
 
 pub use key::{
+<<<<<<< HEAD
     AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Blending, BufferSwizzle, DepthMode,
     Destination, Emulation, Filters, Role, SamplerKey, Target, VERTICES_PER_POINT, VariantKey,
     WORK_GROUP_SIZE, Work,
+=======
+    AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Blending, Blendings, BufferKind, BufferSwizzle,
+    ColorBuffers, DepthMode, Destination, Emulation, Role, SamplerKey, Target, VERTICES_PER_POINT,
+    VariantKey, WORK_GROUP_SIZE, Work,
+>>>>>>> 2ae0e5e (Draw to several views, and let shaders read every colour target)
 };
 pub use output::{
     Binding, Descriptor, Generated, InputKind, Source, VertexInput, WIDE_HIGH_OFFSET,
@@ -29,7 +35,8 @@ pub use relevance::Relevance;
 
 use super::Stage;
 use super::ir::{
-    BuiltinVariable, Precision, Primitive, Qualifiers, Scalar, Shader, Storage, Type, VariableId,
+    BuiltinVariable, Precision, Primitive, Qualifiers, Scalar, Shader, Storage, Type, Variable,
+    VariableId,
 };
 use super::link::LinkedStage;
 use boundary::Boundary;
@@ -66,6 +73,12 @@ struct Pipeline<'a> {
 }
 
 impl Pipeline<'_> {
+    /// Whether the stages draw to several views, in which Vulkan lets no shader name a layer.
+    fn has_views(&self) -> bool {
+        self.stages[Stage::Vertex as usize]
+            .is_some_and(|vertex| vertex.shader.layout.views > Some(1))
+    }
+
     /// The user clip planes that the fragment shader must apply, for want of clip distances.
     fn discarding_clip_planes(&self) -> u8 {
         if self.target.clip_distance { 0 } else { self.key.clip_planes }
@@ -94,6 +107,11 @@ fn makes_points(shader: &Shader) -> bool {
 fn is_relaxed(qualifiers: &Qualifiers, ty: &Type) -> bool {
     let relaxed = matches!(qualifiers.precision, Some(Precision::Low | Precision::Medium));
     relaxed && ty.innermost().scalar() == Some(Scalar::Float)
+}
+
+/// Whether a variable of a fragment shader starts with what the framebuffer holds.
+fn is_fetched(variable: &Variable) -> bool {
+    variable.qualifiers.fetch || variable.builtin == Some(BuiltinVariable::LastFragData)
 }
 
 /// A built-in input or output that the shader uses.

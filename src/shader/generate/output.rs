@@ -71,8 +71,8 @@ pub enum Source {
     WhiteBorder(u32),
     /// An index into the program's images.
     Image(u32),
-    /// Colour attachment 0, which the pass itself binds.
-    Framebuffer,
+    /// A colour attachment, which the pass itself binds.
+    Framebuffer(u8),
     /// The buffer of a computed draw, laid out as [`Work`](super::Work) says.
     Work,
 }

@@ -1,6 +1,6 @@
 //! Finds the state that some stages ignore, so that changing it makes no new variant.
 
-use super::{SamplerKey, Stages, Target, VariantKey, find_builtin, last_vertex_stage};
+use super::{SamplerKey, Stages, Target, VariantKey, find_builtin, is_fetched, last_vertex_stage};
 use crate::shader::Stage;
 use crate::shader::ir::{BuiltinFunction, BuiltinVariable, ExpressionKind, Shader, Storage};
 
@@ -17,6 +17,7 @@ pub struct Relevance {
     reads_texture_coordinates: bool,
     writes_colors: bool,
     broadcasts_color: bool,
+    fetches: bool,
     per_sample: bool,
     lacks_control_shader: bool,
     remaps_depth: bool,
@@ -58,6 +59,7 @@ impl Relevance {
             reads_texture_coordinates: uses(fragment, Storage::Input, &[TexCoord]),
             writes_colors: fragment.is_some(),
             broadcasts_color: uses(fragment, Storage::Output, &[FragColor]),
+            fetches: fragment.is_some_and(|shader| shader.variables.iter().any(is_fetched)),
             per_sample: uses(fragment, Storage::Input, &[SampleId, SamplePosition])
                 || uses(fragment, Storage::Output, &[SampleMask])
                 || fragment.is_some_and(interpolates_at_samples),
@@ -92,6 +94,10 @@ impl Relevance {
         let coord_replace =
             only_if(key.points && self.reads_texture_coordinates, key.coord_replace);
         let sprite = coord_replace != 0 || (key.points && self.reads_point_coordinate);
+        let reads_buffers = self.fetches
+            || key.logic_op.is_some()
+            || key.advanced_blend.is_some()
+            || key.blending.is_some();
         VariantKey {
             alpha_test: only_if(self.writes_colors, key.alpha_test),
             flat_shading: key.flat_shading && self.reads_colors,
@@ -108,10 +114,8 @@ impl Relevance {
             multisample: key.multisample && self.per_sample,
             extra_draw_buffers: only_if(self.broadcasts_color, key.extra_draw_buffers),
             patch_vertices: only_if(self.lacks_control_shader, key.patch_vertices),
-            destination: only_if(
-                key.logic_op.is_some() || key.advanced_blend.is_some() || key.blending.is_some(),
-                key.destination,
-            ),
+            destination: only_if(reads_buffers, key.destination),
+            color_buffers: only_if(reads_buffers, key.color_buffers),
             local_size: [0; 3],
             samplers,
             ..key

@@ -49,6 +49,8 @@ pub enum BuiltinVariable {
     BoundingBox,
     Layer,
     ViewportIndex,
+    /// `gl_ViewID_OVR`, of vertex and fragment shaders.
+    ViewId,
     // Fragment.
     FragCoord,
     FrontFacing,

@@ -7,6 +7,8 @@ use super::Scalar;
 /// What one shader declared. The linker merges the shaders of a stage.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct StageLayout {
+    /// A vertex shader's `num_views`.
+    pub views: Option<u32>,
     /// A geometry shader's input, or the tessellation domain.
     pub input_primitive: Option<Primitive>,
     pub output_primitive: Option<Primitive>,

@@ -49,6 +49,7 @@ pub(super) fn merge_layouts(shaders: &[&Shader]) -> LinkResult<StageLayout> {
                 "output primitive",
                 join_optional(&mut into.output_primitive, &other.output_primitive),
             ),
+            ("num_views", join_optional(&mut into.views, &other.views)),
             ("max_vertices", join_optional(&mut into.max_vertices, &other.max_vertices)),
             ("invocations", join_optional(&mut into.invocations, &other.invocations)),
             ("vertices", join_optional(&mut into.patch_vertices, &other.patch_vertices)),

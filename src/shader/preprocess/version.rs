@@ -23,6 +23,7 @@ fn implied(extension: Extension) -> &'static [Extension] {
     match extension {
         EXT_geometry_shader | EXT_tessellation_shader => &[EXT_shader_io_blocks],
         OES_geometry_shader | OES_tessellation_shader => &[OES_shader_io_blocks],
+        OVR_multiview2 => &[OVR_multiview],
         ANDROID_extension_pack_es31a => &[
             KHR_blend_equation_advanced,
             OES_sample_variables,

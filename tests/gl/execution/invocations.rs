@@ -2,15 +2,10 @@
 
 use super::*;
 
-fn offers(name: &CStr) -> bool {
-    let extension = |index| unsafe { CStr::from_ptr(glGetStringi(EXTENSIONS, index).cast()) };
-    (0..integer(NUM_EXTENSIONS) as u32).any(|index| extension(index) == name)
-}
-
 /// Each claim holds in every invocation of a full subgroup of any size from four on.
 #[test]
 fn subgroups_share_values_as_each_feature_says() {
-    let Some(_gl) = Gl::core(4, 3).filter(|_| offers(c"GL_KHR_shader_subgroup")) else { return };
+    let Some(_gl) = Gl::core(4, 3).filter(|_| offers("GL_KHR_shader_subgroup")) else { return };
     let claims = [
         ("basic", "subgroupElect() == (i == 0) && gl_NumSubgroups == 1 && gl_SubgroupID == 0"),
         ("vote", "subgroupAny(i == 1) && !subgroupAll(i == 1) && subgroupAllEqual(uvec2(n))"),
@@ -72,7 +67,7 @@ fn subgroups_share_values_as_each_feature_says() {
 
 #[test]
 fn critical_sections_run_in_the_order_of_their_primitives() {
-    let interlocks = |_: &Gl| offers(c"GL_ARB_fragment_shader_interlock");
+    let interlocks = |_: &Gl| offers("GL_ARB_fragment_shader_interlock");
     let Some(_gl) = Gl::core(4, 3).filter(interlocks) else { return };
     use_program(
         "#version 430
@@ -100,7 +95,7 @@ fn critical_sections_run_in_the_order_of_their_primitives() {
 
 #[test]
 fn a_vertex_shader_takes_part_in_its_own_ballot() {
-    let Some(_gl) = Gl::core(4, 3).filter(|_| offers(c"GL_ARB_shader_ballot")) else { return };
+    let Some(_gl) = Gl::core(4, 3).filter(|_| offers("GL_ARB_shader_ballot")) else { return };
     let vertex = "#version 430
         #extension GL_ARB_shader_ballot : require
         #extension GL_ARB_gpu_shader_int64 : require

@@ -78,7 +78,8 @@ pub(super) fn every_emulation() -> VariantKey {
         extra_draw_buffers: 2,
         advanced_blend: Some(AdvancedBlend::HslHue),
         blending: Some(
-            [(BlendFactor::SourceAlphaSaturate, BlendFactor::Source1Color, BlendOp::Add); 2],
+            [Some([(BlendFactor::SourceAlphaSaturate, BlendFactor::Source1Color, BlendOp::Add); 2]);
+                8],
         ),
         logic_op: Some(6),
         expands_points: true,

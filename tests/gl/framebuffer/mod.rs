@@ -2,6 +2,8 @@
 
 mod blit;
 mod clear;
+mod fetch;
+mod multiview;
 mod objects;
 
 use crate::support::*;
@@ -15,6 +17,11 @@ pub fn attach_renderbuffer(attachment: u32, format: u32, samples: i32) -> u32 {
         glFramebufferRenderbuffer(FRAMEBUFFER, attachment, RENDERBUFFER, name);
     }
     name
+}
+
+/// An ES 3 context, unless the device cannot back the extension.
+pub fn es_with(extension: &str) -> Option<Gl> {
+    Gl::es(3, 0).filter(|_| offers(extension))
 }
 
 pub fn bind_new_framebuffer() -> u32 {

@@ -146,6 +146,12 @@ pub fn integer(parameter: u32) -> i32 {
     values[0]
 }
 
+/// Whether the current context, of version 3 or later, lists an extension.
+pub fn offers(extension: &str) -> bool {
+    let name = |index| unsafe { std::ffi::CStr::from_ptr(glGetStringi(EXTENSIONS, index).cast()) };
+    (0..integer(NUM_EXTENSIONS) as u32).any(|index| name(index).to_str() == Ok(extension))
+}
+
 /// One name from a command such as `glGenBuffers`.
 pub fn generate(command: unsafe extern "C" fn(i32, *mut u32)) -> u32 {
     let mut name = 0;

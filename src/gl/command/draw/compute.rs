@@ -84,6 +84,7 @@ impl Context {
     }
 
     #[doc(alias = "glBlendBarrier{,NV}")]
+    #[doc(alias = "glFramebufferFetchBarrierEXT")]
     pub fn blend_barrier(&mut self) {
         self.recorder.target_barrier();
     }

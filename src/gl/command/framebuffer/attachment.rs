@@ -77,6 +77,7 @@ impl Context {
                 texture,
                 level: level as u32,
                 layer,
+                views: 0,
                 implicit_samples: 0,
             }))
         })
@@ -218,8 +219,6 @@ impl Context {
         level: i32,
         samples: u32,
     ) -> GlResult {
-        let (device, most) = (self.setup.device, self.setup.limits.max_samples);
-        ensure!(samples <= most, InvalidValue, "{samples} samples are more than {most}");
         let face = CUBE_FACES.contains(&image_target).then(|| image_target - CUBE_FACES.start());
         let suits = face.is_some() || image_target == enums::TEXTURE_2D;
         ensure!(
@@ -228,6 +227,65 @@ impl Context {
             "{} is not a 2D image",
             enums::name(image_target)
         );
+        let count = self.implicit_sample_count(texture, level, face, samples)?;
+        self.framebuffer_texture_2d(framebuffer, attachment, image_target, texture, level)?;
+        self.set_views_and_samples(framebuffer, attachment, 0, count)
+    }
+
+    #[doc(alias = "gl{,Named}FramebufferTextureMultiviewOVR")]
+    pub fn framebuffer_texture_multiview(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        texture: u32,
+        level: i32,
+        first: i32,
+        views: i32,
+    ) -> GlResult {
+        self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
+            // The specification has only the first, but engines such as Godot attach both.
+            let is_array = matches!(target, Target::D2Array | Target::D2MultisampleArray);
+            ensure!(is_array, InvalidOperation, "texture {texture} is not a 2D array");
+            let most = context.setup.limits.max_views as i32;
+            ensure!((1..=most).contains(&views), InvalidValue, "there must be 1 to {most} views");
+            checked_layer(&context.setup, target, first.saturating_add(views - 1))?;
+            checked_layer(&context.setup, target, first)
+        })?;
+        self.set_views_and_samples(framebuffer, attachment, views as u32, 0)
+    }
+
+    #[doc(alias = "glFramebufferTextureMultisampleMultiviewOVR")]
+    pub fn framebuffer_texture_multisample_multiview(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        texture: u32,
+        level: i32,
+        samples: u32,
+        first: i32,
+        views: i32,
+    ) -> GlResult {
+        let target = self.textures.find(texture).map(|found| found.target());
+        ensure!(
+            texture == 0 || target == Some(Target::D2Array),
+            InvalidOperation,
+            "texture {texture} is not a 2D array"
+        );
+        let count = self.implicit_sample_count(texture, level, None, samples)?;
+        self.framebuffer_texture_multiview(framebuffer, attachment, texture, level, first, views)?;
+        self.set_views_and_samples(framebuffer, attachment, views as u32, count)
+    }
+
+    /// The samples that an image is drawn with when a program asks for `samples`, or zero.
+    fn implicit_sample_count(
+        &self,
+        texture: u32,
+        level: i32,
+        face: Option<u32>,
+        samples: u32,
+    ) -> GlResult<u32> {
+        let (device, most) = (self.setup.device, self.setup.limits.max_samples);
+        ensure!(samples <= most, InvalidValue, "{samples} samples are more than {most}");
         let found = self.textures.find(texture).filter(|_| texture != 0);
         let levels = |texture: &Texture| texture.target().max_levels(&device.capabilities().limits);
         let image = found
@@ -239,12 +297,22 @@ impl Context {
         let Some(count) = round_up_samples(samples, supported) else {
             bail!(InvalidOperation, "the texture's format cannot have {samples} samples");
         };
-        self.framebuffer_texture_2d(framebuffer, attachment, image_target, texture, level)?;
+        Ok(if count > 1 { count } else { 0 })
+    }
+
+    /// Completes the attachment of a texture.
+    fn set_views_and_samples(
+        &mut self,
+        framebuffer: FramebufferRef,
+        attachment: u32,
+        view_count: u32,
+        samples: u32,
+    ) -> GlResult {
         let name = self.framebuffers.object_name_of(framebuffer)?;
         for slot in attachment_slots(&self.setup, attachment)? {
             let attached = &mut self.framebuffers.edit(name, &mut self.dirty).attachments[slot];
-            if let Some(Attachment::Texture { implicit_samples, .. }) = attached {
-                *implicit_samples = if count > 1 { count } else { 0 };
+            if let Some(Attachment::Texture { views, implicit_samples, .. }) = attached {
+                (*views, *implicit_samples) = (view_count, samples);
             }
         }
         Ok(())

@@ -40,6 +40,8 @@ const STATE: &[Query] = queries! {
     ACCUM_BLUE_BITS if Compatibility => |c| c.framebuffers.accumulation_bits(),
     ACCUM_ALPHA_BITS if Compatibility => |c| c.framebuffers.accumulation_bits(),
     MAX_COLOR_ATTACHMENTS if Shaders => |c| c.setup.limits.max_draw_buffers,
+    MAX_VIEWS_OVR if OVR_multiview => |c| c.setup.limits.max_views,
+    FRAGMENT_SHADER_DISCARDS_SAMPLES_EXT if EXT_shader_framebuffer_fetch_non_coherent => |_| true,
     MAX_RENDERBUFFER_SIZE => |c| max_renderbuffer_size(&c.setup),
     MAX_FRAMEBUFFER_WIDTH if ARB_framebuffer_no_attachments => |c| c.capabilities().limits.framebuffer_size[0],
     MAX_FRAMEBUFFER_HEIGHT if ARB_framebuffer_no_attachments => |c| c.capabilities().limits.framebuffer_size[1],
@@ -216,6 +218,20 @@ impl Context {
                 FRAMEBUFFER_ATTACHMENT_TEXTURE_SAMPLES_EXT,
                 Some(Attachment::Texture { implicit_samples, .. }),
             ) if self.has(Feature::EXT_multisampled_render_to_texture) => Some(*implicit_samples),
+            (
+                FRAMEBUFFER_ATTACHMENT_TEXTURE_NUM_VIEWS_OVR,
+                Some(Attachment::Texture { views, .. }),
+            ) if self.has(Feature::OVR_multiview) => Some(*views),
+            (
+                FRAMEBUFFER_ATTACHMENT_TEXTURE_BASE_VIEW_INDEX_OVR,
+                Some(Attachment::Texture { views, layer, .. }),
+            ) if self.has(Feature::OVR_multiview) => {
+                if *views == 0 {
+                    Some(0)
+                } else {
+                    *layer
+                }
+            }
             (_, Some(Attachment::Texture { texture, level, layer, .. })) => {
                 texture_parameter(parameter, texture.target(), *level, *layer)
                     .or_else(|| format_parameter(parameter, formats, slot))

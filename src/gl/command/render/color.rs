@@ -77,6 +77,7 @@ impl Context {
 
 pub static SWITCHES: &[Switch] = switches! {
     ALPHA_TEST if FixedFunction => color.alpha_test, VARIANT;
+    BLEND_ADVANCED_COHERENT_KHR if KHR_blend_equation_advanced_coherent => color.blend_coherent;
     DITHER => color.dither;
     COLOR_LOGIC_OP if Desktop | Es1 => color.logic_op_enabled, BLEND;
     INDEX_LOGIC_OP if Compatibility => color.index_logic_op_enabled;

@@ -16,7 +16,7 @@ use crate::shader::generate::{Destination, Emulation, VERTICES_PER_POINT, Work};
 /// Which detours the current variant takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Detours {
-    /// The shader applies a logic op or blends, so it must see what earlier draws left.
+    /// The shader applies a logic op or blends, and needs a barrier to see what earlier draws left.
     pub reads_target: bool,
     /// It also reads no number that drawing the primitives one by one would change.
     splits: bool,
@@ -28,9 +28,10 @@ pub struct Detours {
 }
 
 impl Detours {
-    pub fn new(key: &VariantKey, variant: &Variant) -> Self {
+    pub fn new(key: &VariantKey, variant: &Variant, has: &gpu::Capabilities) -> Self {
         let VariantKey { logic_op, expands_points, wide_lines, line_stipple, .. } = *key;
-        let reads_target = logic_op.is_some() || key.blending.is_some();
+        let combines = logic_op.is_some() || key.blending.is_some();
+        let reads_target = combines && !has.ordered_target_reads;
         Self {
             reads_target,
             splits: reads_target && !variant.reads_draw_numbers && !expands_points,

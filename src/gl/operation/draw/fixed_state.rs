@@ -6,11 +6,12 @@ use super::pipeline::Active;
 use super::{Drawing, Feed, Pass};
 use crate::gl::Dirty;
 use crate::gl::Feature;
+use crate::gl::state::framebuffer::{ColorTarget, Targets};
 use crate::gl::state::render::{Blend, BlendFactor, ClipDepth, Face, Origin, PolygonMode};
 use crate::gl::state::render::{ProvokingVertex, StencilFace, Winding};
 use crate::gl::state::vertex::Class;
 use crate::gpu::{self, MAX_VIEWPORTS};
-use crate::shader::generate::{AdvancedBlend, BlendOp, Blending};
+use crate::shader::generate::{AdvancedBlend, BlendOp, Blending, Blendings};
 
 impl Drawing<'_> {
     #[inline]
@@ -179,7 +180,8 @@ impl Drawing<'_> {
         let targets = &self.framebuffers.targets;
         !self.color.logic_op_enabled
             && blends.iter().all(plain)
-            && (targets.fixed_point || (self.blends_floats() && self.emulated_blending().is_none()))
+            && (targets.fixed_point || self.blends_floats())
+            && (targets.unblendable == 0 || self.color.blend_enabled == 0)
     }
 
     pub(super) fn blends_floats(&self) -> bool {
@@ -192,17 +194,42 @@ impl Drawing<'_> {
         self.color.blends[0].equations[0].advanced().filter(|_| on)
     }
 
-    /// The equations of the first colour buffer, if the device cannot apply them.
-    pub(super) fn emulated_blending(&self) -> Option<[Blending; 2]> {
+    /// A bit for each colour target whose ordinary equations the device cannot apply.
+    #[inline]
+    pub(super) fn blended_by_shader(&self, targets: &Targets) -> u8 {
         let (color, has) = (self.color, self.setup.capabilities());
-        let target = self.framebuffers.targets.colors[0].as_ref()?;
-        let blend = &color.blends[usize::from(target.draw_buffer)];
-        let lacking = (!has.dual_source_blend && blend.reads_second_source())
-            || (!has.float32_blend && target.surface.internal.is_float32());
-        let wanted = color.blend_enabled >> target.draw_buffer & 1 != 0 && !color.logic_op_enabled;
-        if !lacking || !wanted || target.numeric.is_integer() {
+        let dual = !has.dual_source_blend && color.blends[0].reads_second_source();
+        let lacking = targets.unblendable | u8::from(dual);
+        if lacking == 0 || color.logic_op_enabled {
+            return 0;
+        }
+        let mut mask = 0;
+        for (slot, target) in (0..has.limits.subpass_inputs).zip(&targets.colors) {
+            if let Some(target) = target
+                && !target.numeric.is_integer()
+                && color.blend_enabled >> target.draw_buffer & 1 != 0
+            {
+                mask |= lacking & 1 << slot;
+            }
+        }
+        mask
+    }
+
+    pub(super) fn emulated_blending(&self) -> Option<Blendings> {
+        let targets = &self.framebuffers.targets;
+        let mask = self.blended_by_shader(targets);
+        if mask == 0 {
             return None;
         }
+        Some(std::array::from_fn(|slot| {
+            let target = targets.colors[slot].as_ref().filter(|_| mask >> slot & 1 != 0)?;
+            self.equations_of(target)
+        }))
+    }
+
+    /// Those of colour and of alpha, unless they are advanced.
+    fn equations_of(&self, target: &ColorTarget) -> Option<[Blending; 2]> {
+        let blend = &self.color.blends[usize::from(target.draw_buffer)];
         let part = |part: usize| {
             let op: Option<BlendOp> = blend.equations[part].into();
             let factor = |factors: [BlendFactor; 2]| blend_factor(factors[part], target.has_alpha);
@@ -217,6 +244,7 @@ impl Drawing<'_> {
         let logic_op = color.logic_op_enabled.then(|| color.logic_op.into());
         let mut state =
             gpu::BlendState { logic_op, constant: color.blend_color, ..Default::default() };
+        let emulated = self.blended_by_shader(targets);
         for (index, target) in targets.colors[..targets.color_count].iter().enumerate() {
             let Some(target) = target else { continue };
             let (buffer, result) = (usize::from(target.draw_buffer), &mut state.targets[index]);
@@ -226,7 +254,7 @@ impl Drawing<'_> {
             let wanted = color.blend_enabled >> buffer & 1 != 0 && !color.logic_op_enabled;
             if wanted
                 && !target.numeric.is_integer()
-                && (index != 0 || self.emulated_blending().is_none())
+                && emulated >> index & 1 == 0
                 && let [Some(rgb), Some(alpha)] = blend.equations.map(Into::into)
             {
                 let equation = |part: usize, op| gpu::BlendEquation {

@@ -196,7 +196,7 @@ impl Drawing<'_> {
         }
         changed.store(
             &mut self.draw.detours,
-            Detours::new(&key, &variant),
+            Detours::new(&key, &variant, self.setup.capabilities()),
             Dirty::VERTEX_ARRAYS | Dirty::RASTER,
         );
         self.recorder.set_program(&variant.program);
@@ -238,6 +238,7 @@ impl Drawing<'_> {
             blending: self.emulated_blending(),
             logic_op: self.emulated_logic_op(),
             destination: self.blend_destination(),
+            color_buffers: targets.color_buffers,
             zero_to_one_depth: true,
             ..VariantKey::default()
         };

@@ -78,7 +78,10 @@ impl Drawing<'_> {
         let signed = targets.colors.iter().flatten().any(|target| target.numeric != Numeric::Unorm);
         let clamps = signed && self.color.clamp_fragment.applies(targets.fixed_point);
         let emulates_logic_op = self.color.logic_op_enabled && !self.setup.capabilities().logic_op;
-        if clamps || emulates_logic_op || !self.fragment_stage_is_plain()? {
+        let is_advanced = self.color.blends[0].equations[0].advanced().is_some();
+        let emulates_blending = self.blended_by_shader(targets) != 0
+            || (is_advanced && self.color.blend_enabled & 1 != 0);
+        if clamps || emulates_logic_op || emulates_blending || !self.fragment_stage_is_plain()? {
             return self.draw_as_boxes(&placed, aspect);
         }
         if aspect == Aspect::Color

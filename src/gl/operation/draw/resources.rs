@@ -5,7 +5,6 @@ use parking_lot::MutexGuard;
 use super::Drawing;
 use super::detour::Step;
 use super::pipeline::{Active, LEGACY_STAGES, Provider};
-use crate::format::Numeric;
 use crate::gl::operation::units::UnitBinder;
 use crate::gl::state::buffer::IndexedBinding;
 use crate::gl::state::legacy::{MAX_CLIP_PLANES, StateValues, inverse};
@@ -146,6 +145,7 @@ impl Drawing<'_> {
             tessellation_inner: self.primitives.patch_inner,
             tessellation_outer: self.primitives.patch_outer,
             polygon_stipple: self.polygon.stipple_pattern,
+            blend_color: self.color.blend_color,
             lod_biases: self.draw.lod_biases,
             ..numbers.step.emulation()
         };
@@ -159,14 +159,8 @@ impl Drawing<'_> {
         for &(sampler, color) in &self.draw.border_colors {
             emulation.border_colors[sampler] = color.0;
         }
-        if self.draw.detours.reads_target {
+        if self.color.logic_op_enabled {
             emulation.channel_maximum = self.channel_maximum();
-            emulation.blend_color = self.color.blend_color;
-            emulation.blend_minimum = match targets.colors[0].as_ref().map(|first| first.numeric) {
-                Some(Numeric::Float) => 1.0,
-                Some(Numeric::Snorm) => -1.0,
-                _ => 0.0,
-            };
         }
         for (words, binding) in emulation.atomic_skipped_words.iter_mut().zip(&self.buffers.atomic)
         {

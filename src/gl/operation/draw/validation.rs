@@ -13,6 +13,7 @@ impl Drawing<'_> {
         let shape = self.draw.shape;
         if shape.feed != Feed::Pixels && shape.pass != Pass::Outline {
             self.validate_primitives(active, shape.mode)?;
+            self.validate_views(active)?;
         }
         let targets = &self.framebuffers.targets;
         let colors = &targets.colors[..targets.color_count];
@@ -52,6 +53,26 @@ impl Drawing<'_> {
                 );
             }
         }
+        Ok(())
+    }
+
+    /// Fixed function and assembly programs cannot declare views, and draw the same in each.
+    fn validate_views(&self, active: &Active) -> GlResult {
+        let (targets, Some(pipeline)) = (&self.framebuffers.targets, &active.pipeline) else {
+            return Ok(());
+        };
+        ensure!(
+            pipeline.views == targets.views() || active.providers[0] != Provider::Glsl,
+            InvalidOperation,
+            "the program is for {} views, and the framebuffer has {}",
+            pipeline.views,
+            targets.views()
+        );
+        ensure!(
+            !targets.multiview || (active.takes_any_mode() && !self.feedback.is_capturing()),
+            InvalidOperation,
+            "views allow no tessellation, geometry shader or transform feedback"
+        );
         Ok(())
     }
 

@@ -19,6 +19,7 @@ pub struct Complete {
     pub stencil: Option<Surface>,
     pub size: [u32; 2],
     pub layers: u32,
+    pub multiview: bool,
     pub samples: u32,
     /// Reads see the colours resolved.
     pub is_implicit: bool,
@@ -130,6 +131,11 @@ impl Targeting<'_> {
                 enums::FRAMEBUFFER_INCOMPLETE_LAYER_TARGETS,
                 "the attachments are not layered alike",
             )?;
+            check(
+                image.views == first.views,
+                enums::FRAMEBUFFER_INCOMPLETE_VIEW_TARGETS_OVR,
+                "the attachments' numbers of views differ",
+            )?;
             let same_size = !same_size_needed || image.surface.size() == first.surface.size();
             check(
                 same_size,
@@ -162,6 +168,7 @@ impl Targeting<'_> {
             .map(|(_, image)| image.surface.layers)
             .fold(limits.framebuffer_layers, u32::min);
         let (samples, is_implicit) = (first.samples(), first.implicit_samples != 0);
+        let multiview = first.views != 0;
         let [colors @ .., mut depth, mut stencil] =
             images.map(|image| image.map(|image| image.surface));
         if let (Some(depth), Some(stencil)) = (&mut depth, &mut stencil)
@@ -170,7 +177,7 @@ impl Targeting<'_> {
             // To blits and reads, a pair is a packed image.
             (depth.internal, stencil.internal) = (packed, packed);
         }
-        Ok(Complete { colors, depth, stencil, size, layers, samples, is_implicit })
+        Ok(Complete { colors, depth, stencil, size, layers, multiview, samples, is_implicit })
     }
 
     fn without_attachments(&self, name: u32) -> Result<Complete, Incomplete> {

@@ -7,7 +7,7 @@ mod pairing;
 pub use completeness::Incomplete;
 
 use crate::enums::*;
-use crate::format::{Aspect, BaseFormat, Format, Numeric};
+use crate::format::{Aspect, BaseFormat, Format};
 use crate::gl::state::framebuffer::{self, ColorTarget, FRONT_LEFT, Role, Targets};
 use crate::gl::state::render::Color;
 use crate::gl::state::surface::Surface;
@@ -67,12 +67,21 @@ impl Targeting<'_> {
     }
 
     pub fn targets_of(&mut self, name: u32) -> GlResult<Targets> {
-        let Complete { colors, depth, stencil, size: [width, height], layers, samples, .. } =
-            self.complete(name, Role::Draw)?;
+        let Complete {
+            colors,
+            depth,
+            stencil,
+            size: [width, height],
+            layers,
+            multiview,
+            samples,
+            ..
+        } = self.complete(name, Role::Draw)?;
         let mut targets = Targets {
             width,
             height,
             layers,
+            multiview,
             samples,
             depth: depth.as_ref().map(|surface| surface.format),
             stencil: stencil.is_some(),
@@ -101,8 +110,7 @@ impl Targeting<'_> {
                 targets.color_count = slot + 1;
             }
         }
-        targets.fixed_point =
-            targets.colors.iter().flatten().all(|color| color.numeric != Numeric::Float);
+        targets.describe_colors(self.setup.device);
         Ok(targets)
     }
 
@@ -116,10 +124,17 @@ impl Targeting<'_> {
             depth,
             stencil,
             size: [width, height],
+            layers,
+            multiview,
             samples,
             is_implicit,
             ..
         } = self.complete(name, Role::Read)?;
+        ensure!(
+            !multiview || layers == 1,
+            InvalidFramebufferOperation,
+            "the read framebuffer has several views"
+        );
         let selected = self.framebuffers.selected_buffers(
             name,
             Role::Read,

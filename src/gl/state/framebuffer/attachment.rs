@@ -25,6 +25,8 @@ pub enum Attachment {
         level: u32,
         /// A slice, an array layer or a cube face; `None` attaches all of them.
         layer: Option<u32>,
+        /// How many layers from that one are views of `OVR_multiview`, or zero.
+        views: u32,
         /// Those of `EXT_multisampled_render_to_texture`, or zero.
         implicit_samples: u32,
     },
@@ -37,6 +39,7 @@ pub struct Attached {
     pub fixed_sample_locations: bool,
     /// The texture's target, if all its layers are attached.
     pub layered: Option<Target>,
+    pub views: u32,
     /// The samples that it is drawn with and that reads never see, or zero.
     pub implicit_samples: u32,
 }
@@ -50,7 +53,7 @@ impl Attached {
 impl Attachment {
     /// `None` if the attachment names no texels.
     pub fn image(&self) -> Option<Attached> {
-        let (texture, level, layer, implicit_samples) = match self {
+        let (texture, level, layer, views, implicit_samples) = match self {
             Self::Renderbuffer(renderbuffer) => {
                 let storage = renderbuffer.storage.lock();
                 return Some(Attached {
@@ -59,16 +62,21 @@ impl Attachment {
                     may_be_target: true,
                     fixed_sample_locations: true,
                     layered: None,
+                    views: 0,
                 });
             }
-            Self::Texture { texture, level, layer, implicit_samples } => {
-                (texture, *level, *layer, *implicit_samples)
+            Self::Texture { texture, level, layer, views, implicit_samples } => {
+                (texture, *level, *layer, *views, *implicit_samples)
             }
         };
         let image = texture.attachment(level, layer)?;
         let mut surface = image.surface()?;
         if let Some(layer) = layer.filter(|_| texture.target() != Target::Cube) {
-            surface = (layer < surface.layers).then(|| surface.layer(layer))?;
+            let layers = views.max(1);
+            if layer + layers > surface.layers {
+                return None;
+            }
+            surface = Surface { layers, ..surface.layer(layer) };
         }
         Some(Attached {
             surface,
@@ -76,6 +84,7 @@ impl Attachment {
             fixed_sample_locations: image.fixed_sample_locations,
             implicit_samples,
             layered: layer.is_none().then(|| texture.target()),
+            views,
         })
     }
 
@@ -111,6 +120,7 @@ impl State {
                 texture: texture.clone(),
                 level: 0,
                 layer: None,
+                views: 0,
                 implicit_samples: 0,
             },
             dirty,

@@ -5,6 +5,7 @@ use crate::format::{Aspect, Format, Numeric};
 use crate::gl::GlResult;
 use crate::gl::state::surface::Surface;
 use crate::gpu;
+use crate::shader::generate::{BufferKind, ColorBuffers};
 
 #[derive(Clone, Debug)]
 pub struct ColorTarget {
@@ -23,6 +24,8 @@ pub struct Targets {
     pub width: u32,
     pub height: u32,
     pub layers: u32,
+    /// The layers are views of `OVR_multiview`, if only one.
+    pub multiview: bool,
     /// Zero without sample buffers.
     pub samples: u32,
     /// Indexed by fragment output, but that `GL_FRONT_AND_BACK` fills two.
@@ -33,11 +36,40 @@ pub struct Targets {
     pub stencil: bool,
     /// No colour target is floating-point.
     pub fixed_point: bool,
+    /// A bit for each colour target that GL blends into and the device cannot.
+    pub unblendable: u8,
+    pub color_buffers: ColorBuffers,
     pub depth_surface: Option<Surface>,
     pub stencil_surface: Option<Surface>,
 }
 
 impl Targets {
+    pub fn views(&self) -> u32 {
+        if self.multiview { self.layers } else { 1 }
+    }
+
+    /// Sets what follows from the formats of the colour targets.
+    pub fn describe_colors(&mut self, device: &gpu::Device) {
+        self.fixed_point = true;
+        self.color_buffers.kinds.fill(BufferKind::Missing);
+        for (slot, target) in self.colors.iter().enumerate() {
+            let Some(target) = target else { continue };
+            let features = device.format_support(target.surface.format).features;
+            if !target.numeric.is_integer() && !features.contains(gpu::FormatFeatures::BLEND) {
+                self.unblendable |= 1 << slot;
+            }
+            self.fixed_point &= target.numeric != Numeric::Float;
+            self.color_buffers.opaque |= u8::from(!target.has_alpha) << slot;
+            self.color_buffers.kinds[slot] = match target.numeric {
+                Numeric::Unorm => BufferKind::Unorm,
+                Numeric::Snorm => BufferKind::Snorm,
+                Numeric::Float => BufferKind::Float,
+                Numeric::Sint => BufferKind::Int,
+                Numeric::Uint => BufferKind::Uint,
+            };
+        }
+    }
+
     pub fn bounds(&self) -> gpu::Rect {
         gpu::Rect { x: 0, y: 0, width: self.width, height: self.height }
     }
@@ -78,6 +110,7 @@ impl Targets {
             width: self.width,
             height: self.height,
             layers: self.layers,
+            multiview: self.views() > 1,
             samples: self.samples.max(1),
         })
     }

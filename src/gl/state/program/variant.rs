@@ -43,6 +43,8 @@ pub struct Pipeline {
     /// It needs geometry shaders, if only to number primitives, and the device has none.
     pub is_replayed: bool,
     pub picks_layer: bool,
+    /// How many views the vertex shader is for, which is one unless it says.
+    pub views: u32,
     /// A bit for each advanced blend equation that the fragment shader allows.
     pub blend_support: u16,
     variants: Mutex<Vec<Arc<Variant>>>,
@@ -123,7 +125,10 @@ impl Pipeline {
             let mut variables = linked.iter().flatten().flat_map(|stage| &stage.shader.variables);
             variables.any(|v| v.storage == Storage::Output && v.builtin == Some(builtin))
         };
-        let needs_geometry = layout(Stage::Geometry).is_some() || reads_primitive_number(linked);
+        let views = layout(Stage::Vertex).and_then(|layout| layout.views).unwrap_or(1);
+        // Compute shaders have no views.
+        let needs_geometry =
+            layout(Stage::Geometry).is_some() || (reads_primitive_number(linked) && views == 1);
         Self {
             ids: ids(stages),
             relevance: Relevance::new(linked, &shader_target(device)),
@@ -132,6 +137,7 @@ impl Pipeline {
                 .and_then(|l| Some((l.input_primitive?, class(l.output_primitive)))),
             picks_viewport: writes(BuiltinVariable::ViewportIndex),
             picks_layer: writes(BuiltinVariable::Layer),
+            views,
             is_replayed: needs_geometry && !device.capabilities().geometry_shader,
             blend_support: layout(Stage::Fragment).map_or(0, |layout| layout.blend_support),
             variants: Mutex::default(),
@@ -201,6 +207,6 @@ fn stale_after(binding: &Binding, stages: &Executables) -> Dirty {
             Dirty::BLOCKS
         }
         Source::Sampler(_) | Source::WhiteBorder(_) | Source::Image(_) => Dirty::TEXTURES,
-        Source::Framebuffer => Dirty::empty(),
+        Source::Framebuffer(_) => Dirty::empty(),
     }
 }

@@ -52,6 +52,8 @@ pub struct Color {
     pub blend_enabled: u16,
     pub blends: [Blend; MAX_COLOR_TARGETS],
     pub blend_color: [f32; 4],
+    /// `GL_BLEND_ADVANCED_COHERENT_KHR`. Where it can be asked for, order costs nothing and is kept.
+    pub blend_coherent: bool,
     pub dither: bool,
     pub logic_op_enabled: bool,
     pub index_logic_op_enabled: bool,
@@ -77,6 +79,7 @@ impl Color {
             blend_enabled: 0,
             blends: Default::default(),
             blend_color: [0.0; 4],
+            blend_coherent: true,
             dither: true,
             logic_op_enabled: false,
             index_logic_op_enabled: false,

@@ -10,8 +10,8 @@ use crate::shader::ir::{Dimension, Memory, Scalar, TextureType};
 pub enum TextureKind {
     Sampler,
     Image(ImageFormat, Memory),
-    /// The first colour target, as a subpass input.
-    Target,
+    /// A colour target, as a subpass input.
+    Target(u8),
 }
 
 #[derive(Clone, Copy)]
@@ -46,9 +46,13 @@ impl TextureVariable {
         Some((format, memory))
     }
 
+    fn is_target(&self) -> bool {
+        matches!(self.kind, TextureKind::Target(_))
+    }
+
     fn dimension(&self) -> Dim {
         match self.ty.dimension {
-            _ if self.kind == TextureKind::Target => Dim::DimSubpassData,
+            _ if self.is_target() => Dim::DimSubpassData,
             Dimension::D1 => Dim::Dim1D,
             Dimension::D2 | Dimension::Rectangle | Dimension::External => Dim::Dim2D,
             Dimension::D3 => Dim::Dim3D,
@@ -78,7 +82,7 @@ impl TextureVariable {
             (cube_array, either(Capability::SampledCubeArray, Capability::ImageCubeArray)),
             (image && multisample, Capability::StorageImageMultisample),
             (image && multisample && array, Capability::ImageMSArray),
-            (self.kind == TextureKind::Target, Capability::InputAttachment),
+            (self.is_target(), Capability::InputAttachment),
             (extended_format, Capability::StorageImageExtendedFormats),
         ];
         needs.into_iter().filter_map(|(needed, capability)| needed.then_some(capability))
@@ -119,9 +123,9 @@ impl Pass {
         let variable = builder.variable(pointer_type, None, StorageClass::UniformConstant, None);
         builder.decorate(variable, Decoration::DescriptorSet, [Operand::LiteralBit32(0)]);
         builder.decorate(variable, Decoration::Binding, [Operand::LiteralBit32(texture.binding)]);
-        if texture.kind == TextureKind::Target {
-            let first = [Operand::LiteralBit32(0)];
-            builder.decorate(variable, Decoration::InputAttachmentIndex, first);
+        if let TextureKind::Target(slot) = texture.kind {
+            let index = [Operand::LiteralBit32(slot.into())];
+            builder.decorate(variable, Decoration::InputAttachmentIndex, index);
         }
         for (_, decoration) in MEMORY_DECORATIONS.iter().filter(|row| memory.contains(row.0)) {
             builder.decorate(variable, *decoration, None);

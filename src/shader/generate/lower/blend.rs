@@ -1,4 +1,4 @@
-//! The logic ops and blend equations that a device lacks, which read the framebuffer.
+//! Reading the framebuffer, and the logic ops and blend equations that a device lacks, which do so.
 
 use naga::MathFunction;
 use rspirv::spirv::{BuiltIn, ImageOperands, Op};
@@ -9,21 +9,39 @@ use super::texture::Access;
 use crate::shader::generate::build::{Shape, Value};
 use crate::shader::generate::finish::{TextureKind, TextureVariable};
 use crate::shader::generate::{
-    AdvancedBlend, BlendFactor, BlendOp, Blending, Descriptor, Destination, Source,
+    AdvancedBlend, BlendFactor, BlendOp, Blending, BufferKind, Descriptor, Destination, Source,
 };
-use crate::shader::ir::{Dimension, Scalar, TextureType};
+use crate::shader::ir::{Dimension, Literal, Scalar, TextureType};
 
 impl<'a> Lowering<'a> {
-    /// What the first colour buffer holds at this pixel.
-    fn destination(&mut self, scalar: Scalar) -> Value<'a> {
+    fn buffer_kind(&self, buffer: u8) -> BufferKind {
+        self.key
+            .color_buffers
+            .kinds
+            .get(usize::from(buffer))
+            .copied()
+            .unwrap_or(BufferKind::Missing)
+    }
+
+    /// What a colour buffer holds at this pixel. One that is missing or of another type gives zero.
+    pub(super) fn destination(&mut self, buffer: u8, scalar: Scalar) -> Value<'a> {
+        let stored = match self.buffer_kind(buffer) {
+            BufferKind::Missing => None,
+            BufferKind::Unorm | BufferKind::Snorm | BufferKind::Float => Some(Scalar::Float),
+            BufferKind::Int => Some(Scalar::Int),
+            BufferKind::Uint => Some(Scalar::Uint),
+        };
+        if stored != Some(scalar) {
+            return self.code.zero(Shape::vector(scalar, 4));
+        }
         let (dimension, multisample) =
             (Dimension::D2, self.key.destination != Destination::SingleSampled);
         let ty = TextureType { scalar, dimension, array: false, multisample, shadow: false };
-        let binding = self.bind(Source::Framebuffer, Descriptor::InputAttachment);
+        let binding = self.bind(Source::Framebuffer(buffer), Descriptor::InputAttachment);
         let texture = self.code.texture(TextureVariable {
             binding,
             ty,
-            kind: TextureKind::Target,
+            kind: TextureKind::Target(buffer),
             atomic: false,
         });
         let sample = match self.key.destination {
@@ -37,7 +55,11 @@ impl<'a> Lowering<'a> {
         };
         let here = self.code.zero(Shape::vector(Scalar::Int, 2));
         let read = Access::new(Op::ImageRead, &[here]).with(ImageOperands::SAMPLE, sample);
-        read.value(self.code, texture, Shape::vector(scalar, 4))
+        let color = read.value(self.code, texture, Shape::vector(scalar, 4));
+        if self.key.color_buffers.opaque >> buffer & 1 == 0 {
+            return color;
+        }
+        self.code.vector(&[color.slice(0, 3), self.code.literal(Literal::from_integer(scalar, 1))])
     }
 
     /// Bits 0 to 3 of `table` give the result where the source and destination bits are 11, 10, 01
@@ -45,7 +67,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn logic_op(&mut self, table: u8, source: Value<'a>) -> Value<'a> {
         let normalized = source.scalar() == Scalar::Float;
         let maximum = normalized.then(|| emulation!(self, channel_maximum, Shape::VEC4).max(1.0));
-        let [s, d] = [source, self.destination(source.scalar())].map(|color| match maximum {
+        let [s, d] = [source, self.destination(0, source.scalar())].map(|color| match maximum {
             Some(maximum) => (color.clamp(0.0, 1.0) * maximum + 0.5).convert(Scalar::Uint),
             None => color,
         });
@@ -59,19 +81,23 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn blend_with_factors(
         &mut self,
+        buffer: u8,
         equations: [Blending; 2],
         source: Value<'a>,
         second: Option<Value<'a>>,
     ) -> Value<'a> {
         use BlendFactor::*;
         let code = self.code;
-        let least = emulation!(self, blend_minimum, Shape::FLOAT);
+        let kind = self.buffer_kind(buffer);
+        let clamp = |color: Value<'a>| match kind {
+            BufferKind::Unorm => color.clamp(0.0, 1.0),
+            BufferKind::Snorm => color.clamp(-1.0, 1.0),
+            _ => color,
+        };
         let constant = emulation!(self, blend_color, Shape::VEC4);
         let zero = code.zero(Shape::VEC4);
-        let [s, second, constant] = [source, second.unwrap_or(zero), constant].map(|color| {
-            least.splat(4).less(1.0).select(color.max(least.splat(4)).min(1.0), color)
-        });
-        let d = self.destination(Scalar::Float);
+        let [s, second, constant] = [source, second.unwrap_or(zero), constant].map(clamp);
+        let d = self.destination(buffer, Scalar::Float);
         let alpha = |color: Value<'a>| color.member(3).splat(4);
         let weight = |factor| {
             let (value, inverted) = match factor {
@@ -101,13 +127,13 @@ impl<'a> Lowering<'a> {
                 BlendOp::Max => s.max(d),
             }
         });
-        code.vector(&[color.slice(0, 3), opacity.member(3)])
+        clamp(code.vector(&[color.slice(0, 3), opacity.member(3)]))
     }
 
     /// Both colours, and the result, are premultiplied by their alphas.
     pub(super) fn blend(&mut self, equation: AdvancedBlend, source: Value<'a>) -> Value<'a> {
         let [(source, source_alpha), (destination, destination_alpha)] =
-            [source.clamp(0.0, 1.0), self.destination(Scalar::Float)].map(|color| {
+            [source.clamp(0.0, 1.0), self.destination(0, Scalar::Float)].map(|color| {
                 let alpha = color.member(3);
                 ((!alpha.equal(0.0)).select(color.slice(0, 3) / alpha, 0.0), alpha)
             });

@@ -15,7 +15,7 @@ use crate::shader::generate::boundary::Hidden;
 use crate::shader::generate::build::{Global, Shape, Value};
 use crate::shader::generate::finish::Intrinsic;
 use crate::shader::generate::key::has_bit;
-use crate::shader::generate::{AlphaTest, Emulation, Target, is_relaxed};
+use crate::shader::generate::{AlphaTest, Emulation, Target, is_fetched, is_relaxed};
 use crate::shader::ir::{
     BuiltinVariable, Expression, ExpressionKind, Literal, Scalar, Shader, Statement, Storage, Type,
     VariableId,
@@ -30,7 +30,7 @@ pub(super) struct State {
     discarded: Option<Global>,
     /// The depth that the rasteriser would have given, when the shader clamps it.
     pub depth: Option<Global>,
-    /// For each output, one bit for each element that the shader names.
+    /// For each output and `gl_LastFragData`, one bit for each element that the shader names.
     touched: FxHashMap<VariableId, u32>,
     /// One bit for each location whose output has half precision.
     relaxed_colors: u32,
@@ -66,7 +66,8 @@ impl State {
     /// Notes the use of a variable, or of one element of it. Colour buffers whose outputs are never
     /// named keep their contents.
     pub fn touch(&mut self, shader: &Shader, id: VariableId, element: Option<i64>) {
-        if shader.stage == Stage::Fragment && shader[id].storage == Storage::Output {
+        let is_color = shader[id].storage == Storage::Output || is_fetched(&shader[id]);
+        if shader.stage == Stage::Fragment && is_color {
             let element =
                 element.filter(|_| matches!(&shader[id].ty, Type::Array(ty, _) if !ty.is_array()));
             *self.touched.entry(id).or_default() |=
@@ -113,6 +114,28 @@ impl<'a> Lowering<'a> {
         }
         if let Some(rejected) = rejected {
             code.when(rejected, || self.discard());
+        }
+    }
+
+    /// Gives `inout` outputs and `gl_LastFragData` the colours of their buffers. Only elements that
+    /// the shader names are read, so this is lowered after the body that it runs before.
+    pub(super) fn fetch_colors(&mut self) {
+        for (id, variable) in (0..).map(VariableId).zip(&self.shader.variables) {
+            let touched = self.fragment.touched.get(&id).copied().unwrap_or(0);
+            if touched == 0 || !is_fetched(variable) {
+                continue;
+            }
+            let whole = self.code.pointer(self.global(id));
+            let first = variable.qualifiers.location.unwrap_or(0);
+            let start = variable.qualifiers.component.unwrap_or(0) as u8;
+            for element in (0..variable.ty.element_count()).filter(|&bit| has_bit(touched, bit)) {
+                let place = if variable.ty.is_array() { whole.member(element) } else { whole };
+                if let Shape::Numeric { .. } = place.shape() {
+                    let (scalar, ..) = place.shape().numeric();
+                    let color = self.destination((first + element) as u8, scalar);
+                    place.store(color.slice(start, place.load().rows()));
+                }
+            }
         }
     }
 
@@ -166,10 +189,12 @@ impl<'a> Lowering<'a> {
             );
         }
         let second = colors.get(&(0, 1)).copied().filter(|color| color.scalar() == Scalar::Float);
-        if let (Some(first), Some(equations)) = (colors.get_mut(&(0, 0)), self.key.blending)
-            && first.scalar() == Scalar::Float
-        {
-            *first = self.blend_with_factors(equations, *first, second);
+        for (buffer, equations) in (0..).zip(self.key.blending.unwrap_or_default()) {
+            if let (Some(color), Some(equations)) = (colors.get_mut(&(buffer.into(), 0)), equations)
+                && color.scalar() == Scalar::Float
+            {
+                *color = self.blend_with_factors(buffer, equations, *color, second);
+            }
         }
         colors.retain(|(_, index), _| *index == 0 || self.target.dual_source_blend);
         if let (Some(first), Some(table)) = (colors.get_mut(&(0, 0)), self.key.logic_op) {

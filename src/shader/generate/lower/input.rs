@@ -12,7 +12,7 @@ use crate::shader::generate::{Role, VERTICES_PER_POINT};
 use crate::shader::ir::{BuiltinVariable, Scalar, Type, VariableId};
 
 /// The inputs that are the same in both.
-const PLAIN_INPUTS: [(BuiltinVariable, BuiltIn); 22] = [
+const PLAIN_INPUTS: [(BuiltinVariable, BuiltIn); 23] = [
     (BuiltinVariable::PrimitiveId, BuiltIn::PrimitiveId),
     (BuiltinVariable::InvocationId, BuiltIn::InvocationId),
     (BuiltinVariable::PatchVerticesIn, BuiltIn::PatchVertices),
@@ -21,6 +21,7 @@ const PLAIN_INPUTS: [(BuiltinVariable, BuiltIn); 22] = [
     (BuiltinVariable::TessCoord, BuiltIn::TessCoord),
     (BuiltinVariable::Layer, BuiltIn::Layer),
     (BuiltinVariable::ViewportIndex, BuiltIn::ViewportIndex),
+    (BuiltinVariable::ViewId, BuiltIn::ViewIndex),
     (BuiltinVariable::FrontFacing, BuiltIn::FrontFacing),
     (BuiltinVariable::SampleId, BuiltIn::SampleId),
     (BuiltinVariable::SamplePosition, BuiltIn::SamplePosition),
@@ -86,6 +87,9 @@ impl<'a> Lowering<'a> {
         if let Some(value) = variable.builtin.and_then(|builtin| self.emulated_input(builtin, id)) {
             return Place::Value(value);
         }
+        if variable.builtin == Some(BuiltinVariable::LastFragData) {
+            return Place::Pointer(self.code.pointer(self.global(id)));
+        }
         match PLAIN_INPUTS.iter().find(|row| Some(row.0) == variable.builtin) {
             Some(&(_, builtin)) => {
                 let shape = self.code.shape_of(&variable.ty);
@@ -110,6 +114,8 @@ impl<'a> Lowering<'a> {
             PrimitiveId if !self.target.geometry_shader && self.shader.stage == Stage::Fragment => {
                 code.int(0)
             }
+            ViewId if self.key.role.is_computed() => code.uint(0),
+            Layer if self.job.pipeline.has_views() => code.int(0),
             VertexId => self.vertex_id(),
             InstanceId => self.instance_id(),
             BaseInstance => self.base_instance(),
@@ -236,6 +242,7 @@ fn capability_of(builtin: BuiltIn, stage: Stage) -> Option<Capability> {
         (Layer | ViewportIndex, Stage::Vertex | Stage::TessEvaluation) => {
             Capability::ShaderViewportIndexLayerEXT
         }
+        (ViewIndex, _) => Capability::MultiView,
         (ViewportIndex, _) => Capability::MultiViewport,
         (Layer | PrimitiveId, Stage::Fragment) => Capability::Geometry,
         (SampleId | SamplePosition, _) => Capability::SampleRateShading,

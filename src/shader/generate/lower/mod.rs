@@ -159,6 +159,9 @@ impl Lowering<'_> {
                 code.pointer(*global).store(self.constant(constant, &variable.ty));
             }
         }
+        if shader.stage == Stage::Fragment {
+            self.fetch_colors();
+        }
         if role.is_computed() { self.compute_item(body) } else { code.append(body) }
     }
 

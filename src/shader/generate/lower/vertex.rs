@@ -156,7 +156,8 @@ impl<'a> Lowering<'a> {
         ] {
             let is_passed_on = self.key.role != Role::Replay
                 || (builtin == BuiltIn::ViewportIndex && self.target.vertex_layer);
-            if let Some(value) = self.written(variable).filter(|_| is_passed_on) {
+            let is_the_view = builtin == BuiltIn::Layer && self.job.pipeline.has_views();
+            if let Some(value) = self.written(variable).filter(|_| is_passed_on && !is_the_view) {
                 self.write(builtin, value);
             }
         }

@@ -17,15 +17,9 @@ mod relevance;
 mod stand_in;
 
 pub use key::{
-<<<<<<< HEAD
-    AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Blending, BufferSwizzle, DepthMode,
-    Destination, Emulation, Filters, Role, SamplerKey, Target, VERTICES_PER_POINT, VariantKey,
-    WORK_GROUP_SIZE, Work,
-=======
     AdvancedBlend, AlphaTest, BlendFactor, BlendOp, Blending, Blendings, BufferKind, BufferSwizzle,
-    ColorBuffers, DepthMode, Destination, Emulation, Role, SamplerKey, Target, VERTICES_PER_POINT,
-    VariantKey, WORK_GROUP_SIZE, Work,
->>>>>>> 2ae0e5e (Draw to several views, and let shaders read every colour target)
+    ColorBuffers, DepthMode, Destination, Emulation, Filters, Role, SamplerKey, Target,
+    VERTICES_PER_POINT, VariantKey, WORK_GROUP_SIZE, Work,
 };
 pub use output::{
     Binding, Descriptor, Generated, InputKind, Source, VertexInput, WIDE_HIGH_OFFSET,

@@ -1,5 +1,7 @@
 //! Attaching images to framebuffer objects.
 
+use std::sync::Arc;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::renderbuffer::{RenderbufferRef, RenderbufferTarget};
@@ -227,7 +229,8 @@ impl Context {
             "{} is not a 2D image",
             enums::name(image_target)
         );
-        let count = self.implicit_sample_count(texture, level, face, samples)?;
+        let found = self.textures.find(texture).filter(|_| texture != 0);
+        let count = implicit_sample_count(&self.setup, found, level, face, samples)?;
         self.framebuffer_texture_2d(framebuffer, attachment, image_target, texture, level)?;
         self.set_views_and_samples(framebuffer, attachment, 0, count)
     }
@@ -265,39 +268,16 @@ impl Context {
         first: i32,
         views: i32,
     ) -> GlResult {
-        let target = self.textures.find(texture).map(|found| found.target());
+        let found = self.textures.find(texture).filter(|_| texture != 0);
+        let target = found.as_ref().map(|found| found.target());
         ensure!(
             texture == 0 || target == Some(Target::D2Array),
             InvalidOperation,
             "texture {texture} is not a 2D array"
         );
-        let count = self.implicit_sample_count(texture, level, None, samples)?;
+        let count = implicit_sample_count(&self.setup, found, level, None, samples)?;
         self.framebuffer_texture_multiview(framebuffer, attachment, texture, level, first, views)?;
         self.set_views_and_samples(framebuffer, attachment, views as u32, count)
-    }
-
-    /// The samples that an image is drawn with when a program asks for `samples`, or zero.
-    fn implicit_sample_count(
-        &self,
-        texture: u32,
-        level: i32,
-        face: Option<u32>,
-        samples: u32,
-    ) -> GlResult<u32> {
-        let (device, most) = (self.setup.device, self.setup.limits.max_samples);
-        ensure!(samples <= most, InvalidValue, "{samples} samples are more than {most}");
-        let found = self.textures.find(texture).filter(|_| texture != 0);
-        let levels = |texture: &Texture| texture.target().max_levels(&device.capabilities().limits);
-        let image = found
-            .filter(|found| (level as u32) < levels(found))
-            .and_then(|found| found.attachment(level as u32, face)?.surface());
-        let supported = image.map_or(device.capabilities().limits.color_samples, |surface| {
-            device.format_support(surface.format).sample_counts
-        });
-        let Some(count) = round_up_samples(samples, supported) else {
-            bail!(InvalidOperation, "the texture's format cannot have {samples} samples");
-        };
-        Ok(if count > 1 { count } else { 0 })
     }
 
     /// Completes the attachment of a texture.
@@ -317,6 +297,29 @@ impl Context {
         }
         Ok(())
     }
+}
+
+/// The samples that an image is drawn with when a program asks for `samples`, or zero.
+fn implicit_sample_count(
+    setup: &Setup,
+    texture: Option<Arc<Texture>>,
+    level: i32,
+    face: Option<u32>,
+    samples: u32,
+) -> GlResult<u32> {
+    let (device, most) = (setup.device, setup.limits.max_samples);
+    ensure!(samples <= most, InvalidValue, "{samples} samples are more than {most}");
+    let levels = |texture: &Texture| texture.target().max_levels(&device.capabilities().limits);
+    let image = texture
+        .filter(|found| (level as u32) < levels(found))
+        .and_then(|found| found.attachment(level as u32, face)?.surface());
+    let supported = image.map_or(device.capabilities().limits.color_samples, |surface| {
+        device.format_support(surface.format).sample_counts
+    });
+    let Some(count) = round_up_samples(samples, supported) else {
+        bail!(InvalidOperation, "the texture's format cannot have {samples} samples");
+    };
+    Ok(if count > 1 { count } else { 0 })
 }
 
 fn checked_layer(setup: &Setup, target: Target, layer: i32) -> GlResult<Option<u32>> {

@@ -1,14 +1,16 @@
 #!/usr/bin/env bash
 # Builds two Debian packages, of which a machine takes one: `tachylite`, which lives beside another
 # GL, and `tachylite-libgl`, which is the machine's only GL.
+# MACHINE=aarch64 packages what was built for Arm on another machine.
 # Usage: deb.sh [OUTPUT_FOLDER]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-built=${TARGET_DIR:-target}/${PROFILE:-release}
+built=${TARGET_DIR:-target}/${MACHINE:+$MACHINE-unknown-linux-gnu/}${PROFILE:-release}
 output=${1:-${TARGET_DIR:-target}}
-version=$("$built/tachylite" --version | cut -d ' ' -f 2)
+version=$(${MACHINE:+"qemu-$MACHINE"} "$built/tachylite" --version | cut -d ' ' -f 2)
 architecture=$(dpkg --print-architecture)
+[[ ${MACHINE:-} != aarch64 ]] || architecture=arm64
 libc=$(getconf GNU_LIBC_VERSION | cut -d ' ' -f 2)
 gl_packages=(libgl1 libglx0 libopengl0 libegl1 libgles1 libgles2)
 stage=$(mktemp -d)
@@ -18,7 +20,7 @@ trap 'rm -rf "$stage"' EXIT
 package() {
   local root=$stage/$1
   DESTDIR=$root PREFIX=/usr SYSTEM_GL=$2 packaging/install.sh install
-  strip --strip-unneeded "$root/usr/bin/tachylite" "$root"/usr/lib/*/libtachylite.so
+  "${MACHINE:+$MACHINE-linux-gnu-}strip" --strip-unneeded "$root/usr/bin/tachylite" "$root"/usr/lib/*/libtachylite.so
   gzip -9n "$root/usr/share/man/man1/tachylite.1"
   [[ $1 == tachylite ]] || mv "$root/usr/share/doc/tachylite" "$root/usr/share/doc/$1"
   install -d -m 755 "$root/DEBIAN"

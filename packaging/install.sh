@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Installs or removes Tachylite under $DESTDIR$PREFIX. With SYSTEM_GL=1 it also takes GL's own names.
+# MACHINE=aarch64 installs what was built for Arm on another machine.
 # Usage: install.sh install|uninstall
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -8,10 +9,10 @@ umask 022
 prefix=${PREFIX:-/usr/local}
 root=${DESTDIR:-}$prefix
 target=${TARGET_DIR:-target}
-built=$target/${PROFILE:-release}
+built=$target/${MACHINE:+$MACHINE-unknown-linux-gnu/}${PROFILE:-release}
 built_32=$target/i686-unknown-linux-gnu/${PROFILE:-release}
 native=lib
-[[ ! -e /etc/debian_version ]] || native=lib/$(uname -m | sed 's/i.86/i386/')-linux-gnu
+[[ ! -e /etc/debian_version ]] || native=lib/${MACHINE:-$(uname -m | sed 's/i.86/i386/')}-linux-gnu
 [[ $native != lib || ! -d /usr/lib64 || -L /usr/lib64 ]] || native=lib64
 narrow=lib32
 [[ ! -e /etc/debian_version ]] || narrow=lib/i386-linux-gnu
@@ -35,7 +36,7 @@ declare -A files=(
 gbm_choice=lib/environment.d/90-tachylite.conf
 [[ ${SYSTEM_GL:-} != 1 ]] || files[$gbm_choice]='echo GBM_BACKEND=tachylite'
 
-tachylite() { "$built/tachylite" "$@"; }
+tachylite() { ${MACHINE:+"qemu-$MACHINE"} "$built/tachylite" "$@"; }
 
 pkg_config_file() {
   cat <<EOF
@@ -97,7 +98,7 @@ case ${1:-} in
     [[ ${SYSTEM_GL:-} != 1 || ${FORCE:-} == 1 ]] || refuse_to_hide_another_gl
     install -D "$built/tachylite" "$root/bin/tachylite"
     install_library "$built" "$native"
-    [[ ! -e $built_32/libtachylite.so ]] || install_library "$built_32" "$narrow"
+    [[ ! -e $built_32/libtachylite.so || -n ${MACHINE:-} ]] || install_library "$built_32" "$narrow"
     for file in "${!files[@]}"; do
       mkdir -p "$(dirname "$root/$file")"
       ${files[$file]} >"$root/$file"

@@ -196,6 +196,8 @@ pub struct Limits {
     pub vertex_attributes: u32,
     pub vertex_bindings: u32,
     pub vertex_stride: u32,
+    /// A power of two.
+    pub vertex_stride_alignment: u32,
     pub vertex_output_components: u32,
     pub tessellation_level: u32,
     pub patch_size: u32,

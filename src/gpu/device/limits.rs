@@ -14,6 +14,7 @@ pub struct Properties {
     pub push: vk::PhysicalDevicePushDescriptorPropertiesKHR<'static>,
     pub provoking: vk::PhysicalDeviceProvokingVertexPropertiesEXT<'static>,
     pub host_memory: vk::PhysicalDeviceExternalMemoryHostPropertiesEXT<'static>,
+    pub portability: vk::PhysicalDevicePortabilitySubsetPropertiesKHR<'static>,
     pub libraries: vk::PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT<'static>,
 }
 
@@ -23,7 +24,8 @@ impl Properties {
         let mut chain = vk::PhysicalDeviceProperties2::default()
             .push_next(&mut this.maintenance3)
             .push_next(&mut this.subgroups);
-        let optional: [(_, &mut dyn vk::ExtendsPhysicalDeviceProperties2); 5] = [
+        let optional: [(_, &mut dyn vk::ExtendsPhysicalDeviceProperties2); 6] = [
+            (khr::portability_subset::NAME, &mut this.portability),
             (ext::transform_feedback::NAME, &mut this.feedback),
             (khr::push_descriptor::NAME, &mut this.push),
             (ext::provoking_vertex::NAME, &mut this.provoking),
@@ -71,6 +73,10 @@ impl Properties {
             vertex_attributes: core.max_vertex_input_attributes.min(MAX_VERTEX_BUFFERS as u32),
             vertex_bindings: core.max_vertex_input_bindings.min(MAX_VERTEX_BUFFERS as u32),
             vertex_stride: core.max_vertex_input_binding_stride.min(u16::MAX.into()),
+            vertex_stride_alignment: self
+                .portability
+                .min_vertex_input_binding_stride_alignment
+                .max(1),
             vertex_output_components: core.max_vertex_output_components,
             tessellation_level: core.max_tessellation_generation_level,
             patch_size: core.max_tessellation_patch_size,

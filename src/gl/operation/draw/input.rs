@@ -267,7 +267,8 @@ impl VertexFetch<'_> {
                 let store = buffer.store();
                 store.check_drawable(buffer.name)?;
                 let offset = binding.offset.saturating_add(array.relative_offset as usize);
-                let aligned = (offset | stride) & (array.format.kind.size().min(4) - 1) == 0;
+                let aligned = (offset | stride) & (array.format.kind.size().min(4) - 1) == 0
+                    && binding.stride & (capabilities.limits.vertex_stride_alignment - 1) == 0;
                 if let Some((format, start)) = view.filter(|_| {
                     aligned && stepped && binding.stride <= capabilities.limits.vertex_stride
                 }) {

@@ -10,20 +10,7 @@ use crate::registry::{COMPATIBILITY, CType, Command, Parameter, Registry};
 type Methods = BTreeMap<String, Method>;
 
 /// How the names of the commands start that programs call for every vertex or draw.
-const FREQUENT: [&str; 12] = [
-    "Vertex2f",
-    "Vertex3f",
-    "Vertex4f",
-    "Color3f",
-    "Color4f",
-    "Color4ub",
-    "Normal3f",
-    "TexCoord2f",
-    "MultiTexCoord2f",
-    "Begin",
-    "DrawArrays",
-    "DrawElements",
-];
+const FREQUENT: [&str; 4] = ["MultiTexCoord2f", "Begin", "DrawArrays", "DrawElements"];
 
 /// The whole names of those that come between most draws.
 const FREQUENT_STATE: [&str; 9] = [
@@ -147,15 +134,53 @@ fn implemented(command: &Command, method: &Method, apis: u8) -> String {
         || FREQUENT_STATE.contains(&&name[2..]);
     let (inline, enter) =
         if frequent { ("#[inline(always)]", "enter_inline") } else { ("", "enter") };
-    format!(
-        "export! {{ {header} {{
+    let header = header(name, command);
+    let body = format!(
+        "
     {inline} unsafe fn run(c: &mut Context, w: &[u64]) -> GlResult<u64> {{ unsafe {{ c.{method}({arguments}).into_word() }} }}
     static COMMAND: Command = Command {{ name: {name:?}, gate: Gate::{gate}.only_in({apis}), run, pointer: {pointer}, target: {target:?}, failure: {failure} }};
     (unsafe {{ {enter}(&COMMAND, &[{words}]) }}){result}
-}} }}\n",
-        header = header(name, command),
-        method = method.name,
+",
+method = method.name,
+);
+    let Some(shortcut) = attribute_shortcut(name) else {
+        return format!("export! {{ {header} {{ {body} }} }}\n");
+    };
+    let (parameters, arguments) =
+        (parameters(command), list(command.parameters.len(), |at| format!("a{at}")));
+    format!(
+        "export! {{ {header} {{
+    #[inline(never)] unsafe extern \"C\" fn whole({parameters}) {{ {body} }}
+    unsafe {{ if !({shortcut}) {{ whole({arguments}) }} }}
+}} }}\n"
     )
+}
+
+/// For the commonest forms of `glVertex` and its kin, an expression that tries their usual case.
+fn attribute_shortcut(name: &str) -> Option<String> {
+    let slots = [
+        ("glVertex", "POSITION"),
+        ("glColor", "COLOR"),
+        ("glNormal", "NORMAL"),
+        ("glTexCoord", "COORDINATES"),
+    ];
+    let (form, slot) =
+        slots.iter().find_map(|(start, slot)| Some((name.strip_prefix(start)?, slot)))?;
+    let count: usize = form.get(..1)?.parse().ok()?;
+    let (is_pointer, scale) = match &form[1..] {
+        "f" => (false, ""),
+        "fv" => (true, ""),
+        "ub" => (false, " as f32 / 255.0"),
+        "ubv" => (true, " as f32 / 255.0"),
+        _ => return None,
+    };
+    let value = list(4, |at| match at {
+        _ if at < count && is_pointer => format!("a0.add({at}).read_unaligned(){scale}"),
+        _ if at < count => format!("a{at}{scale}"),
+        _ => format!("{}.0", at / 3),
+    });
+    let guard = if is_pointer { "!a0.is_null() &&  " } else { "" };
+    Some(format!("{guard}attribute_shortcut(slot::{slot}, [{value}])"))
 }
 
 /// The method's arguments: components gathered into an array, the leading parameters into a subject.

@@ -24,8 +24,15 @@ pub const TRIANGLES: u32 = 4;
 pub const UNSIGNED_BYTE: u32 = 0x1401;
 pub const VERTEX_ARRAY: u32 = 0x8074;
 pub const VERTEX_SHADER: u32 = 0x8B31;
-const EGL_OPENGL_API: u32 = 0x30A2;
+const EGL_CONTEXT_MAJOR_VERSION: i32 = 0x3098;
+const EGL_NONE: i32 = 0x3038;
 const EGL_PLATFORM_SURFACELESS_MESA: u32 = 0x31DD;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Api {
+    Es3 = 0x30A0,
+    Compatibility = 0x30A2,
+}
 
 macro_rules! commands {
     ($($name:ident($($parameter:ty),*) $(-> $result:ty)?;)*) => {
@@ -97,8 +104,12 @@ commands! {
 }
 
 impl Gl {
-    /// Makes a compatibility context current, with no surface.
-    pub fn open() -> Self {
+    /// Makes a context current, with no surface.
+    pub fn open(api: Api) -> Self {
+        extern "C" fn missing() {
+            panic!("this GL lacks a command");
+        }
+        let version = [EGL_CONTEXT_MAJOR_VERSION, if api == Api::Es3 { 3 } else { 1 }, EGL_NONE];
         // SAFETY: these are EGL's functions with their own signatures, and the library stays loaded.
         unsafe {
             let library = libloading::Library::new("libEGL.so.1").expect("libEGL.so.1");
@@ -107,13 +118,12 @@ impl Gl {
             std::mem::forget(library);
             let gl = Self::load(|name| {
                 let address = find(format!("{name}\0").as_ptr());
-                assert!(!address.is_null(), "there is no {name}");
-                address
+                if address.is_null() { missing as *const c_void } else { address }
             });
             let display = (gl.eglGetPlatformDisplay)(EGL_PLATFORM_SURFACELESS_MESA, 0, null());
             (gl.eglInitialize)(display, null(), null());
-            (gl.eglBindAPI)(EGL_OPENGL_API);
-            let context = (gl.eglCreateContext)(display, 0, 0, null());
+            (gl.eglBindAPI)(api as u32);
+            let context = (gl.eglCreateContext)(display, 0, 0, version.as_ptr());
             assert!(context != 0 && (gl.eglMakeCurrent)(display, 0, 0, context) != 0, "no context");
             gl
         }

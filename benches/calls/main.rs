@@ -1,11 +1,13 @@
 //! What call patterns cost on Tachylite beside Zink, on one Vulkan driver in one run, and how time
-//! and memory grow with ten times the work. Arguments choose scenes by name.
+//! and memory grow with ten times the work. Arguments choose scenes by name, or `pack`.
 //!
 //! The benchmark runs itself once for each measurement, under the library in question.
 
 mod gl;
+mod pack;
 mod scenes;
 
+use std::path::Path;
 use std::process::Command;
 
 use scenes::{SCENES, Scene, Stage};
@@ -17,6 +19,8 @@ const REPEATS: usize = 3;
 enum Library {
     Tachylite,
     Zink,
+    /// From the folder that `ANGLE_FOLDER` names, which has its `libEGL.so.1`.
+    Angle,
 }
 
 #[derive(Clone, Copy)]
@@ -52,30 +56,54 @@ fn perform(scene: Scene, steps: u32) {
     println!("{}\n{}\n{renderer}", after.cpu_seconds - before.cpu_seconds, after.peak_mebibytes);
 }
 
-/// `None` if the library is missing, or another one answered in its place.
-fn measure_once(library: Library, scene: Scene, steps: u32) -> Option<Cost> {
+/// Runs this program again under a library, and gives the two numbers that it prints. `None` if the
+/// library is missing, or another one answered in its place.
+fn run_under(library: Library, arguments: &[&str], cache: Option<&Path>) -> Option<[f64; 2]> {
     let own_path = std::env::current_exe().ok()?;
     let mut command = match library {
         Library::Tachylite => Command::new(env!("CARGO_BIN_EXE_tachylite")),
-        Library::Zink => Command::new(&own_path),
+        _ => Command::new(&own_path),
     };
     match library {
         Library::Tachylite => command.args(["run", "--"]).arg(&own_path),
         // Zink accepts a software Vulkan driver only when software rendering is asked for.
-        Library::Zink if std::path::Path::new("/dev/dri").exists() => {
+        Library::Zink if Path::new("/dev/dri").exists() => {
             command.env("MESA_LOADER_DRIVER_OVERRIDE", "zink")
         }
         Library::Zink => command.env("GALLIUM_DRIVER", "zink").env("LIBGL_ALWAYS_SOFTWARE", "1"),
+        Library::Angle => command
+            .env("LD_LIBRARY_PATH", std::env::var_os("ANGLE_FOLDER")?)
+            .env("ANGLE_DEFAULT_PLATFORM", "vulkan"),
     };
-    let output =
-        command.args(["--perform", &format!("{scene:?}"), &steps.to_string()]).output().ok()?;
-    let text = String::from_utf8(output.stdout).ok()?.to_lowercase();
+    command.envs(cache.map(|folder| ("XDG_CACHE_HOME", folder)));
+    let text =
+        String::from_utf8(command.args(arguments).output().ok()?.stdout).ok()?.to_lowercase();
     let mut lines = text.lines();
-    let cost = Cost {
-        cpu_seconds: lines.next()?.parse().ok()?,
-        peak_mebibytes: lines.next()?.parse().ok()?,
-    };
-    lines.next()?.contains(&format!("{library:?}").to_lowercase()).then_some(cost)
+    let numbers = [lines.next()?.parse().ok()?, lines.next()?.parse().ok()?];
+    lines.next()?.contains(&format!("{library:?}").to_lowercase()).then_some(numbers)
+}
+
+fn measure_once(library: Library, scene: Scene, steps: u32) -> Option<Cost> {
+    let arguments = ["--perform", &format!("{scene:?}"), &steps.to_string()];
+    let [cpu_seconds, peak_mebibytes] = run_under(library, &arguments, None)?;
+    Some(Cost { cpu_seconds, peak_mebibytes })
+}
+
+/// Loads the pack twice under each library: with an empty cache, and with what that left.
+fn compare_packs() {
+    println!(
+        "
+{:14} {:>12} {:>12} {:>12} {:>12}",
+        "Shader pack", "Cold, s", "Longest, ms", "Warm, s", "Longest, ms"
+    );
+    for library in [Library::Tachylite, Library::Zink, Library::Angle] {
+        let cache = tempfile::tempdir().expect("a temporary folder");
+        let load = || match run_under(library, &["--pack"], Some(cache.path())) {
+            Some([all, longest]) => format!("{all:12.2} {:12.0}", 1e3 * longest),
+            None => format!("{:>25}", "did not run"),
+        };
+        println!("{:14} {} {}", format!("{library:?}"), load(), load());
+    }
 }
 
 fn measure(library: Library, scene: Scene, steps: u32) -> Option<Cost> {
@@ -137,9 +165,15 @@ fn main() {
         [flag, _, steps] if flag == "--perform" => {
             perform(scenes[0].0, steps.parse().expect("a count"))
         }
+        [flag] if flag == "--pack" => pack::perform(),
         _ => {
-            compare(&scenes);
-            show_growth(&scenes);
+            if !scenes.is_empty() {
+                compare(&scenes);
+                show_growth(&scenes);
+            }
+            if names.is_empty() || names.iter().any(|name| *name == "pack") {
+                compare_packs();
+            }
         }
     }
 }

@@ -110,6 +110,20 @@ impl Gl {
             "uniform sampler2D image; uniform float tint; varying vec2 at;
             void main() {{ gl_FragColor = texture2D(image, at) * (1.0 - tint) + {salt:e}; }}"
         );
+        self.use_new_program(&vertex, &fragment)
+    }
+
+    pub fn draw_to_new_target(&self) {
+        let target = self.new_texture(SIDE, &[0; _]);
+        // SAFETY: no pointer is passed.
+        unsafe {
+            (self.glBindFramebuffer)(FRAMEBUFFER, generate(self.glGenFramebuffers));
+            (self.glFramebufferTexture2D)(FRAMEBUFFER, COLOR_ATTACHMENT0, TEXTURE_2D, target, 0);
+            (self.glViewport)(0, 0, SIDE, SIDE);
+        }
+    }
+
+    pub fn use_new_program(&self, vertex: &str, fragment: &str) -> u32 {
         // SAFETY: each text is passed with its length.
         unsafe {
             let program = (self.glCreateProgram)();
@@ -139,8 +153,8 @@ impl Gl {
 
 impl Stage {
     pub fn new(scene: Scene) -> Self {
-        let gl = Gl::open();
-        let target = gl.new_texture(SIDE, &[0; _]);
+        let gl = Gl::open(Api::Compatibility);
+        gl.draw_to_new_target();
         let (textures, arrays) = (
             [32; 2].map(|side| gl.new_texture(side, &WHITE)),
             [(); 2].map(|()| gl.new_vertex_array()),
@@ -148,9 +162,6 @@ impl Stage {
         let programs = [0, 1].map(|number| gl.new_program(number));
         // SAFETY: the name is a C string, and the client array is a static.
         unsafe {
-            (gl.glBindFramebuffer)(FRAMEBUFFER, generate(gl.glGenFramebuffers));
-            (gl.glFramebufferTexture2D)(FRAMEBUFFER, COLOR_ATTACHMENT0, TEXTURE_2D, target, 0);
-            (gl.glViewport)(0, 0, SIDE, SIDE);
             let tint = (gl.glGetUniformLocation)(programs[1], c"tint".as_ptr());
             if matches!(scene, Scene::Immediate | Scene::ClientArrays | Scene::DisplayList) {
                 (gl.glUseProgram)(0);

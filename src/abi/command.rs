@@ -49,6 +49,14 @@ pub unsafe fn enter_inline(command: &'static Command, words: &Words) -> u64 {
     outcome.unwrap_or_else(|_| command.panicked(context))
 }
 
+/// Tries the usual case of a vertex attribute, which needs neither a call nor a stack frame.
+#[inline(always)]
+pub fn attribute_shortcut(slot: usize, value: [f32; 4]) -> bool {
+    // SAFETY: a current context belongs to this thread.
+    let context = unsafe { current::without_calls().as_mut() };
+    context.is_some_and(|context| context.try_attribute(slot, bytemuck::cast(value)))
+}
+
 /// The body of every command that has no method.
 #[inline(never)]
 pub fn missing(name: &'static str) -> usize {

@@ -43,11 +43,18 @@ pub fn get() -> *mut Context {
     fn from_thread_local() -> *mut Context {
         CURRENT.get()
     }
+    let context = without_calls();
+    if context.is_null() { from_thread_local() } else { context }
+}
+
+/// The same, but also null if the thread has no place in the table.
+#[inline(always)]
+pub fn without_calls() -> *mut Context {
     match os::thread_pointer() {
         Some(thread) if place_of(thread).owner.load(Relaxed) == thread => {
             place_of(thread).context.load(Relaxed)
         }
-        Some(_) => from_thread_local(),
+        Some(_) => null_mut(),
         None => CURRENT.get(),
     }
 }

@@ -71,6 +71,7 @@ pub use names::Names;
 pub use operation::recolor::{Component, Recoloring};
 pub use setup::{ContextDescription, Setup, video_memory};
 pub use state::framebuffer::{Drawable, DrawableConfig, Swap, Window};
+pub use state::legacy::slot;
 pub use state::surface::{Origin, Surface};
 pub use state::texture::Target;
 pub use value::Value;

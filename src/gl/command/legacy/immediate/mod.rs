@@ -109,6 +109,28 @@ impl Context {
         self.dirty |= Dirty::CURRENT_ATTRIBUTES;
     }
 
+    /// Does what `submit_attribute` would inside a block whose layout stays. It cannot panic. Returns
+    /// false, with nothing changed, in any other case.
+    #[inline(always)]
+    pub fn try_attribute(&mut self, slot: usize, value: Words) -> bool {
+        if self.gate - Gate::PENDING_VERTICES != Gate::COMPATIBILITY | Gate::INSIDE_BEGIN {
+            return false;
+        }
+        let (immediate, current) = (&mut self.legacy.immediate, &mut self.vertex.current);
+        if slot == slot::POSITION {
+            return immediate.batch.try_push(value, current);
+        }
+        if immediate.batch.layout() & 1 << slot == 0 {
+            return current[slot] == value;
+        }
+        let is_plain = immediate.touched & 1 << slot != 0
+            && !(slot == slot::COLOR && self.legacy.lighting.color_material);
+        if is_plain {
+            store_whole(&mut current[slot], value);
+        }
+        is_plain
+    }
+
     /// Fixed function takes a tracked colour from each vertex, but a program sees it as a uniform.
     #[inline(never)]
     fn color_changes_material(&mut self) {
@@ -165,6 +187,10 @@ impl Context {
     pub(super) fn close_block(&mut self) -> GlResult {
         ensure!(self.gate.contains(Gate::INSIDE_BEGIN), InvalidOperation, "glBegin was not called");
         self.gate.remove(Gate::INSIDE_BEGIN);
+        // `try_attribute` leaves this to the block's end.
+        if self.legacy.immediate.touched & self.legacy.immediate.batch.layout() != 0 {
+            self.dirty |= Dirty::CURRENT_ATTRIBUTES;
+        }
         let immediate = &mut self.legacy.immediate;
         immediate.batch.finish_run(immediate.mode);
         self.gate.set(Gate::PENDING_VERTICES, !immediate.batch.is_empty());

@@ -120,6 +120,22 @@ impl Batch {
         self.length += 1;
     }
 
+    /// Adds a vertex at `position` that has the other current values, if there is memory for it.
+    #[inline(always)]
+    pub fn try_push(&mut self, position: Words, current: &[Words]) -> bool {
+        if self.stride > self.words.capacity().wrapping_sub(self.words.len()) {
+            return false;
+        }
+        let (mut left, mut next) = (self.layout, position);
+        self.words.extend((0..self.stride).map(|_| {
+            left &= left.wrapping_sub(1);
+            let value = current.get(left.trailing_zeros() as usize).copied();
+            std::mem::replace(&mut next, value.unwrap_or_default())
+        }));
+        self.length = self.length.wrapping_add(1);
+        true
+    }
+
     /// Adds an attribute to the layout. The vertices so far get `value`.
     #[cold]
     pub fn widen(&mut self, slot: usize, value: Words) {

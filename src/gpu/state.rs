@@ -2,6 +2,8 @@
 //!
 //! Enums have Vulkan's numbers, so converting one is a cast.
 
+use serde::{Deserialize, Serialize};
+
 use bitflags::bitflags;
 
 pub const MAX_COLOR_TARGETS: usize = 8;
@@ -11,7 +13,7 @@ pub const MAX_VIEWPORTS: usize = 16;
 pub const MAX_VERTEX_BUFFERS: usize = 32;
 pub const MAX_FEEDBACK_BUFFERS: usize = 4;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Topology {
     Points,
     Lines,
@@ -28,7 +30,7 @@ pub enum Topology {
 }
 
 /// How vertices become primitives.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct InputAssembly {
     pub topology: Topology,
     /// Whether the largest index restarts the primitive. Lists need `Capabilities::list_restart`.
@@ -37,7 +39,7 @@ pub struct InputAssembly {
     pub patch_size: u8,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum CullMode {
     #[default]
     None,
@@ -47,14 +49,14 @@ pub enum CullMode {
 }
 
 /// Winding in Vulkan's sense, where y grows downwards.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum FrontFace {
     CounterClockwise,
     #[default]
     Clockwise,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum PolygonMode {
     #[default]
     Fill,
@@ -62,7 +64,7 @@ pub enum PolygonMode {
     Point,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum LineMode {
     /// Whatever the device does when it is not told.
     #[default]
@@ -122,7 +124,7 @@ impl Default for RasterState {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum CompareOp {
     Never,
     Less,
@@ -135,7 +137,7 @@ pub enum CompareOp {
     Always,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum StencilOp {
     #[default]
     Keep,
@@ -148,7 +150,7 @@ pub enum StencilOp {
     DecrementWrap,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct StencilFace {
     pub compare: CompareOp,
     pub fail: StencilOp,
@@ -160,7 +162,7 @@ pub struct StencilFace {
 }
 
 /// The default tests and writes nothing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct DepthStencilState {
     pub depth_test: bool,
     pub depth_write: bool,
@@ -173,7 +175,7 @@ pub struct DepthStencilState {
     pub back: StencilFace,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum BlendFactor {
     Zero,
     One,
@@ -196,7 +198,7 @@ pub enum BlendFactor {
     OneMinusSource1Alpha,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum BlendOp {
     Add,
     Subtract,
@@ -205,7 +207,7 @@ pub enum BlendOp {
     Max,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[repr(C)]
 pub struct BlendEquation {
     pub source: BlendFactor,
@@ -220,7 +222,7 @@ impl Default for BlendEquation {
 }
 
 /// Blending for one colour target. Targets whose format cannot blend ignore `enabled`.
-#[derive(Clone, Copy, Debug, Eq)]
+#[derive(Clone, Copy, Debug, Eq, Serialize, Deserialize)]
 #[repr(C, align(8))]
 pub struct TargetBlend {
     pub color: BlendEquation,
@@ -268,7 +270,7 @@ impl Default for TargetBlend {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum LogicOp {
     Clear,
     And,
@@ -343,7 +345,7 @@ impl Rect {
 }
 
 /// What the components of a vertex attribute are stored as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum ComponentType {
     U8,
     I8,
@@ -366,7 +368,7 @@ pub enum ComponentType {
 }
 
 /// How a shader sees stored integers. Floating-point components ignore it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Interpretation {
     Normalized,
     /// Converted to floats of the same value.
@@ -375,7 +377,7 @@ pub enum Interpretation {
 }
 
 /// See `Device::supports_vertex_format`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct VertexFormat {
     pub component: ComponentType,
     /// From 1 to 4. Packed types ignore it.
@@ -390,7 +392,7 @@ impl VertexFormat {
 }
 
 /// One vertex input. Attributes that share a `binding` must agree on `stride` and `divisor`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct VertexAttribute {
     pub location: u8,
     /// The vertex buffer slot that it reads.

@@ -84,6 +84,7 @@ impl Device {
     ) -> Result<vk::RenderPass> {
         let formats =
             (0..).zip(output.colors.iter().copied()).chain([(DEPTH_SLOT, output.depth_stencil)]);
+        let formats = formats.map(|(slot, format)| (slot, vk::Format::from(format)));
         let present = formats.filter(|&(_, format)| format != vk::Format::UNDEFINED);
         let attachment =
             |(slot, format)| AttachmentKey::new(slot, format, [Operations::NOTHING; 2]);

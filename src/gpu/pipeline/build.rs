@@ -189,10 +189,12 @@ pub fn build(
         blend.flags =
             vk::PipelineColorBlendStateCreateFlags::RASTERIZATION_ORDER_ATTACHMENT_ACCESS_EXT;
     }
+    let colors: Vec<vk::Format> = output.colors.iter().map(|&format| format.into()).collect();
+    let packed = output.depth_stencil.into();
     let mut rendering =
-        vk::PipelineRenderingCreateInfo::default().color_attachment_formats(&output.colors);
-    if let Some(format) = format_from_vulkan(output.depth_stencil) {
-        let when = |present| if present { output.depth_stencil } else { vk::Format::UNDEFINED };
+        vk::PipelineRenderingCreateInfo::default().color_attachment_formats(&colors);
+    if let Some(format) = format_from_vulkan(packed) {
+        let when = |present| if present { packed } else { vk::Format::UNDEFINED };
         rendering.depth_attachment_format = when(format.has_depth());
         rendering.stencil_attachment_format = when(format.has_stencil());
     }

@@ -60,6 +60,18 @@ impl PipelineCache {
 }
 
 impl Device {
+    /// A key in the disk cache that no other program, device or set of features has.
+    pub(super) fn cache_key_of(&self, digest: u128) -> Vec<u8> {
+        let features = self.capabilities().features().into_iter().map(|(_, has)| has.into());
+        self.pipeline_cache
+            .key
+            .iter()
+            .copied()
+            .chain(features)
+            .chain(digest.to_le_bytes())
+            .collect()
+    }
+
     /// Saves on another thread, if there may be news and the last save was a while ago.
     pub(in crate::gpu) fn save_pipeline_cache_when_due(&'static self) {
         let cache = &self.pipeline_cache;

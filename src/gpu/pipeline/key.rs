@@ -8,8 +8,9 @@ use crate::gpu::{
 };
 use arrayvec::ArrayVec;
 use ash::vk;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct PipelineKey {
     /// Where the topology is dynamic, the list of its class.
     pub assembly: InputAssembly,
@@ -20,7 +21,7 @@ pub struct PipelineKey {
     pub output: OutputKey,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct RasterKey {
     pub polygon_mode: PolygonMode,
     pub provoking_vertex_last: bool,
@@ -62,7 +63,7 @@ impl RasterKey {
 }
 
 /// The default is one sample and nothing special.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct SampleKey {
     pub count_log2: u8,
     pub masked_out: u32,
@@ -84,14 +85,23 @@ impl SampleKey {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct OutputKey {
-    /// `UNDEFINED` where a slot has no target.
-    pub colors: ArrayVec<vk::Format, MAX_COLOR_TARGETS>,
-    pub depth_stencil: vk::Format,
+    pub colors: ArrayVec<TargetFormat, MAX_COLOR_TARGETS>,
+    pub depth_stencil: TargetFormat,
     /// One for each colour, or none where blending is dynamic.
     pub blend: ArrayVec<TargetBlend, MAX_COLOR_TARGETS>,
     pub logic_op: Option<LogicOp>,
     /// That of the pass, which may have more inputs than this program reads.
     pub subpass: Subpass,
+}
+
+/// The number of a Vulkan format, which is zero where a slot has no target.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct TargetFormat(pub i32);
+
+impl From<TargetFormat> for vk::Format {
+    fn from(format: TargetFormat) -> Self {
+        Self::from_raw(format.0)
+    }
 }

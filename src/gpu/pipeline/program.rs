@@ -3,6 +3,7 @@
 use super::build::{ALL_PARTS, build, link};
 use super::key::{PipelineKey, RasterKey};
 use super::layout::Layout;
+use crate::config::cache::store;
 use crate::gpu::plan::table::{Hint, resource};
 use crate::gpu::{Device, Error, LineMode, Result};
 use crate::shader::generate::Generated;
@@ -10,8 +11,11 @@ use arrayvec::ArrayVec;
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, ShaderStageFlags as Stages};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+const LISTS: &str = "pipeline keys";
+const MOST_LISTED: usize = 32;
 
 #[derive(Debug)]
 pub struct Program {
@@ -28,6 +32,8 @@ pub struct Program {
     pub(in crate::gpu) read_bytes: Box<[[u32; 2]]>,
     modules: ArrayVec<(Stages, vk::ShaderModule), 6>,
     pipelines: Mutex<Pipelines>,
+    /// The key under which the disk cache lists the pipelines that draws have needed.
+    listed_as: OnceLock<Vec<u8>>,
     device: &'static Device,
 }
 
@@ -74,6 +80,7 @@ impl Program {
             read_bytes: generated.bindings.iter().map(|binding| binding.read_bytes).collect(),
             modules: ArrayVec::new(),
             pipelines: Mutex::default(),
+            listed_as: OnceLock::new(),
             device,
         };
         for (stage, spirv) in generated.spirv.iter().enumerate() {
@@ -89,8 +96,8 @@ impl Program {
     }
 
     /// Does ahead of time what would stall the first draw. It is for link time, on a worker thread.
-    /// A failure here is met again, and reported, by the draw.
-    pub fn prepare(self: &Arc<Self>) {
+    /// A failure here is met again, and reported, by the draw. `digest` stands for the shaders in any run.
+    pub fn prepare(self: &Arc<Self>, digest: u128) {
         if self.is_compute() {
             _ = self.pipeline(&PipelineKey::default());
         } else if self.device.capabilities().pipeline_libraries && self.inputs == 0 {
@@ -99,6 +106,24 @@ impl Program {
             for part in [Parts::PRE_RASTERIZATION_SHADERS, Parts::FRAGMENT_SHADER] {
                 _ = self.library(&mut pipelines, part, &key);
             }
+        } else if let Some(store) = store() {
+            let name = self.device.cache_key_of(digest);
+            let listed = store
+                .get(LISTS, &name)
+                .and_then(|bytes| postcard::from_bytes::<Vec<PipelineKey>>(&bytes).ok());
+            listed.iter().flatten().for_each(|key| _ = self.pipeline(key));
+            _ = self.listed_as.set(name);
+        }
+    }
+
+    /// Lets the next run build these pipelines before its first draw.
+    fn list(&self, pipelines: &Pipelines) {
+        let keys: Vec<_> = pipelines.complete.keys().collect();
+        if let (Some(name), Some(store), ..=MOST_LISTED) =
+            (self.listed_as.get(), store(), keys.len())
+            && let Ok(bytes) = postcard::to_stdvec(&keys)
+        {
+            store.put(LISTS, name, &bytes);
         }
     }
 
@@ -150,6 +175,9 @@ impl Program {
         };
         let complete = Complete { first, libraries, is_requested: false, optimized: None };
         pipelines.complete.insert(key.clone(), complete);
+        if self.listed_as.get().is_some() {
+            self.list(&pipelines);
+        }
         Ok(Found { handle: first, is_new: true, is_provisional: libraries.is_some() })
     }
 

@@ -157,7 +157,9 @@ pub const DEPTH_SLOT: u8 = MAX_COLOR_TARGETS as u8;
 
 /// What a pass and all its pipelines must agree on, beside their targets. A pass with anything but
 /// the default is always a classic one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Subpass {
     /// A mask of the colour targets that are also subpass inputs.
     pub inputs: u8,

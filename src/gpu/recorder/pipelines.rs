@@ -6,7 +6,7 @@
 use super::{Dirty, Recorder};
 use crate::gpu::device::formats::vulkan_format;
 use crate::gpu::pipeline::convert::VertexLayout;
-use crate::gpu::pipeline::key::{OutputKey, PipelineKey, RasterKey, SampleKey};
+use crate::gpu::pipeline::key::{OutputKey, PipelineKey, RasterKey, SampleKey, TargetFormat};
 use crate::gpu::plan::Command;
 use crate::gpu::{
     Capabilities, DepthStencilState, Error, ImageView, InputAssembly, Result, TargetBlend, Topology,
@@ -232,7 +232,7 @@ impl Recorder {
     fn output_key(&self) -> OutputKey {
         let (has, targets) = (self.device.capabilities(), &self.pass.targets);
         let format = |view: Option<&ImageView>| {
-            view.map(|view| vulkan_format(view.description().format)).unwrap_or_default()
+            TargetFormat(view.map_or(0, |view| vulkan_format(view.description().format).as_raw()))
         };
         let mut key = OutputKey {
             subpass: self.pass.subpass,

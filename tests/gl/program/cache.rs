@@ -54,3 +54,30 @@ fn a_second_start_reuses_shaders_and_a_damaged_cache_is_harmless() {
     }
     run();
 }
+
+#[test]
+fn a_second_start_has_its_pipelines_before_it_draws() {
+    if let Some(expected) = std::env::var_os("COMPILES") {
+        config::install(Settings { cache: true, compile_threads: Some(1), ..Settings::load() });
+        let _gl = Gl::compatibility();
+        use_program(
+            "attribute vec4 position; void main() { gl_Position = position; }",
+            "void main() { gl_FragColor = vec4(0, 1, 0, 1); }",
+        );
+        unsafe {
+            glAlphaFunc(GREATER, 0.5);
+            glEnable(ALPHA_TEST);
+        }
+        draw_quad();
+        assert_eq!(*counters().pipeline_compiles.to_string(), expected);
+        return expect_all(GREEN_PIXEL);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    for compiles in ["1", "0"] {
+        run_again_with(&[
+            ("COMPILES", compiles.as_ref()),
+            ("TACHYLITE_MASK_VULKAN", "pipeline_libraries".as_ref()),
+            ("TACHYLITE_CACHE_DIR", folder.path().as_ref()),
+        ]);
+    }
+}

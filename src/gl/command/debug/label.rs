@@ -4,7 +4,7 @@ use super::MAX_LABEL_LENGTH;
 use crate::client::{In, Out};
 use crate::enums;
 use crate::gl::command::query::sync_name;
-use crate::gl::{Context, Features, GlEnum, GlError, GlResult};
+use crate::gl::{Context, Features, GlEnum, GlError, GlResult, Shared};
 
 gl_enum! {
     pub enum ObjectKind {
@@ -63,6 +63,11 @@ fn write_label(label: &[u8], capacity: usize, length: Out<i32>, text: Out<u8>) {
     }
 }
 
+fn visit_sync_label(shared: &Shared, sync: In<u8>, visit: Visitor) -> GlResult {
+    let found = shared.syncs.lock().label(sync_name(sync.address())).map(visit);
+    found.ok_or_else(|| error!(InvalidValue, "the pointer is not a sync object"))
+}
+
 impl Context {
     fn visit_label(&mut self, kind: ObjectKind, name: u32, visit: Visitor) -> GlResult {
         let shared = &self.shared;
@@ -83,11 +88,6 @@ impl Context {
             ObjectKind::List => shared.lists.lock().names.label(name).map(visit),
         };
         found.ok_or_else(|| error!(InvalidValue, "{name} names no {kind:?}"))
-    }
-
-    fn visit_sync_label(&mut self, sync: In<u8>, visit: Visitor) -> GlResult {
-        let found = self.shared.syncs.lock().label(sync_name(sync.address())).map(visit);
-        found.ok_or_else(|| error!(InvalidValue, "the pointer is not a sync object"))
     }
 
     #[doc(alias = "glObjectLabel")]
@@ -148,7 +148,7 @@ impl Context {
     #[doc(alias = "glObjectPtrLabel")]
     pub fn label_sync(&mut self, sync: In<u8>, length: i32, label: In<u8>) -> GlResult {
         let text = label_text(length, &label)?;
-        self.visit_sync_label(sync, &mut |label| text.clone_into(label))
+        visit_sync_label(&self.shared, sync, &mut |label| text.clone_into(label))
     }
 
     #[doc(alias = "glGetObjectLabel")]
@@ -171,6 +171,8 @@ impl Context {
         length: Out<i32>,
         text: Out<u8>,
     ) -> GlResult {
-        self.visit_sync_label(sync, &mut |label| write_label(label, capacity, length, text))
+        visit_sync_label(&self.shared, sync, &mut |label| {
+            write_label(label, capacity, length, text)
+        })
     }
 }

@@ -4,9 +4,20 @@ use crate::enums::*;
 use crate::gl::operation::draw::Drawing;
 use crate::gl::state::buffer::BufferTarget;
 use crate::gl::{Context, Gate, GlResult};
+use crate::gpu::Recorder;
 
 fn within(counts: [u32; 3], limits: [u32; 3]) -> bool {
     counts.iter().zip(limits).all(|(count, limit)| *count <= limit)
+}
+
+fn barrier_among(recorder: &mut Recorder, bits: u32, known: u32) -> GlResult {
+    ensure!(
+        bits == ALL_BARRIER_BITS || bits & !known == 0,
+        InvalidValue,
+        "the barriers {bits:#x} have an unknown bit"
+    );
+    recorder.barrier();
+    Ok(())
 }
 
 impl Context {
@@ -54,20 +65,11 @@ impl Context {
         Ok(())
     }
 
-    fn barrier_among(&mut self, bits: u32, known: u32) -> GlResult {
-        ensure!(
-            bits == ALL_BARRIER_BITS || bits & !known == 0,
-            InvalidValue,
-            "the barriers {bits:#x} have an unknown bit"
-        );
-        self.recorder.barrier();
-        Ok(())
-    }
-
     #[doc(alias = "glMemoryBarrier")]
     pub fn memory_barrier(&mut self, bits: u32) -> GlResult {
         // The bits run up to `GL_QUERY_BUFFER_BARRIER_BIT`, with a gap for one of NVIDIA's.
-        self.barrier_among(
+        barrier_among(
+            &mut self.recorder,
             bits,
             (2 * QUERY_BUFFER_BARRIER_BIT - 1) & !SHADER_GLOBAL_ACCESS_BARRIER_BIT_NV,
         )
@@ -77,7 +79,8 @@ impl Context {
     pub fn memory_barrier_by_region(&mut self, bits: u32) -> GlResult {
         let images =
             FRAMEBUFFER_BARRIER_BIT | SHADER_IMAGE_ACCESS_BARRIER_BIT | TEXTURE_FETCH_BARRIER_BIT;
-        self.barrier_among(
+        barrier_among(
+            &mut self.recorder,
             bits,
             images | ATOMIC_COUNTER_BARRIER_BIT | SHADER_STORAGE_BARRIER_BIT | UNIFORM_BARRIER_BIT,
         )

@@ -292,7 +292,7 @@ fn write_component(result: ParamsOut, at: usize, value: Literal) {
 }
 
 impl Context {
-    #[inline]
+    #[inline(always)]
     fn update_uniform(&mut self, program: Option<u32>, update: &Update) -> GlResult {
         let named = program.map(|name| self.linked_executable(name)).transpose()?;
         let Some(executable) = named.as_ref().or(self.programs.active.as_ref()) else {

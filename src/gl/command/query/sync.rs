@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::client::Out;
 use crate::enums::*;
-use crate::gl::{Context, GlError, GlResult};
+use crate::gl::{Context, GlError, GlResult, Shared};
 use crate::gpu::Fence;
 
 /// A `GLsync` is a name plus this, so that a small number or a stray pointer is not one.
@@ -20,6 +20,11 @@ pub fn sync_name(handle: usize) -> u32 {
     handle.wrapping_sub(HANDLE_BASE).try_into().unwrap_or(0)
 }
 
+fn fence_of(shared: &Shared, handle: usize) -> GlResult<Fence> {
+    let fence = shared.syncs.lock().get(sync_name(handle)).copied();
+    fence.ok_or_else(|| error!(InvalidValue, "{handle:#x} is not a sync object"))
+}
+
 impl Context {
     #[doc(alias = "glFlush")]
     pub fn flush(&mut self) -> GlResult {
@@ -33,11 +38,6 @@ impl Context {
         self.recorder().finish()?;
         self.refresh_shared_objects();
         self.present_front_buffer(true)
-    }
-
-    fn fence_of(&self, handle: usize) -> GlResult<Fence> {
-        let fence = self.shared.syncs.lock().get(sync_name(handle)).copied();
-        fence.ok_or_else(|| error!(InvalidValue, "{handle:#x} is not a sync object"))
     }
 
     #[doc(alias = "glFenceSync")]
@@ -56,13 +56,13 @@ impl Context {
 
     #[doc(alias = "glIsSync")]
     pub fn is_sync(&self, handle: usize) -> bool {
-        self.fence_of(handle).is_ok()
+        fence_of(&self.shared, handle).is_ok()
     }
 
     #[doc(alias = "glDeleteSync")]
     pub fn delete_sync(&mut self, handle: usize) -> GlResult {
         if handle != 0 {
-            self.fence_of(handle)?;
+            fence_of(&self.shared, handle)?;
             self.shared.syncs.lock().remove(sync_name(handle));
         }
         Ok(())
@@ -70,7 +70,7 @@ impl Context {
 
     #[doc(alias = "glClientWaitSync")]
     pub fn client_wait_sync(&mut self, handle: usize, flags: u32, timeout: u64) -> GlResult<u32> {
-        let fence = self.fence_of(handle)?;
+        let fence = fence_of(&self.shared, handle)?;
         ensure!(
             flags & !SYNC_FLUSH_COMMANDS_BIT == 0,
             InvalidValue,
@@ -89,7 +89,7 @@ impl Context {
     /// made. So the GPU already runs our later commands after it.
     #[doc(alias = "glWaitSync")]
     pub fn wait_sync(&mut self, handle: usize, flags: u32, timeout: u64) -> GlResult {
-        self.fence_of(handle)?;
+        fence_of(&self.shared, handle)?;
         ensure!(
             flags == 0 && timeout == TIMEOUT_IGNORED,
             InvalidValue,
@@ -108,7 +108,7 @@ impl Context {
         length: Out<i32>,
         result: Out<i32>,
     ) -> GlResult {
-        let fence = self.fence_of(handle)?;
+        let fence = fence_of(&self.shared, handle)?;
         if name == SYNC_STATUS {
             self.recorder.hasten(fence, false)?;
         }

@@ -172,7 +172,7 @@ impl Drawing<'_> {
     }
 
     /// Whether blending needs nothing of the shaders, and can make no draw invalid.
-    #[inline]
+    #[inline(always)]
     pub(super) fn blends_plainly(&self) -> bool {
         let blends = &self.color.blends[..self.framebuffers.targets.color_count];
         let plain =
@@ -184,6 +184,7 @@ impl Drawing<'_> {
             && (targets.unblendable == 0 || self.color.blend_enabled == 0)
     }
 
+    #[inline(always)]
     pub(super) fn blends_floats(&self) -> bool {
         self.setup.features.has_any(&[Feature::Desktop, Feature::EXT_float_blend])
     }

@@ -258,7 +258,9 @@ impl Drawing<'_> {
         self.send_dirty_state()
     }
 
-    #[inline]
+    /// All that is not inlined gets an operation of its own. So this one is never stored in memory,
+    /// which would take as long as the rest of a small change.
+    #[inline(always)]
     pub fn send_dirty_state(&mut self) -> GlResult {
         let mut active = self.draw.active.take().unwrap_or_default();
         let mut result = Ok(());
@@ -267,7 +269,7 @@ impl Drawing<'_> {
             let dirty = std::mem::replace(self.dirty, Dirty::empty());
             result = match self.is_harmless(dirty) {
                 true => self.send_harmless_state(&active, dirty),
-                false => self.choose_and_send_state(&mut active, dirty),
+                false => Drawing!(self).choose_and_send_state(&mut active, dirty),
             };
             if result.is_err() || self.draw.route.skip {
                 *self.dirty = Dirty::all();
@@ -303,16 +305,16 @@ impl Drawing<'_> {
     #[inline(always)]
     fn send_harmless_state(&mut self, active: &Active, dirty: Dirty) -> GlResult {
         if dirty.intersects(ONLY_VALUES | Dirty::TEXTURES) {
-            self.bind_resources(active, dirty)?;
+            self.bind_stale_resources(active, dirty)?;
         }
         if dirty.intersects(FIXED_STATE) {
-            self.send_fixed_state(active, dirty);
+            Drawing!(self).send_fixed_state(active, dirty);
         }
         if dirty.intersects(INPUTS) {
             let streamed = self.draw.inputs.streams();
             VertexFetch!(self).bind_inputs(active, dirty)?;
             if streamed != self.draw.inputs.streams() {
-                self.choose_route(active);
+                Drawing!(self).choose_route(active);
             }
         }
         Ok(())

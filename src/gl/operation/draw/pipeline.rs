@@ -47,7 +47,7 @@ impl Active {
     }
 }
 
-/// Builds, on any thread, the variant that a new program will most likely be drawn with.
+/// Builds, on any thread, the variants that a new program will most likely be drawn with.
 #[derive(Clone, Copy)]
 pub struct Preparer {
     device: &'static gpu::Device,
@@ -62,12 +62,8 @@ impl Preparer {
             || LEGACY_STAGES.into_iter().all(has)
         {
             let stages = Stage::ALL.map(|stage| has(stage).then(|| executable.clone()));
-            // A failure happens again at the first draw, which reports it.
-            if let Some(pipeline) = Pipeline::find(&stages, self.device)
-                && !pipeline.is_replayed
-                && let Ok(variant) = pipeline.variant(&stages, self.key, self.device)
-            {
-                variant.program.prepare();
+            if let Some(pipeline) = Pipeline::find(&stages, self.device) {
+                pipeline.prepare(&stages, executable, self.key, self.device);
             }
         }
     }

@@ -25,7 +25,13 @@ pub struct Numbers {
 
 impl Drawing<'_> {
     /// Binds whatever `dirty` has made stale.
+    #[inline(never)]
     pub(super) fn bind_resources(&mut self, active: &Active, dirty: Dirty) -> GlResult {
+        self.bind_stale_resources(active, dirty)
+    }
+
+    #[inline(always)]
+    pub(super) fn bind_stale_resources(&mut self, active: &Active, dirty: Dirty) -> GlResult {
         let Some(variant) = &active.variant else { return Ok(()) };
         if active.providers.contains(&Provider::Assembly) && dirty.contains(Dirty::UNIFORMS) {
             let stages = LEGACY_STAGES.into_iter().zip(active.providers);
@@ -53,7 +59,7 @@ impl Drawing<'_> {
                     if variant.reads_draw_numbers && binding.stage != Stage::Fragment {
                         self.draw.numbers_binding = Some(index);
                     }
-                    self.send_emulation(index)?;
+                    Drawing!(self).send_emulation(index)?;
                 }
                 (Source::Work, _) => {
                     let work = self.draw.computed.work.as_ref();
@@ -71,7 +77,7 @@ impl Drawing<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn bind_resource(
         &mut self,
         index: usize,

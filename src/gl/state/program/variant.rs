@@ -1,11 +1,13 @@
 //! The choices of stages that have been drawn with, each with its variants for different state.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use super::compiler::generate_cached;
+use super::cache::{recall, remember};
+use super::compiler::{digest_of, generate_cached};
 use super::current::Executables;
+use super::executable::Executable;
 use super::input::Input;
 use crate::gl::state::vertex::Class;
 use crate::gl::{Dirty, GlResult};
@@ -19,6 +21,9 @@ use crate::shader::link::LinkedStage;
 
 /// How many partners one executable remembers, so that partners that were deleted cannot pile up.
 const MAX_PIPELINES: usize = 512;
+
+const LISTS: &str = "variant keys";
+const MOST_LISTED: usize = 8;
 
 /// The pipelines whose last stage is one executable's. They die with it.
 #[derive(Default)]
@@ -48,6 +53,8 @@ pub struct Pipeline {
     /// A bit for each advanced blend equation that the fragment shader allows.
     pub blend_support: u16,
     variants: Mutex<Vec<Arc<Variant>>>,
+    /// The key under which the disk cache lists the variants that draws have needed.
+    listed_as: OnceLock<u128>,
 }
 
 pub struct Variant {
@@ -61,6 +68,12 @@ pub struct Variant {
     pub queries_lod: bool,
     pub flat_inputs: bool,
     pub record_words: u32,
+}
+
+impl Variant {
+    fn prepare(&self, stages_digest: u128) {
+        self.program.prepare(digest_of((stages_digest, self.key)));
+    }
 }
 
 fn linked(stages: &Executables) -> [Option<&LinkedStage>; 6] {
@@ -141,7 +154,28 @@ impl Pipeline {
             is_replayed: needs_geometry && !device.capabilities().geometry_shader,
             blend_support: layout(Stage::Fragment).map_or(0, |layout| layout.blend_support),
             variants: Mutex::default(),
+            listed_as: OnceLock::new(),
         }
+    }
+
+    /// Makes ready the variants of one program that earlier runs drew with, or else that for `likely`.
+    /// A failure happens again at the first draw, which reports it.
+    pub fn prepare(
+        &self,
+        stages: &Executables,
+        program: &Executable,
+        likely: VariantKey,
+        device: &'static gpu::Device,
+    ) {
+        let digest =
+            digest_of((program.digest, shader_target(device), device.capabilities().features()));
+        let listed: Option<Vec<VariantKey>> =
+            recall(LISTS, digest).and_then(|bytes| postcard::from_bytes(&bytes).ok());
+        let likely = Vec::from_iter((!self.is_replayed).then_some(likely));
+        for key in listed.unwrap_or(likely) {
+            _ = self.variant(stages, key, device).map(|variant| variant.prepare(digest));
+        }
+        _ = self.listed_as.set(digest);
     }
 
     /// Holds the lock while generating, so that a draw waits for a worker instead of repeating its work.
@@ -183,6 +217,13 @@ impl Pipeline {
                 || linked[Stage::Fragment as usize].is_some_and(has_flat_inputs),
         });
         variants.push(variant.clone());
+        let (Some(&digest), ..=MOST_LISTED) = (self.listed_as.get(), variants.len()) else {
+            return Ok(variant);
+        };
+        let keys: Vec<_> = variants.iter().map(|variant| variant.key).collect();
+        drop(variants);
+        remember(LISTS, digest, move || postcard::to_stdvec(&keys).ok());
+        variant.prepare(digest);
         Ok(variant)
     }
 }

@@ -30,7 +30,7 @@ const IMMEDIATE: &str = "Get Gen$ GenBuffers GenFra GenLists GenPro GenQu GenRen
     MaxShader NamedString TransformFeedback FenceSync ClientWait Debug Object PushDebug PopDebug \
     Label InsertEvent PushGroup PopGroup DrawArrays DrawElements DrawRange MultiDraw \
     MultiModeDraw DispatchComputeIndirect QueryMatrix PrioritizeTextures MemoryObject Import \
-    Semaphore GenSemaphores WaitSemaphore SignalSemaphore";
+    Semaphore GenSemaphores WaitSemaphore SignalSemaphore GenPerf SelectPerf BeginPerf EndPerf";
 
 /// Recorded commands whose length the registry does not state, by the start of their names: the
 /// numbers behind the pointer, for each of `count` if the command has one.

@@ -198,6 +198,13 @@ impl<T: Pod> Out<T> {
     }
 }
 
+/// What may be written may be read.
+impl<T> From<Out<T>> for In<T> {
+    fn from(pointer: Out<T>) -> Self {
+        Self(pointer.0, PhantomData)
+    }
+}
+
 impl Out<u8> {
     /// Stores as much of `text` as fits in `capacity` bytes with a terminating zero, and the number
     /// of bytes before that zero in `length`.

@@ -28,6 +28,7 @@ pub use device::capabilities::{Capabilities, Limits};
 pub use device::formats::{FormatFeatures, FormatSupport};
 pub use device::instance::{DeviceInfo, DeviceKind};
 pub use device::quirks::{Driver, QUIRKS, Quirk, Quirks};
+pub use device::sparse::SPARSE_PAGE_SIZE;
 pub use device::{Device, queue::Fence};
 pub use pipeline::program::Program;
 pub use present::{Swapchain, WindowHandle};

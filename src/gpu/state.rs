@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use bitflags::bitflags;
 
 pub const MAX_COLOR_TARGETS: usize = 8;
+pub const MAX_SAMPLE_LOCATIONS: usize = 32;
 /// Every device with `multiview` has this many.
 pub const MAX_VIEWS: usize = 6;
 pub const MAX_VIEWPORTS: usize = 16;
@@ -296,6 +297,9 @@ pub struct BlendState {
     pub logic_op: Option<LogicOp>,
     pub constant: [f32; 4],
 }
+
+/// Where each sample lies in its pixel: x and y in sixteenths, each below 16.
+pub type SampleLocations = [[u8; 2]; MAX_SAMPLE_LOCATIONS];
 
 /// The sample count itself comes from the render targets.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -141,11 +141,29 @@ static void compiled_shaders_go_to_the_program_s_cache_and_come_back(void) {
     CHECK(blob_hits > 0 && eglTerminate(display));
 }
 
+static void blended_visuals_are_chosen_last(void) {
+    const EGLint select_group = 0x34C0, wanted[] = {EGL_ALPHA_SIZE, 8, EGL_NONE};
+    EGLConfig configs[256];
+    EGLint count, group, last = 0, id;
+    Display *x = XOpenDisplay(NULL);
+    start(EGL_PLATFORM_X11_KHR, x, EGL_WINDOW_BIT);
+    CHECK(has_extension("EGL_EXT_config_select_group") && eglChooseConfig(display, wanted, configs, 256, &count));
+    for (int i = 0; i < count; i++, last = group) {
+        int found;
+        CHECK(eglGetConfigAttrib(display, configs[i], select_group, &group) && group >= last);
+        CHECK(eglGetConfigAttrib(display, configs[i], EGL_NATIVE_VISUAL_ID, &id));
+        XVisualInfo visual = {.visualid = id};
+        CHECK((XGetVisualInfo(x, VisualIDMask, &visual, &found)->depth == 32) == (group > 0));
+    }
+    CHECK(last > 0);
+}
+
 int main(int argc, char **argv) {
     CASE(errors_reach_the_debug_callback_with_their_labels)
     CASE(a_reusable_sync_wakes_a_waiter_and_can_be_reset)
     CASE(a_frame_is_repaired_in_part)
     CASE(a_context_tells_its_priority_and_a_display_its_device)
+    CASE(blended_visuals_are_chosen_last)
     CASE(two_devices_draw_in_one_process)
     CASE(compiled_shaders_go_to_the_program_s_cache_and_come_back)
     return 2;

@@ -10,14 +10,7 @@ const ABSENT: &[(&str, &str)] = &[
         "ARB_bindless_texture",
         "Not built yet. Every resource has a binding, and the tracker must see each use",
     ),
-    (
-        "ARB_sparse_buffer ARB_sparse_texture",
-        "Not built yet. Memory is bound once, and there is no sparse queue",
-    ),
-    (
-        "ARB_sample_locations NV_sample_locations",
-        "Not built yet. Samples have Vulkan's standard positions",
-    ),
+    ("ARB_sparse_texture", "Not built yet. The memory of an image is bound once, and whole"),
     ("NV_timeline_semaphore", "Not built yet. Only binary semaphores are shared"),
     (
         "MESA_framebuffer_flip_y",
@@ -28,10 +21,6 @@ const ABSENT: &[(&str, &str)] = &[
         "No image is compressed at a fixed rate, so they would offer no rate",
     ),
     (
-        "AMD_performance_monitor",
-        "`tachylite.h` and `--stats` give the library's counters, and it reads none of the GPU's",
-    ),
-    (
         "MESA_texture_signed_rgba NV_ES1_1_compatibility",
         "The registry has no specification for them. `EXT_texture_snorm` and ES 1.1 contexts do their jobs",
     ),
@@ -39,7 +28,7 @@ const ABSENT: &[(&str, &str)] = &[
         "EGL_KHR_cl_event2 EGL_MESA_gl_interop",
         "They need an OpenCL driver that knows the library's insides",
     ),
-    ("EGL_EXT_config_select_group EGL_MESA_x11_native_visual_id", "Not built yet"),
+    ("EGL_MESA_x11_native_visual_id", "The registry has no specification for it"),
     ("ARB_imaging", "It is optional, and was removed with the core profile"),
 ];
 

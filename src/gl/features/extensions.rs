@@ -237,6 +237,7 @@ extensions! {
     OES_EGL_image: 2006, GL | ES1 | ES20;
     OES_depth_texture: 2006, ES20;
     EXT_texture_buffer_object: 2007, LEGACY;
+    AMD_performance_monitor: 2007, GL | ES20;
     OES_packed_depth_stencil: 2007, ES1 | ES20;
     OES_texture_cube_map: 2007, ES1;
     ARB_copy_buffer: 2008, GL, es 30;
@@ -423,6 +424,7 @@ extensions! {
     ARB_get_texture_sub_image: 2014, GL;
     ARB_pipeline_statistics_query: 2014, GL, [pipeline_statistics, transform_feedback];
     ARB_shader_texture_image_samples: 2014, GL;
+    ARB_sparse_buffer: 2014, GL, [sparse_buffers];
     ARB_texture_barrier: 2014, GL;
     ARB_transform_feedback_overflow_query: 2014, GL, [transform_feedback];
     EXT_base_instance: 2014, ES30, [indirect_first_instance];
@@ -454,6 +456,7 @@ extensions! {
     EXT_shader_image_load_formatted: 2014, GL, [storage_read_without_format, storage_write_without_format, fragment_stores];
     NV_fragment_shader_interlock: 2014, GL | ES31, [fragment_interlock, fragment_stores];
     NV_image_formats: 2014, ES31, [storage_extended_formats];
+    NV_sample_locations: 2014, GL | ES31, [sample_locations];
     NV_shader_noperspective_interpolation: 2014, ES30;
     OES_copy_image: 2014, ES30;
     OES_draw_buffers_indexed: 2014, ES30, [independent_blend];
@@ -480,6 +483,7 @@ extensions! {
     ARB_gpu_shader_int64: 2015, GL, [int64, float64];
     ARB_parallel_shader_compile: 2015, GL;
     ARB_post_depth_coverage: 2015, GL, [post_depth_coverage];
+    ARB_sample_locations: 2015, GL, [sample_locations];
     ARB_shader_atomic_counter_ops: 2015, GL, [fragment_stores];
     ARB_shader_ballot: 2015, GL, [subgroup_ballot, int64];
     ARB_shader_clock: 2015, GL, [shader_clock];

@@ -39,6 +39,8 @@ capabilities! {
     /// A subpass input shows what the primitives before have written, with no barrier.
     ordered_target_reads,
     multiview,
+    /// Every count of samples can be moved by sixteenths of a pixel, from one pass to the next.
+    sample_locations,
     geometry_shader,
     tessellation_shader,
     /// Geometry and tessellation shaders may write the point size.
@@ -142,6 +144,8 @@ capabilities! {
     dma_buf,
     /// Images can be handed to devices that are not Vulkan's.
     foreign_queue,
+    /// A buffer may have memory for only some of its pages.
+    sparse_buffers,
     /// The GPU's own memory is as cheap for the CPU to read and write as any other.
     unified_memory,
     host_memory_import,

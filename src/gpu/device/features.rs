@@ -5,7 +5,7 @@ use super::instance::{Adapter, Instance};
 use super::limits::Properties;
 use super::mask::Mask;
 use super::quirks::Quirks;
-use crate::gpu::MAX_COLOR_TARGETS;
+use crate::gpu::{MAX_COLOR_TARGETS, MAX_SAMPLE_LOCATIONS};
 use ash::{ext, khr, vk};
 use std::ffi::CStr;
 
@@ -132,7 +132,7 @@ impl<'a> Request<'a> {
         request.floor(instance);
         request.vertices();
         request.rasterization();
-        request.passes();
+        request.passes(&properties.locations);
         request.textures();
         request.shaders();
         request.subgroups(&properties.subgroups);
@@ -212,6 +212,9 @@ impl<'a> Request<'a> {
 
     fn vertices(&mut self) {
         offer!(self, full_index_u32: core.[full_draw_index_uint32]);
+        let queue = self.adapter.queue_families[self.adapter.family as usize].queue_flags;
+        offer!(self, sparse_buffers: core.[sparse_binding, sparse_residency_buffer],
+            if queue.contains(vk::QueueFlags::SPARSE_BINDING));
         offer!(self, index_u8: index_u8.[index_type_uint8]);
         offer!(self, geometry_shader: core.[geometry_shader]);
         let subset = &self.available.portability;
@@ -264,13 +267,18 @@ impl<'a> Request<'a> {
         }
     }
 
-    fn passes(&mut self) {
+    fn passes(&mut self, locations: &vk::PhysicalDeviceSampleLocationsPropertiesEXT) {
         offer!(self, multiview: multiview.[multiview]);
         offer!(self, ordered_target_reads: ordered.[rasterization_order_color_attachment_access]);
         let limits = &self.adapter.properties.limits;
         let targets = limits.max_color_attachments.min(MAX_COLOR_TARGETS as u32);
         let are_readable = limits.max_per_stage_descriptor_input_attachments >= targets;
         self.capabilities.readable_targets = self.admit(&["readable_targets"], None, are_readable);
+        let counts = limits.framebuffer_color_sample_counts & !vk::SampleCountFlags::TYPE_1;
+        let can_move = locations.sample_location_sample_counts.contains(counts)
+            && counts.as_raw() < 2 * MAX_SAMPLE_LOCATIONS as u32
+            && locations.variable_sample_locations != 0;
+        offer!(self, sample_locations: ext::sample_locations::NAME, if can_move);
     }
 
     fn textures(&mut self) {

@@ -15,6 +15,7 @@ pub struct Properties {
     pub provoking: vk::PhysicalDeviceProvokingVertexPropertiesEXT<'static>,
     pub host_memory: vk::PhysicalDeviceExternalMemoryHostPropertiesEXT<'static>,
     pub portability: vk::PhysicalDevicePortabilitySubsetPropertiesKHR<'static>,
+    pub locations: vk::PhysicalDeviceSampleLocationsPropertiesEXT<'static>,
     pub libraries: vk::PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT<'static>,
 }
 
@@ -24,12 +25,13 @@ impl Properties {
         let mut chain = vk::PhysicalDeviceProperties2::default()
             .push_next(&mut this.maintenance3)
             .push_next(&mut this.subgroups);
-        let optional: [(_, &mut dyn vk::ExtendsPhysicalDeviceProperties2); 6] = [
+        let optional: [(_, &mut dyn vk::ExtendsPhysicalDeviceProperties2); _] = [
             (khr::portability_subset::NAME, &mut this.portability),
             (ext::transform_feedback::NAME, &mut this.feedback),
             (khr::push_descriptor::NAME, &mut this.push),
             (ext::provoking_vertex::NAME, &mut this.provoking),
             (ext::external_memory_host::NAME, &mut this.host_memory),
+            (ext::sample_locations::NAME, &mut this.locations),
             (ext::graphics_pipeline_library::NAME, &mut this.libraries),
         ];
         for (extension, structure) in optional {

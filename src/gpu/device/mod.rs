@@ -14,6 +14,7 @@ mod process;
 pub mod queue;
 pub mod quirks;
 mod slab;
+pub mod sparse;
 
 use crate::config::settings;
 use crate::gpu::encode::RenderPasses;
@@ -67,6 +68,7 @@ pub struct Extensions {
     pub multi_draw: ext::multi_draw::Device,
     pub lines: ext::line_rasterization::Device,
     pub conditional: ext::conditional_rendering::Device,
+    pub locations: ext::sample_locations::Device,
     pub debug: Option<ext::debug_utils::Device>,
 }
 
@@ -224,6 +226,7 @@ impl Extensions {
             multi_draw: ext::multi_draw::Device::new(raw, device),
             lines: ext::line_rasterization::Device::new(raw, device),
             conditional: ext::conditional_rendering::Device::new(raw, device),
+            locations: ext::sample_locations::Device::new(raw, device),
             debug: has_debug.then(|| ext::debug_utils::Device::new(raw, device)),
         }
     }

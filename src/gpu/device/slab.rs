@@ -3,6 +3,7 @@
 use super::Device;
 use super::memory::{Heap, Memory};
 use super::pool::ALIGNMENT;
+use super::sparse::{Pages, SPARSE_PAGE_SIZE};
 use crate::gpu::plan::holdings::SlabNotes;
 use crate::gpu::plan::table::{Hint, resource};
 use crate::gpu::{Error, Result};
@@ -16,6 +17,7 @@ use std::sync::atomic::AtomicU64;
 enum Backing {
     Missing,
     Allocated(Memory),
+    Sparse(Pages),
     /// Dropping it frees the memory, which is coherent if it is mapped.
     Adopted {
         _owner: Box<dyn Any + Send + Sync>,
@@ -112,6 +114,28 @@ impl Slab {
         }
         slab.backing = Backing::Allocated(memory);
         Ok(slab)
+    }
+
+    /// A slab none of whose pages has memory yet. It needs `sparse_buffers`.
+    pub fn sparse(device: &'static Device, size: usize) -> Result<Self> {
+        let size = size.max(1).next_multiple_of(SPARSE_PAGE_SIZE);
+        if size as u64 > device.adapter.properties.limits.sparse_address_space_size {
+            return Err(Error::OutOfMemory);
+        }
+        device.may_allocate()?;
+        let info = vk::BufferCreateInfo::default()
+            .flags(vk::BufferCreateFlags::SPARSE_BINDING | vk::BufferCreateFlags::SPARSE_RESIDENCY)
+            .size(size as u64)
+            .usage(device.buffer_usage());
+        // SAFETY: the size is neither zero nor over the limit, and the features are enabled.
+        let handle = unsafe { device.raw.create_buffer(&info, None) }?;
+        let mut slab = Self::around(device, handle, size, Heap::Device);
+        slab.backing = Backing::Sparse(Pages::new(device, handle)?);
+        Ok(slab)
+    }
+
+    pub fn pages(&self) -> Option<&Pages> {
+        if let Backing::Sparse(pages) = &self.backing { Some(pages) } else { None }
     }
 
     /// # Safety

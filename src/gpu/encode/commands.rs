@@ -121,6 +121,9 @@ impl Encoder<'_> {
                         vk::ClearRect { rect: area, base_array_layer: 0, layer_count: layers };
                     raw.cmd_clear_attachments(commands, &[attachment], &[area]);
                 }
+                (Command::SampleLocations, _) => {
+                    pass.inspect(|pass| self.send_sample_locations(pass));
+                }
                 (Command::TargetBarrier, _) => self.tracker.order_target_reads(subpass),
                 (Command::BeginQuery { segment, precise }, _) => {
                     self.begin_query(&held.segments[segment].resource, precise);
@@ -261,6 +264,20 @@ impl Encoder<'_> {
                 None => plain(self.commands, handle, offset, count, stride),
             }
         }
+    }
+
+    fn send_sample_locations(&self, pass: &Pass) {
+        let locations = pass.sample_locations.unwrap_or_default().map(|sixteenths| {
+            let [x, y] = sixteenths.map(|part| f32::from(part) / 16.0);
+            vk::SampleLocationEXT { x, y }
+        });
+        let info = vk::SampleLocationsInfoEXT::default()
+            .sample_locations_per_pixel(vk::SampleCountFlags::from_raw(pass.samples))
+            .sample_location_grid_size(vk::Extent2D { width: 1, height: 1 })
+            .sample_locations(&locations[..pass.samples as usize]);
+        let record = self.device.extensions.locations.fp().cmd_set_sample_locations_ext;
+        // SAFETY: only a device with the extension has such passes, and it can move any count.
+        unsafe { record(self.commands, &info) };
     }
 
     fn begin_query(&self, segment: &Segment, precise: bool) {

@@ -104,7 +104,9 @@ impl Level {
 #[inline]
 pub fn layout_for(access: Access, backing: &Backing, format: Format) -> Layout {
     let transfers = Access::TRANSFER_READ | Access::TRANSFER_WRITE;
-    if backing.abilities.usage.contains(vk::ImageUsageFlags::STORAGE) {
+    // A change of layout loses depth whose sample locations it is not told.
+    let abilities = &backing.abilities;
+    if abilities.usage.contains(vk::ImageUsageFlags::STORAGE) || abilities.moved_samples {
         return Layout::GENERAL;
     }
     match access {

@@ -130,7 +130,7 @@ impl Recipe {
         }
         let other_formats = Some(Vec::from_iter(format.is_srgb().then(|| format.to_linear())));
         let description = ImageDescription::plain(format, width, height, 1);
-        Self { device, description, abilities: Abilities { usage, other_formats } }
+        Self { device, description, abilities: Abilities::new(usage, other_formats) }
     }
 
     fn formats(&self) -> Vec<vk::Format> {

@@ -62,7 +62,7 @@ impl OpaqueMemory {
         let other_formats = (!format.is_color()).then(Vec::new);
         let tiling = if is_linear { vk::ImageTiling::LINEAR } else { vk::ImageTiling::OPTIMAL };
         let attempt = |usage| {
-            let abilities = Abilities { usage, other_formats: other_formats.clone() };
+            let abilities = Abilities::new(usage, other_formats.clone());
             let info = create_info(device, description, &abilities).ok()?.tiling(tiling);
             check_image(device, &info, KIND, None, &[]).is_ok().then_some((abilities, info))
         };

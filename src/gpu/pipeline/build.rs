@@ -164,13 +164,20 @@ pub fn build(
     }
 
     let sample_mask = [!samples.masked_out, u32::MAX];
-    let multisample = vk::PipelineMultisampleStateCreateInfo::default()
+    let mut multisample = vk::PipelineMultisampleStateCreateInfo::default()
         .rasterization_samples(vk::SampleCountFlags::from_raw(1 << samples.count_log2))
         .sample_shading_enable(samples.min_shading != 0)
         .min_sample_shading(f32::from_bits(samples.min_shading))
         .sample_mask(&sample_mask)
         .alpha_to_coverage_enable(samples.alpha_to_coverage)
         .alpha_to_one_enable(samples.alpha_to_one);
+    let mut dynamic = dynamic_states(has);
+    let mut locations =
+        vk::PipelineSampleLocationsStateCreateInfoEXT::default().sample_locations_enable(true);
+    if samples.moved {
+        multisample = multisample.push_next(&mut locations);
+        dynamic.push(Dynamic::SAMPLE_LOCATIONS_EXT);
+    }
     let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default()
         .depth_test_enable(tests.depth_test)
         .depth_write_enable(tests.depth_write)
@@ -199,7 +206,6 @@ pub fn build(
         rendering.stencil_attachment_format = when(format.has_stencil());
     }
 
-    let dynamic = dynamic_states(has);
     let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic);
     let mut library = vk::GraphicsPipelineLibraryCreateInfoEXT::default().flags(parts);
     // A pipeline that always discards may have no fragment stage.

@@ -4,7 +4,7 @@ use super::convert::VertexLayout;
 use crate::gpu::plan::Subpass;
 use crate::gpu::{
     Capabilities, CullMode, DepthStencilState, FrontFace, InputAssembly, LineMode, LogicOp,
-    MAX_COLOR_TARGETS, MultisampleState, PolygonMode, RasterState, TargetBlend,
+    MAX_COLOR_TARGETS, MultisampleState, PolygonMode, RasterState, RenderTargets, TargetBlend,
 };
 use arrayvec::ArrayVec;
 use ash::vk;
@@ -71,12 +71,15 @@ pub struct SampleKey {
     pub alpha_to_one: bool,
     /// The bits of a float.
     pub min_shading: u32,
+    /// The samples are where a command says.
+    pub moved: bool,
 }
 
 impl SampleKey {
-    pub fn new(state: &MultisampleState, samples: u32, has: &Capabilities) -> Self {
+    pub fn new(state: &MultisampleState, targets: &RenderTargets, has: &Capabilities) -> Self {
         Self {
-            count_log2: samples.max(1).ilog2() as u8,
+            count_log2: targets.samples.max(1).ilog2() as u8,
+            moved: targets.sample_locations.is_some(),
             masked_out: if has.dynamic_blend { 0 } else { !state.sample_mask },
             alpha_to_coverage: !has.dynamic_blend && state.alpha_to_coverage,
             alpha_to_one: state.alpha_to_one,

@@ -94,6 +94,8 @@ pub enum Command {
         first: usize,
         count: usize,
     },
+    /// Those of the pass.
+    SampleLocations,
     /// Where the next indirect draw finds how many draws it has.
     DrawCount {
         handle: vk::Buffer,

@@ -17,7 +17,7 @@ use crate::format::Format;
 use crate::gpu::device::pool::Slab;
 use crate::gpu::{
     Aspects, BufferLayout, ClearValue, Filter, Image, ImageRegion, ImageView, MAX_COLOR_TARGETS,
-    VertexAttribute,
+    SampleLocations, VertexAttribute,
 };
 use arrayvec::ArrayVec;
 use ash::vk;
@@ -181,6 +181,7 @@ pub struct Pass {
     pub size: vk::Extent2D,
     pub layers: u32,
     pub samples: u32,
+    pub sample_locations: Option<SampleLocations>,
     pub subpass: Subpass,
 }
 

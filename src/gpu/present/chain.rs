@@ -153,7 +153,7 @@ impl Chain {
             // Only blits touch the images, and to those all colour formats are alike.
             let format = format_from_vulkan(format.format).unwrap_or(Format::B8G8R8A8Unorm);
             let description = ImageDescription::plain(format, size.width, size.height, 1);
-            let abilities = Abilities { usage: info.image_usage, other_formats: Some(Vec::new()) };
+            let abilities = Abilities::new(info.image_usage, Some(Vec::new()));
             let handover = Handover {
                 family: vk::QUEUE_FAMILY_IGNORED,
                 layout: vk::ImageLayout::PRESENT_SRC_KHR,

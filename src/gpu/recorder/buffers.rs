@@ -10,7 +10,7 @@ use crate::gpu::device::pool::Block;
 use crate::gpu::plan::Transfer;
 use crate::gpu::plan::table::Held;
 use crate::gpu::resource::storage::Storage;
-use crate::gpu::{Buffer, Error, Result};
+use crate::gpu::{Buffer, Error, Result, SPARSE_PAGE_SIZE};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -136,6 +136,29 @@ impl Recorder {
         let from = self.bytes_to_read(source, from);
         let to = self.bytes_to_write(destination, to, Filling::Computed);
         self.transfer(Transfer::CopyBuffer(from, to))
+    }
+
+    /// Gives zeroed memory to the pages of a sparse buffer that a range touches, or takes it away.
+    /// Unlike all else here, it waits.
+    pub fn commit(&mut self, buffer: &Arc<Buffer>, range: Range<usize>, commit: bool) -> Result {
+        const PAGE: usize = SPARSE_PAGE_SIZE;
+        let range = checked_range(buffer, range.start, range.len())?;
+        let slab = buffer.lock().block.slab().clone();
+        let pages =
+            slab.pages().ok_or(Error::Unsupported("pages of a buffer that is not sparse"))?;
+        if range.is_empty() {
+            return Ok(());
+        }
+        if !commit {
+            self.wait_for_buffer(buffer, true)?;
+        }
+        let changed = pages.commit(range.start / PAGE..range.end.div_ceil(PAGE), commit)?;
+        self.counters.waits += u64::from(!changed.is_empty());
+        for run in changed.chunk_by(|page, next| page + 1 == *next).filter(|_| commit) {
+            let end = buffer.size().min((run[0] + run.len()) * PAGE);
+            self.fill_buffer(buffer, run[0] * PAGE..end, &[0])?;
+        }
+        Ok(())
     }
 
     /// Repeats `pattern`, whose length divides the range's.

@@ -84,13 +84,21 @@ impl Companions {
         device: &'static Device,
         slot: u8,
         wanted: &ImageDescription,
+        moves_samples: bool,
     ) -> Result<ImageView> {
         let kept = &mut self.0[usize::from(slot)];
-        if let Some(view) = kept.as_ref().filter(|view| view.image().description() == wanted) {
+        let suits = |view: &&ImageView| {
+            let image = view.image();
+            image.description() == wanted
+                && image.lock().newest().abilities.moved_samples == moves_samples
+        };
+        if let Some(view) = kept.as_ref().filter(suits) {
             return Ok(view.clone());
         }
-        let make = if wanted.samples > 1 { Image::transient } else { Image::new };
-        let image = make(device, wanted)?;
+        let image = match wanted.samples {
+            1 => Image::new(device, wanted)?,
+            _ => Image::transient(device, wanted, moves_samples)?,
+        };
         image.require(
             &mut image.lock(),
             ash::vk::ImageUsageFlags::INPUT_ATTACHMENT,

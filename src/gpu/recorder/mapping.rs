@@ -36,7 +36,7 @@ pub enum MapMode {
 impl Recorder {
     /// Waits until no command writes the buffer, or none uses it at all. Other contexts' open
     /// batches are their own affair.
-    fn wait_for_buffer(&mut self, buffer: &Buffer, readers_too: bool) -> Result {
+    pub(super) fn wait_for_buffer(&mut self, buffer: &Buffer, readers_too: bool) -> Result {
         let own = self.held.buffers.find(buffer).map(|held| &self.held.buffers[held].notes);
         if own.is_some_and(|notes| notes.writes || readers_too && notes.place.is_some()) {
             self.submit(None)?;

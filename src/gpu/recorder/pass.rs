@@ -9,7 +9,7 @@ use crate::gpu::plan::{
 use crate::gpu::resource::view::Role;
 use crate::gpu::{
     Aspects, ClearValue, ColorBits, Error, FormatFeatures, Image, ImageDescription, ImageKind,
-    ImageRegion, ImageView, MAX_COLOR_TARGETS, Rect, Result,
+    ImageRegion, ImageView, MAX_COLOR_TARGETS, Rect, Result, SampleLocations,
 };
 use arrayvec::ArrayVec;
 use ash::vk;
@@ -28,6 +28,8 @@ pub struct RenderTargets {
     pub multiview: bool,
     /// Views with one sample may take part in any number. They get the resolved picture.
     pub samples: u32,
+    /// In place of the standard ones, with several samples and `sample_locations`.
+    pub sample_locations: Option<SampleLocations>,
 }
 
 impl RenderTargets {
@@ -340,6 +342,7 @@ impl Recorder {
             [targets.width, targets.height, targets.layers, targets.samples].map(|n| n.max(1));
         let size = vk::Extent2D { width, height };
         let mut pass = Pass { work: self.work.number, size, layers, samples, ..Pass::default() };
+        pass.sample_locations = targets.sample_locations;
         let mut proxies = Vec::new();
         for (slot, view) in targets.views() {
             let (image, description) = (view.image(), view.description());
@@ -360,12 +363,14 @@ impl Recorder {
             {
                 return Err(Error::Unsupported("rendering to this set of targets"));
             }
+            let moves_samples =
+                targets.sample_locations.is_some() && description.format.has_depth();
             let target = pass.target(self.held.images.hold(image), view);
             let mut attachment = Attachment::new(slot, target, description.format);
             if image.description().samples != samples || by_proxy {
                 let plain = ImageDescription::plain(description.format, width, height, samples);
                 let wanted = ImageDescription { layers, ..plain };
-                let companion = self.companions.view(self.device, slot, &wanted)?;
+                let companion = self.companions.view(self.device, slot, &wanted, moves_samples)?;
                 attachment.target =
                     pass.target(self.held.images.hold(companion.image()), &companion);
                 if by_proxy {
@@ -382,6 +387,8 @@ impl Recorder {
                 } else if slot != DEPTH_SLOT {
                     attachment.resolve = Some(target);
                 }
+            } else if moves_samples {
+                image.allow_moved_samples()?;
             }
             pass.attachments.push(attachment);
         }

@@ -213,7 +213,7 @@ impl Recorder {
             self.pipelines.parts.depth_stencil.set(&depth_stencil);
         }
         if changes.contains(Dirty::MULTISAMPLE) {
-            let samples = SampleKey::new(&self.multisample(), self.pass.targets.samples, has);
+            let samples = SampleKey::new(&self.multisample(), &self.pass.targets, has);
             self.pipelines.parts.samples.set(&samples);
         }
         if changes.intersects(Dirty::TARGETS | Dirty::BLEND) {

@@ -207,10 +207,19 @@ impl Recorder {
         if self.dirty.contains(Dirty::BLEND) {
             self.send_blend();
         }
-        if self.dirty.contains(Dirty::MULTISAMPLE) && self.device.capabilities().dynamic_blend {
+        if self.dirty.contains(Dirty::MULTISAMPLE) {
+            self.send_multisample();
+        }
+    }
+
+    fn send_multisample(&mut self) {
+        if self.device.capabilities().dynamic_blend {
             let MultisampleState { sample_mask: mask, alpha_to_coverage, .. } = self.multisample();
             let samples = self.pass.targets.samples.max(1);
             self.push(Command::Multisample { samples, mask, alpha_to_coverage });
+        }
+        if self.pass.targets.sample_locations.is_some() {
+            self.push(Command::SampleLocations);
         }
     }
 

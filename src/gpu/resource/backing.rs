@@ -26,6 +26,8 @@ pub struct Abilities {
     pub usage: Usage,
     /// The formats of views, beside the image's own. `None` allows any.
     pub other_formats: Option<Vec<Format>>,
+    /// Its depth may be rendered at other sample locations than the standard ones.
+    pub moved_samples: bool,
 }
 
 impl Abilities {
@@ -36,10 +38,11 @@ impl Abilities {
             usage |= ATTACHMENT;
         }
         usage &= device.format_support(description.format).features.image_usage();
-        Self {
-            usage: usage | Usage::TRANSFER_SRC | Usage::TRANSFER_DST,
-            other_formats: Some(vec![]),
-        }
+        Self::new(usage | Usage::TRANSFER_SRC | Usage::TRANSFER_DST, Some(vec![]))
+    }
+
+    pub fn new(usage: Usage, other_formats: Option<Vec<Format>>) -> Self {
+        Self { usage, other_formats, moved_samples: false }
     }
 
     /// These with more, or `None` if they already have it all.
@@ -215,6 +218,7 @@ fn create_flags(device: &Device, description: &ImageDescription, abilities: &Abi
         (abilities.other_formats.as_ref().is_none_or(|f| !f.is_empty()), Flags::MUTABLE_FORMAT),
         // Views in other formats may render or store where the image's own format cannot.
         (!own.contains(usage & (ATTACHMENT | Usage::STORAGE)), Flags::EXTENDED_USAGE),
+        (abilities.moved_samples, Flags::SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_EXT),
         // A view may treat six square layers of any 2D array as a cube.
         (is_square && layers >= 6 && samples == 1, Flags::CUBE_COMPATIBLE),
         (is_3d && usage.intersects(ATTACHMENT), Flags::TYPE_2D_ARRAY_COMPATIBLE),

@@ -159,7 +159,12 @@ impl Buffer {
         Ok(Self::adopt(device, unsafe { Slab::import(device, memory, size) }?, size))
     }
 
-    /// A buffer that is the first `size` bytes of a slab whose memory others can see, so it never moves.
+    /// A buffer that has memory only where [`Recorder::commit`] gives it some, and is never mapped.
+    pub fn sparse(device: &'static Device, size: usize) -> Result<Arc<Self>> {
+        Ok(Self::adopt(device, Slab::sparse(device, size)?, size))
+    }
+
+    /// A buffer that is the first `size` bytes of a slab of its own, and never moves.
     pub(in crate::gpu) fn adopt(device: &'static Device, slab: Slab, size: usize) -> Arc<Self> {
         let mut storage = Storage::new(Block::whole(slab), size);
         storage.is_persistent = true;

@@ -180,8 +180,12 @@ impl Image {
 
     /// An image that can only be rendered to, and resolved by a pass. A tiled GPU gives it no memory
     /// unless a pass must store it.
-    pub fn transient(device: &'static Device, description: &ImageDescription) -> Result<Arc<Self>> {
-        let mut abilities = Abilities::first(device, description);
+    pub fn transient(
+        device: &'static Device,
+        description: &ImageDescription,
+        moved_samples: bool,
+    ) -> Result<Arc<Self>> {
+        let mut abilities = Abilities { moved_samples, ..Abilities::first(device, description) };
         abilities.usage = abilities.usage & ATTACHMENT
             | vk::ImageUsageFlags::TRANSIENT_ATTACHMENT
             | vk::ImageUsageFlags::INPUT_ATTACHMENT;
@@ -229,9 +233,23 @@ impl Image {
         format: Format,
     ) -> Result {
         let other_format = (format != self.description.format).then_some(format);
-        let Some(abilities) = state.newest().abilities.with(usage, other_format) else {
+        match state.newest().abilities.with(usage, other_format) {
+            Some(abilities) => self.extend(state, abilities),
+            None => Ok(()),
+        }
+    }
+
+    /// Makes sure that its depth can be rendered at any sample locations.
+    pub(in crate::gpu) fn allow_moved_samples(&self) -> Result {
+        let state = &mut *self.lock();
+        if state.newest().abilities.moved_samples {
             return Ok(());
-        };
+        }
+        let abilities = Abilities { moved_samples: true, ..state.newest().abilities.clone() };
+        self.extend(state, abilities)
+    }
+
+    fn extend(&self, state: &mut ImageState, abilities: Abilities) -> Result {
         if state.newest().handover.is_some() || self.is_transient {
             return Err(Error::Unsupported("this use of a shared or transient image"));
         }

@@ -26,6 +26,7 @@ static RULES: &[Rule] = &[
     Rule(COLOR_COMPONENT_TYPE_EXT, COLOR_COMPONENT_TYPE_FIXED_EXT, Exact),
     Rule(CONFIG_CAVEAT, DONT_CARE, Exact),
     Rule(CONFIG_ID, DONT_CARE, Exact),
+    Rule(CONFIG_SELECT_GROUP_EXT, 0, Ignored),
     Rule(CONFORMANT, 0, Mask),
     Rule(DEPTH_SIZE, 0, AtLeast),
     Rule(LEVEL, 0, Exact),
@@ -127,6 +128,12 @@ impl EglConfig {
         !self.config.has_byte_colors() && !self.config.is_float()
     }
 
+    /// An X server blends a window of depth 32 with what is behind it, which a program that only asks
+    /// for alpha does not mean. Such configs come after all others.
+    fn select_group(&self) -> i32 {
+        (self.config.transparent && self.visual != 0).into()
+    }
+
     fn handle(&self) -> usize {
         (self.config.id as usize) << 4
     }
@@ -135,6 +142,7 @@ impl EglConfig {
         let (config, side) = (&self.config, self.largest_side);
         Some(match name {
             CONFIG_ID => config.id,
+            CONFIG_SELECT_GROUP_EXT => self.select_group(),
             BUFFER_SIZE => config.color_bits(),
             RED_SIZE => config.color[0].into(),
             GREEN_SIZE => config.color[1].into(),
@@ -166,11 +174,12 @@ impl EglConfig {
     }
 
     /// Smaller is better, by section 3.4.1.2.
-    fn rank(&self, wanted: &Attributes) -> [i32; 8] {
+    fn rank(&self, wanted: &Attributes) -> [i32; 9] {
         let channels = [RED_SIZE, GREEN_SIZE, BLUE_SIZE, ALPHA_SIZE];
         let bits = selection::wanted_bits(&channels, wanted, |name| self.attribute(name));
         let Config { samples, depth_bits, stencil_bits, id, .. } = self.config;
         [
+            self.select_group(),
             self.has_caveat().into(),
             self.config.is_float().into(),
             -bits,

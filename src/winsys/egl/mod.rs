@@ -26,6 +26,7 @@ pub mod enums {
     include!(concat!(env!("OUT_DIR"), "/egl_enums.rs"));
 
     // These are newer than the registry that the build reads.
+    pub const CONFIG_SELECT_GROUP_EXT: i32 = 0x34C0;
     pub const PLATFORM_XCB_EXT: i32 = 0x31DC;
     pub const PLATFORM_XCB_SCREEN_EXT: i32 = 0x31DE;
     pub const PRESENT_OPAQUE_EXT: i32 = 0x31DF;
@@ -64,7 +65,7 @@ pub const CLIENT_EXTENSIONS: &CStr = c_string!(
     platform_extensions!()
 );
 /// Those that every display has.
-const DISPLAY_EXTENSIONS: &str = "EGL_ANDROID_blob_cache EGL_EXT_buffer_age \
+const DISPLAY_EXTENSIONS: &str = "EGL_ANDROID_blob_cache EGL_EXT_buffer_age EGL_EXT_config_select_group \
     EGL_EXT_create_context_robustness EGL_EXT_pixel_format_float EGL_EXT_present_opaque \
     EGL_EXT_query_reset_notification_strategy EGL_EXT_swap_buffers_with_damage \
     EGL_IMG_context_priority EGL_KHR_config_attribs EGL_KHR_context_flush_control \

@@ -5,8 +5,10 @@ mod buffers;
 mod debug;
 mod feedback;
 mod geometry;
+mod monitors;
 mod queries;
 mod random;
+mod sparse;
 
 use crate::support::*;
 

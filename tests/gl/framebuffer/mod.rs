@@ -5,6 +5,7 @@ mod clear;
 mod fetch;
 mod multiview;
 mod objects;
+mod samples;
 
 use crate::support::*;
 

@@ -97,6 +97,7 @@ cases! { extensions_program:
     errors_reach_the_debug_callback_with_their_labels,
     a_reusable_sync_wakes_a_waiter_and_can_be_reset,
     a_frame_is_repaired_in_part,
+    blended_visuals_are_chosen_last,
     a_context_tells_its_priority_and_a_display_its_device,
     compiled_shaders_go_to_the_program_s_cache_and_come_back,
 }

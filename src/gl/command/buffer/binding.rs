@@ -217,6 +217,7 @@ pub static TABLES: Tables = Tables { queries: &[QUERIES], switches: &[] };
 static QUERIES: &[Query] = {
     use BufferTarget::*;
     queries! {
+        SPARSE_BUFFER_PAGE_SIZE_ARB if ARB_sparse_buffer => |_| crate::gpu::SPARSE_PAGE_SIZE as u32,
         ARRAY_BUFFER_BINDING => |c| c.bound_name(Array),
         ELEMENT_ARRAY_BUFFER_BINDING => |c| c.bound_name(ElementArray),
         PIXEL_PACK_BUFFER_BINDING if ARB_pixel_buffer_object => |c| c.bound_name(PixelPack),

@@ -6,7 +6,7 @@ use crate::enums::*;
 use crate::format::{Aspect, ClientFormat, Converter, InternalFormat, Layout};
 use crate::gl::state::buffer::{BufferTarget, Store, Usage, overlap};
 use crate::gl::state::texture::texel_format;
-use crate::gl::{Context, Dirty, GlError, GlResult, Setup};
+use crate::gl::{Context, Dirty, Feature, GlError, GlResult, Setup};
 use crate::gpu::{self, MemoryUse};
 
 const MAPPABLE: u32 = MAP_READ_BIT | MAP_WRITE_BIT;
@@ -39,6 +39,9 @@ impl Context {
                 gpu::Buffer::pinned(self.setup.device, data, size).map_err(|cause| {
                     error!(InvalidOperation, "the memory cannot be pinned: {cause}")
                 })?
+            }
+            _ if immutable_flags.is_some_and(|flags| flags & SPARSE_STORAGE_BIT_ARB != 0) => {
+                gpu::Buffer::sparse(self.setup.device, size)?
             }
             true => gpu::Buffer::new(self.setup.device, size, memory)?,
             false => gpu::Buffer::with_data(self.setup.device, data.bytes(size)?, memory)?,
@@ -79,7 +82,9 @@ impl Context {
         flags: u32,
     ) -> GlResult {
         let has = |bits: u32| flags & bits != 0;
-        let known = MAPPABLE
+        let sparse = if self.has(Feature::ARB_sparse_buffer) { SPARSE_STORAGE_BIT_ARB } else { 0 };
+        let known = sparse
+            | MAPPABLE
             | MAP_PERSISTENT_BIT
             | MAP_COHERENT_BIT
             | DYNAMIC_STORAGE_BIT
@@ -87,6 +92,7 @@ impl Context {
         self.buffer(subject)?;
         ensure!(size > 0, InvalidValue, "immutable storage cannot be empty");
         ensure!(!has(!known), InvalidValue, "the flags {flags:#x} have an unknown bit");
+        ensure!(!has(sparse) || !has(MAPPABLE), InvalidValue, "sparse storage cannot be mapped");
         ensure!(
             has(MAPPABLE) || !has(MAP_PERSISTENT_BIT),
             InvalidValue,
@@ -98,6 +104,27 @@ impl Context {
             "coherent storage must be persistent"
         );
         self.replace_store(subject, size, data, Usage::DynamicDraw, Some(flags))
+    }
+
+    #[doc(alias = "gl{,Named}BufferPageCommitment{ARB,EXT}")]
+    pub fn buffer_page_commitment(
+        &mut self,
+        subject: BufferSubject,
+        offset: usize,
+        size: usize,
+        commit: bool,
+    ) -> GlResult {
+        let buffer = self.buffer(subject)?;
+        let is_sparse = buffer.store().flags & SPARSE_STORAGE_BIT_ARB != 0;
+        ensure!(is_sparse, InvalidOperation, "buffer {} is not sparse", buffer.name);
+        let range = buffer.store().checked_range(offset, size)?;
+        let is_whole = |bytes: usize| bytes.is_multiple_of(gpu::SPARSE_PAGE_SIZE);
+        ensure!(
+            is_whole(offset) && (is_whole(size) || range.end == buffer.size()),
+            InvalidValue,
+            "the range is not made of whole pages"
+        );
+        Ok(self.recorder.commit(&buffer.storage(), range, commit)?)
     }
 
     #[doc(alias = "gl{,Named}BufferSubData{,EXT}")]

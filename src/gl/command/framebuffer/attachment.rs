@@ -245,6 +245,7 @@ impl Context {
         first: i32,
         views: i32,
     ) -> GlResult {
+        ensure!(self.has(Feature::OVR_multiview), InvalidOperation, "the device has no views");
         self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
             // The specification has only the first, but engines such as Godot attach both.
             let is_array = matches!(target, Target::D2Array | Target::D2MultisampleArray);

@@ -9,3 +9,4 @@ mod invalidate;
 mod object;
 pub mod queries;
 mod renderbuffer;
+mod samples;

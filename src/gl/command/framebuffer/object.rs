@@ -1,11 +1,12 @@
 //! Framebuffer objects: their names, bindings, parameters and status.
 
+use super::samples::sample_switch;
 use crate::client::{In, Out};
 use crate::enums;
 use crate::gl::operation::targets::{Incomplete, Targeting};
 use crate::gl::state::framebuffer::{FramebufferDefault, FramebufferRef};
 use crate::gl::state::framebuffer::{FramebufferTarget, Role};
-use crate::gl::{Context, Dirty, Feature, GlResult, Setup};
+use crate::gl::{Context, Dirty, Feature, GlEnum, GlResult, Setup};
 
 impl Context {
     #[doc(alias = "glGenFramebuffers{,OES}")]
@@ -69,9 +70,15 @@ impl Context {
     pub fn framebuffer_parameter(
         &mut self,
         framebuffer: FramebufferRef,
-        parameter: FramebufferDefault,
+        parameter: u32,
         value: i32,
     ) -> GlResult {
+        if let Some(switch) = sample_switch(&self.setup, parameter) {
+            let name = self.framebuffers.name_of(framebuffer)?;
+            *switch(&mut self.framebuffers.edit(name, &mut self.dirty).samples) = value != 0;
+            return Ok(());
+        }
+        let parameter = FramebufferDefault::parse(parameter, &self.setup.features)?;
         let name = self.framebuffers.object_name_of(framebuffer)?;
         let limits = &self.capabilities().limits;
         let (value, limit) = match parameter {

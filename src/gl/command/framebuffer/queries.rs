@@ -3,7 +3,7 @@
 use super::attachment::attachment_slots;
 use super::object::max_framebuffer_samples;
 use super::renderbuffer::max_renderbuffer_size;
-use crate::client::Out;
+use super::samples::{self, sample_switch};
 use crate::enums::{self, *};
 use crate::format::{Aspect, ChannelBits, InternalFormat};
 use crate::gl::command::table::{Query, Read, Tables};
@@ -13,7 +13,8 @@ use crate::gl::state::framebuffer::{FramebufferRef, Role, STENCIL_SLOT, rendered
 use crate::gl::state::texture::Target;
 use crate::gl::{Context, Feature, GlEnum, GlError, GlResult, ParamsOut, Setup, Value};
 
-pub static TABLES: Tables = Tables { queries: &[STATE, OF_IMAGES], switches: &[] };
+pub static TABLES: Tables =
+    Tables { queries: &[STATE, OF_IMAGES, samples::QUERIES], switches: &[] };
 
 const STATE: &[Query] = queries! {
     DRAW_FRAMEBUFFER_BINDING => |c| c.framebuffers.bound(Role::Draw),
@@ -91,33 +92,7 @@ const OF_IMAGES: &[Query] = &[
     }),
 ];
 
-/// Vulkan's standard sample positions for 2, 4, 8 and 16 samples in turn. Each is two hexadecimal
-/// digits: x and y in sixteenths of a pixel.
-const SAMPLE_POSITIONS: [u8; 30] = [
-    0xCC, 0x44, 0x62, 0xE6, 0x2A, 0xAE, 0x95, 0x7B, 0xD9, 0x53, 0x3D, 0x17, 0xBF, 0xF1, 0x99, 0x75,
-    0x5A, 0xC7, 0x36, 0xAD, 0xDB, 0xB3, 0x6E, 0x81, 0x42, 0x2C, 0x08, 0xF4, 0xEF, 0x10,
-];
-
 impl Context {
-    #[doc(alias = "glGetMultisamplefv")]
-    pub fn get_multisample(&mut self, parameter: u32, index: u32, position: Out<f32>) -> GlResult {
-        ensure!(
-            parameter == SAMPLE_POSITION,
-            InvalidEnum,
-            "the parameter must be GL_SAMPLE_POSITION"
-        );
-        let samples = Targeting!(self).draw_samples();
-        ensure!(index < samples, InvalidValue, "sample {index} is not below {samples}");
-        let digits = samples
-            .checked_sub(2)
-            .and_then(|first| SAMPLE_POSITIONS.get((first + index) as usize))
-            .unwrap_or(&0x88);
-        position.write_slice(
-            &[digits >> 4, digits & 0xF].map(|sixteenths| f32::from(sixteenths) / 16.0),
-        );
-        Ok(())
-    }
-
     #[doc(alias = "glGet{,Named}FramebufferParameteriv")]
     #[doc(alias = "glGetNamedFramebufferParameterivEXT")]
     pub fn get_framebuffer_parameter(
@@ -127,6 +102,9 @@ impl Context {
         out: ParamsOut,
     ) -> GlResult {
         let name = self.framebuffers.name_of(framebuffer)?;
+        if let Some(switch) = sample_switch(&self.setup, parameter) {
+            return out.write(*switch(&mut self.framebuffers.get(name).samples.clone()));
+        }
         let desktop = self.has(Feature::Desktop);
         out.write(match parameter {
             DOUBLEBUFFER if desktop => self.framebuffers.is_double_buffered(name).into(),

@@ -1,5 +1,6 @@
 //! The commands that ask the GPU about its work: queries, conditional rendering and synchronisation.
 
+mod monitor;
 mod sync;
 
 pub use sync::sync_name;

@@ -83,6 +83,7 @@ impl Targeting<'_> {
             layers,
             multiview,
             samples,
+            sample_locations: self.framebuffers.get(name).samples.locations(samples),
             depth: depth.as_ref().map(|surface| surface.format),
             stencil: stencil.is_some(),
             depth_surface: depth,

@@ -21,7 +21,9 @@ pub use attachment::{
 pub use buffers::{BACK_LEFT, FRONT_LEFT, color_attachment_index, drawable_buffers};
 pub use drawable::{Drawable, DrawableBuffer, DrawableConfig, Swap, Window};
 pub use formats::{Formats, rendered_bits};
-pub use object::{Framebuffer, FramebufferDefault, FramebufferRef, FramebufferTarget};
+pub use object::{
+    Framebuffer, FramebufferDefault, FramebufferRef, FramebufferTarget, MovedSamples,
+};
 pub use targets::{ColorTarget, Targets};
 
 use crate::gl::state::render::Color;

@@ -4,6 +4,7 @@ use super::attachment::{Attachment, SLOTS};
 use super::{MAX_COLOR_ATTACHMENTS, Role, State};
 use crate::enums;
 use crate::gl::{Argument, Enum, ExtName, Features, GlEnum, GlResult};
+use crate::gpu::{MAX_SAMPLE_LOCATIONS, SampleLocations};
 
 gl_enum! {
     pub enum FramebufferTarget {
@@ -63,6 +64,28 @@ impl Argument<ExtName> for FramebufferRef {
     }
 }
 
+/// The state of `ARB_sample_locations`.
+#[derive(Clone, Default)]
+pub struct MovedSamples {
+    pub enabled: bool,
+    /// It changes nothing, as our grid has one pixel.
+    pub grid: bool,
+    /// `None` until a program sets any, while all are at the centre.
+    pub table: Option<Box<[[f32; 2]; MAX_SAMPLE_LOCATIONS]>>,
+}
+
+impl MovedSamples {
+    pub fn table(&self) -> [[f32; 2]; MAX_SAMPLE_LOCATIONS] {
+        self.table.as_deref().copied().unwrap_or([[0.5; 2]; MAX_SAMPLE_LOCATIONS])
+    }
+
+    /// What a framebuffer with so many samples is drawn with, if not the standard locations.
+    pub fn locations(&self, samples: u32) -> Option<SampleLocations> {
+        let sixteenths = |part: f32| ((part * 16.0).round() as u8).min(15);
+        (self.enabled && samples > 1).then(|| self.table().map(|place| place.map(sixteenths)))
+    }
+}
+
 #[derive(Clone)]
 pub struct Framebuffer {
     /// Whether sharing contexts have it too.
@@ -72,6 +95,7 @@ pub struct Framebuffer {
     pub read_buffer: u32,
     /// Indexed by [`FramebufferDefault`].
     pub defaults: [u32; 5],
+    pub samples: MovedSamples,
 }
 
 impl Default for Framebuffer {
@@ -91,6 +115,7 @@ impl Framebuffer {
             draw_buffers,
             read_buffer: buffer,
             defaults: [0; 5],
+            samples: MovedSamples::default(),
         }
     }
 }

@@ -28,6 +28,7 @@ pub struct Targets {
     pub multiview: bool,
     /// Zero without sample buffers.
     pub samples: u32,
+    pub sample_locations: Option<gpu::SampleLocations>,
     /// Indexed by fragment output, but that `GL_FRONT_AND_BACK` fills two.
     pub colors: [Option<ColorTarget>; MAX_COLOR_ATTACHMENTS],
     /// One more than the last index that has a target.
@@ -112,6 +113,7 @@ impl Targets {
             layers: self.layers,
             multiview: self.views() > 1,
             samples: self.samples.max(1),
+            sample_locations: self.sample_locations,
         })
     }
 }

@@ -4,6 +4,7 @@
 //! take it. For clears and blits, and on other devices, the CPU waits and decides. The modes that do
 //! not ask to wait render while the result is not ready.
 
+mod monitor;
 mod tally;
 mod target;
 
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+pub use monitor::{COUNTERS, Monitor};
 pub use tally::Tally;
 pub use target::QueryTarget;
 
@@ -35,6 +37,7 @@ pub struct Running {
 #[derive(Default)]
 pub struct State {
     pub objects: Names<Query>,
+    pub monitors: Names<Monitor>,
     pub running: Vec<Running>,
     pub condition: Option<Condition>,
     /// Where computed draws count, until a query begins or ends.

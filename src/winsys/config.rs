@@ -36,6 +36,10 @@ fn sample_counts(device: &Device) -> impl Iterator<Item = u8> {
 }
 
 impl Config {
+    /// Every config has an accumulation buffer, which costs nothing until it is used. GLFW counts those
+    /// bits against a config, so it would prefer a multisampled one that lacked them to any other.
+    pub const ACCUMULATION_BITS: i32 = 16;
+
     /// A double-buffered, linear and opaque config.
     pub fn new(color: [u8; 4], (depth_bits, stencil_bits): (u8, u8)) -> Self {
         Self {
@@ -103,11 +107,6 @@ impl Config {
         if self.transparent { 32 } else { 24 }
     }
 
-    /// An accumulation buffer costs nothing until it is used, so every config that can have one does.
-    pub fn has_accumulation(&self) -> bool {
-        self.samples == 0
-    }
-
     /// Whether a context of one config may draw to a surface of the other.
     pub fn is_compatible(&self, other: &Self) -> bool {
         let buffers = |one: &Self| (one.color, one.depth_bits, one.stencil_bits, one.samples);
@@ -122,7 +121,7 @@ impl Config {
             stencil_bits: self.stencil_bits,
             samples: self.samples.into(),
             samples_are_hidden: false,
-            accumulation: self.has_accumulation(),
+            accumulation: true,
             double_buffered: self.double_buffered,
         }
     }

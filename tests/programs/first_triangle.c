@@ -45,6 +45,9 @@ static void glfw(void) {
     GLFWwindow *window = glfwCreateWindow(64, 64, "triangle", NULL, NULL);
     CHECK(window);
     glfwMakeContextCurrent(window);
+    GLint samples = -1;
+    glGetIntegerv(GL_SAMPLES, &samples);
+    CHECK(samples == 0);
     draw_triangle(64);
     glfwSwapBuffers(window);
     glfwTerminate();

@@ -15,7 +15,6 @@ use crate::winsys::{Attributes, Config, Surface};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-const ACCUMULATION_BITS: i32 = 16;
 const COLOR_CHANNELS: [i32; 4] = [RED_SIZE, GREEN_SIZE, BLUE_SIZE, ALPHA_SIZE];
 const ACCUMULATION_CHANNELS: [i32; 4] =
     [ACCUM_RED_SIZE, ACCUM_GREEN_SIZE, ACCUM_BLUE_SIZE, ACCUM_ALPHA_SIZE];
@@ -76,7 +75,6 @@ impl FbConfig {
 
     pub fn attribute(&self, name: i32) -> Option<i32> {
         let config = &self.config;
-        let accumulation = if config.has_accumulation() { ACCUMULATION_BITS } else { 0 };
         let side = self.largest_side;
         Some(match name {
             FBCONFIG_ID => config.id,
@@ -87,7 +85,7 @@ impl FbConfig {
             DEPTH_SIZE => config.depth_bits.into(),
             STENCIL_SIZE => config.stencil_bits.into(),
             ACCUM_ALPHA_SIZE if !config.has_alpha() => 0,
-            ACCUM_RED_SIZE | ACCUM_GREEN_SIZE | ACCUM_BLUE_SIZE | ACCUM_ALPHA_SIZE => accumulation,
+            ACCUM_RED_SIZE..=ACCUM_ALPHA_SIZE => Config::ACCUMULATION_BITS,
             DOUBLEBUFFER => config.double_buffered.into(),
             SAMPLE_BUFFERS => (config.samples > 0).into(),
             SAMPLES => config.samples.into(),

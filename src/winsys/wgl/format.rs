@@ -51,7 +51,6 @@ pub fn classic_count() -> Result<i32> {
 /// An attribute of `WGL_ARB_pixel_format` or of an extension to it.
 pub fn value(config: &Config, name: i32) -> Result<i32> {
     let [red, green, blue, alpha] = config.color.map(i32::from);
-    let accumulation = if config.has_accumulation() { 16 } else { 0 };
     let largest = Surface::largest_side(device()?).min(1 << 15) as i32;
     Ok(match name {
         NUMBER_PIXEL_FORMATS_ARB => all()?.len() as i32,
@@ -77,8 +76,8 @@ pub fn value(config: &Config, name: i32) -> Result<i32> {
         RED_SHIFT_ARB => blue + green,
         ALPHA_SHIFT_ARB if alpha == 0 => 0,
         ALPHA_SHIFT_ARB => blue + green + red,
-        ACCUM_BITS_ARB => 4 * accumulation,
-        ACCUM_RED_BITS_ARB..=ACCUM_ALPHA_BITS_ARB => accumulation,
+        ACCUM_BITS_ARB => 4 * Config::ACCUMULATION_BITS,
+        ACCUM_RED_BITS_ARB..=ACCUM_ALPHA_BITS_ARB => Config::ACCUMULATION_BITS,
         DEPTH_BITS_ARB => config.depth_bits.into(),
         STENCIL_BITS_ARB => config.stencil_bits.into(),
         SAMPLE_BUFFERS_ARB => (config.samples > 0).into(),

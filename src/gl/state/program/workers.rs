@@ -167,7 +167,9 @@ impl Drop for Farewell {
 
 fn submit(job: Job, urgent: bool) {
     thread_local!(static FAREWELL: Farewell = const { Farewell });
-    _ = FAREWELL.try_with(|_| ());
+    if os::MAY_WAIT_AT_EXIT {
+        _ = FAREWELL.try_with(|_| ());
+    }
     let pool = pool();
     let mut queue = lock(&pool.queue);
     let wants_thread = urgent || queue.idle == queue.threads || queue.jobs.len() >= SHORT_QUEUE;

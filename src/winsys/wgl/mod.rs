@@ -16,6 +16,7 @@ pub mod enums {
 
 use super::Surface;
 use crate::gpu::{self, Device};
+use std::cell::Cell;
 use std::ffi::{CStr, CString};
 use std::fmt::Display;
 use std::ptr::null_mut;
@@ -87,8 +88,16 @@ impl From<gpu::Error> for Error {
 /// The device. It is opened at the first call that needs it, and never as the library loads.
 fn device() -> Result<&'static Device> {
     static PINNED: Once = Once::new();
+    thread_local!(static IS_OPENING: Cell<bool> = const { Cell::new(false) });
     PINNED.call_once(|| _ = crate::os::pin_library());
-    Device::get().map_err(|problem| {
+    // Vulkan's loader and drivers use GDI and DXGI as they start, and those may call the process's
+    // `opengl32.dll`. Such a call would wait for itself.
+    if IS_OPENING.replace(true) {
+        return Err(ErrorCode::Busy.because("the Vulkan driver is still starting"));
+    }
+    let device = Device::get();
+    IS_OPENING.set(false);
+    device.map_err(|problem| {
         tell_the_player(problem);
         ErrorCode::NotSupported.because(problem)
     })

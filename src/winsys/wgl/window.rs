@@ -88,6 +88,13 @@ enum Output {
     Copies(Option<Arc<Buffer>>),
 }
 
+impl Output {
+    fn without_vulkan(reason: gpu::Error) -> Self {
+        crate::log::info!("frames are copied through GDI: {reason}");
+        Self::Copies(None)
+    }
+}
+
 struct Window {
     handle: Handle,
     size: [u32; 2],
@@ -101,13 +108,8 @@ impl Window {
         let instance = unsafe { GetModuleHandleW(std::ptr::null()) } as isize;
         let handle = WindowHandle::Win32 { instance, window: self.handle.0 as isize };
         // SAFETY: nothing tells us before a window is destroyed, but Windows checks its handle.
-        match unsafe { Swapchain::new(recorder.device(), handle) } {
-            Ok(swapchain) => Output::Swapchain(swapchain),
-            Err(error) => {
-                crate::log::info!("frames are copied through GDI: {error}");
-                Output::Copies(None)
-            }
-        }
+        let swapchain = unsafe { Swapchain::new(recorder.device(), handle) };
+        swapchain.map_or_else(Output::without_vulkan, Output::Swapchain)
     }
 }
 
@@ -165,8 +167,11 @@ impl Native for Window {
         let (exists, is_minimised) = unsafe {
             (GetClientRect(self.handle.raw(), &mut area) != 0, IsIconic(self.handle.raw()) != 0)
         };
-        if !is_minimised {
-            self.size = [area.right, area.bottom].map(|length| length.max(1) as u32);
+        let size = [area.right, area.bottom].map(|length| length.max(1) as u32);
+        if !is_minimised && size != self.size {
+            self.size = size;
+            // A driver may have refused the window only while the display changed its mode.
+            self.output.take_if(|output| matches!(output, Output::Copies(_)));
         }
         exists.then_some(self.size)
     }
@@ -174,7 +179,14 @@ impl Native for Window {
     fn present(&mut self, recorder: &mut Recorder, frame: Frame) -> gpu::Result {
         let output = self.output.take().unwrap_or_else(|| self.open_output(recorder));
         match self.output.insert(output) {
-            Output::Swapchain(swapchain) => frame.show_in(swapchain, recorder),
+            Output::Swapchain(swapchain) => match frame.show_in(swapchain, recorder) {
+                // Drivers refuse a window that Direct3D holds, or whose pixel format they cannot set.
+                Err(refusal @ gpu::Error::Unsupported(_)) => {
+                    self.output = Some(Output::without_vulkan(refusal));
+                    self.present(recorder, frame)
+                }
+                outcome => outcome,
+            },
             Output::Copies(buffer) => copy_frame(self.handle, recorder, frame, buffer),
         }
     }

@@ -42,19 +42,22 @@ bench: build
 	packaging/dependencies.sh bench
 	$(CARGO) bench --locked
 
+# The widths of opengl32.dll that `test-windows` tests.
+WIDTHS ?= x86_64 i686
+
 windows:
 	packaging/dependencies.sh zip
-	packaging/windows.sh release x86_64
+	packaging/windows.sh release x86_64 i686
 	cp packaging/windows.txt "$(TARGET_DIR)/windows/README.txt"
 	cp LICENSE-MIT LICENSE-APACHE "$(TARGET_DIR)/windows/"
 	cd "$(TARGET_DIR)/windows" && rm -f tachylite-windows.zip && \
-		zip -q tachylite-windows.zip x86_64/opengl32.dll LICENSE-* && \
+		zip -q tachylite-windows.zip x86_64/opengl32.dll i686/opengl32.dll LICENSE-* && \
 		zip -q --to-crlf tachylite-windows.zip README.txt
 
 test-windows:
-	packaging/dependencies.sh wine-x86_64
-	packaging/windows.sh debug x86_64
-	tests/windows/run.sh x86_64
+	packaging/dependencies.sh $(addprefix wine-,$(WIDTHS))
+	packaging/windows.sh debug $(WIDTHS)
+	tests/windows/run.sh $(WIDTHS)
 
 lib32:
 	packaging/cross.sh i386

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a task needs and the machine lacks.
-# Usage: dependencies.sh build|run|test|test32|test-devices|lint|bench|piglit|wine-x86_64|PACKAGE...
+# Usage: dependencies.sh build|run|test|test32|test-devices|lint|bench|piglit|wine-x86_64|wine-i686|PACKAGE...
 set -euo pipefail
 
 vulkan=(libvulkan1 mesa-vulkan-drivers libx11-6 libx11-xcb1)
@@ -21,6 +21,7 @@ for task in "$@"; do
     test32) wanted+=({libvulkan1,mesa-vulkan-drivers,libx11-xcb1,libx11-dev,libgl-dev}:i386) ;;
     test-devices) wanted+=("${vulkan[@]}" gcc libc6-dev vulkan-validationlayers libgl-dev libegl-dev libgbm-dev libdrm-dev) ;;
     wine-x86_64) wanted+=("${vulkan[@]}" vulkan-validationlayers xvfb xauth wine wine64 fonts-wine) ;;
+    wine-i686) wanted+=(xvfb xauth wine fonts-wine {wine32,libvulkan1,mesa-vulkan-drivers,vulkan-validationlayers}:i386) ;;
     lint) wanted+=(gcc libc6-dev shellcheck cppcheck eslint node-typescript) ;;
     bench) wanted+=("${vulkan[@]}" xvfb xauth libegl1 libegl-mesa0 libgl1-mesa-dri) ;;
     piglit) wanted+=("${vulkan[@]}" vulkan-validationlayers xvfb piglit) ;;

@@ -191,6 +191,10 @@ static void windows_are_multisampled_and_srgb_and_pbuffers_float(void) {
     fill(BLACK);
     glRectf(-1, -1, -1 + 1 / 64.f, 1);
     CHECK(pixel(0, 0) != BLACK && pixel(0, 0) != WHITE);
+    glAccum(GL_LOAD, 1);
+    fill(BLUE);
+    glAccum(GL_RETURN, 1);
+    CHECK(abs((int)(pixel(0, 0) & BLUE) - 128) <= 1 && pixel(9, 9) == BLACK);
     glEnable(GL_FRAMEBUFFER_SRGB);
     glClearColor(0, 0, .5, 1);
     glClear(GL_COLOR_BUFFER_BIT);
@@ -274,6 +278,54 @@ static void glu_tessellates_and_makes_mipmaps(void) {
     CHECK(pixel(32, 8) == GREEN && pixel(32, 56) == BLUE);
 }
 
+#ifdef __i386__
+/* Arithmetic that is inexact, or divides by zero, and arguments of both sizes. */
+static void draw_turned(void) {
+    GLdouble matrix[16];
+    fill(BLUE);
+    glRotated(30, 0, 0, 0);
+    glLoadIdentity();
+    glRotated(90, 0, 0, 1);
+    glGetDoublev(GL_MODELVIEW_MATRIX, matrix);
+    glEnable(GL_LIGHTING);
+    glRasterPos4i(0, 0, 0, 0);
+    glDisable(GL_LIGHTING);
+    glRectd(0, -1, 1, 1);
+    CHECK(matrix[1] == 1 && pixel(32, 48) == WHITE && pixel(32, 16) == BLUE && SwapBuffers(dc));
+}
+
+/* Single precision, rounding towards zero and every exception unmasked, at each alignment of the stack. */
+static void a_program_keeps_its_own_control_words_and_stack(void) {
+    const unsigned short own = 0xC40, usual = 0x27F;
+    const unsigned own_sse = 0x6000, usual_sse = 0x1F80;
+    for (int offset = 0; offset < 16; offset += 4) {
+        unsigned short after;
+        unsigned after_sse;
+        __asm__ volatile("fnclex; fldcw %0; ldmxcsr %1" : : "m"(own), "m"(own_sse));
+        __asm__ volatile("sub %0, %%esp; call *%1; add %0, %%esp" : : "S"(offset), "D"(draw_turned) : "eax", "ecx", "edx", "memory");
+        __asm__ volatile("fnstcw %0; stmxcsr %1" : "=m"(after), "=m"(after_sse));
+        __asm__ volatile("fldcw %0; ldmxcsr %1" : : "m"(usual), "m"(usual_sse));
+        CHECK(after == own && after_sse == own_sse);
+    }
+}
+
+/* More than any 32-bit program can address, with no swap or finish to free it. */
+static void five_gibibytes_stream_through_the_address_space(void) {
+    LOAD(PFNGLBINDBUFFERPROC, glBindBuffer);
+    LOAD(PFNGLBUFFERDATAPROC, glBufferData);
+    static GLfloat corners[1 << 20] = {-1, -1, 3, -1, -1, 3};
+    glBindBuffer(GL_ARRAY_BUFFER, 1);
+    glEnableClientState(GL_VERTEX_ARRAY);
+    glVertexPointer(2, GL_FLOAT, 0, NULL);
+    for (int left = 5 << 8; left > 0; left--) {
+        glBufferData(GL_ARRAY_BUFFER, sizeof corners, corners, left % 2 ? GL_STATIC_DRAW : GL_STREAM_DRAW);
+        glColor3f(left > 1, 1, 0);
+        glDrawArrays(GL_TRIANGLES, 0, 3);
+    }
+    CHECK(pixel(1, 1) == GREEN);
+}
+#endif
+
 #define RUN(name)                                     \
     if (argc < 2 || strcmp(argv[1], #name) == 0) {    \
         fprintf(stderr, "%s\n", #name);               \
@@ -292,5 +344,9 @@ int main(int argc, char **argv) {
     RUN(a_pbuffer_becomes_the_faces_and_levels_of_a_texture)
     RUN(fonts_become_lists)
     RUN(glu_tessellates_and_makes_mipmaps)
+#ifdef __i386__
+    RUN(a_program_keeps_its_own_control_words_and_stack)
+    RUN(five_gibibytes_stream_through_the_address_space)
+#endif
     return 0;
 }

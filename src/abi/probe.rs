@@ -117,6 +117,11 @@ impl Probe {
         new_renderbuffer = glGenRenderbuffers, glBindRenderbuffer;
     }
 
+    pub fn draw_buffers(&self, buffers: &[u32]) {
+        // SAFETY: the count is the slice's.
+        unsafe { entry::glDrawBuffers(buffers.len() as i32, buffers.as_ptr().cast()) }
+    }
+
     pub fn error(&self) -> u32 {
         // SAFETY: the command takes no pointer.
         unsafe { entry::glGetError() }

@@ -29,15 +29,21 @@ impl Driver {
 struct Releases {
     name: &'static str,
     id: vk::DriverId,
-    /// The oldest release that was seen to be free of it.
+    /// From the oldest release that may have it to the oldest that was seen to be free of it.
+    since: Option<(u32, u32)>,
     before: Option<(u32, u32)>,
 }
 
 const LAVAPIPE: Releases =
-    Releases { name: "lavapipe", id: vk::DriverId::MESA_LLVMPIPE, before: None };
+    Releases { name: "lavapipe", id: vk::DriverId::MESA_LLVMPIPE, since: None, before: None };
 const OLD_LAVAPIPE: Releases = Releases { before: Some((26, 2)), ..LAVAPIPE };
-const SWIFTSHADER: Releases =
-    Releases { name: "SwiftShader", id: vk::DriverId::GOOGLE_SWIFTSHADER, before: None };
+const NEW_LAVAPIPE: Releases = Releases { since: Some((23, 0)), ..LAVAPIPE };
+const SWIFTSHADER: Releases = Releases {
+    name: "SwiftShader",
+    id: vk::DriverId::GOOGLE_SWIFTSHADER,
+    since: None,
+    before: None,
+};
 
 /// One row of the table.
 #[derive(Debug)]
@@ -55,9 +61,10 @@ impl Quirk {
 
     /// Such as `lavapipe before 26.2`.
     pub fn drivers(&self) -> String {
-        let describe = |releases: &Releases| match releases.before {
-            Some((major, minor)) => format!("{} before {major}.{minor}", releases.name),
-            None => releases.name.into(),
+        let describe = |releases: &Releases| match (releases.since, releases.before) {
+            (_, Some((major, minor))) => format!("{} before {major}.{minor}", releases.name),
+            (Some((major, minor)), _) => format!("{} since {major}.{minor}", releases.name),
+            _ => releases.name.into(),
         };
         self.releases.iter().map(describe).collect::<Vec<_>>().join(", ")
     }
@@ -65,7 +72,9 @@ impl Quirk {
     /// Whether the driver has the fault, be its workaround on or off.
     pub fn affects(&self, driver: Driver) -> bool {
         self.releases.iter().any(|releases| {
-            releases.id == driver.id && releases.before.is_none_or(|fixed| driver.release < fixed)
+            releases.id == driver.id
+                && releases.since.is_none_or(|first| driver.release >= first)
+                && releases.before.is_none_or(|fixed| driver.release < fixed)
         })
     }
 }
@@ -98,6 +107,8 @@ macro_rules! quirks {
 quirks! {
     /// Binding a pipeline that has no colour target resets dynamic blend state
     forgets_blend_state: OLD_LAVAPIPE;
+    /// After a pipeline that has no colour target, all targets blend and are masked as the first is
+    forgets_independent_blend: NEW_LAVAPIPE;
     /// A copy of depth or of stencil moves both
     transfers_both_aspects: LAVAPIPE;
     /// An indirect draw ignores the offset of the index buffer

@@ -47,6 +47,9 @@ impl Encoder<'_> {
     pub(super) fn send_raster(&mut self, new: &RasterState) {
         let (raw, has, commands) = (&self.device.raw, self.device.capabilities(), self.commands);
         let old = self.sent.raster.replace(*new);
+        if differs!(old, new, discard) {
+            self.sent.depth_stencil = None;
+        }
         // SAFETY: the command buffer is recording, and the state holds only what the device has.
         unsafe {
             if has.dynamic_state && differs!(old, new, discard) {

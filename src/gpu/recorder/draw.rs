@@ -133,6 +133,9 @@ impl Recorder {
             .union(Dirty::MULTISAMPLE);
         self.send_pending_draws();
         self.submit_if_large()?;
+        if self.pipelines.blends_alike {
+            self.submit_if_targets_blend_differently()?;
+        }
         let mut pipeline = self.pipelines.bound;
         if self.dirty.intersects(self.pipelines.inputs()) {
             pipeline = self.graphics_pipeline()?;

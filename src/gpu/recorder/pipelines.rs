@@ -105,6 +105,8 @@ pub struct Pipelines {
     /// Direct-mapped.
     recent: Box<[Recent; RECENT_PIPELINES]>,
     has_provisional: bool,
+    /// Under the quirk `forgets_independent_blend`: the batch has bound a pipeline with no colour target.
+    pub blends_alike: bool,
 }
 
 impl Pipelines {
@@ -119,6 +121,7 @@ impl Pipelines {
             key_inputs,
             parts: Box::default(),
             key_number: 0,
+            blends_alike: false,
             recent: Box::new([Recent::default(); RECENT_PIPELINES]),
             has_provisional: false,
         }
@@ -130,7 +133,7 @@ impl Pipelines {
     }
 
     pub fn begin_batch(&mut self) {
-        self.bound = vk::Pipeline::null();
+        (self.bound, self.blends_alike) = (vk::Pipeline::null(), false);
         if std::mem::take(&mut self.has_provisional) {
             let provisional = self.recent.iter_mut().filter(|recent| recent.is_provisional);
             provisional.for_each(|recent| *recent = Recent::default());
@@ -181,11 +184,25 @@ impl Recorder {
         if self.pipelines.bound != pipeline {
             self.pipelines.bound = pipeline;
             self.push(Command::Pipeline(point, pipeline));
-            if self.pass.present == 0 && self.device.capabilities().quirks.forgets_blend_state {
-                self.state.forget_blend();
-                self.dirty |= Dirty::BLEND | Dirty::MULTISAMPLE;
+            if self.pass.present == 0 {
+                let quirks = self.device.capabilities().quirks;
+                self.pipelines.blends_alike |= quirks.forgets_independent_blend;
+                if quirks.forgets_blend_state {
+                    self.state.forget_blend();
+                    self.dirty |= Dirty::BLEND | Dirty::MULTISAMPLE;
+                }
             }
         }
+    }
+
+    /// Only a new command buffer makes the driver tell the targets apart again.
+    #[cold]
+    pub(super) fn submit_if_targets_blend_differently(&mut self) -> Result {
+        let differs = |index| self.target_blend(index) != self.target_blend(0);
+        if (1..self.pass.color_count()).any(differs) && !self.is_loading_samples {
+            self.submit(None)?;
+        }
+        Ok(())
     }
 
     #[inline(never)]

@@ -100,6 +100,10 @@ impl Recorder {
             if provokes_otherwise && self.device.tuning.provoking_vertex_per_pass {
                 self.end_pass_with_draws();
             }
+            if self.state.raster.discard != state.discard {
+                self.state.forget_blend();
+                self.dirty |= Dirty::DEPTH_STENCIL | Dirty::BLEND | Dirty::MULTISAMPLE;
+            }
             self.state.raster = *state;
             self.dirty |= Dirty::RASTER;
         }
@@ -200,6 +204,10 @@ impl Recorder {
         }
         if self.dirty.contains(Dirty::VIEWPORTS) {
             self.send_viewports();
+        }
+        // A pipeline that always discards has no state for fragments, not even dynamic state.
+        if self.state.raster.discard && !self.device.capabilities().dynamic_state {
+            return;
         }
         if self.dirty.contains(Dirty::DEPTH_STENCIL) {
             self.push(Command::DepthStencil(self.depth_stencil()));

@@ -64,7 +64,7 @@ fn known_faults_of_the_driver_are_shown_blamed_and_expected() {
     let failures = run(&[]);
     assert!(failures.iter().all(|test| test["verdict"]["fault"] == "driver"), "{failures:?}");
     let doctor = output_of(&mut tachylite(&["doctor"]), 0);
-    for quirk in ["forgets_blend_state", "ignores_index_offset"] {
+    for quirk in ["forgets_blend_state", "forgets_independent_blend", "ignores_index_offset"] {
         let is_blamed = |test: &Value| test["verdict"]["reason"].as_str().unwrap().contains(quirk);
         assert_eq!(failures.iter().any(is_blamed), doctor.contains(quirk), "{failures:?}");
         assert!(!output_of(&mut tachylite(&["doctor", "--quirks=0"]), 0).contains(quirk));

@@ -34,6 +34,24 @@ fn forgets_blend_state(gl: &Probe) -> Outcome {
     Ok(Comparison::of_colors(gl.read(), |_, _| GREEN))
 }
 
+/// After a shadow pass, a shader writes to only the second of two targets.
+fn forgets_independent_blend(gl: &Probe) -> Outcome {
+    let second = gl.target(BYTES);
+    gl.paint(WHITE)?;
+    gl.new_framebuffer(FRAMEBUFFER);
+    gl.attach_buffer(DEPTH_ATTACHMENT, DEPTH_COMPONENT16, 0);
+    gl.cover();
+    gl.target(BYTES);
+    gl.attach_texture(FRAMEBUFFER, COLOR_ATTACHMENT1, TEXTURE_2D, second, 0);
+    gl.draw_buffers(&[COLOR_ATTACHMENT0, COLOR_ATTACHMENT1]);
+    gl.fragment_shader(
+        "layout(location = 1) out vec4 result; void main() { result = vec4(0, 1, 0, 1); }",
+    )?;
+    gl.cover();
+    gl.draw_to(second);
+    Ok(Comparison::of_colors(gl.read(), |_, _| GREEN))
+}
+
 /// Depth is blitted to the lower half and stencil to the upper, and the other of the two must stay.
 fn transfers_both_aspects(gl: &Probe) -> Outcome {
     let source = gl.new_framebuffer(FRAMEBUFFER);
@@ -122,6 +140,7 @@ pub fn cases() -> Vec<Case> {
     let case = |name, draw: fn(&Probe) -> Outcome| Case::new(FEATURE, name, draw);
     vec![
         case("forgets-blend-state", forgets_blend_state),
+        case("forgets-independent-blend", forgets_independent_blend),
         case("transfers-both-aspects", transfers_both_aspects),
         Case { api: Api::Es(3, 1), ..case("ignores-index-offset", ignores_index_offset) },
         Case {

@@ -24,6 +24,8 @@ capabilities! {
     robust_buffer_access,
     /// Reads outside a buffer or image give zero.
     robust_access2,
+    /// A shader can do without the checks that robust access adds to it.
+    pipeline_robustness,
     null_descriptor,
     full_index_u32,
     index_u8,

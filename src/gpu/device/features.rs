@@ -63,6 +63,7 @@ feature_structures! {
     vertex_input: PhysicalDeviceVertexInputDynamicStateFeaturesEXT, ext::vertex_input_dynamic_state::NAME, NEVER;
     divisor: PhysicalDeviceVertexAttributeDivisorFeaturesEXT, ext::vertex_attribute_divisor::NAME, NEVER;
     robustness2: PhysicalDeviceRobustness2FeaturesEXT, ext::robustness2::NAME, NEVER;
+    pipeline_robustness: PhysicalDevicePipelineRobustnessFeaturesEXT, ext::pipeline_robustness::NAME, NEVER;
     index_u8: PhysicalDeviceIndexTypeUint8FeaturesEXT, ext::index_type_uint8::NAME, NEVER;
     restart: PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT, ext::primitive_topology_list_restart::NAME, NEVER;
     clip_control: PhysicalDeviceDepthClipControlFeaturesEXT, ext::depth_clip_control::NAME, NEVER;
@@ -318,6 +319,7 @@ impl<'a> Request<'a> {
 
     fn shaders(&mut self) {
         offer!(self, robust_access2: robustness2.[robust_buffer_access2, robust_image_access2]);
+        offer!(self, pipeline_robustness: pipeline_robustness.[pipeline_robustness]);
         offer!(self, null_descriptor: robustness2.[null_descriptor]);
         offer!(self, vertex_stores: core.[vertex_pipeline_stores_and_atomics]);
         offer!(self, fragment_stores: core.[fragment_stores_and_atomics]);

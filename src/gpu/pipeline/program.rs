@@ -6,16 +6,41 @@ use super::layout::Layout;
 use crate::config::cache::store;
 use crate::gpu::plan::table::{Hint, resource};
 use crate::gpu::{Device, Error, LineMode, Result};
-use crate::shader::generate::Generated;
+use crate::shader::generate::{Binding, Descriptor, Generated, Source};
 use arrayvec::ArrayVec;
 use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts, ShaderStageFlags as Stages};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
+use vk::PipelineRobustnessBufferBehaviorEXT as Checks;
 
 const LISTS: &str = "pipeline keys";
 const MOST_LISTED: usize = 32;
+
+/// Checked reads keep many GPUs from holding uniforms in registers.
+const UNCHECKED_UNIFORMS: &vk::PipelineRobustnessCreateInfoEXT =
+    &vk::PipelineRobustnessCreateInfoEXT {
+        s_type: vk::StructureType::PIPELINE_ROBUSTNESS_CREATE_INFO_EXT,
+        p_next: std::ptr::null(),
+        storage_buffers: Checks::DEVICE_DEFAULT,
+        uniform_buffers: Checks::DISABLED,
+        vertex_inputs: Checks::DEVICE_DEFAULT,
+        images: vk::PipelineRobustnessImageBehaviorEXT::DEVICE_DEFAULT,
+        _marker: std::marker::PhantomData,
+    };
+
+/// The stages that read uniforms from a buffer whose size the application chose. Our own blocks are
+/// always bound whole, and shaders clamp their indices into them.
+fn stages_with_foreign_uniforms(bindings: &[Binding]) -> Stages {
+    let is_foreign = |binding: &&Binding| {
+        matches!(binding.source, Source::UniformBlock(_))
+            || binding.descriptor == Descriptor::UniformTexelBuffer
+    };
+    let mask =
+        bindings.iter().filter(is_foreign).fold(0, |mask, binding| mask | binding.visibility);
+    Stages::from_raw(mask.into())
+}
 
 #[derive(Debug)]
 pub struct Program {
@@ -31,6 +56,8 @@ pub struct Program {
     /// For each binding, the bytes of a uniform block that the shaders can read.
     pub(in crate::gpu) read_bytes: Box<[[u32; 2]]>,
     modules: ArrayVec<(Stages, vk::ShaderModule), 6>,
+    /// The stages whose reads of uniform buffers need no robust access.
+    unchecked: Stages,
     pipelines: Mutex<Pipelines>,
     /// The key under which the disk cache lists the pipelines that draws have needed.
     listed_as: OnceLock<Vec<u8>>,
@@ -70,6 +97,10 @@ impl Program {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
         let layout = Layout::of(device, generated)?;
         let read_targets = layout.entries.iter().filter_map(|entry| entry.target);
+        let mut unchecked = Stages::empty();
+        if device.capabilities().pipeline_robustness {
+            unchecked = !stages_with_foreign_uniforms(&generated.bindings);
+        }
         let mut program = Self {
             hint: Hint::default(),
             id: NEXT_ID.fetch_add(1, Relaxed),
@@ -79,6 +110,7 @@ impl Program {
             reads_draw_numbers: generated.reads_draw_numbers,
             read_bytes: generated.bindings.iter().map(|binding| binding.read_bytes).collect(),
             modules: ArrayVec::new(),
+            unchecked,
             pipelines: Mutex::default(),
             listed_as: OnceLock::new(),
             device,
@@ -220,7 +252,11 @@ impl Program {
     fn stages(&self, wanted: Stages) -> Vec<vk::PipelineShaderStageCreateInfo<'static>> {
         let modules = self.modules.iter().filter(|(stage, _)| wanted.contains(*stage));
         let describe = |&(stage, module)| {
-            vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module).name(c"main")
+            let mut info = vk::PipelineShaderStageCreateInfo::default();
+            if self.unchecked.contains(stage) {
+                info.p_next = std::ptr::from_ref(UNCHECKED_UNIFORMS).cast();
+            }
+            info.stage(stage).module(module).name(c"main")
         };
         modules.map(describe).collect()
     }
@@ -252,5 +288,29 @@ impl Drop for Program {
                 self.device.raw.destroy_shader_module(module, None);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_stages_that_read_the_applications_buffers_keep_their_checks() {
+        let binding = |descriptor, source, visibility| Binding {
+            descriptor,
+            source,
+            stage: crate::shader::Stage::Vertex,
+            visibility,
+            written: false,
+            read_bytes: [0; 2],
+        };
+        let bindings = [
+            binding(Descriptor::UniformBuffer, Source::DefaultBlock, 0b11111),
+            binding(Descriptor::CombinedImageSampler, Source::Sampler(0), 0b10000),
+            binding(Descriptor::UniformBuffer, Source::UniformBlock(0), 0b00001),
+            binding(Descriptor::UniformTexelBuffer, Source::Sampler(1), 0b01000),
+        ];
+        assert_eq!(stages_with_foreign_uniforms(&bindings), Stages::VERTEX | Stages::GEOMETRY);
     }
 }

@@ -6,7 +6,7 @@ use super::limits::Properties;
 use super::mask::Mask;
 use super::quirks::Quirks;
 use crate::gpu::{MAX_COLOR_TARGETS, MAX_SAMPLE_LOCATIONS};
-use ash::{ext, khr, vk};
+use ash::{arm, ext, khr, vk};
 use std::ffi::CStr;
 
 /// In place of the version that absorbed an extension.
@@ -82,6 +82,14 @@ feature_structures! {
     libraries: PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT, ext::graphics_pipeline_library::NAME, NEVER;
 }
 
+/// The name under which a device lists an extension. This one began as Arm's, and may still be so.
+fn listed_name<'a>(adapter: &Adapter, name: &'a CStr) -> &'a CStr {
+    if name == ext::rasterization_order_attachment_access::NAME && !adapter.has_extension(name) {
+        return arm::rasterization_order_attachment_access::NAME;
+    }
+    name
+}
+
 /// What to ask of a device.
 pub struct Request<'a> {
     pub capabilities: Capabilities,
@@ -117,7 +125,8 @@ impl<'a> Request<'a> {
         mask: &'a Mask,
     ) -> Self {
         let mut available = Features::default();
-        let mut chain = available.chain(adapter.version, &|name| adapter.has_extension(name));
+        let is_listed = |name: &CStr| adapter.has_extension(listed_name(adapter, name));
+        let mut chain = available.chain(adapter.version, &is_listed);
         // SAFETY: the chain holds only structures that the device knows.
         unsafe { instance.raw.get_physical_device_features2(adapter.handle, &mut chain) };
         available.core = chain.features;
@@ -517,7 +526,8 @@ impl<'a> Request<'a> {
             vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])
         };
         let queues: Vec<_> = (0..self.adapter.queue_families.len() as u32).map(queue).collect();
-        let names: Vec<_> = self.extensions.iter().map(|name| name.as_ptr()).collect();
+        let names: Vec<_> =
+            self.extensions.iter().map(|name| listed_name(self.adapter, name).as_ptr()).collect();
         let extensions = &self.extensions;
         let mut features =
             self.enabled.chain(self.adapter.version, &|name| extensions.contains(&name));

@@ -20,6 +20,14 @@ pub struct Pages {
     committed: Mutex<FxHashMap<usize, Memory>>,
 }
 
+/// Whether two ranges can be bound as one.
+fn continues(first: &vk::SparseMemoryBind, next: &vk::SparseMemoryBind) -> bool {
+    let unbinds = next.memory == vk::DeviceMemory::null();
+    first.memory == next.memory
+        && first.resource_offset + first.size == next.resource_offset
+        && (unbinds || first.memory_offset + first.size == next.memory_offset)
+}
+
 impl Pages {
     /// For a sparse buffer of whole pages, which must outlast every call of `commit`.
     pub(super) fn new(device: &'static Device, buffer: vk::Buffer) -> Result<Self> {
@@ -37,7 +45,7 @@ impl Pages {
     pub fn commit(&self, pages: Range<usize>, commit: bool) -> Result<Vec<usize>> {
         let mut committed = self.committed.lock();
         let changed: Vec<_> = pages.filter(|page| committed.contains_key(page) != commit).collect();
-        let (mut binds, mut added) = (Vec::new(), Vec::new());
+        let (mut binds, mut added) = (Vec::<vk::SparseMemoryBind>::new(), Vec::new());
         for &page in &changed {
             let mut bind = vk::SparseMemoryBind::default()
                 .resource_offset((page * SPARSE_PAGE_SIZE) as u64)
@@ -48,7 +56,10 @@ impl Pages {
                 (bind.memory, bind.memory_offset) = memory.place();
                 added.push((page, memory));
             }
-            binds.push(bind);
+            match binds.last_mut() {
+                Some(last) if continues(last, &bind) => last.size += bind.size,
+                _ => binds.push(bind),
+            }
         }
         if !binds.is_empty() {
             self.bind(&binds)?;
@@ -66,7 +77,7 @@ impl Pages {
         }
         let buffers = [vk::SparseBufferMemoryBindInfo::default().buffer(self.buffer).binds(binds)];
         let info = vk::BindSparseInfo::default().buffer_binds(&buffers);
-        // SAFETY: the queue is locked and can bind, each range is a page of the buffer with memory
+        // SAFETY: the queue is locked and can bind, each range is whole pages of the buffer with memory
         // that suits it, and the fence is destroyed after the wait.
         unsafe {
             let fence = raw.create_fence(&Default::default(), None)?;

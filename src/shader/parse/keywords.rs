@@ -55,6 +55,7 @@ const LAYOUT: Gate = Gate::new(
         ARB_post_depth_coverage,
         KHR_blend_equation_advanced,
         EXT_shader_framebuffer_fetch_non_coherent,
+        OVR_multiview,
     ],
 );
 const MEMORY: Gate =

@@ -83,9 +83,11 @@ fn scissored_and_masked_clears_reach_each_view() {
 
 #[test]
 fn a_query_counts_between_one_view_and_all() {
-    let Some(_gl) = Gl::core(3, 3).filter(|_| offers("GL_OVR_multiview2")) else { return };
+    let Some(_gl) = Gl::compatibility_from(3, 0).filter(|_| offers("GL_OVR_multiview2")) else {
+        return;
+    };
     two_views();
-    let [vertex, fragment] = [HALVES, RED_OR_GREEN].map(|text| text.replace("300 es", "330"));
+    let [vertex, fragment] = [HALVES, RED_OR_GREEN].map(|text| text.replace("300 es", "130"));
     use_program(&vertex, &fragment);
     let (queries, half) = ([(); 2].map(|()| generate(glGenQueries)), (SIZE * SIZE / 2) as u32);
     for query in queries {
@@ -146,6 +148,28 @@ fn the_numbers_of_views_must_agree() {
             assert_eq!(glCheckFramebufferStatus(FRAMEBUFFER), status);
         }
     }
+}
+
+#[test]
+fn a_shader_declares_one_possible_number_of_views() {
+    let Some(_gl) = es_with("GL_OVR_multiview") else { return };
+    let compiles = |stage, declarations: &str| unsafe {
+        let start = "#version 300 es\n#extension GL_OVR_multiview : require";
+        let text =
+            std::ffi::CString::new(format!("{start}\n{declarations} void main() {{}}")).unwrap();
+        let (shader, mut status) = (glCreateShader(stage), 0);
+        glShaderSource(shader, 1, &text.as_ptr(), null());
+        glCompileShader(shader);
+        glGetShaderiv(shader, COMPILE_STATUS, &mut status);
+        status != 0
+    };
+    let views = |count: i32| format!("layout(num_views = {count}) in;");
+    let most = integer(MAX_VIEWS_OVR);
+    assert!(compiles(VERTEX_SHADER, &views(most).repeat(2)));
+    for wrong in [views(0), views(most + 1), views(1) + &views(2)] {
+        assert!(!compiles(VERTEX_SHADER, &wrong), "{wrong}");
+    }
+    assert!(!compiles(FRAGMENT_SHADER, &views(2)));
 }
 
 #[test]

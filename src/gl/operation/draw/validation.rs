@@ -68,10 +68,11 @@ impl Drawing<'_> {
             pipeline.views,
             targets.views()
         );
+        let captures = self.feedback.is_capturing() || self.draw.capture.is_some();
         ensure!(
-            !targets.multiview || (active.takes_any_mode() && !self.feedback.is_capturing()),
+            !targets.multiview || (active.takes_any_mode() && !captures),
             InvalidOperation,
-            "views allow no tessellation, geometry shader or transform feedback"
+            "views allow no tessellation, geometry shader, feedback or selection"
         );
         Ok(())
     }

@@ -291,11 +291,8 @@ impl<'a> Lowering<'a> {
         match function {
             EmitVertex | EmitStreamVertex if self.shader.layout.max_vertices == Some(0) => {}
             EmitVertex | EmitStreamVertex => self.emit_vertex(stream),
-            EndPrimitive | EndStreamPrimitive if self.key.role.is_computed() => {
-                if stream == 0 {
-                    self.end_strip();
-                }
-            }
+            EndPrimitive | EndStreamPrimitive if self.key.role.is_computed() && stream != 0 => {}
+            EndPrimitive | EndStreamPrimitive if self.key.role.is_computed() => self.end_strip(),
             EndPrimitive | EndStreamPrimitive => {
                 self.stream_instruction(stream, [Op::EndPrimitive, Op::EndStreamPrimitive]);
             }

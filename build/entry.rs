@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use crate::lists::{self, Class};
-use crate::methods::Method;
+use crate::methods::{Method, Takes, Width};
 use crate::registry::{COMPATIBILITY, CType, Command, Parameter, Registry};
 
 type Methods = BTreeMap<String, Method>;
@@ -183,30 +183,72 @@ fn attribute_shortcut(name: &str) -> Option<String> {
     Some(format!("{guard}attribute_shortcut(slot::{slot}, [{value}])"))
 }
 
-/// The method's arguments: components gathered into an array, the leading parameters into a subject.
+/// The method's arguments, taken from the last to the first. The first takes all that are left.
 fn arguments(command: &Command, method: &Method) -> String {
-    let count = command.parameters.len();
-    let value = |at: usize| raw(&command.parameters[at].c_type, at, None);
-    let mut values: Vec<_> = (0..count).map(value).collect();
-    if let (Some(shape), Some(last)) = (method.shape, command.parameters.last()) {
-        if last.c_type.pointers > 0 {
-            values[count - 1] = raw(&last.c_type, count - 1, Some(shape));
-        } else {
-            let components = values.split_off(count - shape.parse().unwrap_or(0).min(count));
-            values.push(format!("[{}]", components.join(", ")));
+    let mut left = &command.parameters[..];
+    let mut decoded = Vec::new();
+    for (index, takes) in method.parameters.iter().enumerate().rev() {
+        let shape = method.shape.filter(|_| decoded.is_empty());
+        let is_subject = index == 0 && takes.width == Width::One && shape.is_none();
+        let count = if is_subject { left.len() } else { count_taken(command, left, takes, shape) };
+        let first = left.len() - count;
+        let mut values: Vec<_> =
+            (first..left.len()).map(|at| raw(&left[at].c_type, at, None)).collect();
+        let taken;
+        (left, taken) = left.split_at(first);
+        // EXT_direct_state_access makes the object when its name is new.
+        if first == 0
+            && command.direct_state_access
+            && taken.first().is_some_and(Parameter::is_name)
+        {
+            values[0] = format!("ExtName({})", values[0]);
         }
+        let is_pointer = matches!(taken, [only] if only.c_type.pointers > 0);
+        let is_array = (shape.is_some() || takes.width != Width::One)
+            && taken.iter().all(|each| each.c_type == taken[0].c_type && !is_pointer);
+        let value = match shape {
+            Some(count) if is_packed(command) => format!("({}, {count}usize)", values[0]),
+            Some(_) if is_pointer => raw(&taken[0].c_type, first, shape),
+            _ if is_array => format!("[{}]", values.join(", ")),
+            _ => format!("({})", values.join(", ")),
+        };
+        let value = format!("decode({value}, c.features())?");
+        decoded.insert(
+            0,
+            match takes.optional {
+                Some(_) if count == 0 => "None".to_owned(),
+                Some(_) => format!("Some({value})"),
+                None => value,
+            },
+        );
     }
-    // EXT_direct_state_access makes the object when its name is new.
-    if command.direct_state_access && command.parameters.first().is_some_and(Parameter::is_name) {
-        values[0] = format!("ExtName({})", values[0]);
+    assert!(left.is_empty() || decoded.is_empty(), "{} has arguments left over", command.name);
+    decoded.join(", ")
+}
+
+/// Whether all components come in one word, as for `glVertexP3ui`.
+fn is_packed(command: &Command) -> bool {
+    command
+        .name
+        .trim_end_matches(['u', 'i', 'v'])
+        .trim_end_matches(['1', '2', '3', '4'])
+        .ends_with('P')
+}
+
+/// How many of the last of the arguments that are `left` a parameter takes.
+fn count_taken(command: &Command, left: &[Parameter], takes: &Takes, shape: Option<&str>) -> usize {
+    let Some(last) = left.last() else { return 0 };
+    let is_whole = last.c_type.pointers > 0 || is_packed(command);
+    match (takes.width, shape, &takes.optional) {
+        (Width::One | Width::Array(_), _, None) if is_whole => 1,
+        (_, Some(count), _) => count.parse().unwrap_or(1),
+        (Width::Exactly(count) | Width::Array(count), ..) => count,
+        (Width::Run(names), ..) => {
+            left.iter().rev().take_while(|each| names.contains(&&*each.name)).count()
+        }
+        (Width::One, _, Some(name)) => last.name.eq_ignore_ascii_case(name).into(),
+        (Width::One, _, None) => 1,
     }
-    if method.parameters > 0 && values.len() != method.parameters {
-        let leading = (values.len() + 1).saturating_sub(method.parameters);
-        let subject = values.drain(..leading).collect::<Vec<_>>().join(", ");
-        values.insert(0, format!("({subject})"));
-    }
-    let decoded = list(values.len(), |at| format!("decode({}, c.features())?", values[at]));
-    if method.parameters == 0 { String::new() } else { decoded }
 }
 
 /// The expression that turns word `at` into a type of `gl::argument` or `client`.

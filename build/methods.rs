@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use syn::{Attribute, ImplItem, ImplItemFn, Item, LitStr, Meta, Token, Type};
+use syn::ext::IdentExt;
+use syn::{Attribute, FnArg, ImplItem, ImplItemFn, Item, LitStr, Meta, Pat, PatType, Token, Type};
 
 use crate::registry::Registry;
 
@@ -14,13 +15,77 @@ const TYPE_SUFFIXES: &str = "{b,s,i,f,d,x,ub,us,ui}";
 const VECTORS: &[&str] = &["1", "2", "3", "4"];
 const MATRICES: &[&str] = &["2x2", "3x3", "4x4", "2x3", "2x4", "3x2", "3x4", "4x2", "4x3"];
 
+/// The types of `gl::argument` and of the commands that stand for several C arguments.
+#[rustfmt::skip]
+static GROUPS: [(&str, Width); 7] = [
+    ("Offset", Width::Run(&["xoffset", "yoffset", "zoffset"])),
+    ("Size", Width::Run(&["width", "height", "depth"])),
+    ("Rect", Width::Run(&["x", "y", "width", "height"])),
+    ("Text", Width::Exactly(3)),
+    ("Description", Width::Exactly(5)),
+    ("ArraySource", Width::Run(&["type", "stride", "count", "pointer", "offset"])),
+    ("Operands", Width::Run(&["arg1", "arg1Rep", "arg1Mod", "arg2", "arg2Rep", "arg2Mod", "arg3", "arg3Rep", "arg3Mod"])),
+];
+
+/// How many neighbouring C arguments a parameter takes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Width {
+    One,
+    Exactly(usize),
+    /// That many numbers, or one pointer to them.
+    Array(usize),
+    /// All that have one of these names.
+    Run(&'static [&'static str]),
+}
+
+/// What a parameter of a method takes from a call.
+#[derive(Clone)]
+pub struct Takes {
+    pub width: Width,
+    /// For an `Option`, its name without underscores.
+    pub optional: Option<String>,
+}
+
+impl Takes {
+    fn of(input: &FnArg) -> Option<Self> {
+        let FnArg::Typed(PatType { pat, ty, .. }) = input else { return None };
+        let (inner, Pat::Ident(name)) = (inside_option(ty), &**pat) else {
+            return Some(Self { width: width(ty), optional: None });
+        };
+        let optional = inner.map(|_| name.ident.unraw().to_string().replace('_', ""));
+        Some(Self { width: width(inner.unwrap_or(ty)), optional })
+    }
+}
+
+fn last_segment(ty: &Type) -> Option<&syn::PathSegment> {
+    let Type::Path(ty) = ty else { return None };
+    ty.path.segments.last()
+}
+
+fn inside_option(ty: &Type) -> Option<&Type> {
+    let option = last_segment(ty).filter(|last| last.ident == "Option")?;
+    let syn::PathArguments::AngleBracketed(list) = &option.arguments else { return None };
+    let syn::GenericArgument::Type(inner) = list.args.first()? else { return None };
+    Some(inner)
+}
+
+fn width(ty: &Type) -> Width {
+    if let Type::Array(array) = ty
+        && let syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(length), .. }) = &array.len
+    {
+        return length.base10_parse().map_or(Width::One, Width::Array);
+    }
+    let group = last_segment(ty).and_then(|last| GROUPS.iter().find(|row| last.ident == row.0));
+    group.map_or(Width::One, |row| row.1)
+}
+
 #[derive(Clone)]
 pub struct Method {
     pub name: String,
     /// The folder of `src/gl` that holds the method.
     pub chapter: String,
-    /// The number of parameters after `self`.
-    pub parameters: usize,
+    /// Those after `self`.
+    pub parameters: Vec<Takes>,
     /// What the mark's `#` matched.
     pub shape: Option<&'static str>,
 }
@@ -44,7 +109,7 @@ pub fn find(root: &Path, registry: &Registry) -> BTreeMap<String, Method> {
                     let method = Method {
                         name: function.sig.ident.to_string(),
                         chapter: chapter.clone(),
-                        parameters: function.sig.inputs.len().saturating_sub(1),
+                        parameters: function.sig.inputs.iter().filter_map(Takes::of).collect(),
                         shape,
                     };
                     if let Some(other) = methods.insert(command.clone(), method) {
@@ -70,7 +135,9 @@ fn context_methods(items: &[Item]) -> Vec<&ImplItemFn> {
     let mut functions = Vec::new();
     for item in items {
         match item {
-            Item::Impl(block) if is_context(&block.self_ty) => {
+            Item::Impl(block)
+                if last_segment(&block.self_ty).is_some_and(|last| last.ident == "Context") =>
+            {
                 for item in &block.items {
                     if let ImplItem::Fn(function) = item {
                         functions.push(function);
@@ -84,11 +151,6 @@ fn context_methods(items: &[Item]) -> Vec<&ImplItemFn> {
         }
     }
     functions
-}
-
-fn is_context(ty: &Type) -> bool {
-    let Type::Path(ty) = ty else { return false };
-    ty.path.segments.last().is_some_and(|last| last.ident == "Context")
 }
 
 /// The GL names in a `#[doc(alias = "…", alias = "…")]`.

@@ -205,19 +205,6 @@ impl<T> From<Out<T>> for In<T> {
     }
 }
 
-impl Out<u8> {
-    /// Stores as much of `text` as fits in `capacity` bytes with a terminating zero, and the number
-    /// of bytes before that zero in `length`.
-    pub fn write_string(self, capacity: usize, length: Out<i32>, text: &[u8]) {
-        let kept = text.len().min(capacity.saturating_sub(1));
-        if capacity > 0 {
-            self.write_slice(&text[..kept]);
-            self.set(kept, 0);
-        }
-        length.write(kept as i32);
-    }
-}
-
 /// A file descriptor that the program gives away, if the call succeeds.
 #[derive(Debug)]
 pub struct Descriptor(i32);

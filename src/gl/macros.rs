@@ -68,6 +68,24 @@ macro_rules! gl_enum {
     )+};
 }
 
+/// Implements `Argument`. A row is `Raw, … => Target: |raw| result;`, and may also take the features.
+macro_rules! conversions {
+    ($($($raw:ty),+ => $target:ty: |$value:pat_param $(, $features:ident)?| $result:expr;)+) => {$(
+        conversions!(@row $($raw),+ => $target: ($value $(, $features)?) $result);
+    )+};
+    (@row $($raw:ty),+ => $target:ty: ($value:pat) $result:expr) => {
+        conversions!(@row $($raw),+ => $target: ($value, _features) $result);
+    };
+    (@row $($raw:ty),+ => $target:ty: ($value:pat, $features:ident) $result:expr) => {$(
+        impl $crate::gl::Argument<$raw> for $target {
+            #[inline]
+            fn decode($value: $raw, $features: &$crate::gl::Features) -> $crate::gl::GlResult<Self> {
+                $result
+            }
+        }
+    )+};
+}
+
 /// Implements `From` between two enums by the names of their variants. With a final `..` the list may
 /// be partial, and the result is an `Option`.
 macro_rules! convert_by_name {

@@ -28,6 +28,10 @@
 //!   `gl{Tex,Texture,MultiTex}Parameteri{,EXT}`, a subject type implements `Argument` for `Enum`
 //!   (the target), `u32` (the name), `(ExtName, Enum)` and `(Enum, Enum)`. With none left over it
 //!   gets `()`, as for `gl{,Program}Uniform#f`.
+//! - An array takes that many arguments, and so do the groups in `build/methods.rs`: a `Size` is however
+//!   many of width, height and depth the command has.
+//! - An `Option` is `None` for the commands that lack it. Unless it is the subject or a group, it has
+//!   the registry's name for the argument: `buf_size: Option<i32>` serves `glRead{,n}Pixels`.
 //! - A method returns a value or a [`GlResult`]. A failed call changes nothing.
 //!
 //! A command that needs more than its own state calls an operation, which borrows the fields of the

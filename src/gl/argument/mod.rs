@@ -11,14 +11,17 @@
 //! | any number, `GLfixed` too | itself, [`Fixed`] | `f32`, `f64` or [`Params`] |
 //! | `const T *`, `T *` (`void` and `GLchar` are `u8`) | `In<T>`, `Out<T>` | itself, [`Params`], [`ParamsOut`] |
 //! | the components of a `#` mark | `[T; N]`, `In<[T; N]>` | [`Floats`], [`Normalized`], [`Integers`], [`Doubles`] |
+//! | neighbouring arguments | an array or a tuple | an array, [`Size`], [`Offset`], `Rect`, [`Text`] |
 //! | `GLsync`, `GLeglImageOES` | `usize` | itself |
 
 mod components;
+mod groups;
 mod params;
 
 use bytemuck::{Pod, Zeroable};
 
 pub use components::{Component, Doubles, Floats, Integers, Normalized};
+pub use groups::{Offset, Size, Text};
 pub use params::{Params, ParamsOut};
 
 use super::{Features, GlError, GlResult};
@@ -42,6 +45,16 @@ pub struct Enum(pub u32);
 /// name is new. It may be taken as `u32`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ExtName(pub u32);
+
+/// The `bufSize` of a robust query, in bytes. A negative one holds nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Capacity(usize);
+
+pub fn check_capacity(capacity: Option<Capacity>, needed: usize) -> GlResult {
+    let Some(Capacity(capacity)) = capacity else { return Ok(()) };
+    ensure!(needed <= capacity, InvalidOperation, "{needed} bytes do not fit in {capacity}");
+    Ok(())
+}
 
 /// A `GLboolean`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
@@ -84,17 +97,6 @@ impl<E: GlEnum> Argument<Enum> for E {
     }
 }
 
-macro_rules! conversions {
-    ($($($raw:ty),+ => $target:ty: |$value:ident| $result:expr;)+) => {$($(
-        impl Argument<$raw> for $target {
-            #[inline]
-            fn decode($value: $raw, _: &Features) -> GlResult<Self> {
-                $result
-            }
-        }
-    )+)+};
-}
-
 conversions! {
     () => (): |raw| Ok(raw);
     Enum => Enum: |raw| Ok(raw);
@@ -111,9 +113,10 @@ conversions! {
     isize => isize: |raw| Ok(raw);
     usize => usize: |raw| Ok(raw);
     u32 => usize: |raw| Ok(raw as usize);
-    u32 => Option<u32>: |raw| Ok(Some(raw));
+
     Enum, ExtName => u32: |raw| Ok(raw.0);
     i32 => Enum: |raw| Ok(Enum(raw as u32));
+    i32 => Capacity: |raw| Ok(Self(raw.max(0) as usize));
     Boolean => bool: |raw| Ok(raw.0 != 0);
     i32 => u32: |raw| raw.try_into().map_err(|_| negative(raw as isize));
     i32 => usize: |raw| raw.try_into().map_err(|_| negative(raw as isize));
@@ -193,17 +196,14 @@ impl<T: Returned> Returned for GlResult<T> {
     }
 }
 
-/// An optional subject, such as the face of `glStencilMask{,Separate}`.
-impl<T> Argument<()> for Option<T> {
+/// Neighbouring arguments of one kind, such as the corner of a rectangle.
+impl<Raw: Copy, T: Argument<Raw> + Copy, const N: usize> Argument<[Raw; N]> for [T; N] {
     #[inline]
-    fn decode((): (), _: &Features) -> GlResult<Self> {
-        Ok(None)
-    }
-}
-
-impl<E: GlEnum> Argument<Enum> for Option<E> {
-    #[inline]
-    fn decode(raw: Enum, features: &Features) -> GlResult<Self> {
-        E::parse(raw.0, features).map(Some)
+    fn decode(raw: [Raw; N], features: &Features) -> GlResult<Self> {
+        let mut values = [T::decode(raw[0], features)?; N];
+        for (value, raw) in values.iter_mut().zip(raw).skip(1) {
+            *value = T::decode(raw, features)?;
+        }
+        Ok(values)
     }
 }

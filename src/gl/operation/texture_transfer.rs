@@ -6,6 +6,7 @@ use crate::client::Out;
 use crate::enums;
 use crate::format::{Aspect, ClientFormat, Converter, Format, InternalFormat, Layout, PixelClass};
 use crate::format::{BaseFormat, compressed};
+use crate::gl::argument::Capacity;
 use crate::gl::operation::blit::{Blitter, Sampling};
 use crate::gl::operation::targets::Targeting;
 use crate::gl::operation::texels::{Texels, allocate_storage, zeroed};
@@ -61,7 +62,7 @@ impl TextureTransfer<'_> {
         &mut self,
         reading: Option<Reading>,
         [format, kind]: [u32; 2],
-        capacity: Option<usize>,
+        capacity: Option<Capacity>,
         pixels: Out<u8>,
     ) -> GlResult {
         let client = ClientFormat::new(format, kind, self.setup.dialect())?;
@@ -119,7 +120,7 @@ impl TextureTransfer<'_> {
     pub fn read_compressed(
         &mut self,
         reading: Option<Reading>,
-        capacity: Option<usize>,
+        capacity: Option<Capacity>,
         data: Out<u8>,
     ) -> GlResult {
         let compressed =

@@ -8,130 +8,24 @@ use crate::gl::state::assembly::{CONSTANTS, Contents, Coordinates, Definition};
 use crate::gl::state::assembly::{INSTRUCTIONS_PER_PASS, Operation, REGISTERS, Shader, number};
 use crate::gl::{Context, Dirty, GlResult};
 
+/// The one to three sources of an instruction, each with its channel and its modifiers.
+pub struct Operands(Vec<[u32; 3]>);
+
+conversions! {
+    [u32; 3], [u32; 6], [u32; 9] => Operands: |raw| Ok(Self(raw.as_chunks().0.to_vec()));
+}
+
 impl Context {
-    #[doc(alias = "glColorFragmentOp1ATI")]
-    pub fn color_fragment_op1(
+    #[doc(alias = "gl{Color,Alpha}FragmentOp{1,2,3}ATI")]
+    pub fn fragment_operation(
         &mut self,
         operation: Operation,
         register: u32,
-        mask: u32,
+        dst_mask: Option<u32>,
         modifiers: u32,
-        a: u32,
-        a_channel: u32,
-        a_modifiers: u32,
+        Operands(operands): Operands,
     ) -> GlResult {
-        let arguments = [[a, a_channel, a_modifiers]];
-        self.assembly.ati.definition()?.operate(
-            operation,
-            register,
-            Some(mask),
-            modifiers,
-            &arguments,
-        )
-    }
-
-    #[doc(alias = "glColorFragmentOp2ATI")]
-    pub fn color_fragment_op2(
-        &mut self,
-        operation: Operation,
-        register: u32,
-        mask: u32,
-        modifiers: u32,
-        a: u32,
-        a_channel: u32,
-        a_modifiers: u32,
-        b: u32,
-        b_channel: u32,
-        b_modifiers: u32,
-    ) -> GlResult {
-        let arguments = [[a, a_channel, a_modifiers], [b, b_channel, b_modifiers]];
-        self.assembly.ati.definition()?.operate(
-            operation,
-            register,
-            Some(mask),
-            modifiers,
-            &arguments,
-        )
-    }
-
-    #[doc(alias = "glColorFragmentOp3ATI")]
-    pub fn color_fragment_op3(
-        &mut self,
-        operation: Operation,
-        register: u32,
-        mask: u32,
-        modifiers: u32,
-        a: u32,
-        a_channel: u32,
-        a_modifiers: u32,
-        b: u32,
-        b_channel: u32,
-        b_modifiers: u32,
-        c: u32,
-        c_channel: u32,
-        c_modifiers: u32,
-    ) -> GlResult {
-        let arguments =
-            [[a, a_channel, a_modifiers], [b, b_channel, b_modifiers], [c, c_channel, c_modifiers]];
-        self.assembly.ati.definition()?.operate(
-            operation,
-            register,
-            Some(mask),
-            modifiers,
-            &arguments,
-        )
-    }
-
-    #[doc(alias = "glAlphaFragmentOp1ATI")]
-    pub fn alpha_fragment_op1(
-        &mut self,
-        operation: Operation,
-        register: u32,
-        modifiers: u32,
-        a: u32,
-        a_channel: u32,
-        a_modifiers: u32,
-    ) -> GlResult {
-        let arguments = [[a, a_channel, a_modifiers]];
-        self.assembly.ati.definition()?.operate(operation, register, None, modifiers, &arguments)
-    }
-
-    #[doc(alias = "glAlphaFragmentOp2ATI")]
-    pub fn alpha_fragment_op2(
-        &mut self,
-        operation: Operation,
-        register: u32,
-        modifiers: u32,
-        a: u32,
-        a_channel: u32,
-        a_modifiers: u32,
-        b: u32,
-        b_channel: u32,
-        b_modifiers: u32,
-    ) -> GlResult {
-        let arguments = [[a, a_channel, a_modifiers], [b, b_channel, b_modifiers]];
-        self.assembly.ati.definition()?.operate(operation, register, None, modifiers, &arguments)
-    }
-
-    #[doc(alias = "glAlphaFragmentOp3ATI")]
-    pub fn alpha_fragment_op3(
-        &mut self,
-        operation: Operation,
-        register: u32,
-        modifiers: u32,
-        a: u32,
-        a_channel: u32,
-        a_modifiers: u32,
-        b: u32,
-        b_channel: u32,
-        b_modifiers: u32,
-        c: u32,
-        c_channel: u32,
-        c_modifiers: u32,
-    ) -> GlResult {
-        let arguments =
-            [[a, a_channel, a_modifiers], [b, b_channel, b_modifiers], [c, c_channel, c_modifiers]];
-        self.assembly.ati.definition()?.operate(operation, register, None, modifiers, &arguments)
+        self.assembly.ati.definition()?.operate(operation, register, dst_mask, modifiers, &operands)
     }
 
     #[doc(alias = "glGenFragmentShadersATI")]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::client::{In, Out};
 use crate::gl::state::assembly::{Loaded, Program, Target};
-use crate::gl::{Argument, Context, Dirty, Enum, ExtName, Features, GlEnum, GlResult};
+use crate::gl::{Context, Dirty, Enum, ExtName, GlEnum, GlResult};
 use crate::shader::assembly;
 
 gl_enum! {
@@ -21,20 +21,13 @@ pub struct Subject {
     target: Target,
 }
 
-impl Argument<Enum> for Subject {
-    #[inline]
-    fn decode(Enum(target): Enum, features: &Features) -> GlResult<Self> {
+conversions! {
+    Enum => Subject: |Enum(target), features| {
         Ok(Self { name: None, target: Target::parse(target, features)? })
-    }
-}
-
-impl Argument<(ExtName, Enum)> for Subject {
-    fn decode(
-        (ExtName(name), Enum(target)): (ExtName, Enum),
-        features: &Features,
-    ) -> GlResult<Self> {
+    };
+    (ExtName, Enum) => Subject: |(ExtName(name), Enum(target)), features| {
         Ok(Self { name: Some(name), target: Target::parse(target, features)? })
-    }
+    };
 }
 
 impl Context {

@@ -118,38 +118,16 @@ impl Context {
         self.bind_indexed(target, index, name, offset as usize, 0)
     }
 
-    #[doc(alias = "glBindBuffersBase")]
-    pub fn bind_buffers_base(
-        &mut self,
-        target: BufferTarget,
-        first: u32,
-        count: usize,
-        names: In<u32>,
-    ) -> GlResult {
-        self.bind_buffers(target, first, count, names, None)
-    }
-
-    #[doc(alias = "glBindBuffersRange")]
-    pub fn bind_buffers_range(
-        &mut self,
-        target: BufferTarget,
-        first: u32,
-        count: usize,
-        names: In<u32>,
-        offsets: In<isize>,
-        sizes: In<isize>,
-    ) -> GlResult {
-        self.bind_buffers(target, first, count, names, Some((offsets, sizes)))
-    }
-
     /// A bad entry leaves its own binding alone, and the others are still made.
-    fn bind_buffers(
+    #[doc(alias = "glBindBuffers{Base,Range}")]
+    pub fn bind_buffers(
         &mut self,
         target: BufferTarget,
         first: u32,
         count: usize,
         names: In<u32>,
-        ranges: Option<(In<isize>, In<isize>)>,
+        offsets: Option<In<isize>>,
+        sizes: Option<In<isize>>,
     ) -> GlResult {
         let available = self.indexed_bindings(target)?.len();
         let fits = count.saturating_add(first as usize) <= available;
@@ -157,7 +135,7 @@ impl Context {
         let bind = |entry: usize| -> GlResult {
             let mut binding = IndexedBinding::default();
             if let Ok(name @ 1..) = names.get(entry) {
-                if let Some((offsets, sizes)) = ranges {
+                if let (Some(offsets), Some(sizes)) = (offsets, sizes) {
                     let (offset, size) = (offsets.get(entry)?, sizes.get(entry)?);
                     check_binding_range(&self.setup, target, offset, size)?;
                     (binding.offset, binding.size) = (offset as usize, size as usize);

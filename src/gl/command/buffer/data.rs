@@ -202,34 +202,21 @@ impl Context {
         self.copy_buffer_sub_data(source, destination, source_offset, destination_offset, size)
     }
 
-    #[doc(alias = "glClear{,Named}BufferData{,EXT}")]
+    #[doc(alias = "glClear{,Named}Buffer{,Sub}Data{,EXT}")]
     pub fn clear_buffer_data(
         &mut self,
         subject: BufferSubject,
         internal_format: u32,
-        format: u32,
-        kind: u32,
-        data: In<u8>,
-    ) -> GlResult {
-        let size = self.buffer(subject).map_or(0, |buffer| buffer.size());
-        self.clear_buffer_sub_data(subject, internal_format, 0, size, format, kind, data)
-    }
-
-    #[doc(alias = "glClear{,Named}BufferSubData{,EXT}")]
-    pub fn clear_buffer_sub_data(
-        &mut self,
-        subject: BufferSubject,
-        internal_format: u32,
-        offset: usize,
-        size: usize,
-        format: u32,
-        kind: u32,
+        offset: Option<usize>,
+        size: Option<usize>,
+        [format, kind]: [u32; 2],
         data: In<u8>,
     ) -> GlResult {
         if let BufferSubject::Bound(target) = subject {
             ensure!(self.bound_buffer(target).is_some(), InvalidValue, "no buffer is bound");
         }
         let buffer = self.buffer(subject)?;
+        let (offset, size) = (offset.unwrap_or(0), size.unwrap_or(buffer.size()));
         let range = buffer.store().usable_range(offset, size)?;
         let texel = buffer_texel(&self.setup, internal_format, format, kind, data)?;
         let aligned = offset.is_multiple_of(texel.len()) && size.is_multiple_of(texel.len());
@@ -245,24 +232,19 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glInvalidateBufferData")]
-    pub fn invalidate_buffer_data(&mut self, name: u32) -> GlResult {
-        let size = self.shared.buffers.named(name).map_or(0, |buffer| buffer.size());
-        self.invalidate_buffer_sub_data(name, 0, size)
-    }
-
     /// Only checks: a write to a busy buffer never waits, so knowing that it is dead gains nothing.
-    #[doc(alias = "glInvalidateBufferSubData")]
-    pub fn invalidate_buffer_sub_data(
-        &mut self,
+    #[doc(alias = "glInvalidateBuffer{,Sub}Data")]
+    pub fn invalidate_buffer_data(
+        &self,
         name: u32,
-        offset: usize,
-        size: usize,
+        offset: Option<usize>,
+        length: Option<usize>,
     ) -> GlResult {
         let Ok(buffer) = self.shared.buffers.named(name) else {
             bail!(InvalidValue, "{name} is not a buffer")
         };
-        buffer.store().usable_range(offset, size).map(drop)
+        let size = length.unwrap_or(buffer.size());
+        buffer.store().usable_range(offset.unwrap_or(0), size).map(drop)
     }
 }
 

@@ -11,7 +11,7 @@ pub use binding::check_binding_range;
 
 use crate::client::{In, Out};
 use crate::gl::state::buffer::{Buffer, BufferTarget};
-use crate::gl::{Argument, Context, Enum, ExtName, Features, GlEnum, GlResult};
+use crate::gl::{Context, Enum, ExtName, GlEnum, GlResult};
 
 /// The buffer that a command is about.
 #[derive(Clone, Copy)]
@@ -21,23 +21,12 @@ pub enum BufferSubject {
     NamedExt(u32),
 }
 
-impl Argument<Enum> for BufferSubject {
-    #[inline]
-    fn decode(target: Enum, features: &Features) -> GlResult<Self> {
+conversions! {
+    Enum => BufferSubject: |target, features| {
         BufferTarget::parse(target.0, features).map(Self::Bound)
-    }
-}
-
-impl Argument<u32> for BufferSubject {
-    fn decode(name: u32, _: &Features) -> GlResult<Self> {
-        Ok(Self::Named(name))
-    }
-}
-
-impl Argument<ExtName> for BufferSubject {
-    fn decode(name: ExtName, _: &Features) -> GlResult<Self> {
-        Ok(Self::NamedExt(name.0))
-    }
+    };
+    u32 => BufferSubject: |name| Ok(Self::Named(name));
+    ExtName => BufferSubject: |name| Ok(Self::NamedExt(name.0));
 }
 
 impl Context {

@@ -1,8 +1,9 @@
 //! The labels that a program gives its objects.
 
 use super::MAX_LABEL_LENGTH;
-use crate::client::{In, Out};
+use crate::client::In;
 use crate::enums;
+use crate::gl::argument::Text;
 use crate::gl::command::query::sync_name;
 use crate::gl::{Context, Features, GlEnum, GlError, GlResult, Shared};
 
@@ -51,16 +52,6 @@ fn label_text(length: i32, label: &In<u8>) -> GlResult<&[u8]> {
         fits(length.max(0) as usize).then(|| label.string_of_length(length).unwrap_or_default());
     let text = text.filter(|text| fits(text.len())).or(label.is_null().then_some(&[]));
     text.ok_or_else(|| error!(InvalidValue, "a label has under {MAX_LABEL_LENGTH} characters"))
-}
-
-/// With no room for the text, the length is that of the whole label.
-fn write_label(label: &[u8], capacity: usize, length: Out<i32>, text: Out<u8>) {
-    let wanted = !text.is_null() && capacity > 0;
-    if wanted {
-        text.write_string(capacity, length, label)
-    } else {
-        length.write(label.len() as i32)
-    }
 }
 
 fn visit_sync_label(shared: &Shared, sync: In<u8>, visit: Visitor) -> GlResult {
@@ -132,16 +123,9 @@ impl Context {
     }
 
     #[doc(alias = "glGetObjectLabelEXT")]
-    pub fn get_object_label_ext(
-        &mut self,
-        kind: u32,
-        name: u32,
-        capacity: usize,
-        length: Out<i32>,
-        text: Out<u8>,
-    ) -> GlResult {
+    pub fn get_object_label_ext(&mut self, kind: u32, name: u32, text: Text) -> GlResult {
         let kind = older_kind(kind, &self.setup.features)?;
-        let written = self.get_object_label(kind, name, capacity, length, text);
+        let written = self.get_object_label(kind, name, text);
         written.map_err(|_| error!(InvalidOperation, "{name} names no {kind:?}"))
     }
 
@@ -152,27 +136,12 @@ impl Context {
     }
 
     #[doc(alias = "glGetObjectLabel")]
-    pub fn get_object_label(
-        &mut self,
-        kind: ObjectKind,
-        name: u32,
-        capacity: usize,
-        length: Out<i32>,
-        text: Out<u8>,
-    ) -> GlResult {
-        self.visit_label(kind, name, &mut |label| write_label(label, capacity, length, text))
+    pub fn get_object_label(&mut self, kind: ObjectKind, name: u32, text: Text) -> GlResult {
+        self.visit_label(kind, name, &mut |label| _ = text.write_or_measure(label))
     }
 
     #[doc(alias = "glGetObjectPtrLabel")]
-    pub fn get_sync_label(
-        &mut self,
-        sync: In<u8>,
-        capacity: usize,
-        length: Out<i32>,
-        text: Out<u8>,
-    ) -> GlResult {
-        visit_sync_label(&self.shared, sync, &mut |label| {
-            write_label(label, capacity, length, text)
-        })
+    pub fn get_sync_label(&mut self, sync: In<u8>, text: Text) -> GlResult {
+        visit_sync_label(&self.shared, sync, &mut |label| _ = text.write_or_measure(label))
     }
 }

@@ -29,26 +29,18 @@ impl Context {
     }
 
     #[doc(alias = "glDispatchCompute")]
-    pub fn dispatch(&mut self, x: u32, y: u32, z: u32) -> GlResult {
-        self.dispatch_groups([x, y, z], None)
+    pub fn dispatch(&mut self, groups: [u32; 3]) -> GlResult {
+        self.dispatch_groups(groups, None)
     }
 
     #[doc(alias = "glDispatchComputeGroupSizeARB")]
-    pub fn dispatch_sized(
-        &mut self,
-        x: u32,
-        y: u32,
-        z: u32,
-        width: u32,
-        height: u32,
-        depth: u32,
-    ) -> GlResult {
-        let (size, limits) = ([width, height, depth], self.setup.limits);
+    pub fn dispatch_sized(&mut self, groups: [u32; 3], size: [u32; 3]) -> GlResult {
+        let limits = self.setup.limits;
         let invocations = 1..=limits.max_compute_work_group_invocations;
         let fits = within(size, limits.max_compute_work_group_size)
             && invocations.contains(&size.iter().product());
         ensure!(fits, InvalidValue, "a group cannot have the size {size:?}");
-        self.dispatch_groups([x, y, z], Some(size.map(|side| side as u16)))
+        self.dispatch_groups(groups, Some(size.map(|side| side as u16)))
     }
 
     #[doc(alias = "glDispatchComputeIndirect")]

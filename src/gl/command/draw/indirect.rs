@@ -17,12 +17,6 @@ struct Commands {
     count_offset: Option<usize>,
 }
 
-impl Commands {
-    fn one(pointer: In<u8>) -> Self {
-        Self { pointer, count: 1, stride: 0, count_offset: None }
-    }
-}
-
 impl Context {
     fn draw_commands(
         &mut self,
@@ -120,104 +114,41 @@ impl Context {
         })
     }
 
-    #[doc(alias = "glDrawArraysIndirect")]
-    pub fn draw_arrays_indirect(&mut self, mode: Mode, pointer: In<u8>) -> GlResult {
-        self.draw_commands(mode, None, Commands::one(pointer))
-    }
-
-    #[doc(alias = "glDrawElementsIndirect")]
-    pub fn draw_elements_indirect(
+    #[doc(alias = "gl{,Multi}Draw{Arrays,Elements}Indirect")]
+    pub fn draw_indirect(
         &mut self,
         mode: Mode,
-        kind: IndexKind,
+        r#type: Option<IndexKind>,
         pointer: In<u8>,
+        draw_count: Option<u32>,
+        stride: Option<u32>,
     ) -> GlResult {
-        self.draw_commands(mode, Some(kind), Commands::one(pointer))
+        let (count, stride) = (draw_count.unwrap_or(1), stride.unwrap_or(0));
+        self.draw_commands(mode, r#type, Commands { pointer, count, stride, count_offset: None })
     }
 
-    #[doc(alias = "glMultiDrawArraysIndirect")]
-    pub fn multi_draw_arrays_indirect(
+    #[doc(alias = "glMultiDraw{Arrays,Elements}IndirectCount")]
+    pub fn draw_counted(
         &mut self,
         mode: Mode,
-        pointer: In<u8>,
-        count: u32,
-        stride: u32,
-    ) -> GlResult {
-        self.draw_commands(mode, None, Commands { pointer, count, stride, count_offset: None })
-    }
-
-    #[doc(alias = "glMultiDrawElementsIndirect")]
-    pub fn multi_draw_elements_indirect(
-        &mut self,
-        mode: Mode,
-        kind: IndexKind,
-        pointer: In<u8>,
-        count: u32,
-        stride: u32,
-    ) -> GlResult {
-        self.draw_commands(
-            mode,
-            Some(kind),
-            Commands { pointer, count, stride, count_offset: None },
-        )
-    }
-
-    #[doc(alias = "glMultiDrawArraysIndirectCount")]
-    pub fn draw_counted_arrays(
-        &mut self,
-        mode: Mode,
+        r#type: Option<IndexKind>,
         pointer: In<u8>,
         count_offset: usize,
-        count: u32,
-        stride: u32,
+        [count, stride]: [u32; 2],
     ) -> GlResult {
-        self.draw_commands(
-            mode,
-            None,
-            Commands { pointer, count, stride, count_offset: Some(count_offset) },
-        )
+        let count_offset = Some(count_offset);
+        self.draw_commands(mode, r#type, Commands { pointer, count, stride, count_offset })
     }
 
-    #[doc(alias = "glMultiDrawElementsIndirectCount")]
-    pub fn draw_counted_elements(
-        &mut self,
-        mode: Mode,
-        kind: IndexKind,
-        pointer: In<u8>,
-        count_offset: usize,
-        count: u32,
-        stride: u32,
-    ) -> GlResult {
-        self.draw_commands(
-            mode,
-            Some(kind),
-            Commands { pointer, count, stride, count_offset: Some(count_offset) },
-        )
-    }
-
-    #[doc(alias = "glDrawTransformFeedback")]
-    pub fn draw_feedback(&mut self, mode: Mode, name: u32) -> GlResult {
-        self.draw_feedback_stream_instanced(mode, name, 0, 1)
-    }
-
-    #[doc(alias = "glDrawTransformFeedbackInstanced")]
-    pub fn draw_feedback_instanced(&mut self, mode: Mode, name: u32, instances: u32) -> GlResult {
-        self.draw_feedback_stream_instanced(mode, name, 0, instances)
-    }
-
-    #[doc(alias = "glDrawTransformFeedbackStream")]
-    pub fn draw_feedback_stream(&mut self, mode: Mode, name: u32, stream: u32) -> GlResult {
-        self.draw_feedback_stream_instanced(mode, name, stream, 1)
-    }
-
-    #[doc(alias = "glDrawTransformFeedbackStreamInstanced")]
-    pub fn draw_feedback_stream_instanced(
+    #[doc(alias = "glDrawTransformFeedback{,Stream}{,Instanced}")]
+    pub fn draw_feedback(
         &mut self,
         mode: Mode,
         name: u32,
-        stream: u32,
-        instances: u32,
+        stream: Option<u32>,
+        instance_count: Option<u32>,
     ) -> GlResult {
+        let (stream, instances) = (stream.unwrap_or(0), instance_count.unwrap_or(1));
         let recorded = self.feedback.recorded_vertices(name, stream, &self.setup)?;
         let on_gpu = Drawing!(self).prepare_unknown_counts(mode, false)?;
         let Some((counters, buffer, stride)) = recorded else { return Ok(()) };
@@ -227,6 +158,6 @@ impl Context {
         let bytes: u32 = bytemuck::pod_read_unaligned(
             self.recorder.read_buffer(&counters, 4 * buffer..4 * buffer + 4)?,
         );
-        self.draw_arrays_instanced(mode, 0, bytes / stride, instances)
+        self.draw_arrays(mode, 0, bytes / stride, instance_count, None)
     }
 }

@@ -38,33 +38,17 @@ impl Context {
         self.draw_call(Call { mode, indices, draw, id: 0 })
     }
 
-    #[doc(alias = "glDrawArrays")]
+    #[doc(alias = "glDrawArrays{,Instanced,InstancedBaseInstance}")]
     #[inline(always)]
-    pub fn draw_arrays(&mut self, mode: Mode, first: u32, count: u32) -> GlResult {
-        self.draw_arrays_base_instance(mode, first, count, 1, 0)
-    }
-
-    #[doc(alias = "glDrawArraysInstanced")]
-    pub fn draw_arrays_instanced(
+    pub fn draw_arrays(
         &mut self,
         mode: Mode,
         first: u32,
         count: u32,
-        instances: u32,
+        instance_count: Option<u32>,
+        base_instance: Option<u32>,
     ) -> GlResult {
-        self.draw_arrays_base_instance(mode, first, count, instances, 0)
-    }
-
-    #[doc(alias = "glDrawArraysInstancedBaseInstance")]
-    #[inline(always)]
-    pub fn draw_arrays_base_instance(
-        &mut self,
-        mode: Mode,
-        first: u32,
-        count: u32,
-        instances: u32,
-        first_instance: u32,
-    ) -> GlResult {
+        let (instances, first_instance) = (instance_count.unwrap_or(1), base_instance.unwrap_or(0));
         let draw = Draw { first, count, base_vertex: 0, first_instance, instances };
         if self.prepare_direct(mode)? {
             self.recorder.set_input_assembly(self.draw.route.assembly);
@@ -73,108 +57,35 @@ impl Context {
         self.draw_by_any_route(mode, None, draw)
     }
 
-    #[doc(alias = "glDrawElements")]
+    /// The range is not trusted, since many programs get it wrong.
+    #[doc(alias = "glDrawRangeElements{,BaseVertex}")]
+    pub fn draw_range_elements(
+        &mut self,
+        mode: Mode,
+        [start, end]: [u32; 2],
+        count: u32,
+        kind: IndexKind,
+        indices: In<u8>,
+        base_vertex: Option<i32>,
+    ) -> GlResult {
+        ensure!(start <= end, InvalidValue, "the range of indices ends before it starts");
+        self.draw_elements(mode, count, kind, indices, None, base_vertex, None)
+    }
+
+    #[doc(alias = "glDrawElements{,Instanced}{,BaseVertex}{,BaseInstance}")]
+    #[inline]
     pub fn draw_elements(
         &mut self,
         mode: Mode,
         count: u32,
         kind: IndexKind,
-        indices: In<u8>,
-    ) -> GlResult {
-        self.draw_elements_base_instance(mode, count, kind, indices, 1, 0, 0)
-    }
-
-    #[doc(alias = "glDrawElementsBaseVertex")]
-    pub fn draw_elements_base_vertex(
-        &mut self,
-        mode: Mode,
-        count: u32,
-        kind: IndexKind,
-        indices: In<u8>,
-        base: i32,
-    ) -> GlResult {
-        self.draw_elements_base_instance(mode, count, kind, indices, 1, base, 0)
-    }
-
-    #[doc(alias = "glDrawRangeElements")]
-    pub fn draw_range_elements(
-        &mut self,
-        mode: Mode,
-        start: u32,
-        end: u32,
-        count: u32,
-        kind: IndexKind,
-        indices: In<u8>,
-    ) -> GlResult {
-        self.draw_range_elements_base_vertex(mode, start, end, count, kind, indices, 0)
-    }
-
-    /// The range is not trusted, since many programs get it wrong.
-    #[doc(alias = "glDrawRangeElementsBaseVertex")]
-    pub fn draw_range_elements_base_vertex(
-        &mut self,
-        mode: Mode,
-        start: u32,
-        end: u32,
-        count: u32,
-        kind: IndexKind,
-        indices: In<u8>,
-        base: i32,
-    ) -> GlResult {
-        ensure!(start <= end, InvalidValue, "the range of indices ends before it starts");
-        self.draw_elements_base_instance(mode, count, kind, indices, 1, base, 0)
-    }
-
-    #[doc(alias = "glDrawElementsInstanced")]
-    pub fn draw_elements_instanced(
-        &mut self,
-        mode: Mode,
-        count: u32,
-        kind: IndexKind,
-        indices: In<u8>,
-        instances: u32,
-    ) -> GlResult {
-        self.draw_elements_base_instance(mode, count, kind, indices, instances, 0, 0)
-    }
-
-    #[doc(alias = "glDrawElementsInstancedBaseVertex")]
-    pub fn draw_instances_from_vertex(
-        &mut self,
-        mode: Mode,
-        count: u32,
-        kind: IndexKind,
-        indices: In<u8>,
-        instances: u32,
-        base: i32,
-    ) -> GlResult {
-        self.draw_elements_base_instance(mode, count, kind, indices, instances, base, 0)
-    }
-
-    #[doc(alias = "glDrawElementsInstancedBaseInstance")]
-    pub fn draw_instances_from(
-        &mut self,
-        mode: Mode,
-        count: u32,
-        kind: IndexKind,
-        indices: In<u8>,
-        instances: u32,
-        first: u32,
-    ) -> GlResult {
-        self.draw_elements_base_instance(mode, count, kind, indices, instances, 0, first)
-    }
-
-    #[doc(alias = "glDrawElementsInstancedBaseVertexBaseInstance")]
-    #[inline]
-    pub fn draw_elements_base_instance(
-        &mut self,
-        mode: Mode,
-        count: u32,
-        kind: IndexKind,
         pointer: In<u8>,
-        instances: u32,
-        base_vertex: i32,
-        first_instance: u32,
+        instance_count: Option<u32>,
+        base_vertex: Option<i32>,
+        base_instance: Option<u32>,
     ) -> GlResult {
+        let (instances, first_instance) = (instance_count.unwrap_or(1), base_instance.unwrap_or(0));
+        let base_vertex = base_vertex.unwrap_or(0);
         let draw = Draw { first: 0, count, base_vertex, first_instance, instances };
         if self.prepare_direct(mode)?
             && let Some(draw) = VertexFetch!(self).bind_indices(Indices { kind, pointer }, draw)?
@@ -222,7 +133,7 @@ impl Context {
         })
     }
 
-    #[doc(alias = "glMultiDrawElements")]
+    #[doc(alias = "glMultiDrawElements{,BaseVertex}")]
     pub fn multi_draw_elements(
         &mut self,
         mode: Mode,
@@ -230,20 +141,9 @@ impl Context {
         kind: IndexKind,
         indices: In<In<u8>>,
         draws: usize,
+        base_vertex: Option<In<i32>>,
     ) -> GlResult {
-        self.multi_draw_elements_base_vertex(mode, counts, kind, indices, draws, In::NULL)
-    }
-
-    #[doc(alias = "glMultiDrawElementsBaseVertex")]
-    pub fn multi_draw_elements_base_vertex(
-        &mut self,
-        mode: Mode,
-        counts: In<i32>,
-        kind: IndexKind,
-        indices: In<In<u8>>,
-        draws: usize,
-        bases: In<i32>,
-    ) -> GlResult {
+        let bases = base_vertex.unwrap_or(In::NULL);
         self.multi_draw(mode, &counts.slice(draws)?, |id, call| {
             let draw = Draw { base_vertex: bases.get(id).unwrap_or(0), ..call.draw };
             Ok(Call {

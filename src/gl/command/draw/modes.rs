@@ -50,7 +50,7 @@ impl Context {
         for (index, mode) in
             listed_draws(modes, stride, &counts.slice(draws)?, &self.setup.features)?
         {
-            self.multi_draw_elements(mode, counts.skip(index), kind, indices.skip(index), 1)?;
+            self.multi_draw_elements(mode, counts.skip(index), kind, indices.skip(index), 1, None)?;
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::client::{Descriptor, In, Out};
 use crate::enums::*;
+use crate::gl::argument::Size;
 use crate::gl::command::buffer::BufferSubject;
 use crate::gl::operation::texels::Texels;
 use crate::gl::state::buffer::{Store, Usage};
@@ -186,91 +187,40 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "gl{Tex,Texture}StorageMem1DEXT")]
-    pub fn tex_storage_1d_in_memory(
+    #[doc(alias = "gl{Tex,Texture}StorageMem{1,2,3}DEXT")]
+    pub fn tex_storage_in_memory(
         &mut self,
         texture: Subject,
         levels: u32,
         format: u32,
-        width: u32,
+        size: Size,
         name: u32,
         offset: u64,
     ) -> GlResult {
-        define_in_memory(self, texture, (name, offset), |gl| {
-            gl.tex_storage_1d(texture, levels, format, width)
-        })
+        let define = |gl: &mut Self| gl.tex_storage(texture, levels, format, size);
+        define_in_memory(self, texture, (name, offset), define)
     }
 
-    #[doc(alias = "gl{Tex,Texture}StorageMem2DEXT")]
-    pub fn tex_storage_2d_in_memory(
-        &mut self,
-        texture: Subject,
-        levels: u32,
-        format: u32,
-        width: u32,
-        height: u32,
-        name: u32,
-        offset: u64,
-    ) -> GlResult {
-        define_in_memory(self, texture, (name, offset), |gl| {
-            gl.tex_storage_2d(texture, levels, format, width, height)
-        })
-    }
-
-    #[doc(alias = "gl{Tex,Texture}StorageMem3DEXT")]
-    pub fn tex_storage_3d_in_memory(
-        &mut self,
-        texture: Subject,
-        levels: u32,
-        format: u32,
-        width: u32,
-        height: u32,
-        depth: u32,
-        name: u32,
-        offset: u64,
-    ) -> GlResult {
-        define_in_memory(self, texture, (name, offset), |gl| {
-            gl.tex_storage_3d(texture, levels, format, width, height, depth)
-        })
-    }
-
-    #[doc(alias = "gl{Tex,Texture}StorageMem2DMultisampleEXT")]
-    pub fn tex_storage_2d_multisample_in_memory(
+    #[doc(alias = "gl{Tex,Texture}StorageMem{2,3}DMultisampleEXT")]
+    pub fn tex_storage_multisample_in_memory(
         &mut self,
         texture: Subject,
         samples: u32,
         format: u32,
-        width: u32,
-        height: u32,
+        size: Size,
         fixed: bool,
         name: u32,
         offset: u64,
     ) -> GlResult {
-        define_in_memory(self, texture, (name, offset), |gl| {
-            gl.tex_storage_2d_multisample(texture, samples, format, width, height, fixed)
-        })
+        let define =
+            |gl: &mut Self| gl.tex_storage_multisample(texture, samples, format, size, fixed);
+        define_in_memory(self, texture, (name, offset), define)
     }
 
-    #[doc(alias = "gl{Tex,Texture}StorageMem3DMultisampleEXT")]
-    pub fn tex_storage_3d_multisample_in_memory(
-        &mut self,
-        texture: Subject,
-        samples: u32,
-        format: u32,
-        width: u32,
-        height: u32,
-        depth: u32,
-        fixed: bool,
-        name: u32,
-        offset: u64,
-    ) -> GlResult {
-        define_in_memory(self, texture, (name, offset), |gl| {
-            gl.tex_storage_3d_multisample(texture, samples, format, width, height, depth, fixed)
-        })
-    }
-
-    #[doc(alias = "glGetUnsignedBytevEXT")]
-    pub fn get_unsigned_bytes(&mut self, name: u32, bytes: Out<u8>) -> GlResult {
+    #[doc(alias = "glGetUnsignedByte{,i_}vEXT")]
+    pub fn get_unsigned_bytes(&self, name: u32, index: Option<u32>, bytes: Out<u8>) -> GlResult {
+        let exists = index.unwrap_or(0) == 0 || name != DEVICE_UUID_EXT;
+        ensure!(exists, InvalidValue, "a context has one device");
         let info = self.setup.device.info();
         match name {
             DEVICE_UUID_EXT => bytes.write_slice(&info.device_uuid),
@@ -279,16 +229,5 @@ impl Context {
             _ => return Err(GlError::bad_enum(name, "name of bytes")),
         }
         Ok(())
-    }
-
-    #[doc(alias = "glGetUnsignedBytei_vEXT")]
-    pub fn get_unsigned_bytes_indexed(
-        &mut self,
-        name: u32,
-        index: u32,
-        bytes: Out<u8>,
-    ) -> GlResult {
-        ensure!(index == 0 || name != DEVICE_UUID_EXT, InvalidValue, "a context has one device");
-        self.get_unsigned_bytes(name, bytes)
     }
 }

@@ -6,7 +6,7 @@ use crate::gl::operation::blit::{Blitter, Sampling};
 use crate::gl::operation::targets::{Sources, Targeting};
 use crate::gl::state::framebuffer::{FramebufferRef, Role, Targets};
 use crate::gl::state::surface::{Mapping, Surface, intersect};
-use crate::gl::{Argument, Context, Features, GlResult, Setup};
+use crate::gl::{Context, GlResult, Setup};
 use crate::gpu::{Filter, Rect};
 
 gl_enum! {
@@ -21,16 +21,13 @@ gl_enum! {
 /// The framebuffer to read and the one to draw to.
 pub struct BlitFramebuffers(FramebufferRef, FramebufferRef);
 
-impl Argument<()> for BlitFramebuffers {
-    fn decode((): (), _: &Features) -> GlResult<Self> {
+conversions! {
+    () => BlitFramebuffers: |()| {
         Ok(Self(FramebufferRef::Bound(Role::Read), FramebufferRef::Bound(Role::Draw)))
-    }
-}
-
-impl Argument<(u32, u32)> for BlitFramebuffers {
-    fn decode((read, draw): (u32, u32), _: &Features) -> GlResult<Self> {
+    };
+    (u32, u32) => BlitFramebuffers: |(read, draw)| {
         Ok(Self(FramebufferRef::Named(read), FramebufferRef::Named(draw)))
-    }
+    };
 }
 
 static BUFFER_BITS: [(u32, Aspect); 3] = [
@@ -44,14 +41,8 @@ impl Context {
     pub fn blit_framebuffer(
         &mut self,
         framebuffers: BlitFramebuffers,
-        source_x0: i32,
-        source_y0: i32,
-        source_x1: i32,
-        source_y1: i32,
-        x0: i32,
-        y0: i32,
-        x1: i32,
-        y1: i32,
+        source_corners: [i32; 4],
+        corners: [i32; 4],
         mask: u32,
         filter: BlitFilter,
     ) -> GlResult {
@@ -71,8 +62,7 @@ impl Context {
             (Targeting!(self).sources_of(read)?, Targeting!(self).targets_of(draw)?);
         let filters_color_only = filter == Filter::Nearest || mask & !enums::COLOR_BUFFER_BIT == 0;
         ensure!(filters_color_only, InvalidOperation, "depth and stencil need GL_NEAREST");
-        let from = [source_x0, source_y0, source_x1, source_y1].map(f64::from);
-        let to = [x0, y0, x1, y1].map(f64::from);
+        let (from, to) = (source_corners.map(f64::from), corners.map(f64::from));
         let hides_samples = self.framebuffers.hides_samples(read, Role::Read)
             || self.framebuffers.hides_samples(draw, Role::Draw);
         if scaled_resolve {
@@ -115,7 +105,7 @@ impl Context {
         let area = self
             .scissor
             .clip(targets.bounds())
-            .and_then(|area| intersect(area, enclosed([x0, y0, x1, y1])))
+            .and_then(|area| intersect(area, enclosed(corners)))
             .and_then(|area| mapping.clip(area, sources.bounds));
         let Some(area) = area else { return Ok(()) };
         if self.queries.condition_passes(&mut self.recorder)? {

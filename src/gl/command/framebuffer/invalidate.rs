@@ -14,29 +14,15 @@ use crate::gl::{Context, Feature, GlError, GlResult, Setup};
 use crate::gpu;
 
 impl Context {
-    #[doc(alias = "glInvalidate{Framebuffer,NamedFramebufferData}")]
-    #[doc(alias = "glDiscardFramebufferEXT")]
+    /// Only an area that covers an attachment gains anything.
+    #[doc(alias = "glInvalidate{,Sub}Framebuffer", alias = "glDiscardFramebufferEXT")]
+    #[doc(alias = "glInvalidateNamedFramebuffer{,Sub}Data")]
     pub fn invalidate_framebuffer(
         &mut self,
         framebuffer: FramebufferRef,
         count: usize,
         attachments: In<u32>,
-    ) -> GlResult {
-        let most = i32::MAX as u32;
-        self.invalidate_sub_framebuffer(framebuffer, count, attachments, 0, 0, most, most)
-    }
-
-    /// Only an area that covers an attachment gains anything.
-    #[doc(alias = "glInvalidate{SubFramebuffer,NamedFramebufferSubData}")]
-    pub fn invalidate_sub_framebuffer(
-        &mut self,
-        framebuffer: FramebufferRef,
-        count: usize,
-        attachments: In<u32>,
-        x: i32,
-        y: i32,
-        width: u32,
-        height: u32,
+        area: Option<gpu::Rect>,
     ) -> GlResult {
         let name = self.framebuffers.name_of(framebuffer)?;
         let mut slots = SmallVec::<[usize; 4]>::new();
@@ -62,7 +48,7 @@ impl Context {
                 }
             };
             if let Some(surface) = surface {
-                invalidate(&mut self.recorder, &surface, aspect, gpu::Rect { x, y, width, height });
+                invalidate(&mut self.recorder, &surface, aspect, area.unwrap_or(surface.bounds()));
             }
         }
         Ok(())

@@ -7,7 +7,7 @@ use crate::enums;
 use crate::format::{ChannelBits, Dialect, InternalFormat};
 use crate::gl::state::framebuffer::{Attachment, Renderbuffer, Storage};
 use crate::gl::state::surface::{Surface, round_up_samples, target_storage};
-use crate::gl::{Argument, Context, Dirty, Enum, ExtName, Feature, Features, GlEnum, GlError};
+use crate::gl::{Context, Dirty, Enum, ExtName, Feature, GlEnum, GlError};
 use crate::gl::{GlResult, ParamsOut, Setup};
 
 gl_enum! {
@@ -25,22 +25,12 @@ pub enum RenderbufferRef {
     NamedOrNew(u32),
 }
 
-impl Argument<Enum> for RenderbufferRef {
-    fn decode(target: Enum, features: &Features) -> GlResult<Self> {
+conversions! {
+    Enum => RenderbufferRef: |target, features| {
         RenderbufferTarget::parse(target.0, features).map(|_| Self::Bound)
-    }
-}
-
-impl Argument<u32> for RenderbufferRef {
-    fn decode(name: u32, _: &Features) -> GlResult<Self> {
-        Ok(Self::Named(name))
-    }
-}
-
-impl Argument<ExtName> for RenderbufferRef {
-    fn decode(name: ExtName, _: &Features) -> GlResult<Self> {
-        Ok(Self::NamedOrNew(name.0))
-    }
+    };
+    u32 => RenderbufferRef: |name| Ok(Self::Named(name));
+    ExtName => RenderbufferRef: |name| Ok(Self::NamedOrNew(name.0));
 }
 
 impl Context {
@@ -103,28 +93,16 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "gl{,Named}RenderbufferStorage{,EXT,OES}")]
+    #[doc(alias = "gl{,Named}RenderbufferStorage{,EXT,OES,Multisample}")]
+    #[doc(alias = "glNamedRenderbufferStorageMultisampleEXT")]
     pub fn renderbuffer_storage(
         &mut self,
         renderbuffer: RenderbufferRef,
+        samples: Option<i32>,
         format: u32,
-        width: i32,
-        height: i32,
+        size: [i32; 2],
     ) -> GlResult {
-        self.renderbuffer_storage_multisample(renderbuffer, 0, format, width, height)
-    }
-
-    #[doc(alias = "gl{,Named}RenderbufferStorageMultisample")]
-    #[doc(alias = "glNamedRenderbufferStorageMultisampleEXT")]
-    pub fn renderbuffer_storage_multisample(
-        &mut self,
-        renderbuffer: RenderbufferRef,
-        samples: i32,
-        format: u32,
-        width: i32,
-        height: i32,
-    ) -> GlResult {
-        self.give_storage(renderbuffer, samples, false, format, [width, height])
+        self.give_storage(renderbuffer, samples.unwrap_or(0), false, format, size)
     }
 
     /// ES has this name from `EXT_multisampled_render_to_texture`, where it means more.
@@ -134,8 +112,7 @@ impl Context {
         renderbuffer: RenderbufferRef,
         samples: i32,
         format: u32,
-        width: i32,
-        height: i32,
+        size: [i32; 2],
     ) -> GlResult {
         let (is_implicit, most) = (self.setup.features.is_es(), self.setup.limits.max_samples);
         ensure!(
@@ -143,7 +120,7 @@ impl Context {
             InvalidValue,
             "{samples} samples are more than {most}"
         );
-        self.give_storage(renderbuffer, samples, is_implicit, format, [width, height])
+        self.give_storage(renderbuffer, samples, is_implicit, format, size)
     }
 
     fn give_storage(

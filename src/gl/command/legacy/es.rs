@@ -32,15 +32,9 @@ impl Context {
         Ok(invalid)
     }
 
-    #[doc(alias = "glDrawTex{s,i,x,f}vOES")]
-    pub fn draw_texture_from(&mut self, numbers: [f32; 5]) -> GlResult {
-        let [x, y, z, width, height] = numbers;
-        self.draw_texture(x, y, z, width, height)
-    }
-
     /// Draws a square that fills a viewport of the rectangle's size, with the vertex stage idle.
-    #[doc(alias = "glDrawTex{s,i,x,f}OES")]
-    pub fn draw_texture(&mut self, x: f32, y: f32, z: f32, width: f32, height: f32) -> GlResult {
+    #[doc(alias = "glDrawTex{s,i,x,f}{,v}OES")]
+    pub fn draw_texture(&mut self, [x, y, z, width, height]: [f32; 5]) -> GlResult {
         ensure!(width > 0.0 && height > 0.0, InvalidValue, "the rectangle is empty");
         let saved =
             self.save_attributes(enums::ENABLE_BIT | enums::VIEWPORT_BIT | enums::CURRENT_BIT);

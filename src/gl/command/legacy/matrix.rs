@@ -156,39 +156,22 @@ impl Context {
 
     #[doc(alias = "glOrtho{,f,x}")]
     #[doc(alias = "glMatrixOrthoEXT")]
-    pub fn ortho(
-        &mut self,
-        subject: Subject,
-        left: f64,
-        right: f64,
-        bottom: f64,
-        top: f64,
-        near: f64,
-        far: f64,
-    ) -> GlResult {
-        let (size, sum) = extent(DVec3::new(left, bottom, near), DVec3::new(right, top, far))?;
+    pub fn ortho(&mut self, subject: Subject, planes: [f64; 6]) -> GlResult {
+        let (size, sum) = extent(planes)?;
         let scale = DMat4::from_scale(DVec3::new(2.0, 2.0, -2.0) / size);
         self.multiply_by(subject, DMat4 { w_axis: (-sum / size).extend(1.0), ..scale }.as_mat4())
     }
 
     #[doc(alias = "glFrustum{,f,x}")]
     #[doc(alias = "glMatrixFrustumEXT")]
-    pub fn frustum(
-        &mut self,
-        subject: Subject,
-        left: f64,
-        right: f64,
-        bottom: f64,
-        top: f64,
-        near: f64,
-        far: f64,
-    ) -> GlResult {
+    pub fn frustum(&mut self, subject: Subject, planes: [f64; 6]) -> GlResult {
+        let [.., near, far] = planes;
         ensure!(
             near > 0.0 && far > 0.0,
             InvalidValue,
             "the near and far distances must be positive"
         );
-        let (size, sum) = extent(DVec3::new(left, bottom, near), DVec3::new(right, top, far))?;
+        let (size, sum) = extent(planes)?;
         let matrix = DMat4::from_cols(
             DVec4::X * (2.0 * near / size.x),
             DVec4::Y * (2.0 * near / size.y),
@@ -219,7 +202,8 @@ impl Context {
 }
 
 /// The difference and the sum of the corners of a view volume.
-fn extent(low: DVec3, high: DVec3) -> GlResult<(DVec3, DVec3)> {
+fn extent([left, right, bottom, top, near, far]: [f64; 6]) -> GlResult<(DVec3, DVec3)> {
+    let (low, high) = (DVec3::new(left, bottom, near), DVec3::new(right, top, far));
     ensure!(low.cmpne(high).all(), InvalidValue, "two opposite planes coincide");
     Ok((high - low, high + low))
 }

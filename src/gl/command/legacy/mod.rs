@@ -44,7 +44,7 @@ use crate::enums;
 use crate::gl::command::table::{Query, Tables};
 use crate::gl::state::legacy::MAX_TEXTURE_UNITS;
 use crate::gl::state::texture;
-use crate::gl::{Argument, Context, Enum, Features, GlResult};
+use crate::gl::{Context, Enum, GlResult};
 use immediate::attributes;
 
 /// The matrix or texture unit that an `EXT_direct_state_access` command names. The classic form of
@@ -61,18 +61,9 @@ impl Subject {
     }
 }
 
-impl Argument<()> for Subject {
-    #[inline]
-    fn decode((): (), _: &Features) -> GlResult<Self> {
-        Ok(Self::CURRENT)
-    }
-}
-
-impl Argument<Enum> for Subject {
-    #[inline]
-    fn decode(raw: Enum, _: &Features) -> GlResult<Self> {
-        Ok(Self(Some(raw.0)))
-    }
+conversions! {
+    () => Subject: |()| Ok(Self::CURRENT);
+    Enum => Subject: |raw| Ok(Self(Some(raw.0)));
 }
 
 fn unit_below(textures: &texture::State, subject: Subject, count: usize) -> GlResult<usize> {

@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::bitmap_format;
 use crate::client::{In, Out};
 use crate::enums;
+use crate::gl::argument::{Capacity, Size};
 use crate::gl::operation::draw::{Drawing, FragmentBox};
 use crate::gl::operation::transfer::{PixelSource, PixelTransfer, bit_place};
 use crate::gl::{Context, Dirty, GlResult};
@@ -44,20 +45,13 @@ impl Context {
     #[doc(alias = "glBitmap")]
     pub fn bitmap(
         &mut self,
-        width: u32,
-        height: u32,
-        x_origin: f32,
-        y_origin: f32,
-        x_move: f32,
-        y_move: f32,
+        size: Size,
+        [x_origin, y_origin]: [f32; 2],
+        [x_move, y_move]: [f32; 2],
         bits: In<u8>,
     ) -> GlResult {
-        let source = PixelTransfer!(self).unpack_source(
-            bitmap_format(&self.setup)?,
-            [width, height, 1],
-            2,
-            bits,
-        )?;
+        let client = bitmap_format(&self.setup)?;
+        let source = PixelTransfer!(self).unpack_source(client, size.axes, 2, bits)?;
         let drawn = Drawing!(self).prepare_fragments()?;
         if let Some(source) = source.filter(|_| drawn).filter(|_| self.legacy.raster.valid) {
             let raster = &self.legacy.raster;
@@ -104,21 +98,10 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glGetPolygonStipple")]
-    pub fn get_polygon_stipple(&mut self, mask: Out<u8>) -> GlResult {
-        self.get_polygon_stipple_bounded(i32::MAX, mask)
-    }
-
-    #[doc(alias = "glGetnPolygonStipple{,ARB}")]
-    pub fn get_polygon_stipple_bounded(&mut self, capacity: i32, mask: Out<u8>) -> GlResult {
+    #[doc(alias = "glGet{,n}PolygonStipple{,ARB}")]
+    pub fn get_polygon_stipple(&mut self, buf_size: Option<Capacity>, mask: Out<u8>) -> GlResult {
         let client = bitmap_format(&self.setup)?;
-        let destination = PixelTransfer!(self).pack_destination(
-            client,
-            SIZE,
-            2,
-            mask,
-            Some(capacity.max(0) as usize),
-        )?;
+        let destination = PixelTransfer!(self).pack_destination(client, SIZE, 2, mask, buf_size)?;
         let bits: [u8; 32 * 32] = std::array::from_fn(|bit| {
             (self.polygon.stipple_pattern[bit / 32] >> (31 - bit % 32)) as u8 & 1
         });

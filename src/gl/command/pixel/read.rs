@@ -3,6 +3,7 @@
 use crate::client::Out;
 use crate::enums::*;
 use crate::format::{Aspect, ClientFormat, Numeric, PixelClass};
+use crate::gl::argument::Capacity;
 use crate::gl::operation::targets::Targeting;
 use crate::gl::operation::transfer::PixelTransfer;
 use crate::gl::state::surface::{Surface, intersect};
@@ -40,47 +41,12 @@ fn es_reads(surface: &Surface, client: ClientFormat) -> bool {
 }
 
 impl Context {
-    #[doc(alias = "glReadPixels")]
+    #[doc(alias = "glRead{,n}Pixels{,ARB}")]
     pub fn read_pixels(
         &mut self,
-        x: i32,
-        y: i32,
-        width: u32,
-        height: u32,
-        format: u32,
-        kind: u32,
-        pixels: Out<u8>,
-    ) -> GlResult {
-        self.read_rectangle(Rect { x, y, width, height }, format, kind, None, pixels)
-    }
-
-    #[doc(alias = "glReadnPixels{,ARB}")]
-    pub fn read_pixels_bounded(
-        &mut self,
-        x: i32,
-        y: i32,
-        width: u32,
-        height: u32,
-        format: u32,
-        kind: u32,
-        capacity: i32,
-        pixels: Out<u8>,
-    ) -> GlResult {
-        self.read_rectangle(
-            Rect { x, y, width, height },
-            format,
-            kind,
-            Some(capacity.max(0) as usize),
-            pixels,
-        )
-    }
-
-    fn read_rectangle(
-        &mut self,
         area: Rect,
-        format: u32,
-        kind: u32,
-        capacity: Option<usize>,
+        [format, kind]: [u32; 2],
+        buf_size: Option<Capacity>,
         pixels: Out<u8>,
     ) -> GlResult {
         let client = self.setup.client_format(format, kind)?;
@@ -108,13 +74,9 @@ impl Context {
                 "this buffer cannot be read with that format and type"
             );
         }
-        let destination = PixelTransfer!(self).pack_destination(
-            client,
-            [area.width, area.height, 1],
-            2,
-            pixels,
-            capacity,
-        )?;
+        let size = [area.width, area.height, 1];
+        let destination =
+            PixelTransfer!(self).pack_destination(client, size, 2, pixels, buf_size)?;
         let Some(mut destination) = destination else { return Ok(()) };
         destination.inverted = self.pixel.store.pack_invert;
 

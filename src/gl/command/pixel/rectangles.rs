@@ -25,10 +25,8 @@ impl Context {
     #[doc(alias = "glDrawPixels")]
     pub fn draw_pixels(
         &mut self,
-        width: u32,
-        height: u32,
-        format: u32,
-        kind: u32,
+        [width, height]: [u32; 2],
+        [format, kind]: [u32; 2],
         pixels: In<u8>,
     ) -> GlResult {
         let integer = self
@@ -49,14 +47,7 @@ impl Context {
     }
 
     #[doc(alias = "glCopyPixels")]
-    pub fn copy_pixels(
-        &mut self,
-        x: i32,
-        y: i32,
-        width: u32,
-        height: u32,
-        buffer: CopiedBuffer,
-    ) -> GlResult {
+    pub fn copy_pixels(&mut self, whole: Rect, buffer: CopiedBuffer) -> GlResult {
         let (base, drawn) = match buffer {
             CopiedBuffer::Color => (BaseFormat::Rgba, BaseFormat::Rgba),
             CopiedBuffer::Depth => (BaseFormat::Depth, BaseFormat::Depth),
@@ -74,7 +65,7 @@ impl Context {
             CopiedBuffer::DepthStencilToBgra => Origin::DepthStencilAsColor(source, enums::BGRA),
             _ => Origin::Framebuffer(source),
         };
-        let whole = Rect { x, y, width, height };
+
         let rendered = self.legacy.pixels_are_rendered(enums::COPY_PIXEL_TOKEN);
         let Some(readable) = intersect(whole, sources.bounds).filter(|_| rendered) else {
             return Ok(());

@@ -3,6 +3,7 @@
 use crate::client::{In, Out};
 use crate::enums::*;
 use crate::format::{Layout, Texel};
+use crate::gl::argument::Capacity;
 use crate::gl::command::table::Query;
 use crate::gl::operation::transfer::PixelTransfer;
 use crate::gl::state::pixel::PixelMap;
@@ -121,28 +122,19 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glGetPixelMap{f,ui,us}v")]
-    pub fn get_pixel_map(&mut self, map: PixelMap, entries: MapEntries<Out<u8>>) -> GlResult {
-        self.get_pixel_map_bounded(map, i32::MAX, entries)
-    }
-
-    #[doc(alias = "glGetnPixelMap{f,ui,us}v{,ARB}")]
-    pub fn get_pixel_map_bounded(
+    #[doc(alias = "glGet{,n}PixelMap{f,ui,us}v{,ARB}")]
+    pub fn get_pixel_map(
         &mut self,
         map: PixelMap,
-        capacity: i32,
+        buf_size: Option<Capacity>,
         entries: MapEntries<Out<u8>>,
     ) -> GlResult {
         let layout = map_entry_layout(&self.setup, map, entries.1)?;
         let texels: Vec<Texel> =
             self.pixel.transfer.maps[map as usize].iter().map(|&entry| [entry.into(); 4]).collect();
-        let (entry_bytes, capacity) = (layout.pixel_bytes(), capacity.max(0) as usize);
-        let memory = PixelTransfer!(self).pack_memory(
-            entries.0,
-            texels.len() * entry_bytes,
-            entry_bytes,
-            Some(capacity),
-        )?;
+        let each = layout.pixel_bytes();
+        let memory =
+            PixelTransfer!(self).pack_memory(entries.0, texels.len() * each, each, buf_size)?;
         memory.map_or(Ok(()), |memory| {
             memory.write(&mut self.recorder, |bytes| layout.encode(&texels, bytes))
         })

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::shader::for_each_string;
-use crate::client::{In, Out};
+use crate::client::In;
 use crate::enums::*;
+use crate::gl::argument::Text;
 use crate::gl::{Context, GlError, GlResult, ParamsOut};
 
 /// An absolute path without its `.` and `..` components. Only a folder may be the root.
@@ -64,20 +65,8 @@ impl Context {
     }
 
     #[doc(alias = "glGetNamedStringARB")]
-    pub fn get_named_string(
-        &self,
-        name_length: i32,
-        name: In<u8>,
-        capacity: usize,
-        length: Out<i32>,
-        text: Out<u8>,
-    ) -> GlResult {
-        text.write_string(
-            capacity,
-            length,
-            &self.shared.programs.named_string(&string_name(name_length, name)?)?,
-        );
-        Ok(())
+    pub fn get_named_string(&self, name_length: i32, name: In<u8>, text: Text) -> GlResult {
+        text.write(&self.shared.programs.named_string(&string_name(name_length, name)?)?)
     }
 
     #[doc(alias = "glGetNamedStringivARB")]

@@ -8,6 +8,7 @@ use super::shader::text;
 use super::types::{ShaderType, gl_type};
 use crate::client::{In, Out};
 use crate::enums::*;
+use crate::gl::argument::Text;
 use crate::gl::state::program::Executable;
 use crate::gl::{Argument, Context, Enum, Feature, Features, GlEnum, GlError, GlResult, ParamsOut};
 use crate::shader::Stage;
@@ -255,14 +256,11 @@ impl Context {
         program: u32,
         interface: Interface,
         index: u32,
-        capacity: usize,
-        length: Out<i32>,
-        name: Out<u8>,
+        name: Text,
     ) -> GlResult {
         let list = self.resource_list(program, interface)?;
         ensure!(has_names(interface), InvalidEnum, "{interface:?} resources have no names");
-        name.write_string(capacity, length, list.get(index)?.name.as_bytes());
-        Ok(())
+        name.write(list.get(index)?.name.as_bytes())
     }
 
     #[doc(alias = "glGetProgramResourceiv")]

@@ -177,19 +177,15 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glBindFragDataLocation")]
-    pub fn bind_fragment_output(&mut self, program: u32, color: u32, name: In<u8>) -> GlResult {
-        self.bind_indexed_fragment_output(program, color, 0, name)
-    }
-
-    #[doc(alias = "glBindFragDataLocationIndexed")]
-    pub fn bind_indexed_fragment_output(
+    #[doc(alias = "glBindFragDataLocation{,Indexed}")]
+    pub fn bind_fragment_output(
         &mut self,
         program: u32,
         color: u32,
-        index: u32,
+        index: Option<u32>,
         name: In<u8>,
     ) -> GlResult {
+        let index = index.unwrap_or(0);
         let program = self.shared.programs.program(program)?;
         let name = bindable_name(name)?;
         let limit = match index {

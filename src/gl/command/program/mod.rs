@@ -17,6 +17,9 @@ mod uniform;
 mod variables;
 
 use crate::gl::command::table::Tables;
+use limits::{OF_COMPILER, OF_LINKER, OF_STAGES, OTHERS};
 
-pub static TABLES: Tables =
-    Tables { queries: &[current::QUERIES, limits::QUERIES, limits::STAGE_QUERIES], switches: &[] };
+pub static TABLES: Tables = Tables {
+    queries: &[current::QUERIES, OF_COMPILER, OF_LINKER, OF_STAGES, OTHERS],
+    switches: &[],
+};

@@ -9,6 +9,7 @@ use super::query::length_with_zero;
 use super::types::ShaderType;
 use crate::client::{In, Out};
 use crate::enums::*;
+use crate::gl::argument::Text;
 use crate::gl::state::program::{Executable, Program, ProgramPipeline};
 use crate::gl::{Context, GlEnum, GlResult, ParamsOut};
 use crate::shader::Stage;
@@ -137,17 +138,10 @@ impl Context {
     }
 
     #[doc(alias = "glGetProgramPipelineInfoLog")]
-    pub fn pipeline_log(
-        &self,
-        name: u32,
-        capacity: usize,
-        length: Out<i32>,
-        text: Out<u8>,
-    ) -> GlResult {
+    pub fn pipeline_log(&self, name: u32, text: Text) -> GlResult {
         let pipelines = &self.programs.pipelines;
         ensure!(pipelines.is_used(name), InvalidValue, "{name} is no program pipeline");
         let log = pipelines.get(name).map_or("", |pipeline| &pipeline.log);
-        text.write_string(capacity, length, log.as_bytes());
-        Ok(())
+        text.write(log.as_bytes())
     }
 }

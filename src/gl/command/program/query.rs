@@ -1,8 +1,8 @@
 //! The parameters and logs of shader and program objects.
 
 use super::types::ShaderType;
-use crate::client::Out;
 use crate::enums::*;
+use crate::gl::argument::Text;
 use crate::gl::state::program::{Object, Program};
 use crate::gl::{Context, Feature, GlEnum, GlError, GlResult, ParamsOut, Value};
 use crate::shader::Stage;
@@ -173,37 +173,19 @@ impl Context {
     }
 
     #[doc(alias = "glGetShaderInfoLog")]
-    pub fn shader_log(
-        &mut self,
-        shader: u32,
-        capacity: usize,
-        length: Out<i32>,
-        text: Out<u8>,
-    ) -> GlResult {
+    pub fn shader_log(&mut self, shader: u32, text: Text) -> GlResult {
         self.shared.programs.shader(shader)?;
-        self.info_log(shader, capacity, length, text)
+        self.info_log(shader, text)
     }
 
     #[doc(alias = "glGetProgramInfoLog")]
-    pub fn program_log(
-        &mut self,
-        program: u32,
-        capacity: usize,
-        length: Out<i32>,
-        text: Out<u8>,
-    ) -> GlResult {
+    pub fn program_log(&mut self, program: u32, text: Text) -> GlResult {
         self.shared.programs.program(program)?;
-        self.info_log(program, capacity, length, text)
+        self.info_log(program, text)
     }
 
     #[doc(alias = "glGetInfoLogARB")]
-    pub fn info_log(
-        &mut self,
-        object: u32,
-        capacity: usize,
-        length: Out<i32>,
-        text: Out<u8>,
-    ) -> GlResult {
+    pub fn info_log(&mut self, object: u32, text: Text) -> GlResult {
         let log = match self.shared.programs.object(object)? {
             Object::Shader(shader) => shader.status().1,
             Object::Program(program) => {
@@ -211,7 +193,6 @@ impl Context {
                 program.state.lock().log.clone()
             }
         };
-        text.write_string(capacity, length, log.as_bytes());
-        Ok(())
+        text.write(log.as_bytes())
     }
 }

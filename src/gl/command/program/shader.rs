@@ -6,6 +6,7 @@ use super::types::ShaderType;
 use crate::client::{In, Out};
 use crate::config;
 use crate::enums::*;
+use crate::gl::argument::Text;
 use crate::gl::state::program::{Outcome, Task, compile};
 use crate::gl::{Context, GlError, GlResult};
 use crate::shader::{Includes, Options};
@@ -50,16 +51,9 @@ impl Context {
     }
 
     #[doc(alias = "glGetShaderSource")]
-    pub fn get_shader_source(
-        &self,
-        shader: u32,
-        capacity: usize,
-        length: Out<i32>,
-        text: Out<u8>,
-    ) -> GlResult {
+    pub fn get_shader_source(&self, shader: u32, text: Text) -> GlResult {
         let source = self.shared.programs.shader(shader)?.state.lock().source.clone();
-        text.write_string(capacity, length, source.as_deref().unwrap_or_default());
-        Ok(())
+        text.write(source.as_deref().unwrap_or_default())
     }
 
     #[doc(alias = "glCompileShader")]

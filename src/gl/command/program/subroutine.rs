@@ -3,6 +3,7 @@
 use super::types::ShaderType;
 use crate::client::{In, Out};
 use crate::enums::*;
+use crate::gl::argument::Text;
 use crate::gl::state::program::{Selector, selectors, uniforms};
 use crate::gl::{Context, Dirty, GlError, GlResult, ParamsOut};
 use crate::shader::link::{Interface, Resource};
@@ -89,18 +90,9 @@ impl Context {
         program: u32,
         kind: ShaderType,
         index: u32,
-        capacity: usize,
-        length: Out<i32>,
-        name: Out<u8>,
+        name: Text,
     ) -> GlResult {
-        self.resource_name(
-            program,
-            Interface::Subroutine(kind.stage()),
-            index,
-            capacity,
-            length,
-            name,
-        )
+        self.resource_name(program, Interface::Subroutine(kind.stage()), index, name)
     }
 
     #[doc(alias = "glGetActiveSubroutineUniformName")]
@@ -109,12 +101,10 @@ impl Context {
         program: u32,
         kind: ShaderType,
         index: u32,
-        capacity: usize,
-        length: Out<i32>,
-        name: Out<u8>,
+        name: Text,
     ) -> GlResult {
         let interface = Interface::SubroutineUniform(kind.stage());
-        self.resource_name(program, interface, index, capacity, length, name)
+        self.resource_name(program, interface, index, name)
     }
 
     #[doc(alias = "glGetActiveSubroutineUniformiv")]

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 use bytemuck::Pod;
 
 use crate::client::In;
+use crate::gl::argument::{Capacity, check_capacity};
 use crate::gl::operation::draw;
 use crate::gl::state::program::{Executable, Values, clashing_unit, used_samplers};
 use crate::gl::{Argument, Context, Dirty, Feature, Features, GlResult, ParamsOut, Setup};
@@ -344,17 +345,12 @@ impl Context {
         self.update_uniform(program, &Update { location, count, form: values.0, transpose, read })
     }
 
-    #[doc(alias = "glGetUniform{fv,dv,iv,uiv,i64vARB,ui64vARB,i64vNV,ui64vNV}")]
-    pub fn get_uniform(&mut self, program: u32, location: i32, result: ParamsOut) -> GlResult {
-        self.get_uniform_bounded(program, location, i32::MAX, result)
-    }
-
-    #[doc(alias = "glGetnUniform{f,d,i,ui,i64,ui64}v{,ARB}")]
-    pub fn get_uniform_bounded(
+    #[doc(alias = "glGet{,n}Uniform{f,d,i,ui,i64,ui64}v{,ARB,NV}")]
+    pub fn get_uniform(
         &mut self,
         program: u32,
         location: i32,
-        capacity: i32,
+        buf_size: Option<Capacity>,
         result: ParamsOut,
     ) -> GlResult {
         let executable = self.linked_executable(program)?;
@@ -377,12 +373,7 @@ impl Context {
         };
         let wide =
             matches!(result, ParamsOut::Doubles(_) | ParamsOut::Int64s(_) | ParamsOut::Uint64s(_));
-        let size = components.len() as i32 * if wide { 8 } else { 4 };
-        ensure!(
-            size <= capacity,
-            InvalidOperation,
-            "the uniform needs {size} bytes, not {capacity}"
-        );
+        check_capacity(buf_size, components.len() * if wide { 8 } else { 4 })?;
         components
             .into_iter()
             .enumerate()

@@ -5,6 +5,7 @@ use super::shader::text;
 use super::types::gl_type;
 use crate::client::{In, Out};
 use crate::enums::*;
+use crate::gl::argument::{Text, decode};
 use crate::gl::{Context, GlError, GlResult};
 use crate::shader::Stage;
 use crate::shader::link::Interface;
@@ -58,14 +59,23 @@ fn property_for(synonyms: &Synonyms, name: u32) -> GlResult<u32> {
 }
 
 /// Where `glGetActiveUniform` and its like put their results.
-type Description = (usize, Out<i32>, Out<i32>, Out<u32>, Out<u8>);
+pub struct Description {
+    name: Text,
+    size: Out<i32>,
+    ty: Out<u32>,
+}
 
-fn describe(list: &List, index: u32, (capacity, length, size, ty, name): Description) -> GlResult {
+conversions! {
+    (i32, Out<i32>, Out<i32>, Out<u32>, Out<u8>) => Description: |(capacity, length, size, ty, name), features| {
+        Ok(Self { name: decode((capacity, length, name), features)?, size, ty })
+    };
+}
+
+fn describe(list: &List, index: u32, results: Description) -> GlResult {
     let resource = list.get(index)?;
-    name.write_string(capacity, length, resource.name.as_bytes());
-    size.write(resource.array_size.unwrap_or(1) as i32);
-    ty.write(resource.ty.as_ref().map_or(NONE, gl_type));
-    Ok(())
+    results.size.write(resource.array_size.unwrap_or(1) as i32);
+    results.ty.write(resource.ty.as_ref().map_or(NONE, gl_type));
+    results.name.write(resource.name.as_bytes())
 }
 
 impl Context {
@@ -76,47 +86,20 @@ impl Context {
     }
 
     #[doc(alias = "glGetActiveAttrib")]
-    pub fn active_attribute(
-        &mut self,
-        program: u32,
-        index: u32,
-        capacity: usize,
-        length: Out<i32>,
-        size: Out<i32>,
-        ty: Out<u32>,
-        name: Out<u8>,
-    ) -> GlResult {
-        describe(&self.attribute_list(program)?, index, (capacity, length, size, ty, name))
+    pub fn active_attribute(&mut self, program: u32, index: u32, results: Description) -> GlResult {
+        describe(&self.attribute_list(program)?, index, results)
     }
 
     #[doc(alias = "glGetActiveUniform")]
-    pub fn active_uniform(
-        &mut self,
-        program: u32,
-        index: u32,
-        capacity: usize,
-        length: Out<i32>,
-        size: Out<i32>,
-        ty: Out<u32>,
-        name: Out<u8>,
-    ) -> GlResult {
+    pub fn active_uniform(&mut self, program: u32, index: u32, results: Description) -> GlResult {
         let list = self.resource_list(program, Interface::Uniform)?;
-        describe(&list, index, (capacity, length, size, ty, name))
+        describe(&list, index, results)
     }
 
     #[doc(alias = "glGetTransformFeedbackVarying")]
-    pub fn feedback_varying(
-        &mut self,
-        program: u32,
-        index: u32,
-        capacity: usize,
-        length: Out<i32>,
-        size: Out<i32>,
-        ty: Out<u32>,
-        name: Out<u8>,
-    ) -> GlResult {
+    pub fn feedback_varying(&mut self, program: u32, index: u32, results: Description) -> GlResult {
         let list = self.resource_list(program, Interface::FeedbackVarying)?;
-        describe(&list, index, (capacity, length, size, ty, name))
+        describe(&list, index, results)
     }
 
     fn stage_location(
@@ -167,15 +150,8 @@ impl Context {
     }
 
     #[doc(alias = "glGetActiveUniformName")]
-    pub fn uniform_name(
-        &mut self,
-        program: u32,
-        index: u32,
-        capacity: usize,
-        length: Out<i32>,
-        name: Out<u8>,
-    ) -> GlResult {
-        self.resource_name(program, Interface::Uniform, index, capacity, length, name)
+    pub fn uniform_name(&mut self, program: u32, index: u32, name: Text) -> GlResult {
+        self.resource_name(program, Interface::Uniform, index, name)
     }
 
     #[doc(alias = "glGetActiveUniformsiv")]
@@ -201,15 +177,8 @@ impl Context {
     }
 
     #[doc(alias = "glGetActiveUniformBlockName")]
-    pub fn uniform_block_name(
-        &mut self,
-        program: u32,
-        index: u32,
-        capacity: usize,
-        length: Out<i32>,
-        name: Out<u8>,
-    ) -> GlResult {
-        self.resource_name(program, Interface::UniformBlock, index, capacity, length, name)
+    pub fn uniform_block_name(&mut self, program: u32, index: u32, name: Text) -> GlResult {
+        self.resource_name(program, Interface::UniformBlock, index, name)
     }
 
     pub(super) fn older_property(

@@ -58,13 +58,9 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glBeginQuery")]
-    pub fn begin_query(&mut self, target: QueryTarget, name: u32) -> GlResult {
-        self.begin_query_indexed(target, 0, name)
-    }
-
-    #[doc(alias = "glBeginQueryIndexed")]
-    pub fn begin_query_indexed(&mut self, target: QueryTarget, stream: u32, name: u32) -> GlResult {
+    #[doc(alias = "glBeginQuery{,Indexed}")]
+    pub fn begin_query(&mut self, target: QueryTarget, index: Option<u32>, name: u32) -> GlResult {
+        let stream = index.unwrap_or(0);
         let Some(kind) = target.kind(stream as u8) else {
             bail!(InvalidEnum, "a timestamp has no duration")
         };
@@ -90,13 +86,9 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glEndQuery")]
-    pub fn end_query(&mut self, target: QueryTarget) -> GlResult {
-        self.end_query_indexed(target, 0)
-    }
-
-    #[doc(alias = "glEndQueryIndexed")]
-    pub fn end_query_indexed(&mut self, target: QueryTarget, stream: u32) -> GlResult {
+    #[doc(alias = "glEndQuery{,Indexed}")]
+    pub fn end_query(&mut self, target: QueryTarget, index: Option<u32>) -> GlResult {
+        let stream = index.unwrap_or(0);
         ensure!(target != QueryTarget::Timestamp, InvalidEnum, "a timestamp has no duration");
         check_stream(&self.setup, target, stream)?;
         let Some(place) = self.queries.place_of(target, stream) else {
@@ -119,19 +111,15 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glGetQueryiv")]
-    pub fn get_query(&mut self, target: QueryTarget, name: u32, result: ParamsOut) -> GlResult {
-        self.get_query_indexed(target, 0, name, result)
-    }
-
-    #[doc(alias = "glGetQueryIndexediv")]
-    pub fn get_query_indexed(
+    #[doc(alias = "glGetQuery{,Indexed}iv")]
+    pub fn get_query(
         &mut self,
         target: QueryTarget,
-        stream: u32,
+        index: Option<u32>,
         name: u32,
         result: ParamsOut,
     ) -> GlResult {
+        let stream = index.unwrap_or(0);
         check_stream(&self.setup, target, stream)?;
         match name {
             CURRENT_QUERY => result.write(
@@ -232,13 +220,8 @@ impl Context {
         parameter: QueryParameter,
         offset: usize,
     ) -> GlResult {
-        self.query_into_buffer(
-            name,
-            &*self.shared.buffers.named(buffer)?,
-            parameter,
-            offset,
-            i32::MAX as u64,
-        )
+        let buffer = self.shared.buffers.named(buffer)?;
+        self.query_into_buffer(name, &buffer, parameter, offset, i32::MAX as u64)
     }
 
     #[doc(alias = "glGetQueryBufferObjectuiv")]
@@ -249,13 +232,8 @@ impl Context {
         parameter: QueryParameter,
         offset: usize,
     ) -> GlResult {
-        self.query_into_buffer(
-            name,
-            &*self.shared.buffers.named(buffer)?,
-            parameter,
-            offset,
-            u32::MAX.into(),
-        )
+        let buffer = self.shared.buffers.named(buffer)?;
+        self.query_into_buffer(name, &buffer, parameter, offset, u32::MAX.into())
     }
 
     #[doc(alias = "glGetQueryBufferObjecti64v")]
@@ -266,13 +244,8 @@ impl Context {
         parameter: QueryParameter,
         offset: usize,
     ) -> GlResult {
-        self.query_into_buffer(
-            name,
-            &*self.shared.buffers.named(buffer)?,
-            parameter,
-            offset,
-            i64::MAX as u64,
-        )
+        let buffer = self.shared.buffers.named(buffer)?;
+        self.query_into_buffer(name, &buffer, parameter, offset, i64::MAX as u64)
     }
 
     #[doc(alias = "glGetQueryBufferObjectui64v")]
@@ -283,13 +256,8 @@ impl Context {
         parameter: QueryParameter,
         offset: usize,
     ) -> GlResult {
-        self.query_into_buffer(
-            name,
-            &*self.shared.buffers.named(buffer)?,
-            parameter,
-            offset,
-            u64::MAX,
-        )
+        let buffer = self.shared.buffers.named(buffer)?;
+        self.query_into_buffer(name, &buffer, parameter, offset, u64::MAX)
     }
 
     #[doc(alias = "glBeginConditionalRender")]

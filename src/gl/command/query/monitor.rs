@@ -5,6 +5,7 @@
 
 use crate::client::{In, Out};
 use crate::enums::*;
+use crate::gl::argument::Text;
 use crate::gl::state::query::{COUNTERS, Monitor};
 use crate::gl::{Context, GlError, GlResult, Names, at};
 
@@ -22,14 +23,6 @@ fn counter_name(group: u32, counter: u32) -> GlResult<&'static str> {
 
 fn find(monitors: &mut Names<Monitor>, name: u32) -> GlResult<&mut Monitor> {
     monitors.get_mut(name).ok_or_else(|| error!(InvalidValue, "{name} is not a monitor"))
-}
-
-/// Without room, it gives the length of the whole name.
-fn write_name(name: &str, capacity: usize, length: Out<i32>, text: Out<u8>) {
-    match capacity {
-        0 => length.write(name.len() as i32),
-        _ => text.write_string(capacity, length, name.as_bytes()),
-    }
 }
 
 impl Context {
@@ -56,26 +49,14 @@ impl Context {
     }
 
     #[doc(alias = "glGetPerfMonitorGroupStringAMD")]
-    pub fn get_monitor_group_name(
-        &self,
-        group: u32,
-        capacity: usize,
-        length: Out<i32>,
-        text: Out<u8>,
-    ) -> GlResult {
-        check_group(group).map(|()| write_name(GROUP_NAME, capacity, length, text))
+    pub fn get_monitor_group_name(&self, group: u32, text: Text) -> GlResult {
+        check_group(group)?;
+        text.write_or_measure(GROUP_NAME.as_bytes())
     }
 
     #[doc(alias = "glGetPerfMonitorCounterStringAMD")]
-    pub fn get_monitor_counter_name(
-        &self,
-        group: u32,
-        counter: u32,
-        capacity: usize,
-        length: Out<i32>,
-        text: Out<u8>,
-    ) -> GlResult {
-        counter_name(group, counter).map(|name| write_name(name, capacity, length, text))
+    pub fn get_monitor_counter_name(&self, group: u32, counter: u32, text: Text) -> GlResult {
+        text.write_or_measure(counter_name(group, counter)?.as_bytes())
     }
 
     #[doc(alias = "glGetPerfMonitorCounterInfoAMD")]

@@ -8,23 +8,16 @@ use crate::gl::{Context, Dirty, Feature, GlResult};
 
 impl Context {
     #[doc(alias = "glBlendFunc{,i}")]
-    pub fn blend_function(
-        &mut self,
-        buffer: Option<u32>,
-        source: BlendFactor,
-        destination: BlendFactor,
-    ) -> GlResult {
-        self.blend_function_separate(buffer, source, destination, source, destination)
+    pub fn blend_function(&mut self, buffer: Option<u32>, factors: [BlendFactor; 2]) -> GlResult {
+        self.blend_function_separate(buffer, factors, factors)
     }
 
     #[doc(alias = "glBlendFuncSeparate{,i}")]
     pub fn blend_function_separate(
         &mut self,
         buffer: Option<u32>,
-        source: BlendFactor,
-        destination: BlendFactor,
-        source_alpha: BlendFactor,
-        destination_alpha: BlendFactor,
+        [source, destination]: [BlendFactor; 2],
+        [source_alpha, destination_alpha]: [BlendFactor; 2],
     ) -> GlResult {
         let (sources, destinations) = ([source, source_alpha], [destination, destination_alpha]);
         let saturates = destinations.contains(&BlendFactor::SourceAlphaSaturate);

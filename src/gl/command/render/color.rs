@@ -25,16 +25,8 @@ impl Context {
     }
 
     #[doc(alias = "glColorMask{,i}")]
-    pub fn color_mask(
-        &mut self,
-        buffer: Option<u32>,
-        red: bool,
-        green: bool,
-        blue: bool,
-        alpha: bool,
-    ) -> GlResult {
-        let mask =
-            u8::from(red) | u8::from(green) << 1 | u8::from(blue) << 2 | u8::from(alpha) << 3;
+    pub fn color_mask(&mut self, buffer: Option<u32>, channels: [bool; 4]) -> GlResult {
+        let mask = channels.iter().rev().fold(0, |mask, &on| mask << 1 | u8::from(on));
         let mut masks = self.color.write_masks;
         masks[draw_buffer_range(&self.setup, buffer)?].fill(mask);
         self.dirty.store(&mut self.color.write_masks, masks, Dirty::BLEND);

@@ -33,18 +33,8 @@ impl Context {
     }
 
     #[doc(alias = "glStencilOp{,Separate}")]
-    pub fn stencil_operation(
-        &mut self,
-        face: Option<Face>,
-        fail: StencilOp,
-        depth_fail: StencilOp,
-        pass: StencilOp,
-    ) {
-        self.stencil.change(
-            face,
-            |state| state.operations = [fail, depth_fail, pass],
-            &mut self.dirty,
-        );
+    pub fn stencil_operation(&mut self, face: Option<Face>, operations: [StencilOp; 3]) {
+        self.stencil.change(face, |state| state.operations = operations, &mut self.dirty);
     }
 
     #[doc(alias = "glStencilMask{,Separate}")]

@@ -52,18 +52,8 @@ impl Context {
     }
 
     #[doc(alias = "glPrimitiveBoundingBox{,ARB}")]
-    pub fn primitive_bounding_box(
-        &mut self,
-        min_x: f32,
-        min_y: f32,
-        min_z: f32,
-        min_w: f32,
-        max_x: f32,
-        max_y: f32,
-        max_z: f32,
-        max_w: f32,
-    ) {
-        self.primitives.bounding_box = [min_x, min_y, min_z, min_w, max_x, max_y, max_z, max_w];
+    pub fn primitive_bounding_box(&mut self, corners: [f32; 8]) {
+        self.primitives.bounding_box = corners;
     }
 }
 

@@ -68,16 +68,11 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glPolygonOffset{,x}")]
-    pub fn polygon_offset(&mut self, factor: f32, units: f32) {
-        self.polygon_offset_clamp(factor, units, 0.0);
-    }
-
-    #[doc(alias = "glPolygonOffsetClamp")]
-    pub fn polygon_offset_clamp(&mut self, factor: f32, units: f32, clamp: f32) {
+    #[doc(alias = "glPolygonOffset{,x,Clamp}")]
+    pub fn polygon_offset(&mut self, factor: f32, units: f32, clamp: Option<f32>) {
         self.dirty.store(&mut self.polygon.offset_factor, factor, Dirty::RASTER);
         self.dirty.store(&mut self.polygon.offset_units, units, Dirty::RASTER);
-        self.dirty.store(&mut self.polygon.offset_clamp, clamp, Dirty::RASTER);
+        self.dirty.store(&mut self.polygon.offset_clamp, clamp.unwrap_or(0.0), Dirty::RASTER);
     }
 
     #[doc(alias = "glSampleCoverage{,x}")]

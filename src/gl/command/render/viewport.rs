@@ -19,30 +19,16 @@ fn viewport_indices(setup: &Setup, first: u32, count: usize) -> GlResult<Range<u
 
 impl Context {
     #[doc(alias = "glViewport")]
-    pub fn viewport(&mut self, x: i32, y: i32, width: i32, height: i32) -> GlResult {
-        self.viewport.set_areas(
-            0..MAX_VIEWPORTS,
-            &[[x, y, width, height].map(|n| n as f32)],
-            &self.setup,
-            &mut self.dirty,
-        )?;
+    pub fn viewport(&mut self, area: [f32; 4]) -> GlResult {
+        self.viewport.set_areas(0..MAX_VIEWPORTS, &[area], &self.setup, &mut self.dirty)?;
         self.follow_window_size();
         Ok(())
     }
 
-    #[doc(alias = "glViewportIndexedf")]
-    pub fn viewport_indexed(&mut self, index: u32, x: f32, y: f32, w: f32, h: f32) -> GlResult {
-        self.viewport_indexed_vector(index, [x, y, w, h])
-    }
-
-    #[doc(alias = "glViewportIndexedfv")]
-    pub fn viewport_indexed_vector(&mut self, index: u32, area: [f32; 4]) -> GlResult {
-        self.viewport.set_areas(
-            viewport_indices(&self.setup, index, 1)?,
-            &[area],
-            &self.setup,
-            &mut self.dirty,
-        )
+    #[doc(alias = "glViewportIndexedf{,v}")]
+    pub fn viewport_indexed(&mut self, index: u32, area: [f32; 4]) -> GlResult {
+        let indices = viewport_indices(&self.setup, index, 1)?;
+        self.viewport.set_areas(indices, &[area], &self.setup, &mut self.dirty)
     }
 
     #[doc(alias = "glViewportArrayv")]

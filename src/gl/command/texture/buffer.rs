@@ -9,29 +9,14 @@ use crate::gl::{Context, Feature, GlError, GlResult};
 use crate::shader::generate::BufferSwizzle;
 
 impl Context {
-    #[doc(alias = "gl{Tex,Texture,MultiTex}Buffer{,EXT}")]
-    pub fn tex_buffer(&mut self, texture: Subject, format: u32, buffer: u32) -> GlResult {
-        self.attach_buffer(texture, format, buffer, None)
-    }
-
-    #[doc(alias = "gl{Tex,Texture}BufferRange{,EXT}")]
-    pub fn tex_buffer_range(
-        &mut self,
-        texture: Subject,
-        format: u32,
-        buffer: u32,
-        offset: isize,
-        size: isize,
-    ) -> GlResult {
-        self.attach_buffer(texture, format, buffer, Some((offset, size)))
-    }
-
-    fn attach_buffer(
+    #[doc(alias = "gl{Tex,Texture,MultiTex}Buffer{,Range}{,EXT}")]
+    pub fn tex_buffer(
         &mut self,
         subject: Subject,
         token: u32,
         name: u32,
-        range: Option<(isize, isize)>,
+        offset: Option<isize>,
+        size: Option<isize>,
     ) -> GlResult {
         let texture =
             self.textures.select_whole(subject, |target| target == Target::Buffer, &self.setup)?;
@@ -46,7 +31,7 @@ impl Context {
         let buffer = (name != 0).then(|| self.shared.buffers.named(name)).transpose()?;
         let format = buffer.is_some().then_some(format);
         let mut attached = BufferRange { buffer, token, format, offset: 0, size: None, view: None };
-        if let (Some(buffer), Some((offset, size))) = (&attached.buffer, range) {
+        if let (Some(buffer), Some(offset), Some(size)) = (&attached.buffer, offset, size) {
             let is_inside =
                 offset >= 0 && size > 0 && offset as usize + size as usize <= buffer.size();
             ensure!(

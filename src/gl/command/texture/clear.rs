@@ -3,45 +3,31 @@
 use std::sync::Arc;
 
 use crate::client::In;
+use crate::gl::argument::{Offset, Size};
 use crate::gl::operation::texels::Texels;
 use crate::gl::state::texture::{self, defined_image};
 use crate::gl::state::texture::{Part, Target, Texture, TextureImage, Volume, check_level};
 use crate::gl::{Context, GlResult, Setup};
 
 impl Context {
-    #[doc(alias = "glClearTexImage")]
+    #[doc(alias = "glClearTex{,Sub}Image")]
     pub fn clear_tex_image(
         &mut self,
         name: u32,
         level: u32,
-        format: u32,
-        kind: u32,
-        data: In<u8>,
-    ) -> GlResult {
-        let (_, image) = cleared_image(&self.setup, &self.textures, name, level)?;
-        Texels!(self).clear_volume(&image, Volume::whole(image.size), [format, kind], data)
-    }
-
-    #[doc(alias = "glClearTexSubImage")]
-    pub fn clear_tex_sub_image(
-        &mut self,
-        name: u32,
-        level: u32,
-        x: i32,
-        y: i32,
-        z: i32,
-        width: u32,
-        height: u32,
-        depth: u32,
-        format: u32,
-        kind: u32,
+        offset: Option<Offset>,
+        size: Option<Size>,
+        pixel_type: [u32; 2],
         data: In<u8>,
     ) -> GlResult {
         let (target, image) = cleared_image(&self.setup, &self.textures, name, level)?;
-        let clipped = image.clip(target.arrange([x, y, z]), target.arrange([width, height, depth]));
-        let clipped =
-            clipped.map_err(|outside| error!(InvalidOperation, "{}", outside.message()))?;
-        Texels!(self).clear_volume(&image, clipped.volume, [format, kind], data)
+        let mut volume = Volume::whole(image.size);
+        if let (Some(offset), Some(size)) = (offset, size) {
+            let clipped = image.clip(target.arrange(offset.axes), target.arrange(size.axes));
+            volume =
+                clipped.map_err(|cause| error!(InvalidOperation, "{}", cause.message()))?.volume;
+        }
+        Texels!(self).clear_volume(&image, volume, pixel_type, data)
     }
 
     #[doc(alias = "glInvalidateTexImage")]
@@ -59,22 +45,11 @@ impl Context {
 
     /// Only checks, since a part of a level is worth nothing to a GPU.
     #[doc(alias = "glInvalidateTexSubImage")]
-    pub fn invalidate_tex_sub_image(
-        &mut self,
-        name: u32,
-        level: u32,
-        x: i32,
-        y: i32,
-        z: i32,
-        width: u32,
-        height: u32,
-        depth: u32,
-    ) -> GlResult {
+    pub fn invalidate_tex_part(&self, name: u32, level: u32, at: Offset, size: Size) -> GlResult {
         let texture = invalidated_texture(&self.setup, &self.textures, name, level)?;
         let (target, image) = (texture.target(), texture.lock().part(level, Part::Whole));
-        let clip = |image: TextureImage| {
-            image.clip(target.arrange([x, y, z]), target.arrange([width, height, depth]))
-        };
+        let clip =
+            |image: TextureImage| image.clip(target.arrange(at.axes), target.arrange(size.axes));
         image.map(clip).transpose().map(drop)
     }
 }

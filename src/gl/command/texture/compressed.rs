@@ -1,10 +1,11 @@
 //! `glCompressedTexImage` and `glCompressedTexSubImage`.
 
-use super::upload::{new_image, pad};
+use super::upload::new_image;
 use crate::client::In;
 use crate::enums;
 use crate::format::InternalFormat;
 use crate::format::compressed::paletted::Paletted;
+use crate::gl::argument::{Offset, Size};
 use crate::gl::operation::texels::{Texels, image_fits, size_is_allowed};
 use crate::gl::operation::transfer::PixelTransfer;
 use crate::gl::state::texture::{Part, Subject, Target, Volume, choose_format, defined_image};
@@ -21,96 +22,28 @@ fn paletted_format(setup: &Setup, token: u32) -> Option<Paletted> {
 }
 
 impl Context {
-    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}Image1D{,EXT}")]
-    pub fn compressed_tex_image_1d(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        internal: u32,
-        width: u32,
-        border: u32,
-        length: usize,
-        data: In<u8>,
-    ) -> GlResult {
-        self.compressed_tex_image(texture, level, internal, &[width], border, length, data)
-    }
-
-    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}Image2D{,EXT}")]
-    pub fn compressed_tex_image_2d(
-        &mut self,
-        texture: Subject,
-        level: i32,
-        internal: u32,
-        width: u32,
-        height: u32,
-        border: u32,
-        length: usize,
-        data: In<u8>,
-    ) -> GlResult {
-        if let Some(paletted) = paletted_format(&self.setup, internal) {
-            ensure!(
-                level <= 0 && border == 0,
-                InvalidValue,
-                "a paletted image counts its levels down from 0"
-            );
-            return self.paletted_tex_image(
-                texture,
-                paletted,
-                level.unsigned_abs() + 1,
-                [width, height, 1],
-                length,
-                data,
-            );
-        }
-        ensure!(level >= 0, InvalidValue, "level {level} is negative");
-        self.compressed_tex_image(
-            texture,
-            level as u32,
-            internal,
-            &[width, height],
-            border,
-            length,
-            data,
-        )
-    }
-
-    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}Image3D{,EXT}")]
-    pub fn compressed_tex_image_3d(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        internal: u32,
-        width: u32,
-        height: u32,
-        depth: u32,
-        border: u32,
-        length: usize,
-        data: In<u8>,
-    ) -> GlResult {
-        self.compressed_tex_image(
-            texture,
-            level,
-            internal,
-            &[width, height, depth],
-            border,
-            length,
-            data,
-        )
-    }
-
-    fn compressed_tex_image(
+    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}Image{1,2,3}D{,EXT}")]
+    pub fn compressed_tex_image(
         &mut self,
         subject: Subject,
-        level: u32,
+        level: i32,
         token: u32,
-        sides: &[u32],
+        Size { axes: size, dimensions }: Size,
         border: u32,
         length: usize,
         data: In<u8>,
     ) -> GlResult {
+        if let Some(paletted) = paletted_format(&self.setup, token).filter(|_| dimensions == 2) {
+            let is_valid = level <= 0 && border == 0;
+            ensure!(is_valid, InvalidValue, "a paletted image counts its levels down from 0");
+            let levels = level.unsigned_abs() + 1;
+            return self.paletted_tex_image(subject, paletted, levels, size, length, data);
+        }
+        ensure!(level >= 0, InvalidValue, "level {level} is negative");
+        let level = level as u32;
         let (texture, part) =
-            self.textures.select_new_image(subject, sides.len(), level, &self.setup)?;
-        let (target, size) = (texture.target(), pad(sides, 1));
+            self.textures.select_new_image(subject, dimensions, level, &self.setup)?;
+        let target = texture.target();
         let internal = specific_compressed_format(&self.setup, token)?;
         let image = new_image(
             &self.setup,
@@ -124,7 +57,7 @@ impl Context {
             blocks = PixelTransfer!(self).unpack_compressed(
                 internal.storage[0],
                 size,
-                sides.len(),
+                dimensions,
                 length,
                 data,
             )?;
@@ -181,81 +114,18 @@ impl Context {
         Ok(())
     }
 
-    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}SubImage1D{,EXT}")]
-    pub fn compressed_tex_sub_image_1d(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        x: i32,
-        width: u32,
-        format: u32,
-        length: usize,
-        data: In<u8>,
-    ) -> GlResult {
-        self.compressed_tex_sub_image(texture, level, &[x], &[width], format, length, data)
-    }
-
-    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}SubImage2D{,EXT}")]
-    pub fn compressed_tex_sub_image_2d(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        x: i32,
-        y: i32,
-        width: u32,
-        height: u32,
-        format: u32,
-        length: usize,
-        data: In<u8>,
-    ) -> GlResult {
-        self.compressed_tex_sub_image(
-            texture,
-            level,
-            &[x, y],
-            &[width, height],
-            format,
-            length,
-            data,
-        )
-    }
-
-    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}SubImage3D{,EXT}")]
-    pub fn compressed_tex_sub_image_3d(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        x: i32,
-        y: i32,
-        z: i32,
-        width: u32,
-        height: u32,
-        depth: u32,
-        format: u32,
-        length: usize,
-        data: In<u8>,
-    ) -> GlResult {
-        self.compressed_tex_sub_image(
-            texture,
-            level,
-            &[x, y, z],
-            &[width, height, depth],
-            format,
-            length,
-            data,
-        )
-    }
-
-    fn compressed_tex_sub_image(
+    #[doc(alias = "glCompressed{Tex,Texture,MultiTex}SubImage{1,2,3}D{,EXT}")]
+    pub fn compressed_tex_sub_image(
         &mut self,
         subject: Subject,
         level: u32,
-        offset: &[i32],
-        sides: &[u32],
+        offset: Offset,
+        Size { axes: size, dimensions }: Size,
         token: u32,
         length: usize,
         data: In<u8>,
     ) -> GlResult {
-        let (texture, part) = self.textures.select_sub_image(subject, sides.len(), &self.setup)?;
+        let (texture, part) = self.textures.select_sub_image(subject, dimensions, &self.setup)?;
         let is_whole_only = paletted_format(&self.setup, token).is_some();
         ensure!(!is_whole_only, InvalidOperation, "{} has no sub-images", enums::name(token));
         let is_plain =
@@ -274,12 +144,12 @@ impl Context {
             "the image is not {}",
             enums::name(token)
         );
-        let size = pad(sides, 1);
-        let volume = image.clip_to_blocks(pad(offset, 0), size)?.volume;
+
+        let volume = image.clip_to_blocks(offset.axes, size)?.volume;
         let blocks = PixelTransfer!(self).unpack_compressed(
             internal.storage[0],
             size,
-            sides.len(),
+            dimensions,
             length,
             data,
         )?;

@@ -77,27 +77,21 @@ impl Context {
         source: u32,
         source_target: u32,
         source_level: u32,
-        x: i32,
-        y: i32,
-        z: i32,
+        source_offset: [i32; 3],
         destination: u32,
         destination_target: u32,
         destination_level: u32,
-        to_x: i32,
-        to_y: i32,
-        to_z: i32,
-        width: u32,
-        height: u32,
-        depth: u32,
+        offset: [i32; 3],
+        size: [u32; 3],
     ) -> GlResult {
         let source = self.copied_image(source, source_target, source_level)?;
         let destination = self.copied_image(destination, destination_target, destination_level)?;
-        let from = checked_volume(&source, [x, y, z], [width, height, depth])?;
+        let from = checked_volume(&source, source_offset, size)?;
         let blocks = compressed::block_counts(
             source.format.blocks().unwrap_or(source.format.storage),
             from.size,
         );
-        let (offset, extent) = ([to_x, to_y, to_z], block_extent(destination.format));
+        let extent = block_extent(destination.format);
         let size = [0, 1, 2].map(|axis| {
             // The last block may overhang the edge of the image.
             let (side, room) = (

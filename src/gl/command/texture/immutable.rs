@@ -1,8 +1,9 @@
 //! `glTexStorage`, and multisample textures.
 
-use super::upload::{check_shape, pad};
+use super::upload::check_shape;
 use crate::enums;
 use crate::format::InternalFormat;
+use crate::gl::argument::Size;
 use crate::gl::operation::texels::Texels;
 use crate::gl::state::texture::sample_counts;
 use crate::gl::state::texture::{Part, Subject, TextureImage, check_target, choose_format};
@@ -17,60 +18,25 @@ struct Multisample {
 }
 
 impl Context {
-    #[doc(alias = "gl{Tex,Texture}Storage1D{,EXT}")]
-    pub fn tex_storage_1d(
-        &mut self,
-        texture: Subject,
-        levels: u32,
-        format: u32,
-        width: u32,
-    ) -> GlResult {
-        self.tex_storage(texture, levels, format, &[width])
-    }
-
-    #[doc(alias = "gl{Tex,Texture}Storage2D{,EXT}")]
-    pub fn tex_storage_2d(
-        &mut self,
-        texture: Subject,
-        levels: u32,
-        format: u32,
-        width: u32,
-        height: u32,
-    ) -> GlResult {
-        self.tex_storage(texture, levels, format, &[width, height])
-    }
-
-    #[doc(alias = "gl{Tex,Texture}Storage3D{,EXT}")]
-    pub fn tex_storage_3d(
-        &mut self,
-        texture: Subject,
-        levels: u32,
-        format: u32,
-        width: u32,
-        height: u32,
-        depth: u32,
-    ) -> GlResult {
-        self.tex_storage(texture, levels, format, &[width, height, depth])
-    }
-
-    fn tex_storage(
+    #[doc(alias = "gl{Tex,Texture}Storage{1,2,3}D{,EXT}")]
+    pub fn tex_storage(
         &mut self,
         subject: Subject,
         levels: u32,
         token: u32,
-        sides: &[u32],
+        Size { axes: size, dimensions }: Size,
     ) -> GlResult {
         let (texture, part) = self.textures.select(
             subject,
             &|target, part| {
                 target.has_pixels()
-                    && target.dimensions() == sides.len()
+                    && target.dimensions() == dimensions
                     && !matches!(part, Part::Face(_))
             },
             &self.setup,
         )?;
         let target = texture.target();
-        let (internal, size) = (sized_format(&self.setup, token)?, target.arrange(pad(sides, 1)));
+        let (internal, size) = (sized_format(&self.setup, token)?, target.arrange(size));
         ensure!(
             levels > 0 && !size.contains(&0),
             InvalidValue,
@@ -88,86 +54,42 @@ impl Context {
         )
     }
 
-    #[doc(alias = "glTexImage2DMultisample")]
-    pub fn tex_image_2d_multisample(
+    #[doc(alias = "glTexImage{2,3}DMultisample")]
+    pub fn tex_image_multisample(
         &mut self,
         texture: Subject,
         samples: u32,
         token: u32,
-        width: u32,
-        height: u32,
+        size: Size,
         fixed_locations: bool,
     ) -> GlResult {
-        self.define_multisample(
-            texture,
-            &[width, height],
-            Multisample { samples, token, fixed_locations, is_immutable: false },
-        )
+        let request = Multisample { samples, token, fixed_locations, is_immutable: false };
+        self.define_multisample(texture, size, request)
     }
 
-    #[doc(alias = "glTexImage3DMultisample")]
-    pub fn tex_image_3d_multisample(
+    #[doc(alias = "gl{Tex,Texture}Storage{2,3}DMultisample{,EXT}")]
+    pub fn tex_storage_multisample(
         &mut self,
         texture: Subject,
         samples: u32,
         token: u32,
-        width: u32,
-        height: u32,
-        depth: u32,
+        size: Size,
         fixed_locations: bool,
     ) -> GlResult {
-        self.define_multisample(
-            texture,
-            &[width, height, depth],
-            Multisample { samples, token, fixed_locations, is_immutable: false },
-        )
-    }
-
-    #[doc(alias = "gl{Tex,Texture}Storage2DMultisample{,EXT}")]
-    pub fn tex_storage_2d_multisample(
-        &mut self,
-        texture: Subject,
-        samples: u32,
-        token: u32,
-        width: u32,
-        height: u32,
-        fixed_locations: bool,
-    ) -> GlResult {
-        self.define_multisample(
-            texture,
-            &[width, height],
-            Multisample { samples, token, fixed_locations, is_immutable: true },
-        )
-    }
-
-    #[doc(alias = "gl{Tex,Texture}Storage3DMultisample{,EXT}")]
-    pub fn tex_storage_3d_multisample(
-        &mut self,
-        texture: Subject,
-        samples: u32,
-        token: u32,
-        width: u32,
-        height: u32,
-        depth: u32,
-        fixed_locations: bool,
-    ) -> GlResult {
-        self.define_multisample(
-            texture,
-            &[width, height, depth],
-            Multisample { samples, token, fixed_locations, is_immutable: true },
-        )
+        let request = Multisample { samples, token, fixed_locations, is_immutable: true };
+        self.define_multisample(texture, size, request)
     }
 
     fn define_multisample(
         &mut self,
         subject: Subject,
-        sides: &[u32],
+        Size { axes: size, dimensions }: Size,
         request: Multisample,
     ) -> GlResult {
         let Multisample { samples, token, fixed_locations, is_immutable } = request;
         let (texture, part) = self.textures.select(
             subject,
-            &|target, _| target.is_multisample() && target.dimensions() == sides.len(),
+            &|target, _| target.is_multisample() && target.dimensions() == dimensions,
             &self.setup,
         )?;
         ensure!(samples > 0, InvalidValue, "a multisample texture needs samples");
@@ -183,7 +105,7 @@ impl Context {
             enums::name(token)
         );
         ensure!(
-            !is_immutable || !sides.contains(&0),
+            !is_immutable || !size.contains(&0),
             InvalidValue,
             "immutable storage cannot be empty"
         );
@@ -199,10 +121,7 @@ impl Context {
             self.textures.change(&texture, &mut self.dirty).images.clear();
             return Ok(());
         };
-        let plain = TextureImage::new(
-            choose_format(&self.setup, internal, texture.target()),
-            pad(sides, 1),
-        );
+        let plain = TextureImage::new(choose_format(&self.setup, internal, texture.target()), size);
         let image = TextureImage { samples, fixed_sample_locations: fixed_locations, ..plain };
         match is_immutable {
             true => Texels!(self).define_storage(&texture, part, image, 1),

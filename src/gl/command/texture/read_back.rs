@@ -1,6 +1,7 @@
 //! `glGetTexImage` and `glGetCompressedTexImage`, with their bounded and partial forms.
 
 use crate::client::Out;
+use crate::gl::argument::{Capacity, Offset, Size};
 use crate::gl::operation::texels::Texels;
 use crate::gl::operation::texture_transfer::{Reading, TextureTransfer};
 use crate::gl::state::texture::{Part, Subject, Target, check_level};
@@ -52,36 +53,17 @@ fn partial_reading(
 }
 
 impl Context {
-    #[doc(alias = "glGetTexImage", alias = "glGet{Texture,MultiTex}ImageEXT")]
+    #[doc(alias = "glGet{,n}TexImage{,ARB}", alias = "glGet{Texture,MultiTex}Image{,EXT}")]
     pub fn get_tex_image(
         &mut self,
         texture: Subject,
         level: u32,
-        format: u32,
-        kind: u32,
+        pixel_type: [u32; 2],
+        buf_size: Option<Capacity>,
         pixels: Out<u8>,
     ) -> GlResult {
         let reading = whole_reading(Texels!(self), texture, level)?;
-        TextureTransfer!(self).read_texture(reading, [format, kind], None, pixels)
-    }
-
-    #[doc(alias = "glGetnTexImage{,ARB}", alias = "glGetTextureImage")]
-    pub fn get_tex_image_bounded(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        format: u32,
-        kind: u32,
-        capacity: i32,
-        pixels: Out<u8>,
-    ) -> GlResult {
-        let reading = whole_reading(Texels!(self), texture, level)?;
-        TextureTransfer!(self).read_texture(
-            reading,
-            [format, kind],
-            Some(capacity.max(0) as usize),
-            pixels,
-        )
+        TextureTransfer!(self).read_texture(reading, pixel_type, buf_size, pixels)
     }
 
     #[doc(alias = "glGetTextureSubImage")]
@@ -89,48 +71,29 @@ impl Context {
         &mut self,
         name: u32,
         level: u32,
-        x: i32,
-        y: i32,
-        z: i32,
-        width: u32,
-        height: u32,
-        depth: u32,
-        format: u32,
-        kind: u32,
-        capacity: i32,
+        offset: Offset,
+        size: Size,
+        pixel_type: [u32; 2],
+        capacity: Capacity,
         pixels: Out<u8>,
     ) -> GlResult {
-        let reading =
-            partial_reading(Texels!(self), name, level, [x, y, z], [width, height, depth])?;
-        TextureTransfer!(self).read_texture(
-            reading,
-            [format, kind],
-            Some(capacity.max(0) as usize),
-            pixels,
-        )
+        let reading = partial_reading(Texels!(self), name, level, offset.axes, size.axes)?;
+        TextureTransfer!(self).read_texture(reading, pixel_type, Some(capacity), pixels)
     }
 
-    #[doc(alias = "glGetCompressedTexImage", alias = "glGetCompressed{Texture,MultiTex}ImageEXT")]
+    #[doc(
+        alias = "glGet{,n}CompressedTexImage{,ARB}",
+        alias = "glGetCompressed{Texture,MultiTex}Image{,EXT}"
+    )]
     pub fn get_compressed_tex_image(
         &mut self,
         texture: Subject,
         level: u32,
+        buf_size: Option<Capacity>,
         data: Out<u8>,
     ) -> GlResult {
         let reading = whole_reading(Texels!(self), texture, level)?;
-        TextureTransfer!(self).read_compressed(reading, None, data)
-    }
-
-    #[doc(alias = "glGetnCompressedTexImage{,ARB}", alias = "glGetCompressedTextureImage")]
-    pub fn get_compressed_tex_image_bounded(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        capacity: i32,
-        data: Out<u8>,
-    ) -> GlResult {
-        let reading = whole_reading(Texels!(self), texture, level)?;
-        TextureTransfer!(self).read_compressed(reading, Some(capacity.max(0) as usize), data)
+        TextureTransfer!(self).read_compressed(reading, buf_size, data)
     }
 
     #[doc(alias = "glGetCompressedTextureSubImage")]
@@ -138,17 +101,12 @@ impl Context {
         &mut self,
         name: u32,
         level: u32,
-        x: i32,
-        y: i32,
-        z: i32,
-        width: u32,
-        height: u32,
-        depth: u32,
-        capacity: i32,
+        offset: Offset,
+        size: Size,
+        capacity: Capacity,
         data: Out<u8>,
     ) -> GlResult {
-        let reading =
-            partial_reading(Texels!(self), name, level, [x, y, z], [width, height, depth])?;
-        TextureTransfer!(self).read_compressed(reading, Some(capacity.max(0) as usize), data)
+        let reading = partial_reading(Texels!(self), name, level, offset.axes, size.axes)?;
+        TextureTransfer!(self).read_compressed(reading, Some(capacity), data)
     }
 }

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use crate::client::In;
 use crate::enums;
 use crate::format::{ClientFormat, Dialect, Format, InternalFormat, PixelClass};
+use crate::gl::Enum;
+use crate::gl::argument::{Offset, Size};
 use crate::gl::operation::texels::{Texels, can_filter, image_fits};
 use crate::gl::operation::texture_transfer::TextureTransfer;
 use crate::gl::operation::transfer::PixelTransfer;
@@ -64,83 +66,20 @@ pub(super) fn new_image(
 }
 
 impl Context {
-    #[doc(alias = "gl{Tex,Texture,MultiTex}Image1D{,EXT}")]
-    pub fn tex_image_1d(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        internal: i32,
-        width: u32,
-        border: u32,
-        format: u32,
-        kind: u32,
-        pixels: In<u8>,
-    ) -> GlResult {
-        self.tex_image(texture, level, internal as u32, &[width], border, [format, kind], pixels)
-    }
-
-    #[doc(alias = "gl{Tex,Texture,MultiTex}Image2D{,EXT}")]
-    pub fn tex_image_2d(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        internal: i32,
-        width: u32,
-        height: u32,
-        border: u32,
-        format: u32,
-        kind: u32,
-        pixels: In<u8>,
-    ) -> GlResult {
-        self.tex_image(
-            texture,
-            level,
-            internal as u32,
-            &[width, height],
-            border,
-            [format, kind],
-            pixels,
-        )
-    }
-
-    #[doc(alias = "glTexImage3D", alias = "gl{Texture,MultiTex}Image3DEXT")]
-    pub fn tex_image_3d(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        internal: i32,
-        width: u32,
-        height: u32,
-        depth: u32,
-        border: u32,
-        format: u32,
-        kind: u32,
-        pixels: In<u8>,
-    ) -> GlResult {
-        self.tex_image(
-            texture,
-            level,
-            internal as u32,
-            &[width, height, depth],
-            border,
-            [format, kind],
-            pixels,
-        )
-    }
-
-    fn tex_image(
+    #[doc(alias = "glTexImage{1,2,3}D", alias = "gl{Texture,MultiTex}Image{1,2,3}DEXT")]
+    pub fn tex_image(
         &mut self,
         subject: Subject,
         level: u32,
-        token: u32,
-        sides: &[u32],
+        Enum(token): Enum,
+        Size { axes: size, dimensions }: Size,
         border: u32,
         [format, kind]: [u32; 2],
         pixels: In<u8>,
     ) -> GlResult {
         let (texture, part) =
-            self.textures.select_new_image(subject, sides.len(), level, &self.setup)?;
-        let (target, size) = (texture.target(), pad(sides, 1));
+            self.textures.select_new_image(subject, dimensions, level, &self.setup)?;
+        let target = texture.target();
         let indices = Indices::of_format(token).filter(|_| self.has(Feature::EXT_paletted_texture));
         let token = if indices.is_some() { enums::RGBA8 } else { token };
         // ES compresses only the formats that its extensions say it does.
@@ -170,7 +109,7 @@ impl Context {
         format.check_encodable()?;
         let mut source = None;
         if image_fits(&self.setup, target, part, level, &image)? && part != Part::Proxy {
-            source = PixelTransfer!(self).unpack_source(client, size, sides.len(), pixels)?;
+            source = PixelTransfer!(self).unpack_source(client, size, dimensions, pixels)?;
         }
 
         let image = Texels!(self).define_image(&texture, part, level, image)?;
@@ -178,79 +117,25 @@ impl Context {
         Texels!(self).follow_base_level(&texture, part, level)
     }
 
-    #[doc(alias = "gl{Tex,Texture,MultiTex}SubImage1D{,EXT}")]
-    pub fn tex_sub_image_1d(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        x: i32,
-        width: u32,
-        format: u32,
-        kind: u32,
-        pixels: In<u8>,
-    ) -> GlResult {
-        self.tex_sub_image(texture, level, &[x], &[width], [format, kind], pixels)
-    }
-
-    #[doc(alias = "gl{Tex,Texture,MultiTex}SubImage2D{,EXT}")]
-    pub fn tex_sub_image_2d(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        x: i32,
-        y: i32,
-        width: u32,
-        height: u32,
-        format: u32,
-        kind: u32,
-        pixels: In<u8>,
-    ) -> GlResult {
-        self.tex_sub_image(texture, level, &[x, y], &[width, height], [format, kind], pixels)
-    }
-
-    #[doc(alias = "gl{Tex,Texture,MultiTex}SubImage3D{,EXT}")]
-    pub fn tex_sub_image_3d(
-        &mut self,
-        texture: Subject,
-        level: u32,
-        x: i32,
-        y: i32,
-        z: i32,
-        width: u32,
-        height: u32,
-        depth: u32,
-        format: u32,
-        kind: u32,
-        pixels: In<u8>,
-    ) -> GlResult {
-        self.tex_sub_image(
-            texture,
-            level,
-            &[x, y, z],
-            &[width, height, depth],
-            [format, kind],
-            pixels,
-        )
-    }
-
-    fn tex_sub_image(
+    #[doc(alias = "gl{Tex,Texture,MultiTex}SubImage{1,2,3}D{,EXT}")]
+    pub fn tex_sub_image(
         &mut self,
         subject: Subject,
         level: u32,
-        offset: &[i32],
-        sides: &[u32],
+        offset: Offset,
+        Size { axes: size, dimensions }: Size,
         [format, kind]: [u32; 2],
         pixels: In<u8>,
     ) -> GlResult {
-        let (texture, part) = self.textures.select_sub_image(subject, sides.len(), &self.setup)?;
-        let (target, size) = (texture.target(), pad(sides, 1));
+        let (texture, part) = self.textures.select_sub_image(subject, dimensions, &self.setup)?;
+        let target = texture.target();
         let client = ClientFormat::new(format, kind, self.setup.dialect())?;
         let image = defined_image(&self.setup, &texture, part, level)?;
         uploaded_format(&self.setup, image.format.internal, client)?;
         check_indices(&image, client)?;
-        let clipped = image.clip_to_blocks(target.arrange(pad(offset, 0)), target.arrange(size))?;
+        let clipped = image.clip_to_blocks(target.arrange(offset.axes), target.arrange(size))?;
         image.format.check_encodable()?;
-        let source = PixelTransfer!(self).unpack_source(client, size, sides.len(), pixels)?;
+        let source = PixelTransfer!(self).unpack_source(client, size, dimensions, pixels)?;
         TextureTransfer!(self).store_pixels(&texture, &image, clipped, source)?;
         Texels!(self).follow_base_level(&texture, part, level)
     }
@@ -290,9 +175,4 @@ impl Context {
         );
         Texels!(self).fill_levels(&texture, Part::Whole, &base, levels)
     }
-}
-
-/// The three numbers of a command that gives fewer.
-pub fn pad<T: Copy>(given: &[T], filler: T) -> [T; 3] {
-    [0, 1, 2].map(|axis| given.get(axis).copied().unwrap_or(filler))
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::ArraySubject;
+use super::generic::ArraySource;
 use super::generic::{Pointer, PointerSubject};
 use crate::client::In;
 use crate::enums::{self, *};
@@ -27,14 +28,12 @@ pub struct SavedArrays {
 }
 
 impl Context {
-    fn legacy_pointer_command(
+    fn legacy_pointer(
         &mut self,
         subject: PointerSubject,
         attribute: Attribute,
         size: i32,
-        kind: ComponentKind,
-        stride: u32,
-        pointer: Pointer,
+        ArraySource { kind, stride, pointer }: ArraySource,
     ) -> GlResult {
         let es = self.setup.features.is_es();
         let (least, conversion) = match attribute {
@@ -75,28 +74,14 @@ impl Context {
         self.set_pointer(subject, attribute.index(), format, stride, pointer)
     }
 
-    #[doc(alias = "glVertexPointer", alias = "glVertexArrayVertexOffsetEXT")]
-    pub fn vertex_pointer(
-        &mut self,
-        of: PointerSubject,
-        size: i32,
-        kind: ComponentKind,
-        stride: u32,
-        at: Pointer,
-    ) -> GlResult {
-        self.legacy_pointer_command(of, Attribute::POSITION, size, kind, stride, at)
+    #[doc(alias = "glVertexPointer{,EXT}", alias = "glVertexArrayVertexOffsetEXT")]
+    pub fn vertex_pointer(&mut self, of: PointerSubject, size: i32, from: ArraySource) -> GlResult {
+        self.legacy_pointer(of, Attribute::POSITION, size, from)
     }
 
-    #[doc(alias = "glColorPointer", alias = "glVertexArrayColorOffsetEXT")]
-    pub fn color_pointer(
-        &mut self,
-        of: PointerSubject,
-        size: i32,
-        kind: ComponentKind,
-        stride: u32,
-        at: Pointer,
-    ) -> GlResult {
-        self.legacy_pointer_command(of, Attribute::COLOR, size, kind, stride, at)
+    #[doc(alias = "glColorPointer{,EXT}", alias = "glVertexArrayColorOffsetEXT")]
+    pub fn color_pointer(&mut self, of: PointerSubject, size: i32, from: ArraySource) -> GlResult {
+        self.legacy_pointer(of, Attribute::COLOR, size, from)
     }
 
     #[doc(alias = "glSecondaryColorPointer", alias = "glVertexArraySecondaryColorOffsetEXT")]
@@ -104,161 +89,53 @@ impl Context {
         &mut self,
         of: PointerSubject,
         size: i32,
-        kind: ComponentKind,
-        stride: u32,
-        at: Pointer,
+        from: ArraySource,
     ) -> GlResult {
-        self.legacy_pointer_command(of, Attribute::SECONDARY_COLOR, size, kind, stride, at)
+        self.legacy_pointer(of, Attribute::SECONDARY_COLOR, size, from)
     }
 
-    #[doc(alias = "glTexCoordPointer", alias = "glVertexArrayTexCoordOffsetEXT")]
+    #[doc(
+        alias = "gl{,Multi}TexCoordPointer{,EXT}",
+        alias = "glVertexArray{,Multi}TexCoordOffsetEXT"
+    )]
     pub fn tex_coord_pointer(
         &mut self,
         of: PointerSubject,
+        tex_unit: Option<u32>,
         size: i32,
-        kind: ComponentKind,
-        stride: u32,
-        at: Pointer,
+        from: ArraySource,
     ) -> GlResult {
-        self.multi_tex_coord_pointer(of, TEXTURE0 + self.vertex.client_unit, size, kind, stride, at)
+        let unit = tex_unit.map_or(Ok(self.vertex.client_unit), named_unit)?;
+        self.legacy_pointer(of, Attribute::tex_coord(unit), size, from)
     }
 
-    #[doc(alias = "glMultiTexCoordPointerEXT", alias = "glVertexArrayMultiTexCoordOffsetEXT")]
-    pub fn multi_tex_coord_pointer(
-        &mut self,
-        of: PointerSubject,
-        unit: u32,
-        size: i32,
-        kind: ComponentKind,
-        stride: u32,
-        at: Pointer,
-    ) -> GlResult {
-        self.legacy_pointer_command(
-            of,
-            Attribute::tex_coord(named_unit(unit)?),
-            size,
-            kind,
-            stride,
-            at,
-        )
-    }
-
-    #[doc(alias = "glNormalPointer", alias = "glVertexArrayNormalOffsetEXT")]
-    pub fn normal_pointer(
-        &mut self,
-        of: PointerSubject,
-        kind: ComponentKind,
-        stride: u32,
-        at: Pointer,
-    ) -> GlResult {
-        self.legacy_pointer_command(of, Attribute::NORMAL, 3, kind, stride, at)
+    #[doc(alias = "glNormalPointer{,EXT}", alias = "glVertexArrayNormalOffsetEXT")]
+    pub fn normal_pointer(&mut self, of: PointerSubject, from: ArraySource) -> GlResult {
+        self.legacy_pointer(of, Attribute::NORMAL, 3, from)
     }
 
     #[doc(alias = "glFogCoordPointer", alias = "glVertexArrayFogCoordOffsetEXT")]
-    pub fn fog_coord_pointer(
-        &mut self,
-        of: PointerSubject,
-        kind: ComponentKind,
-        stride: u32,
-        at: Pointer,
-    ) -> GlResult {
-        self.legacy_pointer_command(of, Attribute::FOG_COORD, 1, kind, stride, at)
+    pub fn fog_coord_pointer(&mut self, of: PointerSubject, from: ArraySource) -> GlResult {
+        self.legacy_pointer(of, Attribute::FOG_COORD, 1, from)
     }
 
-    #[doc(alias = "glIndexPointer", alias = "glVertexArrayIndexOffsetEXT")]
-    pub fn index_pointer(
-        &mut self,
-        of: PointerSubject,
-        kind: ComponentKind,
-        stride: u32,
-        at: Pointer,
-    ) -> GlResult {
-        self.legacy_pointer_command(of, Attribute::INDEX, 1, kind, stride, at)
+    #[doc(alias = "glIndexPointer{,EXT}", alias = "glVertexArrayIndexOffsetEXT")]
+    pub fn index_pointer(&mut self, of: PointerSubject, from: ArraySource) -> GlResult {
+        self.legacy_pointer(of, Attribute::INDEX, 1, from)
     }
 
     #[doc(alias = "glPointSizePointerOES")]
-    pub fn point_size_pointer(
-        &mut self,
-        of: PointerSubject,
-        kind: ComponentKind,
-        stride: u32,
-        at: Pointer,
-    ) -> GlResult {
-        self.legacy_pointer_command(of, Attribute::POINT_SIZE, 1, kind, stride, at)
+    pub fn point_size_pointer(&mut self, of: PointerSubject, from: ArraySource) -> GlResult {
+        self.legacy_pointer(of, Attribute::POINT_SIZE, 1, from)
     }
 
     #[doc(alias = "glEdgeFlagPointer", alias = "glVertexArrayEdgeFlagOffsetEXT")]
     pub fn edge_flag_pointer(&mut self, of: PointerSubject, stride: u32, at: Pointer) -> GlResult {
-        self.legacy_pointer_command(
-            of,
-            Attribute::EDGE_FLAG,
-            1,
-            ComponentKind::UnsignedByte,
-            stride,
-            at,
-        )
+        let from = ArraySource { kind: ComponentKind::UnsignedByte, stride, pointer: at };
+        self.legacy_pointer(of, Attribute::EDGE_FLAG, 1, from)
     }
 
-    // The forms of `EXT_vertex_array` also take a count of static elements, which is only a hint.
-
-    #[doc(alias = "glVertexPointerEXT")]
-    pub fn counted_vertex_pointer(
-        &mut self,
-        size: i32,
-        kind: ComponentKind,
-        stride: u32,
-        _: u32,
-        at: Pointer,
-    ) -> GlResult {
-        self.vertex_pointer(PointerSubject::BOUND, size, kind, stride, at)
-    }
-
-    #[doc(alias = "glColorPointerEXT")]
-    pub fn counted_color_pointer(
-        &mut self,
-        size: i32,
-        kind: ComponentKind,
-        stride: u32,
-        _: u32,
-        at: Pointer,
-    ) -> GlResult {
-        self.color_pointer(PointerSubject::BOUND, size, kind, stride, at)
-    }
-
-    #[doc(alias = "glTexCoordPointerEXT")]
-    pub fn counted_tex_coord_pointer(
-        &mut self,
-        size: i32,
-        kind: ComponentKind,
-        stride: u32,
-        _: u32,
-        at: Pointer,
-    ) -> GlResult {
-        self.tex_coord_pointer(PointerSubject::BOUND, size, kind, stride, at)
-    }
-
-    #[doc(alias = "glNormalPointerEXT")]
-    pub fn counted_normal_pointer(
-        &mut self,
-        kind: ComponentKind,
-        stride: u32,
-        _: u32,
-        at: Pointer,
-    ) -> GlResult {
-        self.normal_pointer(PointerSubject::BOUND, kind, stride, at)
-    }
-
-    #[doc(alias = "glIndexPointerEXT")]
-    pub fn counted_index_pointer(
-        &mut self,
-        kind: ComponentKind,
-        stride: u32,
-        _: u32,
-        at: Pointer,
-    ) -> GlResult {
-        self.index_pointer(PointerSubject::BOUND, kind, stride, at)
-    }
-
+    /// The count of static elements is only a hint.
     #[doc(alias = "glEdgeFlagPointerEXT")]
     pub fn counted_edge_flag_pointer(
         &mut self,
@@ -302,14 +179,8 @@ impl Context {
                 } else {
                     (words.into(), ComponentKind::Float)
                 };
-                self.legacy_pointer_command(
-                    PointerSubject::BOUND,
-                    attribute,
-                    size,
-                    kind,
-                    stride,
-                    pointer,
-                )?;
+                let from = ArraySource { kind, stride, pointer };
+                self.legacy_pointer(PointerSubject::BOUND, attribute, size, from)?;
             }
             self.enable_array(ArraySubject::Bound, attribute.index(), words > 0)?;
             pointer = pointer.skip_bytes(4 * usize::from(words));

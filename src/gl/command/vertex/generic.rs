@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::{ArraySubject, MAX_RELATIVE_OFFSET, MAX_STRIDE};
 use crate::client::In;
 use crate::gl::argument::Doubles;
+use crate::gl::argument::{Enum, decode};
 use crate::gl::state::buffer::{Buffer, BufferTarget};
 use crate::gl::state::vertex::{Array, ArrayFormat, Attribute, ComponentKind, Conversion};
 use crate::gl::state::vertex::{MAX_GENERIC, VertexArray, slot};
-use crate::gl::{Argument, Context, Dirty, ExtName, Feature, Features, GlResult};
+use crate::gl::{Argument, Context, Dirty, ExtName, Feature, GlResult};
 
 fn scaling(normalized: bool) -> Conversion {
     if normalized { Conversion::Normalized } else { Conversion::Float }
@@ -23,17 +24,9 @@ impl PointerSubject {
     pub(super) const BOUND: Self = Self(None);
 }
 
-impl Argument<()> for PointerSubject {
-    #[inline]
-    fn decode((): (), _: &Features) -> GlResult<Self> {
-        Ok(Self::BOUND)
-    }
-}
-
-impl Argument<(ExtName, u32)> for PointerSubject {
-    fn decode((array, buffer): (ExtName, u32), _: &Features) -> GlResult<Self> {
-        Ok(Self(Some((array.0, buffer))))
-    }
+conversions! {
+    () => PointerSubject: |()| Ok(Self::BOUND);
+    (ExtName, u32) => PointerSubject: |(array, buffer)| Ok(Self(Some((array.0, buffer))));
 }
 
 /// The last argument of such a command.
@@ -56,17 +49,31 @@ impl From<In<u8>> for Pointer {
     }
 }
 
-impl Argument<In<u8>> for Pointer {
-    #[inline]
-    fn decode(memory: In<u8>, _: &Features) -> GlResult<Self> {
-        Ok(memory.into())
-    }
+conversions! {
+    In<u8> => Pointer: |memory| Ok(memory.into());
+    isize => Pointer: |offset, features| {
+        Ok(Self { memory: In::NULL, address: Argument::decode(offset, features)? })
+    };
 }
 
-impl Argument<isize> for Pointer {
-    fn decode(offset: isize, features: &Features) -> GlResult<Self> {
-        Ok(Self { memory: In::NULL, address: Argument::decode(offset, features)? })
-    }
+/// The type of an array's components, its stride and its start.
+#[derive(Clone, Copy)]
+pub struct ArraySource {
+    pub kind: ComponentKind,
+    pub stride: u32,
+    pub pointer: Pointer,
+}
+
+conversions! {
+    (Enum, i32, In<u8>), (Enum, i32, isize) => ArraySource: |(kind, stride, pointer), features| {
+        let (kind, stride) = (decode(kind, features)?, decode(stride, features)?);
+        Ok(Self { kind, stride, pointer: decode(pointer, features)? })
+    };
+    // The forms of `EXT_vertex_array` also take a count of static elements, which is only a hint.
+    (Enum, i32, i32, In<u8>) => ArraySource: |(kind, stride, count, pointer), features| {
+        let source = decode((kind, stride, pointer), features)?;
+        u32::decode(count, features).map(|_| source)
+    };
 }
 
 impl Context {
@@ -124,9 +131,7 @@ impl Context {
         subject: PointerSubject,
         index: u32,
         size: i32,
-        kind: ComponentKind,
-        stride: u32,
-        pointer: Pointer,
+        ArraySource { kind, stride, pointer }: ArraySource,
     ) -> GlResult {
         let format = ArrayFormat::new(size, kind, Conversion::Integer, &self.setup.features);
         self.set_pointer(subject, slot(index)?, format?, stride, pointer)
@@ -138,9 +143,7 @@ impl Context {
         subject: PointerSubject,
         index: u32,
         size: i32,
-        kind: ComponentKind,
-        stride: u32,
-        pointer: Pointer,
+        ArraySource { kind, stride, pointer }: ArraySource,
     ) -> GlResult {
         let format = ArrayFormat::new(size, kind, Conversion::Wide, &self.setup.features);
         self.set_pointer(subject, slot(index)?, format?, stride, pointer)

@@ -7,7 +7,7 @@ mod query;
 use crate::client::{In, Out};
 use crate::gl::command::table::Tables;
 use crate::gl::state::vertex::VertexArray;
-use crate::gl::{Argument, Context, Dirty, ExtName, Feature, Features, GlResult};
+use crate::gl::{Context, Dirty, ExtName, Feature, GlResult};
 
 const MAX_STRIDE: u32 = 2048;
 
@@ -21,23 +21,10 @@ pub enum ArraySubject {
     NamedExt(u32),
 }
 
-impl Argument<()> for ArraySubject {
-    #[inline]
-    fn decode((): (), _: &Features) -> GlResult<Self> {
-        Ok(Self::Bound)
-    }
-}
-
-impl Argument<u32> for ArraySubject {
-    fn decode(name: u32, _: &Features) -> GlResult<Self> {
-        Ok(Self::Named(name))
-    }
-}
-
-impl Argument<ExtName> for ArraySubject {
-    fn decode(name: ExtName, _: &Features) -> GlResult<Self> {
-        Ok(Self::NamedExt(name.0))
-    }
+conversions! {
+    () => ArraySubject: |()| Ok(Self::Bound);
+    u32 => ArraySubject: |name| Ok(Self::Named(name));
+    ExtName => ArraySubject: |name| Ok(Self::NamedExt(name.0));
 }
 
 impl Context {

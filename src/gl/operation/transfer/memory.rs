@@ -6,6 +6,7 @@ use super::PixelTransfer;
 use crate::client::{In, Out};
 use crate::format::{Addressing, Aspect, Format};
 use crate::gl::GlResult;
+use crate::gl::argument::{Capacity, check_capacity};
 use crate::gl::state::buffer::BufferTarget;
 use crate::gpu::{self, Recorder};
 
@@ -135,16 +136,11 @@ impl PixelTransfer<'_> {
         pointer: Out<u8>,
         length: usize,
         alignment: usize,
-        capacity: Option<usize>,
+        capacity: Option<Capacity>,
     ) -> GlResult<Option<Memory<Out<u8>>>> {
         let offset = pointer.address();
         let buffer = self.pixel_buffer(BufferTarget::PixelPack, offset, length, alignment)?;
-        let fits = buffer.is_some() || capacity.is_none_or(|capacity| length <= capacity);
-        ensure!(
-            fits,
-            InvalidOperation,
-            "the result needs {length} bytes, which is more than bufSize"
-        );
+        check_capacity(capacity.filter(|_| buffer.is_none()), length)?;
         let place = buffer
             .map(|buffer| Place::Buffer(buffer, offset))
             .or((offset != 0).then_some(Place::Client(pointer)));

@@ -8,6 +8,7 @@ use crate::client::Out;
 use crate::format::TexelOperation;
 use crate::format::{Addressing, Aspect, BaseFormat, ClientFormat, Converter, Format, Layout};
 use crate::gl::GlResult;
+use crate::gl::argument::Capacity;
 use crate::gl::state::surface::aspects_of;
 use crate::gpu::{self, Recorder};
 
@@ -156,7 +157,7 @@ impl PixelTransfer<'_> {
         size: [u32; 3],
         dimensions: usize,
         pixels: Out<u8>,
-        capacity: Option<usize>,
+        capacity: Option<Capacity>,
     ) -> GlResult<Option<PixelDestination>> {
         let store = &self.pixel.store.pack;
         let rows = addressable(store.address(client, size, dimensions))?;
@@ -206,7 +207,7 @@ impl PixelTransfer<'_> {
         dimensions: usize,
         blocks: &[u8],
         data: Out<u8>,
-        capacity: Option<usize>,
+        capacity: Option<Capacity>,
     ) -> GlResult {
         let store = &self.pixel.store.pack;
         ensure!(

@@ -52,16 +52,9 @@ impl Argument<()> for FramebufferRef {
     }
 }
 
-impl Argument<u32> for FramebufferRef {
-    fn decode(name: u32, _: &Features) -> GlResult<Self> {
-        Ok(Self::Named(name))
-    }
-}
-
-impl Argument<ExtName> for FramebufferRef {
-    fn decode(name: ExtName, _: &Features) -> GlResult<Self> {
-        Ok(Self::NamedOrNew(name.0))
-    }
+conversions! {
+    u32 => FramebufferRef: |name| Ok(Self::Named(name));
+    ExtName => FramebufferRef: |name| Ok(Self::NamedOrNew(name.0));
 }
 
 /// The state of `ARB_sample_locations`.

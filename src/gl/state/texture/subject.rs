@@ -6,7 +6,7 @@ use super::State;
 use super::object::{Texture, check_level};
 use super::target::{Part, Target};
 use crate::enums;
-use crate::gl::{Argument, Enum, ExtName, Features, GlError, GlResult, Setup};
+use crate::gl::{Enum, ExtName, GlError, GlResult, Setup};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Subject {
@@ -20,29 +20,15 @@ pub enum Subject {
     NamedWithTarget { name: u32, target: u32 },
 }
 
-impl Argument<Enum> for Subject {
-    #[inline]
-    fn decode(Enum(target): Enum, _: &Features) -> GlResult<Self> {
-        Ok(Self::Bound { target })
-    }
-}
-
-impl Argument<(Enum, Enum)> for Subject {
-    fn decode((Enum(unit), Enum(target)): (Enum, Enum), _: &Features) -> GlResult<Self> {
+conversions! {
+    Enum => Subject: |Enum(target)| Ok(Self::Bound { target });
+    (Enum, Enum) => Subject: |(Enum(unit), Enum(target))| {
         Ok(Self::InUnit { unit: unit.wrapping_sub(enums::TEXTURE0), target })
-    }
-}
-
-impl Argument<u32> for Subject {
-    fn decode(name: u32, _: &Features) -> GlResult<Self> {
-        Ok(Self::Named { name })
-    }
-}
-
-impl Argument<(ExtName, Enum)> for Subject {
-    fn decode((ExtName(name), Enum(target)): (ExtName, Enum), _: &Features) -> GlResult<Self> {
+    };
+    u32 => Subject: |name| Ok(Self::Named { name });
+    (ExtName, Enum) => Subject: |(ExtName(name), Enum(target))| {
         Ok(Self::NamedWithTarget { name, target })
-    }
+    };
 }
 
 impl Subject {

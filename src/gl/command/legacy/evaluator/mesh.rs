@@ -88,14 +88,7 @@ impl Context {
     }
 
     #[doc(alias = "glEvalMesh2")]
-    pub fn eval_mesh2(
-        &mut self,
-        mode: PolygonMode,
-        i1: i32,
-        i2: i32,
-        j1: i32,
-        j2: i32,
-    ) -> GlResult {
+    pub fn eval_mesh2(&mut self, mode: PolygonMode, [i1, i2, j1, j2]: [i32; 4]) -> GlResult {
         check_size(&[[i1, i2], [j1, j2]])?;
         let row = |j| (i1..=i2).map(move |i| [i, j]);
         let column = |i| (j1..=j2).map(move |j| [i, j]);

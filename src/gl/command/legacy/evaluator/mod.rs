@@ -7,9 +7,10 @@ use glam::Vec4;
 use crate::client::In;
 use crate::enums;
 use crate::gl::argument::Component;
+use crate::gl::argument::{Capacity, check_capacity};
 use crate::gl::command::table::{Query, Switch};
 use crate::gl::state::legacy::{Axis, Grid, MAX_ORDER, Map, Shape, YIELDS, parse_target};
-use crate::gl::{Argument, Context, Dirty, Feature, Features, GlResult, ParamsOut};
+use crate::gl::{Context, Dirty, Feature, GlResult, ParamsOut};
 
 /// What a map yields, in the order of the constants from `GL_MAP1_COLOR_4` and `GL_MAP2_COLOR_4`.
 #[derive(Clone, Copy)]
@@ -32,16 +33,9 @@ pub enum ControlPoints {
     Doubles(In<f64>),
 }
 
-impl Argument<In<f32>> for ControlPoints {
-    fn decode(raw: In<f32>, _: &Features) -> GlResult<Self> {
-        Ok(Self::Floats(raw))
-    }
-}
-
-impl Argument<In<f64>> for ControlPoints {
-    fn decode(raw: In<f64>, _: &Features) -> GlResult<Self> {
-        Ok(Self::Doubles(raw))
-    }
+conversions! {
+    In<f32> => ControlPoints: |raw| Ok(Self::Floats(raw));
+    In<f64> => ControlPoints: |raw| Ok(Self::Doubles(raw));
 }
 
 impl ControlPoints {
@@ -88,13 +82,11 @@ impl Context {
     pub fn map1(
         &mut self,
         target: u32,
-        u1: f32,
-        u2: f32,
-        stride: usize,
-        order: usize,
+        domain: [f32; 2],
+        [stride, order]: [usize; 2],
         points: ControlPoints,
     ) -> GlResult {
-        let directions = [(Axis { order, domain: [u1, u2] }, stride), (Axis::CONSTANT, stride)];
+        let directions = [(Axis { order, domain }, stride), (Axis::CONSTANT, stride)];
         self.define_map(Shape::Curve, target, directions, points)
     }
 
@@ -102,42 +94,28 @@ impl Context {
     pub fn map2(
         &mut self,
         target: u32,
-        u1: f32,
-        u2: f32,
-        u_stride: usize,
-        u_order: usize,
-        v1: f32,
-        v2: f32,
-        v_stride: usize,
-        v_order: usize,
+        u_domain: [f32; 2],
+        [u_stride, u_order]: [usize; 2],
+        v_domain: [f32; 2],
+        [v_stride, v_order]: [usize; 2],
         points: ControlPoints,
     ) -> GlResult {
-        let u = Axis { order: u_order, domain: [u1, u2] };
-        let v = Axis { order: v_order, domain: [v1, v2] };
+        let u = Axis { order: u_order, domain: u_domain };
+        let v = Axis { order: v_order, domain: v_domain };
         self.define_map(Shape::Surface, target, [(u, u_stride), (v, v_stride)], points)
     }
 
-    #[doc(alias = "glGetMap{f,d,i}v")]
-    pub fn get_map(&self, target: u32, name: u32, result: ParamsOut) -> GlResult {
-        result.write(self.legacy.map_value(target, name)?)
-    }
-
-    #[doc(alias = "glGetnMap{f,d,i}v{,ARB}")]
-    pub fn get_map_bounded(
+    #[doc(alias = "glGet{,n}Map{f,d,i}v{,ARB}")]
+    pub fn get_map(
         &self,
         target: u32,
         name: u32,
-        size: i32,
+        buf_size: Option<Capacity>,
         result: ParamsOut,
     ) -> GlResult {
         let value = self.legacy.map_value(target, name)?;
-        let each = if matches!(result, ParamsOut::Doubles(_)) {
-            size_of::<f64>()
-        } else {
-            size_of::<f32>()
-        };
-        let needed = value.len() * each;
-        ensure!(needed as i64 <= size.into(), InvalidOperation, "the result needs {needed} bytes");
+        let each = if matches!(result, ParamsOut::Doubles(_)) { 8 } else { 4 };
+        check_capacity(buf_size, value.len() * each)?;
         result.write(value)
     }
 

@@ -11,13 +11,12 @@ mod arrays;
 pub mod attributes;
 mod packed;
 
-use crate::client::In;
-use crate::gl::argument::{Component, Floats};
+use crate::gl::argument::Floats;
 use crate::gl::operation::draw::Drawing;
 use crate::gl::operation::software::Diversion;
 use crate::gl::state::legacy::{Batch, MaterialMask, Step, Words, slot};
 use crate::gl::state::vertex::Mode;
-use crate::gl::{Argument, Context, Dirty, Features, Gate, GlEnum, GlResult};
+use crate::gl::{Context, Dirty, Gate, GlEnum, GlResult};
 
 /// A batch is drawn once it holds this many bytes, while they are still in the cache.
 const BATCH_SIZE: usize = 64 * 1024;
@@ -27,16 +26,6 @@ const BATCH_SIZE: usize = 64 * 1024;
 #[inline(always)]
 fn store_whole(place: &mut Words, value: Words) {
     glam::Vec4::from_array(bytemuck::cast(value)).write_to_slice(bytemuck::cast_slice_mut(place));
-}
-
-/// A corner of `glRect*v`.
-#[derive(Clone, Copy)]
-pub struct Corner([f32; 2]);
-
-impl<T: Component> Argument<In<T>> for Corner {
-    fn decode(raw: In<T>, features: &Features) -> GlResult<Self> {
-        <[f32; 2]>::decode(raw, features).map(Self)
-    }
 }
 
 impl Context {
@@ -234,8 +223,8 @@ impl Context {
         self.submit(Step::Restart)
     }
 
-    #[doc(alias = "glRect{s,i,f,d}")]
-    pub fn rect(&mut self, x1: f32, y1: f32, x2: f32, y2: f32) -> GlResult {
+    #[doc(alias = "glRect{s,i,f,d}{,v}")]
+    pub fn rect(&mut self, [x1, y1]: [f32; 2], [x2, y2]: [f32; 2]) -> GlResult {
         if self.gate.contains(Gate::INSIDE_BEGIN) {
             return self.refuse("glRect", error!(InvalidOperation, "glBegin was already called"));
         }
@@ -245,11 +234,6 @@ impl Context {
             self.vertex(Floats { values: [x, y, 0.0, 1.0], count: 2 });
         }
         begun.and(self.submit(Step::End))
-    }
-
-    #[doc(alias = "glRect{s,i,f,d}v")]
-    pub fn rect_between(&mut self, first: Corner, second: Corner) -> GlResult {
-        self.rect(first.0[0], first.0[1], second.0[0], second.0[1])
     }
 
     /// Draws a batch for whose modes `check_draw` has passed.

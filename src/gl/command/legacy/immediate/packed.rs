@@ -3,29 +3,22 @@
 use super::attributes::coordinate_slot;
 use crate::client::In;
 use crate::enums;
-use crate::gl::command::legacy::Subject;
 use crate::gl::state::legacy::{Words, slot};
-use crate::gl::{Argument, Context, Features, GlError, GlResult};
+use crate::gl::{Context, GlError, GlResult};
 
-/// A packed value, or the one that a pointer led to.
+/// A word, and the number of components that it gives.
 #[derive(Clone, Copy)]
-pub struct Packed(u32);
+pub struct Packed(u32, usize);
 
-impl Argument<u32> for Packed {
-    fn decode(raw: u32, _: &Features) -> GlResult<Self> {
-        Ok(Self(raw))
-    }
-}
-
-impl Argument<In<u32>> for Packed {
-    fn decode(raw: In<u32>, _: &Features) -> GlResult<Self> {
-        Ok(Self(raw.read()?))
-    }
+conversions! {
+    (u32, usize) => Packed: |(word, count)| Ok(Self(word, count));
+    (In<u32>, usize) => Packed: |(word, count)| Ok(Self(word.read()?, count));
 }
 
 impl Packed {
-    /// The first `count` components, filled to four.
-    fn unpack(self, kind: u32, count: usize, normalized: bool) -> GlResult<Words> {
+    /// The components, filled to four.
+    fn unpack(self, kind: u32, normalized: bool) -> GlResult<Words> {
+        let count = self.1;
         let field = |shift: u32, width: u32| self.0 >> shift & ((1 << width) - 1);
         let fraction = |value: f32, bits: u32| match normalized {
             true => (value / ((1 << bits) - 1) as f32).max(-1.0),
@@ -55,120 +48,47 @@ impl Packed {
 }
 
 impl Context {
-    fn submit_packed(&mut self, slot: usize, count: usize, kind: u32, value: Packed) -> GlResult {
+    fn submit_packed(&mut self, slot: usize, kind: u32, value: Packed) -> GlResult {
         let generic_only = kind == enums::UNSIGNED_INT_10F_11F_11F_REV;
         ensure!(!generic_only, InvalidEnum, "only generic attributes take packed floats");
         let normalized = matches!(slot, slot::NORMAL | slot::COLOR | slot::SECONDARY_COLOR);
-        self.submit_attribute(slot, value.unpack(kind, count, normalized)?);
+        self.submit_attribute(slot, value.unpack(kind, normalized)?);
         Ok(())
     }
 
-    fn submit_packed_coordinates(
-        &mut self,
-        unit: Subject,
-        count: usize,
-        kind: u32,
-        value: Packed,
-    ) -> GlResult {
-        self.submit_packed(unit.0.map_or(slot::COORDINATES, coordinate_slot), count, kind, value)
+    #[doc(alias = "glVertexP#ui{,v}")]
+    pub fn vertex_packed(&mut self, kind: u32, value: Packed) -> GlResult {
+        self.submit_packed(slot::POSITION, kind, value)
     }
 
-    #[doc(alias = "glVertexP2ui{,v}")]
-    pub fn vertex_packed2(&mut self, kind: u32, value: Packed) -> GlResult {
-        self.submit_packed(slot::POSITION, 2, kind, value)
+    #[doc(alias = "glNormalP#ui{,v}")]
+    pub fn normal_packed(&mut self, kind: u32, value: Packed) -> GlResult {
+        self.submit_packed(slot::NORMAL, kind, value)
     }
 
-    #[doc(alias = "glVertexP3ui{,v}")]
-    pub fn vertex_packed3(&mut self, kind: u32, value: Packed) -> GlResult {
-        self.submit_packed(slot::POSITION, 3, kind, value)
+    #[doc(alias = "glColorP#ui{,v}")]
+    pub fn color_packed(&mut self, kind: u32, value: Packed) -> GlResult {
+        self.submit_packed(slot::COLOR, kind, value)
     }
 
-    #[doc(alias = "glVertexP4ui{,v}")]
-    pub fn vertex_packed4(&mut self, kind: u32, value: Packed) -> GlResult {
-        self.submit_packed(slot::POSITION, 4, kind, value)
+    #[doc(alias = "glSecondaryColorP#ui{,v}")]
+    pub fn secondary_color_packed(&mut self, kind: u32, value: Packed) -> GlResult {
+        self.submit_packed(slot::SECONDARY_COLOR, kind, value)
     }
 
-    #[doc(alias = "glNormalP3ui{,v}")]
-    pub fn normal_packed3(&mut self, kind: u32, value: Packed) -> GlResult {
-        self.submit_packed(slot::NORMAL, 3, kind, value)
+    #[doc(alias = "gl{,Multi}TexCoordP#ui{,v}")]
+    pub fn tex_coord_packed(&mut self, unit: Option<u32>, kind: u32, value: Packed) -> GlResult {
+        self.submit_packed(unit.map_or(slot::COORDINATES, coordinate_slot), kind, value)
     }
 
-    #[doc(alias = "glColorP3ui{,v}")]
-    pub fn color_packed3(&mut self, kind: u32, value: Packed) -> GlResult {
-        self.submit_packed(slot::COLOR, 3, kind, value)
-    }
-
-    #[doc(alias = "glColorP4ui{,v}")]
-    pub fn color_packed4(&mut self, kind: u32, value: Packed) -> GlResult {
-        self.submit_packed(slot::COLOR, 4, kind, value)
-    }
-
-    #[doc(alias = "glSecondaryColorP3ui{,v}")]
-    pub fn secondary_color_packed3(&mut self, kind: u32, value: Packed) -> GlResult {
-        self.submit_packed(slot::SECONDARY_COLOR, 3, kind, value)
-    }
-
-    #[doc(alias = "gl{,Multi}TexCoordP1ui{,v}")]
-    pub fn tex_coord_packed1(&mut self, unit: Subject, kind: u32, value: Packed) -> GlResult {
-        self.submit_packed_coordinates(unit, 1, kind, value)
-    }
-
-    #[doc(alias = "gl{,Multi}TexCoordP2ui{,v}")]
-    pub fn tex_coord_packed2(&mut self, unit: Subject, kind: u32, value: Packed) -> GlResult {
-        self.submit_packed_coordinates(unit, 2, kind, value)
-    }
-
-    #[doc(alias = "gl{,Multi}TexCoordP3ui{,v}")]
-    pub fn tex_coord_packed3(&mut self, unit: Subject, kind: u32, value: Packed) -> GlResult {
-        self.submit_packed_coordinates(unit, 3, kind, value)
-    }
-
-    #[doc(alias = "gl{,Multi}TexCoordP4ui{,v}")]
-    pub fn tex_coord_packed4(&mut self, unit: Subject, kind: u32, value: Packed) -> GlResult {
-        self.submit_packed_coordinates(unit, 4, kind, value)
-    }
-
-    #[doc(alias = "glVertexAttribP1ui{,v}")]
-    pub fn generic_packed1(
+    #[doc(alias = "glVertexAttribP#ui{,v}")]
+    pub fn generic_packed(
         &mut self,
         index: usize,
         kind: u32,
         normalized: bool,
         value: Packed,
     ) -> GlResult {
-        self.submit_generic(index, value.unpack(kind, 1, normalized)?)
-    }
-
-    #[doc(alias = "glVertexAttribP2ui{,v}")]
-    pub fn generic_packed2(
-        &mut self,
-        index: usize,
-        kind: u32,
-        normalized: bool,
-        value: Packed,
-    ) -> GlResult {
-        self.submit_generic(index, value.unpack(kind, 2, normalized)?)
-    }
-
-    #[doc(alias = "glVertexAttribP3ui{,v}")]
-    pub fn generic_packed3(
-        &mut self,
-        index: usize,
-        kind: u32,
-        normalized: bool,
-        value: Packed,
-    ) -> GlResult {
-        self.submit_generic(index, value.unpack(kind, 3, normalized)?)
-    }
-
-    #[doc(alias = "glVertexAttribP4ui{,v}")]
-    pub fn generic_packed4(
-        &mut self,
-        index: usize,
-        kind: u32,
-        normalized: bool,
-        value: Packed,
-    ) -> GlResult {
-        self.submit_generic(index, value.unpack(kind, 4, normalized)?)
+        self.submit_generic(index, value.unpack(kind, normalized)?)
     }
 }

@@ -20,11 +20,8 @@ gl_enum! {
 impl Context {
     #[doc(alias = "glBeginTransformFeedback")]
     pub fn begin_feedback(&mut self, mode: Mode) -> GlResult {
-        ensure!(
-            matches!(mode, Mode::Points | Mode::Lines | Mode::Triangles),
-            InvalidEnum,
-            "{mode:?} cannot be recorded"
-        );
+        let is_basic = matches!(mode, Mode::Points | Mode::Lines | Mode::Triangles);
+        ensure!(is_basic, InvalidEnum, "{mode:?} cannot be recorded");
         self.feedback.object.idle_bindings()?;
         let executable = self.programs.feedback_source(&self.setup)?;
         let Some((executable, layout)) =
@@ -106,11 +103,8 @@ impl Context {
 
     #[doc(alias = "glBindTransformFeedback")]
     pub fn bind_feedback(&mut self, _: FeedbackTarget, name: u32) -> GlResult {
-        ensure!(
-            !self.feedback.is_capturing(),
-            InvalidOperation,
-            "transform feedback is active and not paused"
-        );
+        let is_idle = !self.feedback.is_capturing();
+        ensure!(is_idle, InvalidOperation, "transform feedback is active and not paused");
         let state = &mut self.feedback;
         let object = state.objects.get_or_make(name, name != 0, Box::default)?;
         if name != state.bound {

@@ -128,11 +128,8 @@ impl TextureTransfer<'_> {
         let Some((encoding, Reading { image, clipped, size, dimensions, .. })) = compressed else {
             bail!(InvalidOperation, "the image is not compressed");
         };
-        ensure!(
-            image.is_block_aligned(clipped.volume),
-            InvalidValue,
-            "the box cuts through compressed blocks"
-        );
+        let is_aligned = image.is_block_aligned(clipped.volume);
+        ensure!(is_aligned, InvalidValue, "the box cuts through compressed blocks");
         let blocks = Texels!(self).read_blocks(&image, clipped.volume)?;
         PixelTransfer!(self).pack_compressed(encoding, size, dimensions, &blocks, data, capacity)
     }

@@ -133,11 +133,8 @@ impl State {
         stream: u32,
         setup: &Setup,
     ) -> GlResult<Option<(Arc<gpu::Buffer>, usize, u32)>> {
-        ensure!(
-            stream < setup.limits.max_vertex_streams,
-            InvalidValue,
-            "there is no stream {stream}"
-        );
+        let exists = stream < setup.limits.max_vertex_streams;
+        ensure!(exists, InvalidValue, "there is no stream {stream}");
         let Some(object) = self.named(name) else {
             bail!(InvalidValue, "{name} is not a transform feedback object")
         };

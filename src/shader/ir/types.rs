@@ -129,7 +129,6 @@ impl Type {
     pub const UINT: Type = Type::Scalar(Scalar::Uint);
     pub const FLOAT: Type = Type::Scalar(Scalar::Float);
     pub const VEC2: Type = Type::Vector(Scalar::Float, 2);
-    pub const VEC3: Type = Type::Vector(Scalar::Float, 3);
     pub const VEC4: Type = Type::Vector(Scalar::Float, 4);
 
     /// A vector, or a scalar if `size` is 1.

@@ -109,11 +109,8 @@ impl Context {
         name: u32,
         offset: isize,
     ) -> GlResult {
-        ensure!(
-            target == BufferTarget::TransformFeedback,
-            InvalidEnum,
-            "only feedback buffers take an offset"
-        );
+        let is_feedback = target == BufferTarget::TransformFeedback;
+        ensure!(is_feedback, InvalidEnum, "only feedback buffers take an offset");
         check_binding_range(&self.setup, target, offset, 4)?;
         self.bind_indexed(target, index, name, offset as usize, 0)
     }
@@ -173,11 +170,8 @@ pub fn check_binding_range(
     offset: isize,
     size: isize,
 ) -> GlResult {
-    ensure!(
-        offset >= 0 && size > 0,
-        InvalidValue,
-        "the offset is negative or the size not positive"
-    );
+    let is_valid = offset >= 0 && size > 0;
+    ensure!(is_valid, InvalidValue, "the offset is negative or the size not positive");
     let limits = &setup.capabilities().limits;
     let (alignment, unit) = match target {
         BufferTarget::Uniform => (limits.uniform_buffer_alignment as isize, 1),

@@ -93,16 +93,10 @@ impl Context {
         ensure!(size > 0, InvalidValue, "immutable storage cannot be empty");
         ensure!(!has(!known), InvalidValue, "the flags {flags:#x} have an unknown bit");
         ensure!(!has(sparse) || !has(MAPPABLE), InvalidValue, "sparse storage cannot be mapped");
-        ensure!(
-            has(MAPPABLE) || !has(MAP_PERSISTENT_BIT),
-            InvalidValue,
-            "persistent storage must be mappable"
-        );
-        ensure!(
-            has(MAP_PERSISTENT_BIT) || !has(MAP_COHERENT_BIT),
-            InvalidValue,
-            "coherent storage must be persistent"
-        );
+        let can_persist = has(MAPPABLE) || !has(MAP_PERSISTENT_BIT);
+        ensure!(can_persist, InvalidValue, "persistent storage must be mappable");
+        let can_cohere = has(MAP_PERSISTENT_BIT) || !has(MAP_COHERENT_BIT);
+        ensure!(can_cohere, InvalidValue, "coherent storage must be persistent");
         self.replace_store(subject, size, data, Usage::DynamicDraw, Some(flags))
     }
 
@@ -119,11 +113,8 @@ impl Context {
         ensure!(is_sparse, InvalidOperation, "buffer {} is not sparse", buffer.name);
         let range = buffer.store().checked_range(offset, size)?;
         let is_whole = |bytes: usize| bytes.is_multiple_of(gpu::SPARSE_PAGE_SIZE);
-        ensure!(
-            is_whole(offset) && (is_whole(size) || range.end == buffer.size()),
-            InvalidValue,
-            "the range is not made of whole pages"
-        );
+        let is_paged = is_whole(offset) && (is_whole(size) || range.end == buffer.size());
+        ensure!(is_paged, InvalidValue, "the range is not made of whole pages");
         Ok(self.recorder.commit(&buffer.storage(), range, commit)?)
     }
 

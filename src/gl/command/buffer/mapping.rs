@@ -61,28 +61,16 @@ impl Context {
         let known = STORAGE | INVALIDATE | MAP_FLUSH_EXPLICIT_BIT | MAP_UNSYNCHRONIZED_BIT;
         ensure!(length > 0, InvalidOperation, "the range to map is empty");
         ensure!(!has(!known), InvalidValue, "the access bits {access:#x} have an unknown one");
-        ensure!(
-            has(MAP_READ_BIT | MAP_WRITE_BIT),
-            InvalidOperation,
-            "the access is neither read nor write"
-        );
+        let has_access = has(MAP_READ_BIT | MAP_WRITE_BIT);
+        ensure!(has_access, InvalidOperation, "the access is neither read nor write");
         let careless = has(INVALIDATE | MAP_UNSYNCHRONIZED_BIT);
-        ensure!(
-            !careless || !has(MAP_READ_BIT),
-            InvalidOperation,
-            "reading rules out invalidating and not waiting"
-        );
-        ensure!(
-            has(MAP_WRITE_BIT) || !has(MAP_FLUSH_EXPLICIT_BIT),
-            InvalidOperation,
-            "only writes can be flushed"
-        );
+        let is_careful = !careless || !has(MAP_READ_BIT);
+        ensure!(is_careful, InvalidOperation, "reading rules out invalidating and not waiting");
+        let can_flush = has(MAP_WRITE_BIT) || !has(MAP_FLUSH_EXPLICIT_BIT);
+        ensure!(can_flush, InvalidOperation, "only writes can be flushed");
         let range = store.checked_range(offset, length)?;
-        ensure!(
-            !has(STORAGE & !store.flags),
-            InvalidOperation,
-            "the buffer's storage forbids that access"
-        );
+        let is_allowed = !has(STORAGE & !store.flags);
+        ensure!(is_allowed, InvalidOperation, "the buffer's storage forbids that access");
         ensure!(
             store.mapping.is_none(),
             InvalidOperation,

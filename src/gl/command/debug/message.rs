@@ -42,11 +42,8 @@ impl Context {
         let kind = filter::<Kind>(kind, &self.setup.features)?;
         let severity = filter::<Severity>(severity, &self.setup.features)?;
         let identified = source.is_some() && kind.is_some() && severity.is_none();
-        ensure!(
-            count == 0 || identified,
-            InvalidOperation,
-            "ids need a source and a type, and no severity"
-        );
+        let is_specific = count == 0 || identified;
+        ensure!(is_specific, InvalidOperation, "ids need a source and a type, and no severity");
         let ids: Vec<_> = ids.slice(count)?.iter().copied().map(Some).collect();
         let Some(Group { rules, .. }) = self.debug.groups.last_mut() else { return Ok(()) };
         for id in if count == 0 { vec![None] } else { ids } {
@@ -82,11 +79,8 @@ impl Context {
         text: In<u8>,
     ) -> GlResult {
         let text = program_text(source, length, &text)?;
-        ensure!(
-            self.debug.groups.len() < MAX_GROUPS,
-            StackOverflow,
-            "debug groups nest too deeply"
-        );
+        let has_room = self.debug.groups.len() < MAX_GROUPS;
+        ensure!(has_room, StackOverflow, "debug groups nest too deeply");
         let message = |kind| Message::new(source, kind, id, Severity::Notification, text);
         let rules = self.debug.groups.last().map(|group| group.rules.clone()).unwrap_or_default();
         self.recorder.begin_label(text);

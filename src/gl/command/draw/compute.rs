@@ -11,11 +11,8 @@ fn within(counts: [u32; 3], limits: [u32; 3]) -> bool {
 }
 
 fn barrier_among(recorder: &mut Recorder, bits: u32, known: u32) -> GlResult {
-    ensure!(
-        bits == ALL_BARRIER_BITS || bits & !known == 0,
-        InvalidValue,
-        "the barriers {bits:#x} have an unknown bit"
-    );
+    let are_known = bits == ALL_BARRIER_BITS || bits & !known == 0;
+    ensure!(are_known, InvalidValue, "the barriers {bits:#x} have an unknown bit");
     recorder.barrier();
     Ok(())
 }
@@ -45,11 +42,8 @@ impl Context {
 
     #[doc(alias = "glDispatchComputeIndirect")]
     pub fn dispatch_indirect(&mut self, offset: usize) -> GlResult {
-        ensure!(
-            !self.gate.contains(Gate::COMPILING),
-            InvalidOperation,
-            "a list cannot hold an indirect dispatch"
-        );
+        let is_immediate = !self.gate.contains(Gate::COMPILING);
+        ensure!(is_immediate, InvalidOperation, "a list cannot hold an indirect dispatch");
         let buffer = self.buffers.arguments(BufferTarget::DispatchIndirect, offset, 12)?;
         if Drawing!(self).prepare_dispatch(None)? {
             self.recorder.dispatch_indirect(&buffer, offset)?;

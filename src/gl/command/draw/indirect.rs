@@ -32,11 +32,8 @@ impl Context {
             .checked_sub(1)
             .map_or(0, |last| stride.saturating_mul(last as usize).saturating_add(size));
         let array = self.vertex.array();
-        ensure!(
-            kind.is_none() || array.elements.is_some(),
-            InvalidOperation,
-            "no element buffer is bound"
-        );
+        let has_indices = kind.is_none() || array.elements.is_some();
+        ensure!(has_indices, InvalidOperation, "no element buffer is bound");
         if self.setup.features.is_es() {
             let enabled =
                 array.arrays.iter().enumerate().filter(|(slot, _)| array.enabled >> slot & 1 != 0);

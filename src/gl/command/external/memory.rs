@@ -112,11 +112,8 @@ impl Context {
     ) -> GlResult {
         with_object(self, name, |object| {
             ensure!(object.memory.is_none(), InvalidOperation, "memory object {name} is immutable");
-            ensure!(
-                parameter == DEDICATED_MEMORY_OBJECT_EXT,
-                InvalidEnum,
-                "there is no such parameter"
-            );
+            let is_known = parameter == DEDICATED_MEMORY_OBJECT_EXT;
+            ensure!(is_known, InvalidEnum, "there is no such parameter");
             object.is_dedicated = value.read()? != 0;
             Ok(())
         })
@@ -130,11 +127,8 @@ impl Context {
         value: Out<i32>,
     ) -> GlResult {
         with_object(self, name, |object| {
-            ensure!(
-                parameter == DEDICATED_MEMORY_OBJECT_EXT,
-                InvalidEnum,
-                "there is no such parameter"
-            );
+            let is_known = parameter == DEDICATED_MEMORY_OBJECT_EXT;
+            ensure!(is_known, InvalidEnum, "there is no such parameter");
             value.write(object.is_dedicated.into());
             Ok(())
         })
@@ -142,11 +136,8 @@ impl Context {
 
     #[doc(alias = "glImportMemoryFdEXT")]
     pub fn import_memory(&mut self, name: u32, size: u64, kind: u32, file: Descriptor) -> GlResult {
-        ensure!(
-            kind == HANDLE_TYPE_OPAQUE_FD_EXT,
-            InvalidEnum,
-            "only opaque descriptors hold memory"
-        );
+        let is_opaque = kind == HANDLE_TYPE_OPAQUE_FD_EXT;
+        ensure!(is_opaque, InvalidEnum, "only opaque descriptors hold memory");
         with_object(self, name, |object| {
             ensure!(object.memory.is_none(), InvalidOperation, "memory object {name} is immutable");
             ensure!(size > 0, InvalidValue, "the memory is empty");

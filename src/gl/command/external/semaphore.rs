@@ -77,11 +77,8 @@ impl Context {
 
     #[doc(alias = "glImportSemaphoreFdEXT")]
     pub fn import_semaphore(&mut self, name: u32, kind: u32, file: Descriptor) -> GlResult {
-        ensure!(
-            kind == HANDLE_TYPE_OPAQUE_FD_EXT,
-            InvalidEnum,
-            "only opaque descriptors are semaphores"
-        );
+        let is_opaque = kind == HANDLE_TYPE_OPAQUE_FD_EXT;
+        ensure!(is_opaque, InvalidEnum, "only opaque descriptors are semaphores");
         let mut semaphores = self.shared.external.semaphores.lock();
         let slot = semaphores
             .get_mut(name)

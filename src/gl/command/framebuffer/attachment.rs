@@ -27,11 +27,8 @@ pub(super) fn attachment_slots(setup: &Setup, attachment: u32) -> GlResult<Small
             let index = color_attachment_index(attachment)
                 .ok_or_else(|| GlError::bad_enum(attachment, "attachment"))?;
             let limit = setup.limits.max_draw_buffers;
-            ensure!(
-                index < limit,
-                InvalidOperation,
-                "colour attachment {index} is not below {limit}"
-            );
+            let exists = index < limit;
+            ensure!(exists, InvalidOperation, "colour attachment {index} is not below {limit}");
             smallvec![index as usize]
         }
     })
@@ -144,11 +141,8 @@ impl Context {
         self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
             if context.setup.features.is_es() {
                 // `OES_texture_3D` has only this error for a wrong target.
-                ensure!(
-                    image_target == enums::TEXTURE_3D,
-                    InvalidOperation,
-                    "the target is not 3D"
-                );
+                let is_3d = image_target == enums::TEXTURE_3D;
+                ensure!(is_3d, InvalidOperation, "the target is not 3D");
             }
             check_image_target(&context.setup, image_target, &[Target::D3], target)?;
             checked_layer(&context.setup, target, layer)
@@ -201,11 +195,8 @@ impl Context {
         let exists = texture == 0 || self.textures.find(texture).is_some();
         ensure!(exists, InvalidValue, "{texture} names no texture");
         self.attach_texture(framebuffer, attachment, texture, level, &|_, target| {
-            ensure!(
-                target != Target::Buffer,
-                InvalidOperation,
-                "a buffer texture cannot be attached"
-            );
+            let is_image = target != Target::Buffer;
+            ensure!(is_image, InvalidOperation, "a buffer texture cannot be attached");
             Ok((!target.is_layered()).then_some(0))
         })
     }
@@ -271,11 +262,8 @@ impl Context {
     ) -> GlResult {
         let found = self.textures.find(texture).filter(|_| texture != 0);
         let target = found.as_ref().map(|found| found.target());
-        ensure!(
-            texture == 0 || target == Some(Target::D2Array),
-            InvalidOperation,
-            "texture {texture} is not a 2D array"
-        );
+        let is_array = texture == 0 || target == Some(Target::D2Array);
+        ensure!(is_array, InvalidOperation, "texture {texture} is not a 2D array");
         let count = implicit_sample_count(&self.setup, found, level, None, samples)?;
         self.framebuffer_texture_multiview(framebuffer, attachment, texture, level, first, views)?;
         self.set_views_and_samples(framebuffer, attachment, views as u32, count)

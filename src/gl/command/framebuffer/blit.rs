@@ -51,11 +51,8 @@ impl Context {
             self.framebuffers.name_of(framebuffers.1)?,
         );
         let known = BUFFER_BITS.iter().fold(0, |known, (bit, _)| known | bit);
-        ensure!(
-            mask & !known == 0,
-            InvalidValue,
-            "the mask {mask:#x} has bits that name no buffer"
-        );
+        let is_valid = mask & !known == 0;
+        ensure!(is_valid, InvalidValue, "the mask {mask:#x} has bits that name no buffer");
         let scaled_resolve = !matches!(filter, BlitFilter::Nearest | BlitFilter::Linear);
         let filter = if filter == BlitFilter::Nearest { Filter::Nearest } else { Filter::Linear };
         let (sources, targets) =
@@ -66,11 +63,8 @@ impl Context {
         let hides_samples = self.framebuffers.hides_samples(read, Role::Read)
             || self.framebuffers.hides_samples(draw, Role::Draw);
         if scaled_resolve {
-            ensure!(
-                sources.samples != 0 && (targets.samples == 0 || hides_samples),
-                InvalidOperation,
-                "the blit is not a resolve"
-            );
+            let is_resolve = sources.samples != 0 && (targets.samples == 0 || hides_samples);
+            ensure!(is_resolve, InvalidOperation, "the blit is not a resolve");
         } else if !hides_samples {
             check_blit_samples(&self.setup, &sources, &targets, from, to)?;
         }
@@ -140,11 +134,8 @@ fn check_blit_samples(
     } else if read != 0 || draw != 0 {
         let extent =
             |corners: [f64; 4]| [0, 1].map(|axis| (corners[axis + 2] - corners[axis]).abs());
-        ensure!(
-            read == 0 || draw == 0 || read == draw,
-            InvalidOperation,
-            "{read} samples cannot become {draw}"
-        );
+        let counts_match = read == 0 || draw == 0 || read == draw;
+        ensure!(counts_match, InvalidOperation, "{read} samples cannot become {draw}");
         ensure!(extent(from) == extent(to), InvalidOperation, "a multisampled blit cannot scale");
     }
     Ok(())
@@ -158,19 +149,13 @@ fn check_blit_formats(
     filter: Filter,
 ) -> GlResult {
     let es = setup.features.is_es();
-    ensure!(
-        !es || !source.is_same_image(destination),
-        InvalidOperation,
-        "the source is the destination"
-    );
+    let are_apart = !es || !source.is_same_image(destination);
+    ensure!(are_apart, InvalidOperation, "the source is the destination");
     let (from, to) = (source.internal, destination.internal);
     let (from_bits, to_bits) = (from.bits(source.format), to.bits(destination.format));
     let matches = if aspect == Aspect::Color {
-        ensure!(
-            !from.is_integer() || filter == Filter::Nearest,
-            InvalidOperation,
-            "integers need GL_NEAREST"
-        );
+        let can_filter = !from.is_integer() || filter == Filter::Nearest;
+        ensure!(can_filter, InvalidOperation, "integers need GL_NEAREST");
         let integer_kind = |numeric: Numeric| Some(numeric).filter(|numeric| numeric.is_integer());
         let identical =
             (from_bits, from.numeric(), from.is_srgb()) == (to_bits, to.numeric(), to.is_srgb());

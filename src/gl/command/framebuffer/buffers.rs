@@ -30,11 +30,8 @@ impl Context {
         ensure!(count <= limit, InvalidValue, "{count} draw buffers are more than {limit}");
         let buffers = buffers.slice(count)?;
         let es = self.setup.features.is_es();
-        ensure!(
-            !es || name != 0 || count == 1,
-            InvalidOperation,
-            "the default framebuffer has one draw buffer"
-        );
+        let is_single = !es || name != 0 || count == 1;
+        ensure!(is_single, InvalidOperation, "the default framebuffer has one draw buffer");
         let mut used = 0;
         for (index, &buffer) in buffers.iter().enumerate() {
             let several = drawable_buffers(buffer).is_some_and(|set| set.count_ones() > 1);
@@ -45,11 +42,8 @@ impl Context {
                 "{} names several buffers",
                 enums::name(buffer)
             );
-            ensure!(
-                buffer != BACK || count == 1,
-                InvalidOperation,
-                "GL_BACK must be the only buffer"
-            );
+            let is_alone = buffer != BACK || count == 1;
+            ensure!(is_alone, InvalidOperation, "GL_BACK must be the only buffer");
             self.framebuffers.check_color_buffer(name, Role::Draw, buffer, &self.setup)?;
             let in_order =
                 !es || color_attachment_index(buffer).is_none_or(|at| at as usize == index);

@@ -17,11 +17,8 @@ impl Context {
             | enums::DEPTH_BUFFER_BIT
             | enums::STENCIL_BUFFER_BIT
             | accumulation;
-        ensure!(
-            mask & !known == 0,
-            InvalidValue,
-            "the mask {mask:#x} has bits that name no buffer"
-        );
+        let is_valid = mask & !known == 0;
+        ensure!(is_valid, InvalidValue, "the mask {mask:#x} has bits that name no buffer");
         let request = Request {
             color: (mask & enums::COLOR_BUFFER_BIT != 0)
                 .then_some(ClearColor::Current(self.color.clear)),
@@ -125,11 +122,8 @@ impl Context {
 
 fn color_request(setup: &Setup, draw_buffer: i32, color: ClearColor) -> GlResult<Request> {
     let limit = setup.limits.max_draw_buffers;
-    ensure!(
-        (draw_buffer as u32) < limit,
-        InvalidValue,
-        "draw buffer {draw_buffer} is not below {limit}"
-    );
+    let exists = (draw_buffer as u32) < limit;
+    ensure!(exists, InvalidValue, "draw buffer {draw_buffer} is not below {limit}");
     Ok(Request { color: Some(color), draw_buffer: Some(draw_buffer as u8), ..Request::default() })
 }
 

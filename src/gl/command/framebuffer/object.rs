@@ -40,19 +40,25 @@ impl Context {
         self.framebuffers.objects.get(name).is_some()
     }
 
-    /// A framebuffer that this command makes belongs to the share group.
-    #[doc(alias = "glBindFramebufferEXT")]
-    pub fn bind_shared_framebuffer(&mut self, target: FramebufferTarget, name: u32) -> GlResult {
-        if name != 0 {
-            self.framebuffers.make(name, self.has(Feature::Core), true)?;
-        }
-        self.bind_framebuffer(target, name)
-    }
-
     #[doc(alias = "glBindFramebuffer{,OES}")]
     pub fn bind_framebuffer(&mut self, target: FramebufferTarget, name: u32) -> GlResult {
+        self.bind_framebuffer_as(target, name, false)
+    }
+
+    /// A framebuffer that this form makes belongs to the share group.
+    #[doc(alias = "glBindFramebufferEXT")]
+    pub fn bind_shared_framebuffer(&mut self, target: FramebufferTarget, name: u32) -> GlResult {
+        self.bind_framebuffer_as(target, name, true)
+    }
+
+    fn bind_framebuffer_as(
+        &mut self,
+        target: FramebufferTarget,
+        name: u32,
+        shares: bool,
+    ) -> GlResult {
         if name != 0 {
-            self.framebuffers.make(name, self.has(Feature::Core), false)?;
+            self.framebuffers.make(name, self.has(Feature::Core), shares)?;
         }
         if target != FramebufferTarget::Read {
             if name != self.framebuffers.bound(Role::Draw) || self.shares_objects() {
@@ -88,11 +94,8 @@ impl Context {
             FramebufferDefault::Samples => (value, max_framebuffer_samples(&self.setup)),
             FramebufferDefault::FixedSampleLocations => (i32::from(value != 0), 1),
         };
-        ensure!(
-            value >= 0 && value as u32 <= limit,
-            InvalidValue,
-            "{value} is not between 0 and {limit}"
-        );
+        let is_within = value >= 0 && value as u32 <= limit;
+        ensure!(is_within, InvalidValue, "{value} is not between 0 and {limit}");
         self.framebuffers.edit(name, &mut self.dirty).defaults[parameter as usize] = value as u32;
         Ok(())
     }

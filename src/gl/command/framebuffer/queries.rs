@@ -169,11 +169,8 @@ impl Context {
                 (depth, stencil) => depth.is_none() && stencil.is_none(),
             };
             ensure!(same, InvalidOperation, "different objects are attached for depth and stencil");
-            ensure!(
-                parameter != FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE,
-                InvalidOperation,
-                "depth and stencil have two types"
-            );
+            let has_one_type = parameter != FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE;
+            ensure!(has_one_type, InvalidOperation, "depth and stencil have two types");
         }
         let formats = self.framebuffers.formats_at(name, slot);
         let (kind, object) = match &attachments[slot] {

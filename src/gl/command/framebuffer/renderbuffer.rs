@@ -115,11 +115,8 @@ impl Context {
         size: [i32; 2],
     ) -> GlResult {
         let (is_implicit, most) = (self.setup.features.is_es(), self.setup.limits.max_samples);
-        ensure!(
-            !is_implicit || samples <= most as i32,
-            InvalidValue,
-            "{samples} samples are more than {most}"
-        );
+        let is_supported = !is_implicit || samples <= most as i32;
+        ensure!(is_supported, InvalidValue, "{samples} samples are more than {most}");
         self.give_storage(renderbuffer, samples, is_implicit, format, size)
     }
 
@@ -143,11 +140,8 @@ impl Context {
                 .ok_or_else(|| GlError::bad_enum(format, "renderable format"))?;
         let largest = max_renderbuffer_size(&self.setup);
         let size = [width as u32, height as u32];
-        ensure!(
-            size.iter().all(|&side| side <= largest),
-            InvalidValue,
-            "{width}x{height} is not within {largest}x{largest}"
-        );
+        let fits = size.iter().all(|&side| side <= largest);
+        ensure!(fits, InvalidValue, "{width}x{height} is not within {largest}x{largest}");
         ensure!(samples >= 0, InvalidValue, "the number of samples is negative");
 
         let storage = target_storage(self.setup.device, internal);

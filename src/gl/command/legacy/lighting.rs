@@ -114,11 +114,8 @@ impl Context {
 
     fn apply_material(&mut self, face: u32, name: u32, value: Params) -> GlResult {
         let desktop = self.has(Feature::Compatibility);
-        ensure!(
-            desktop || face == enums::FRONT_AND_BACK,
-            InvalidEnum,
-            "ES sets both faces at once"
-        );
+        let is_allowed = desktop || face == enums::FRONT_AND_BACK;
+        ensure!(is_allowed, InvalidEnum, "ES sets both faces at once");
         let indexes = desktop && name == enums::COLOR_INDEXES;
         let Some(properties) =
             MaterialMask::from_gl(face, if indexes { enums::AMBIENT } else { name })

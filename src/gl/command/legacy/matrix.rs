@@ -166,11 +166,8 @@ impl Context {
     #[doc(alias = "glMatrixFrustumEXT")]
     pub fn frustum(&mut self, subject: Subject, planes: [f64; 6]) -> GlResult {
         let [.., near, far] = planes;
-        ensure!(
-            near > 0.0 && far > 0.0,
-            InvalidValue,
-            "the near and far distances must be positive"
-        );
+        let is_ahead = near > 0.0 && far > 0.0;
+        ensure!(is_ahead, InvalidValue, "the near and far distances must be positive");
         let (size, sum) = extent(planes)?;
         let matrix = DMat4::from_cols(
             DVec4::X * (2.0 * near / size.x),

@@ -90,11 +90,8 @@ impl Context {
             }
             Parameter::Function(part) => {
                 let function: Function = value.enumerant(&self.setup.features)?;
-                ensure!(
-                    part == COLOR || !function.is_dot3(),
-                    InvalidEnum,
-                    "alpha has no dot product"
-                );
+                let is_allowed = part == COLOR || !function.is_dot3();
+                ensure!(is_allowed, InvalidEnum, "alpha has no dot product");
                 new.combiners[part].function = function;
             }
             Parameter::Scale(part) => {
@@ -110,11 +107,8 @@ impl Context {
             Parameter::Operand(part, argument) => {
                 let operand = value.enumerant(&self.setup.features)?;
                 let is_alpha = matches!(operand, Operand::Alpha | Operand::OneMinusAlpha);
-                ensure!(
-                    part == COLOR || is_alpha,
-                    InvalidEnum,
-                    "alpha cannot take a colour operand"
-                );
+                let is_allowed = part == COLOR || is_alpha;
+                ensure!(is_allowed, InvalidEnum, "alpha cannot take a colour operand");
                 new.combiners[part].operands[argument] = operand;
             }
         }

@@ -56,11 +56,8 @@ impl Context {
         let buffer = self.framebuffers.accumulation_buffer()?.ok_or_else(|| {
             error!(InvalidOperation, "the framebuffer has no accumulation buffer")
         })?;
-        ensure!(
-            self.framebuffers.bound(Role::Read) == 0,
-            InvalidOperation,
-            "the read and draw framebuffers differ"
-        );
+        let is_one = self.framebuffers.bound(Role::Read) == 0;
+        ensure!(is_one, InvalidOperation, "the read and draw framebuffers differ");
         let sources = Targeting!(self).read_sources()?;
         let area =
             self.scissor.clip(buffer.bounds()).and_then(|area| intersect(area, sources.bounds));

@@ -51,11 +51,8 @@ impl Context {
     ) -> GlResult {
         let client = self.setup.client_format(format, kind)?;
         let sources = Targeting!(self).pixel_sources()?;
-        ensure!(
-            client.class() != PixelClass::ColorIndex,
-            InvalidOperation,
-            "the read buffer holds no colour indices"
-        );
+        let has_colors = client.class() != PixelClass::ColorIndex;
+        ensure!(has_colors, InvalidOperation, "the read buffer holds no colour indices");
         let aspects = client.base().aspects();
         let surface = sources.require(aspects[0])?;
         aspects.iter().try_for_each(|&aspect| sources.require(aspect).map(drop))?;

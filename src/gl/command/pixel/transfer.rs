@@ -98,16 +98,10 @@ impl Context {
         size: usize,
         entries: MapEntries<In<u8>>,
     ) -> GlResult {
-        ensure!(
-            (1..=MAX_MAP_SIZE).contains(&size),
-            InvalidValue,
-            "the size {size} is not between 1 and {MAX_MAP_SIZE}"
-        );
-        ensure!(
-            size.is_power_of_two() || !map.takes_indices(),
-            InvalidValue,
-            "the size {size} is not a power of two"
-        );
+        let fits = (1..=MAX_MAP_SIZE).contains(&size);
+        ensure!(fits, InvalidValue, "the size {size} is not between 1 and {MAX_MAP_SIZE}");
+        let can_index = size.is_power_of_two() || !map.takes_indices();
+        ensure!(can_index, InvalidValue, "the size {size} is not a power of two");
         let layout = map_entry_layout(&self.setup, map, entries.1)?;
         let entry_bytes = layout.pixel_bytes();
         let Some(bytes) =

@@ -1,5 +1,6 @@
 //! The `glGet` rows of the limits on shaders.
 
+use super::pipeline::STAGE_BITS;
 use crate::gl::command::table::Query;
 use crate::gl::{Context, at};
 use crate::shader::Stage::{self, *};
@@ -12,17 +13,8 @@ fn combined_components(context: &Context, stage: Stage) -> u32 {
 }
 
 fn subgroup_stages(context: &Context) -> u32 {
-    use crate::enums::*;
-    let bits = [
-        VERTEX_SHADER_BIT,
-        TESS_CONTROL_SHADER_BIT,
-        TESS_EVALUATION_SHADER_BIT,
-        GEOMETRY_SHADER_BIT,
-        FRAGMENT_SHADER_BIT,
-        COMPUTE_SHADER_BIT,
-    ];
     let stages = context.setup.limits.subgroups.stages;
-    (0..bits.len()).filter(|stage| stages >> stage & 1 == 1).map(|stage| bits[stage]).sum()
+    (0..6).filter(|stage| stages >> stage & 1 == 1).map(|stage| STAGE_BITS[stage]).sum()
 }
 
 /// Rows that each read something of the one group of limits that the first line names.

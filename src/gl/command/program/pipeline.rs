@@ -15,7 +15,7 @@ use crate::gl::{Context, GlEnum, GlResult, ParamsOut};
 use crate::shader::Stage;
 
 /// In the order of [`Stage`].
-const STAGE_BITS: [u32; 6] = [
+pub(super) const STAGE_BITS: [u32; 6] = [
     VERTEX_SHADER_BIT,
     TESS_CONTROL_SHADER_BIT,
     TESS_EVALUATION_SHADER_BIT,
@@ -78,11 +78,8 @@ impl Context {
         self.programs.pipeline_mut(pipeline)?;
         let offered = ShaderType::ALL.iter().filter(|kind| kind.is_allowed(&self.setup.features));
         let known: u32 = offered.map(|&kind| STAGE_BITS[kind as usize]).sum();
-        ensure!(
-            bits == ALL_SHADER_BITS || bits & !known == 0,
-            InvalidValue,
-            "{bits:#x} has unknown stages"
-        );
+        let are_known = bits == ALL_SHADER_BITS || bits & !known == 0;
+        ensure!(are_known, InvalidValue, "{bits:#x} has unknown stages");
         if pipeline == self.programs.bound_pipeline && self.programs.current.is_none() {
             self.feedback.check_not_capturing()?;
         }

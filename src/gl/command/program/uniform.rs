@@ -168,11 +168,8 @@ impl Update<'_> {
             held.glsl_type(),
             given.glsl_type()
         );
-        ensure!(
-            self.count <= 1 || slot.stride != 0,
-            InvalidOperation,
-            "the uniform is not an array"
-        );
+        let is_array = self.count <= 1 || slot.stride != 0;
+        ensure!(is_array, InvalidOperation, "the uniform is not an array");
         let bytes = (self.read)(self.count.min(slot.remaining as usize) * given.size())?;
         if !matches!(slot.kind, UniformKind::Value { .. }) {
             return set_units(executable, slot, bytes, setup.limits, setup.features.is_es());
@@ -254,11 +251,8 @@ fn set_units(
     es: bool,
 ) -> GlResult<Dirty> {
     let is_image = slot.kind == UniformKind::Image;
-    ensure!(
-        !(is_image && es),
-        InvalidOperation,
-        "in OpenGL ES only the shader sets an image's unit"
-    );
+    let can_set = !(is_image && es);
+    ensure!(can_set, InvalidOperation, "in OpenGL ES only the shader sets an image's unit");
     let limit =
         if is_image { limits.max_image_units } else { limits.max_combined_texture_image_units };
     for unit in bytes.chunks_exact(4).map(bytemuck::pod_read_unaligned::<u32>) {

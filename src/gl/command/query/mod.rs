@@ -67,11 +67,8 @@ impl Context {
         check_stream(&self.setup, target, stream)?;
         let occluded = target.is_occlusion()
             && self.queries.running.iter().any(|other| other.target.is_occlusion());
-        ensure!(
-            !occluded && self.queries.place_of(target, stream).is_none(),
-            InvalidOperation,
-            "such a query is already active"
-        );
+        let is_idle = !occluded && self.queries.place_of(target, stream).is_none();
+        ensure!(is_idle, InvalidOperation, "such a query is already active");
         self.queries.startable(name, target, &self.setup)?;
         let measurement = self.recorder.begin_query(kind)?;
         self.queries.startable(name, target, &self.setup)?.measurement = Some(measurement.clone());
@@ -166,11 +163,8 @@ impl Context {
     ) -> GlResult {
         let size = if largest > u32::MAX.into() { 8 } else { 4 };
         buffer.check_unmapped()?;
-        ensure!(
-            offset.saturating_add(size) <= buffer.size(),
-            InvalidOperation,
-            "the result passes the buffer's end"
-        );
+        let fits = offset.saturating_add(size) <= buffer.size();
+        ensure!(fits, InvalidOperation, "the result passes the buffer's end");
         // The GPU does not clamp what it writes, but no one pass counts 2^31 of anything.
         if parameter == QueryParameter::Result
             && !self.queries.is_running(name)
@@ -268,11 +262,8 @@ impl Context {
             bail!(InvalidValue, "{name} is not a query")
         };
         let suits = query.target.is_occlusion() || query.target.is_overflow();
-        ensure!(
-            suits && !state.is_running(name),
-            InvalidOperation,
-            "query {name} is active, or of the wrong kind"
-        );
+        let is_usable = suits && !state.is_running(name);
+        ensure!(is_usable, InvalidOperation, "query {name} is active, or of the wrong kind");
         state.condition = Some(Condition {
             measurement: query.measurement.clone(),
             mode,
@@ -285,11 +276,8 @@ impl Context {
 
     #[doc(alias = "glEndConditionalRender")]
     pub fn end_condition(&mut self) -> GlResult {
-        ensure!(
-            self.queries.condition.take().is_some(),
-            InvalidOperation,
-            "rendering is not conditional"
-        );
+        let was_active = self.queries.condition.take().is_some();
+        ensure!(was_active, InvalidOperation, "rendering is not conditional");
         self.recorder.end_condition();
         self.dirty |= Dirty::VALIDATION;
         Ok(())

@@ -71,11 +71,8 @@ impl Context {
     #[doc(alias = "glClientWaitSync")]
     pub fn client_wait_sync(&mut self, handle: usize, flags: u32, timeout: u64) -> GlResult<u32> {
         let fence = fence_of(&self.shared, handle)?;
-        ensure!(
-            flags & !SYNC_FLUSH_COMMANDS_BIT == 0,
-            InvalidValue,
-            "the flags {flags:#x} have an unknown bit"
-        );
+        let are_known = flags & !SYNC_FLUSH_COMMANDS_BIT == 0;
+        ensure!(are_known, InvalidValue, "the flags {flags:#x} have an unknown bit");
         self.refresh_shared_objects();
         self.recorder.hasten(fence, timeout > 0 || flags != 0)?;
         Ok(match () {
@@ -90,11 +87,8 @@ impl Context {
     #[doc(alias = "glWaitSync")]
     pub fn wait_sync(&mut self, handle: usize, flags: u32, timeout: u64) -> GlResult {
         fence_of(&self.shared, handle)?;
-        ensure!(
-            flags == 0 && timeout == TIMEOUT_IGNORED,
-            InvalidValue,
-            "the wait has no flags and no timeout"
-        );
+        let is_plain = flags == 0 && timeout == TIMEOUT_IGNORED;
+        ensure!(is_plain, InvalidValue, "the wait has no flags and no timeout");
         self.refresh_shared_objects();
         Ok(())
     }

@@ -104,11 +104,8 @@ impl Context {
         ensure!(width > 0.0, InvalidValue, "the width {width} is not positive");
         let thin_only =
             self.setup.description.forward_compatible && self.setup.features.api == Api::Core;
-        ensure!(
-            width <= 1.0 || !thin_only,
-            InvalidValue,
-            "forward-compatible lines cannot be wide"
-        );
+        let is_allowed = width <= 1.0 || !thin_only;
+        ensure!(is_allowed, InvalidValue, "forward-compatible lines cannot be wide");
         self.dirty.store(&mut self.line.width, width, Dirty::RASTER);
         Ok(())
     }

@@ -40,11 +40,8 @@ impl Context {
                 "{size} bytes at {offset} are not inside buffer {name}"
             );
             let alignment = self.capabilities().limits.texel_buffer_alignment as usize;
-            ensure!(
-                (offset as usize).is_multiple_of(alignment),
-                InvalidValue,
-                "{offset} is not a multiple of {alignment}"
-            );
+            let is_aligned = (offset as usize).is_multiple_of(alignment);
+            ensure!(is_aligned, InvalidValue, "{offset} is not a multiple of {alignment}");
             (attached.offset, attached.size) = (offset as usize, Some(size as usize));
         }
         self.textures.shared.note_emulation(attached.swizzle() != BufferSwizzle::None);

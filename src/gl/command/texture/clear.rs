@@ -61,11 +61,8 @@ fn cleared_image(
     level: u32,
 ) -> GlResult<(Target, TextureImage)> {
     let texture = textures.existing(name)?;
-    ensure!(
-        texture.target() != Target::Buffer,
-        InvalidOperation,
-        "a buffer texture cannot be cleared"
-    );
+    let is_image = texture.target() != Target::Buffer;
+    ensure!(is_image, InvalidOperation, "a buffer texture cannot be cleared");
     let image = defined_image(setup, &texture, Part::Whole, level)?;
     let internal = image.format.internal;
     let is_compressed = internal.is_compressed() || internal.is_generic_compressed();

@@ -101,16 +101,10 @@ impl Context {
             if side.saturating_sub(room) < extent[axis] { side.min(room) } else { side }
         });
         let to = checked_volume(&destination, offset, size)?;
-        ensure!(
-            can_copy(source.format, destination.format),
-            InvalidOperation,
-            "the formats are not compatible"
-        );
-        ensure!(
-            source.samples == destination.samples,
-            InvalidOperation,
-            "the sample counts differ"
-        );
+        let are_compatible = can_copy(source.format, destination.format);
+        ensure!(are_compatible, InvalidOperation, "the formats are not compatible");
+        let are_alike = source.samples == destination.samples;
+        ensure!(are_alike, InvalidOperation, "the sample counts differ");
 
         let (Some((source_image, region)), Some((destination_image, place))) =
             (source.locate(from), destination.locate(to))

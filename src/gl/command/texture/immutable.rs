@@ -37,11 +37,8 @@ impl Context {
         )?;
         let target = texture.target();
         let (internal, size) = (sized_format(&self.setup, token)?, target.arrange(size));
-        ensure!(
-            levels > 0 && !size.contains(&0),
-            InvalidValue,
-            "immutable storage cannot be empty"
-        );
+        let has_texels = levels > 0 && !size.contains(&0);
+        ensure!(has_texels, InvalidValue, "immutable storage cannot be empty");
         check_target(internal, target)?;
         check_shape(target, size)?;
         let most = target.levels_from(size).min(target.max_levels(&self.capabilities().limits));
@@ -104,11 +101,8 @@ impl Context {
             "{} is not renderable",
             enums::name(token)
         );
-        ensure!(
-            !is_immutable || !size.contains(&0),
-            InvalidValue,
-            "immutable storage cannot be empty"
-        );
+        let has_texels = !is_immutable || !size.contains(&0);
+        ensure!(has_texels, InvalidValue, "immutable storage cannot be empty");
         let Some(samples) =
             sample_counts(&self.setup, internal).into_iter().rfind(|&count| count >= samples)
         else {

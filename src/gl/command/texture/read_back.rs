@@ -24,11 +24,8 @@ fn whole_reading(mut texels: Texels, subject: Subject, level: u32) -> GlResult<O
     texels.apply_palette(&mut texture.lock())?;
     let image = texture.lock().part(level, part);
     let is_whole_cube = (target, part) == (Target::Cube, Part::Whole);
-    ensure!(
-        image.is_some() || !is_whole_cube,
-        InvalidOperation,
-        "the faces of level {level} differ"
-    );
+    let are_alike = image.is_some() || !is_whole_cube;
+    ensure!(are_alike, InvalidOperation, "the faces of level {level} differ");
     Ok(image.map(|image| Reading::new(target, part, image)))
 }
 
@@ -43,11 +40,8 @@ fn partial_reading(
         ensure!(size.contains(&0), InvalidValue, "level {level} is empty");
         return Ok(None);
     };
-    ensure!(
-        offset.iter().all(|&start| start >= 0),
-        InvalidValue,
-        "the offset {offset:?} is negative"
-    );
+    let is_inside = offset.iter().all(|&start| start >= 0);
+    ensure!(is_inside, InvalidValue, "the offset {offset:?} is negative");
     let clipped = whole.image.clip(whole.target.arrange(offset), whole.target.arrange(size))?;
     Ok(Some(Reading { clipped, size, ..whole }))
 }

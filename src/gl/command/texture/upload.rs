@@ -48,11 +48,8 @@ pub(super) fn new_image(
     border: u32,
 ) -> GlResult<TextureImage> {
     let allows_border = setup.has(Feature::Compatibility) && target != Target::Rectangle;
-    ensure!(
-        border <= u32::from(allows_border),
-        InvalidValue,
-        "a border of {border} is not allowed"
-    );
+    let is_allowed = border <= u32::from(allows_border);
+    ensure!(is_allowed, InvalidValue, "a border of {border} is not allowed");
     let (size, border) = (target.arrange(size), target.on_axes(border));
     let holds_border = (0..3).all(|axis| size[axis] >= 2 * border[axis]);
     ensure!(holds_border, InvalidValue, "the size {size:?} has no room for a border");
@@ -92,11 +89,8 @@ impl Context {
         };
         let client = ClientFormat::new(format, kind, self.setup.dialect())?;
         let may_differ = self.has(Feature::Shaders);
-        ensure!(
-            may_differ || token == format,
-            InvalidOperation,
-            "the two formats must be the same"
-        );
+        let are_same = may_differ || token == format;
+        ensure!(are_same, InvalidOperation, "the two formats must be the same");
         let is_offered = may_differ || internal.base.is_color();
         ensure!(is_offered, InvalidValue, "ES 1.1 has no depth or stencil textures");
         let format =

@@ -77,11 +77,8 @@ impl Context {
         let [width, height, depth] = base.size;
         let has_cubes =
             layers % CUBE_FACES == 0 && (target == Target::CubeArray || layers == CUBE_FACES);
-        ensure!(
-            !target.is_cube() || has_cubes,
-            InvalidValue,
-            "{layers} layers do not suit a {target:?} view"
-        );
+        let has_faces = !target.is_cube() || has_cubes;
+        ensure!(has_faces, InvalidValue, "{layers} layers do not suit a {target:?} view");
         ensure!(levels > 0 && layers > 0, InvalidValue, "the view is empty");
         let size =
             [width, height, if target == Target::D3 { depth } else { layers / target.faces() }];

@@ -225,11 +225,8 @@ impl Context {
     }
 
     fn set_indexed_client_state(&mut self, array: ClientArray, unit: u32, on: bool) -> GlResult {
-        ensure!(
-            array == ClientArray::TexCoord,
-            InvalidEnum,
-            "only texture coordinates have indices"
-        );
+        let has_indices = array == ClientArray::TexCoord;
+        ensure!(has_indices, InvalidEnum, "only texture coordinates have indices");
         self.enable_array(ArraySubject::Bound, array.slot(checked_unit(unit)?), on)
     }
 

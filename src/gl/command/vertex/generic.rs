@@ -195,11 +195,8 @@ impl Context {
     ) -> GlResult {
         let format = ArrayFormat::new(size, kind, conversion, &self.setup.features);
         let array = &mut self.binding_object(subject)?.arrays[slot(index)?];
-        ensure!(
-            offset <= MAX_RELATIVE_OFFSET,
-            InvalidValue,
-            "the offset is above {MAX_RELATIVE_OFFSET}"
-        );
+        let is_within = offset <= MAX_RELATIVE_OFFSET;
+        ensure!(is_within, InvalidValue, "the offset is above {MAX_RELATIVE_OFFSET}");
         (array.format, array.relative_offset) = (format?, offset);
         Ok(())
     }
@@ -291,11 +288,8 @@ impl Context {
     ) -> GlResult {
         let binding = &mut self.binding_object(subject)?.bindings[slot(index)?];
         ensure!(offset >= 0, InvalidValue, "the offset {offset} is negative");
-        ensure!(
-            stride as u32 <= MAX_STRIDE,
-            InvalidValue,
-            "the stride is not from 0 to {MAX_STRIDE}"
-        );
+        let is_within = stride as u32 <= MAX_STRIDE;
+        ensure!(is_within, InvalidValue, "the stride is not from 0 to {MAX_STRIDE}");
         binding.buffer = buffer?;
         (binding.memory, binding.offset, binding.stride) =
             (In::NULL, offset as usize, stride as u32);

@@ -36,11 +36,8 @@ impl Context {
             ArraySubject::Named(name) | ArraySubject::NamedExt(name) => name,
         };
         let refused = self.has(Feature::Core) || subject == ArraySubject::NamedExt(0);
-        ensure!(
-            name != 0 || !refused,
-            InvalidOperation,
-            "no vertex array object is bound or named"
-        );
+        let exists = name != 0 || !refused;
+        ensure!(exists, InvalidOperation, "no vertex array object is bound or named");
         let state = &mut self.vertex;
         if name == state.bound {
             self.dirty |= Dirty::VERTEX_ARRAYS;

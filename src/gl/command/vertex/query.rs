@@ -11,11 +11,8 @@ use crate::gl::{Context, Feature, GlEnum, GlResult, ParamsOut, Value};
 impl Context {
     #[doc(alias = "glGetPointer{i_,Indexed}vEXT")]
     pub fn get_indexed_pointer(&mut self, name: u32, unit: u32, result: Out<usize>) -> GlResult {
-        ensure!(
-            name == TEXTURE_COORD_ARRAY_POINTER,
-            InvalidEnum,
-            "only texture coordinates have indices"
-        );
+        let has_indices = name == TEXTURE_COORD_ARRAY_POINTER;
+        ensure!(has_indices, InvalidEnum, "only texture coordinates have indices");
         result.write(
             self.vertex.array_pointer(name, Some(checked_unit(unit)?), &self.setup).unwrap_or(0),
         );
@@ -74,11 +71,8 @@ impl Context {
         result: ParamsOut,
     ) -> GlResult {
         let array = self.vertex_array(subject)?;
-        ensure!(
-            name == ELEMENT_ARRAY_BUFFER_BINDING,
-            InvalidEnum,
-            "only the element buffer can be asked for"
-        );
+        let is_known = name == ELEMENT_ARRAY_BUFFER_BINDING;
+        ensure!(is_known, InvalidEnum, "only the element buffer can be asked for");
         result.write(name_of(&array.elements))
     }
 
@@ -158,11 +152,8 @@ impl Context {
         name: u32,
         result: Out<usize>,
     ) -> GlResult {
-        ensure!(
-            matches!(legacy_name(name), Some((_, None))),
-            InvalidEnum,
-            "that is no array's pointer"
-        );
+        let is_pointer = matches!(legacy_name(name), Some((_, None)));
+        ensure!(is_pointer, InvalidEnum, "that is no array's pointer");
         result.write(self.get_array_ext(subject, None, name)?.int64(0) as usize);
         Ok(())
     }

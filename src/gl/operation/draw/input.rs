@@ -362,11 +362,8 @@ impl VertexFetch<'_> {
             let Some(source) = self.vertex.array().source(streamed.attribute) else { continue };
             let size = streamed.size();
             let total = (first as usize).saturating_add(count as usize).saturating_mul(size);
-            ensure!(
-                total <= i32::MAX as usize,
-                OutOfMemory,
-                "there are too many instances to stream"
-            );
+            let fits = total <= i32::MAX as usize;
+            ensure!(fits, OutOfMemory, "there are too many instances to stream");
             let indices: Vec<_> =
                 (0..count).map(|instance| first + instance / source.1.divisor).collect();
             let elements =

@@ -311,11 +311,8 @@ impl Drawing<'_> {
         let executable = self.programs.compute_executable(self.setup)?;
         let stage = executable.program.stage(Stage::Compute);
         let variable = stage.is_some_and(|stage| stage.shader.layout.local_size_variable);
-        ensure!(
-            variable == group_size.is_some(),
-            InvalidOperation,
-            "either the shader or the call gives the group size"
-        );
+        let is_sized = variable == group_size.is_some();
+        ensure!(is_sized, InvalidOperation, "either the shader or the call gives the group size");
         let mut key =
             VariantKey { local_size: group_size.unwrap_or_default(), ..VariantKey::default() };
         if self.textures.samplers_need_emulation() {

@@ -97,11 +97,8 @@ impl Drawing<'_> {
 
     fn draw_in_order(&mut self, mut draw: Draw, mut numbers: Numbers) -> GlResult {
         if self.draw.inputs.streams_vertices() {
-            ensure!(
-                draw.count as usize <= MAX_VERTICES,
-                OutOfMemory,
-                "the draw has too many vertices"
-            );
+            let fits = draw.count as usize <= MAX_VERTICES;
+            ensure!(fits, OutOfMemory, "the draw has too many vertices");
             let first = VertexFetch!(self)
                 .stream_elements(Elements::Run(draw.first, draw.count as usize))?;
             numbers.vertex_id_offset =

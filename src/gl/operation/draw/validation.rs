@@ -25,19 +25,13 @@ impl Drawing<'_> {
             if self.color.blend_enabled >> target.draw_buffer & 1 == 0 {
                 continue;
             }
-            ensure!(
-                self.blends_floats() || !target.surface.internal.is_float32(),
-                InvalidOperation,
-                "32-bit floats cannot be blended"
-            );
+            let can_blend = self.blends_floats() || !target.surface.internal.is_float32();
+            ensure!(can_blend, InvalidOperation, "32-bit floats cannot be blended");
             let blend = &self.color.blends[usize::from(target.draw_buffer)];
             let alone = colors.iter().flatten().all(|target| target.draw_buffer == 0);
             let dual = blend.reads_second_source();
-            ensure!(
-                alone || !dual,
-                InvalidOperation,
-                "dual-source blending allows one draw buffer"
-            );
+            let is_allowed = alone || !dual;
+            ensure!(is_allowed, InvalidOperation, "dual-source blending allows one draw buffer");
             if let Some(equation) = blend.equations[0].advanced() {
                 let alone =
                     self.framebuffers.draw_buffers()[1..].iter().all(|&buffer| buffer == NONE);

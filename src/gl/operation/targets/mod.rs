@@ -131,11 +131,8 @@ impl Targeting<'_> {
             is_implicit,
             ..
         } = self.complete(name, Role::Read)?;
-        ensure!(
-            !multiview || layers == 1,
-            InvalidFramebufferOperation,
-            "the read framebuffer has several views"
-        );
+        let is_flat = !multiview || layers == 1;
+        ensure!(is_flat, InvalidFramebufferOperation, "the read framebuffer has several views");
         let selected = self.framebuffers.selected_buffers(
             name,
             Role::Read,
@@ -188,16 +185,10 @@ impl Targeting<'_> {
 
     pub fn rectangle_targets(&mut self, base: BaseFormat) -> GlResult<Targets> {
         let targets = self.draw_targets()?;
-        ensure!(
-            !base.has_depth() || targets.depth.is_some(),
-            InvalidOperation,
-            "there is no depth buffer"
-        );
-        ensure!(
-            !base.has_stencil() || targets.stencil,
-            InvalidOperation,
-            "there is no stencil buffer"
-        );
+        let has_depth = !base.has_depth() || targets.depth.is_some();
+        ensure!(has_depth, InvalidOperation, "there is no depth buffer");
+        let has_stencil = !base.has_stencil() || targets.stencil;
+        ensure!(has_stencil, InvalidOperation, "there is no stencil buffer");
         Ok(targets)
     }
 }

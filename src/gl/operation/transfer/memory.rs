@@ -95,11 +95,8 @@ impl PixelTransfer<'_> {
     ) -> GlResult<Option<Arc<gpu::Buffer>>> {
         let Some(buffer) = &self.buffers.bound[target as usize] else { return Ok(None) };
         buffer.check_unmapped()?;
-        ensure!(
-            offset.is_multiple_of(alignment),
-            InvalidOperation,
-            "the offset {offset} is not a multiple of {alignment}"
-        );
+        let aligned = offset.is_multiple_of(alignment);
+        ensure!(aligned, InvalidOperation, "the offset {offset} is not a multiple of {alignment}");
         let fits =
             length == 0 || offset.checked_add(length).is_some_and(|end| end <= buffer.size());
         ensure!(

@@ -210,11 +210,8 @@ impl PixelTransfer<'_> {
         capacity: Option<Capacity>,
     ) -> GlResult {
         let store = &self.pixel.store.pack;
-        ensure!(
-            store.skips_whole_blocks(dimensions),
-            InvalidOperation,
-            "the pack modes skip part of a block"
-        );
+        let is_aligned = store.skips_whole_blocks(dimensions);
+        ensure!(is_aligned, InvalidOperation, "the pack modes skip part of a block");
         let rows = addressable(store.address_blocks(format, size, dimensions))?;
         let Some(memory) = self.pack_memory(data, rows.end(), 1, capacity)? else { return Ok(()) };
         memory.write(self.recorder, |bytes| {

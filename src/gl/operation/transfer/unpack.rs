@@ -149,18 +149,12 @@ impl PixelTransfer<'_> {
         data: In<u8>,
     ) -> GlResult<Option<Vec<u8>>> {
         let store = &self.pixel.store.unpack;
-        ensure!(
-            store.skips_whole_blocks(dimensions),
-            InvalidOperation,
-            "the unpack modes skip part of a block"
-        );
+        let is_aligned = store.skips_whole_blocks(dimensions);
+        ensure!(is_aligned, InvalidOperation, "the unpack modes skip part of a block");
         let rows = addressable(store.address_blocks(format, size, dimensions))?;
         let expected = rows.row_bytes * rows.row_count();
-        ensure!(
-            image_size == expected,
-            InvalidValue,
-            "the image has {expected} bytes, not {image_size}"
-        );
+        let is_whole = image_size == expected;
+        ensure!(is_whole, InvalidValue, "the image has {expected} bytes, not {image_size}");
         let Some(memory) = self.unpack_memory(data, rows.end(), 1)? else { return Ok(None) };
         memory.read(self.recorder, |_, bytes| {
             let mut blocks = Vec::with_capacity(expected);

@@ -67,11 +67,8 @@ impl Shared {
     pub fn program(&self, name: u32, target: Target) -> GlResult<Arc<Program>> {
         let mut programs = self.programs.lock();
         let program = programs.get_or_make(name, false, || Program::new(name, target))?;
-        ensure!(
-            program.target == target,
-            InvalidOperation,
-            "program {name} is not a {target:?} program"
-        );
+        let suits = program.target == target;
+        ensure!(suits, InvalidOperation, "program {name} is not a {target:?} program");
         Ok(program.clone())
     }
 }

@@ -79,11 +79,8 @@ impl State {
             bail!(InvalidOperation, "no {target:?} buffer is bound")
         };
         buffer.store().check_drawable(buffer.name)?;
-        ensure!(
-            offset.saturating_add(size) <= buffer.size(),
-            InvalidOperation,
-            "the arguments pass the buffer's end"
-        );
+        let fits = offset.saturating_add(size) <= buffer.size();
+        ensure!(fits, InvalidOperation, "the arguments pass the buffer's end");
         Ok(buffer.storage())
     }
 }

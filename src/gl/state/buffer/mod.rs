@@ -50,11 +50,8 @@ impl Store {
     /// Refuses a draw from a mapped buffer. Desktop drivers draw from it, and programs rely on that.
     #[inline]
     pub fn check_drawable(&self, name: u32) -> GlResult {
-        ensure!(
-            !self.is_mapped() || crate::config::settings().lenient,
-            InvalidOperation,
-            "buffer {name} is mapped; --lenient draws from it"
-        );
+        let is_usable = !self.is_mapped() || crate::config::settings().lenient;
+        ensure!(is_usable, InvalidOperation, "buffer {name} is mapped; --lenient draws from it");
         Ok(())
     }
 

@@ -121,11 +121,8 @@ impl State {
             FramebufferRef::Named(0) | FramebufferRef::NamedOrNew(0) => Ok(0),
             FramebufferRef::Named(name) => {
                 self.refresh(name);
-                ensure!(
-                    self.objects.get(name).is_some(),
-                    InvalidOperation,
-                    "{name} names no framebuffer"
-                );
+                let exists = self.objects.get(name).is_some();
+                ensure!(exists, InvalidOperation, "{name} names no framebuffer");
                 Ok(name)
             }
             FramebufferRef::NamedOrNew(name) => {

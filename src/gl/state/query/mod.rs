@@ -64,11 +64,8 @@ impl State {
         target: QueryTarget,
         setup: &Setup,
     ) -> GlResult<&mut Query> {
-        ensure!(
-            name != 0 && !self.is_running(name),
-            InvalidOperation,
-            "query {name} is zero or active"
-        );
+        let is_free = name != 0 && !self.is_running(name);
+        ensure!(is_free, InvalidOperation, "query {name} is zero or active");
         let generated_only = !setup.has(Feature::Compatibility) || target == QueryTarget::Timestamp;
         let query = self.objects.get_or_make(name, generated_only, || Query {
             target,

@@ -98,11 +98,8 @@ impl State {
     }
 
     pub fn indexed_unit(&self, index: u32) -> GlResult<usize> {
-        ensure!(
-            (index as usize) < self.units.len(),
-            InvalidValue,
-            "there is no texture unit {index}"
-        );
+        let exists = (index as usize) < self.units.len();
+        ensure!(exists, InvalidValue, "there is no texture unit {index}");
         Ok(index as usize)
     }
 

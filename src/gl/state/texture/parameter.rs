@@ -100,11 +100,8 @@ impl Parameters {
                 _ => wrap == Wrap::ClampToEdge,
             };
 
-            ensure!(
-                self.sampler.wrap.into_iter().all(clamps),
-                InvalidEnum,
-                "a {target:?} texture has no such wrap mode"
-            );
+            let can_wrap = self.sampler.wrap.into_iter().all(clamps);
+            ensure!(can_wrap, InvalidEnum, "a {target:?} texture has no such wrap mode");
             let uses_mipmaps = self.sampler.min_filter.uses_mipmaps();
             ensure!(!uses_mipmaps, InvalidEnum, "a {target:?} texture has no mipmaps");
         }

@@ -98,11 +98,8 @@ impl ArrayFormat {
         ensure!(suits, InvalidEnum, "the type {kind:?} does not suit this command");
         let bgra =
             size as u32 == enums::BGRA && converted && features.has(Feature::ARB_vertex_array_bgra);
-        ensure!(
-            bgra || (1..=4).contains(&size),
-            InvalidValue,
-            "the size {size} is not from 1 to 4"
-        );
+        let is_valid = bgra || (1..=4).contains(&size);
+        ensure!(is_valid, InvalidValue, "the size {size} is not from 1 to 4");
         let count = if bgra { 4 } else { size as u8 };
         let fits = match kind {
             Int2_10_10_10 | UnsignedInt2_10_10_10 => count == 4,
@@ -110,11 +107,8 @@ impl ArrayFormat {
             _ => kind == UnsignedByte || !bgra,
         };
         ensure!(fits, InvalidOperation, "the size does not suit the type {kind:?}");
-        ensure!(
-            !bgra || conversion == Conversion::Normalized,
-            InvalidOperation,
-            "BGRA must be normalized"
-        );
+        let is_valid = !bgra || conversion == Conversion::Normalized;
+        ensure!(is_valid, InvalidOperation, "BGRA must be normalized");
         Ok(Self { kind, count, bgra, conversion })
     }
 

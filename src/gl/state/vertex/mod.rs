@@ -201,11 +201,8 @@ impl ClientArray {
 pub const TEXTURE_COORDS: u32 = 8;
 
 pub fn checked_unit(unit: u32) -> GlResult<u32> {
-    ensure!(
-        unit < TEXTURE_COORDS,
-        InvalidValue,
-        "there are {TEXTURE_COORDS} sets of texture coordinates"
-    );
+    let exists = unit < TEXTURE_COORDS;
+    ensure!(exists, InvalidValue, "there are {TEXTURE_COORDS} sets of texture coordinates");
     Ok(unit)
 }
 

@@ -28,11 +28,8 @@ impl Context {
         instances: u32,
     ) -> GlResult {
         let listed = self.gate.contains(Gate::COMPILING);
-        ensure!(
-            !listed || instances == 1,
-            InvalidOperation,
-            "a list cannot hold an instanced draw"
-        );
+        let can_list = !listed || instances == 1;
+        ensure!(can_list, InvalidOperation, "a list cannot hold an instanced draw");
         let batch = VertexFetch!(self).fetch_vertices(mode, vertices)?;
         if self.listing.compile_arrays(&batch, &self.gate) {
             Drawing!(self).check_draw(mode)?;

@@ -60,11 +60,8 @@ impl Context {
             Step::Begin(mode) => return self.open_block(mode),
             Step::End => return self.close_block(),
             Step::Restart => {
-                ensure!(
-                    self.gate.contains(Gate::INSIDE_BEGIN),
-                    InvalidOperation,
-                    "there is no block to restart"
-                );
+                let is_open = self.gate.contains(Gate::INSIDE_BEGIN);
+                ensure!(is_open, InvalidOperation, "there is no block to restart");
                 let immediate = &mut self.legacy.immediate;
                 immediate.batch.finish_run(immediate.mode);
             }
@@ -159,11 +156,8 @@ impl Context {
     }
 
     pub(super) fn open_block(&mut self, mode: Mode) -> GlResult {
-        ensure!(
-            !self.gate.contains(Gate::INSIDE_BEGIN),
-            InvalidOperation,
-            "glBegin was already called"
-        );
+        let is_outside = !self.gate.contains(Gate::INSIDE_BEGIN);
+        ensure!(is_outside, InvalidOperation, "glBegin was already called");
         // Waiting blocks show that nothing has changed since this mode was last allowed.
         if !self.gate.contains(Gate::PENDING_VERTICES) || mode != self.legacy.immediate.mode {
             Drawing!(self).check_draw(mode)?;

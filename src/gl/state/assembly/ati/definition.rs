@@ -66,30 +66,21 @@ impl Definition {
         samples: bool,
     ) -> GlResult {
         let starts_pass = self.pass.instructions > 0;
-        ensure!(
-            !starts_pass || self.first_pass.is_none(),
-            InvalidOperation,
-            "a shader has at most two passes"
-        );
+        let has_room = !starts_pass || self.first_pass.is_none();
+        ensure!(has_room, InvalidOperation, "a shader has at most two passes");
         let register = number(destination, enums::REG_0_ATI, REGISTERS, "register")?;
         let is_free = starts_pass || self.pass.routed >> register & 1 == 0;
         ensure!(is_free, InvalidOperation, "this pass has already set register {register}");
         let is_q = matches!(coordinates, Coordinates::Stq | Coordinates::StqOverQ);
         let vector = if let Ok(earlier) = number(source, enums::REG_0_ATI, REGISTERS, "register") {
-            ensure!(
-                starts_pass || self.first_pass.is_some(),
-                InvalidOperation,
-                "the first pass cannot route registers"
-            );
+            let can_route = starts_pass || self.first_pass.is_some();
+            ensure!(can_route, InvalidOperation, "the first pass cannot route registers");
             ensure!(!is_q, InvalidOperation, "a register has no q");
             format!("earlier{earlier}")
         } else {
             let set = number(source, enums::TEXTURE0, COORDINATE_SETS, "source")?;
-            ensure!(
-                *self.uses_q[set].get_or_insert(is_q) == is_q,
-                InvalidOperation,
-                "set {set} is used with both r and q"
-            );
+            let agrees = *self.uses_q[set].get_or_insert(is_q) == is_q;
+            ensure!(agrees, InvalidOperation, "set {set} is used with both r and q");
             format!("gl_TexCoord[{set}]")
         };
         if starts_pass {

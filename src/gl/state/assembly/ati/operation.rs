@@ -106,11 +106,8 @@ impl Definition {
         ensure!(count == arguments.len(), InvalidEnum, "{operation:?} takes {count} arguments");
         let (is_alpha, pass) = (color_mask.is_none(), &mut self.pass);
         let instructions = pass.instructions + usize::from(!is_alpha || pass.unpaired.is_none());
-        ensure!(
-            instructions <= INSTRUCTIONS_PER_PASS,
-            InvalidOperation,
-            "the pass has too many instructions"
-        );
+        let has_room = instructions <= INSTRUCTIONS_PER_PASS;
+        ensure!(has_room, InvalidOperation, "the pass has too many instructions");
         let (register, scale) =
             (number(destination, REG_0_ATI, REGISTERS, "register")?, result_scale(modifiers)?);
         let can_pair = !is_alpha || operation.pairs_with(pass.unpaired);

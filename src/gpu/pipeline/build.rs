@@ -11,6 +11,23 @@ use ash::vk::{
 
 pub const ALL_PARTS: Parts = Parts::from_raw(0b1111);
 
+/// The dynamic states that a pipeline does not have if its key says that it discards everything.
+const FOR_FRAGMENTS: [Dynamic; 13] = [
+    Dynamic::BLEND_CONSTANTS,
+    Dynamic::STENCIL_COMPARE_MASK,
+    Dynamic::STENCIL_WRITE_MASK,
+    Dynamic::STENCIL_REFERENCE,
+    Dynamic::DEPTH_BOUNDS,
+    Dynamic::LOGIC_OP_EXT,
+    Dynamic::SAMPLE_LOCATIONS_EXT,
+    Dynamic::COLOR_BLEND_ENABLE_EXT,
+    Dynamic::COLOR_BLEND_EQUATION_EXT,
+    Dynamic::COLOR_WRITE_MASK_EXT,
+    Dynamic::LOGIC_OP_ENABLE_EXT,
+    Dynamic::SAMPLE_MASK_EXT,
+    Dynamic::ALPHA_TO_COVERAGE_ENABLE_EXT,
+];
+
 fn dynamic_states(has: &Capabilities) -> Vec<Dynamic> {
     let always = [
         Dynamic::LINE_WIDTH,
@@ -177,6 +194,9 @@ pub fn build(
     if samples.moved {
         multisample = multisample.push_next(&mut locations);
         dynamic.push(Dynamic::SAMPLE_LOCATIONS_EXT);
+    }
+    if raster.discard {
+        dynamic.retain(|state| !FOR_FRAGMENTS.contains(state));
     }
     let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default()
         .depth_test_enable(tests.depth_test)

@@ -182,8 +182,10 @@ impl Recorder {
     #[inline]
     pub(super) fn target_blend(&self, index: usize) -> TargetBlend {
         if !self.device.capabilities().independent_blend {
-            let mut shared =
-                self.state.blend.targets[self.pass.present.trailing_zeros() as usize % 8];
+            // A target that the shader does not write is masked, and must not mask the others.
+            let written = self.pass.present & self.state.color_outputs;
+            let leading = if written == 0 { self.pass.present } else { written };
+            let mut shared = self.state.blend.targets[leading.trailing_zeros() as usize % 8];
             shared.enabled &= self.pass.blendable == self.pass.present;
             return shared;
         }

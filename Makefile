@@ -6,7 +6,7 @@ CARGO ?= cargo
 TARGET_DIR ?= $(or $(CARGO_TARGET_DIR),target)
 export PREFIX DESTDIR SYSTEM_GL FORCE TARGET_DIR
 
-.PHONY: build run test test32 test-devices lint bench windows test-windows lib32 lib-aarch64 install uninstall deb
+.PHONY: build run test test32 test-aarch64 test-devices lint bench windows test-windows lib32 lib-aarch64 install uninstall deb deb-aarch64
 
 build:
 	packaging/dependencies.sh build
@@ -23,6 +23,11 @@ test:
 test32: lib32
 	packaging/dependencies.sh test test32
 	$(CARGO) test --locked --test gl -- --ignored both_widths
+
+test-aarch64:
+	packaging/dependencies.sh test-aarch64
+	packaging/cross.sh arm64 --profile dev
+	tests/aarch64.sh "$(TARGET_DIR)/aarch64-unknown-linux-gnu/debug"
 
 test-devices: build
 	packaging/dependencies.sh test-devices
@@ -75,3 +80,7 @@ uninstall:
 
 deb: build
 	packaging/deb.sh
+
+deb-aarch64: lib-aarch64
+	packaging/dependencies.sh qemu-user
+	MACHINE=aarch64 packaging/deb.sh

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a task needs and the machine lacks.
-# Usage: dependencies.sh build|run|test|test32|test-devices|lint|bench|piglit|wine-x86_64|wine-i686|PACKAGE...
+# Usage: dependencies.sh build|run|test|test32|test-aarch64|test-devices|lint|bench|piglit|wine-x86_64|wine-i686|PACKAGE...
 set -euo pipefail
 
 vulkan=(libvulkan1 mesa-vulkan-drivers libx11-6 libx11-xcb1)
@@ -19,6 +19,7 @@ for task in "$@"; do
         libglfw3-dev libsdl2-dev libwayland-dev libwayland-bin wayland-protocols chromium)
       ;;
     test32) wanted+=({libvulkan1,mesa-vulkan-drivers,libx11-xcb1,libx11-dev,libgl-dev}:i386) ;;
+    test-aarch64) wanted+=(qemu-user xvfb xauth libgl-dev {libvulkan1,mesa-vulkan-drivers,libx11-xcb1,libx11-dev}:arm64) ;;
     test-devices) wanted+=("${vulkan[@]}" gcc libc6-dev vulkan-validationlayers libgl-dev libegl-dev libgbm-dev libdrm-dev) ;;
     wine-x86_64) wanted+=("${vulkan[@]}" vulkan-validationlayers xvfb xauth wine wine64 fonts-wine) ;;
     wine-i686) wanted+=(xvfb xauth wine fonts-wine {wine32,libvulkan1,mesa-vulkan-drivers,vulkan-validationlayers}:i386) ;;

@@ -9,7 +9,8 @@ trap 'rm -rf "$folder"' EXIT
 export VK_ICD_FILENAMES=/usr/share/vulkan/icd.d/lvp_icd.aarch64.json TACHYLITE_CACHE=0 XDG_RUNTIME_DIR=$folder
 
 # One process runs them all, since a worker could not start without the kernel's help.
-mapfile -t cases < <(qemu-aarch64 "$built/tachylite" conform --list)
+# LLVM 15, which Debian 12's lavapipe compiles with, aborts on Arm when a shader packs half floats.
+mapfile -t cases < <(qemu-aarch64 "$built/tachylite" conform --list | grep -v '@pack-half$')
 ((${#cases[@]} > 0))
 env -u DISPLAY qemu-aarch64 "$built/tachylite" conform case "${cases[@]}" | tee "$folder/results"
 echo "$(grep -c ',Pass$' "$folder/results") of ${#cases[@]} cases pass"

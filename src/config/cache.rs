@@ -86,7 +86,14 @@ impl Store {
         if let Some((_, keeper)) = KEEPERS.read().last() {
             return decode(id, &keeper.get(&id.to_le_bytes())?).map(<[u8]>::to_vec);
         }
-        let file = File::open(self.path(id)).ok()?;
+        // Windows lets only a writer change a file's time.
+        let path = self.path(id);
+        let file = File::options()
+            .read(true)
+            .write(true)
+            .open(&path)
+            .or_else(|_| File::open(&path))
+            .ok()?;
         let mut bytes = Vec::new();
         (&file).take(self.largest_entry() + BLOCK).read_to_end(&mut bytes).ok()?;
         let header_size = bytes.len() - decode(id, &bytes)?.len();

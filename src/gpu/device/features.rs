@@ -322,8 +322,9 @@ impl<'a> Request<'a> {
             self.admit(&["subgroup_vote"], None, basic && can(Operations::VOTE));
         self.capabilities.subgroup_ballot =
             self.admit(&["subgroup_ballot"], None, basic && ballots);
+        let quads = basic && device.quad_operations_in_all_stages != 0;
         self.capabilities.subgroup_quad_all_stages =
-            basic && device.quad_operations_in_all_stages != 0;
+            self.admit(&["subgroup_quad_all_stages"], None, quads);
     }
 
     fn shaders(&mut self) {
@@ -411,8 +412,13 @@ impl<'a> Request<'a> {
         let fast_for_both = vk::MemoryPropertyFlags::DEVICE_LOCAL
             | vk::MemoryPropertyFlags::HOST_COHERENT
             | vk::MemoryPropertyFlags::HOST_CACHED;
-        let mut types = self.adapter.memory.memory_types_as_slice().iter();
-        let unified = types.any(|memory| memory.property_flags.contains(fast_for_both));
+        let types =
+            self.adapter.memory.memory_types_as_slice().iter().map(|kind| kind.property_flags);
+        // A 32-bit process has too few addresses to keep mapped what need not be.
+        let has_unmapped =
+            types.clone().any(|flags| flags == vk::MemoryPropertyFlags::DEVICE_LOCAL);
+        let unified = types.clone().any(|flags| flags.contains(fast_for_both))
+            && !(usize::BITS == 32 && has_unmapped);
         self.capabilities.unified_memory = self.admit(&["unified_memory"], None, unified);
         offer!(self, host_memory_import: ext::external_memory_host::NAME);
         offer!(self, push_descriptors: khr::push_descriptor::NAME);

@@ -106,7 +106,7 @@ macro_rules! quirks {
 
 quirks! {
     /// Binding a pipeline that has no colour target resets dynamic blend state
-    forgets_blend_state: OLD_LAVAPIPE;
+    forgets_blend_state: LAVAPIPE;
     /// After a pipeline that has no colour target, all targets blend and are masked as the first is
     forgets_independent_blend: NEW_LAVAPIPE;
     /// A copy of depth or of stencil moves both

@@ -16,6 +16,7 @@ fn colour_is_drawn_after_a_pass_with_only_depth() {
         glFramebufferRenderbuffer(FRAMEBUFFER, DEPTH_ATTACHMENT, RENDERBUFFER, depth);
         glDrawBuffer(NONE);
         glReadBuffer(NONE);
+        glEnable(BLEND);
         for (target, color) in
             [(colored, OPAQUE_RED), (shadow, OPAQUE_RED), (colored, OPAQUE_GREEN)]
         {

@@ -19,8 +19,9 @@ pub fn known_fault(case: &str, device: &DeviceInfo) -> Option<&'static str> {
         .then_some("Lines that a close near plane clips are drawn as blocks (seen on lavapipe 26.2, not on 22.3)")
 }
 
-/// A frame with a shadow pass between two draws in colour.
+/// A frame with a shadow pass between two draws in colour. Some releases forget only the equation.
 fn forgets_blend_state(gl: &Probe) -> Outcome {
+    gl.enable(BLEND);
     let texture = gl.texture(BYTES, [SIDE as u16; 2], &[]);
     gl.draw_to(texture);
     let program = gl.paint(WHITE)?;

@@ -236,6 +236,14 @@ static unsigned buffer_pixel(struct gbm_bo *buffer, int y) {
 
 static void note_freed(struct gbm_bo *buffer, void *count) { *(int *)count += buffer != NULL; }
 
+static void a_gbm_display_names_a_drm_node(void) {
+    EGLAttrib device;
+    start_es(EGL_PLATFORM_GBM_KHR, open_gbm());
+    CHECK(EXTENSION(eglQueryDisplayAttribEXT)(display, EGL_DEVICE_EXT, &device));
+    const char *node = EXTENSION(eglQueryDeviceStringEXT)((EGLDeviceEXT)device, EGL_DRM_DEVICE_FILE_EXT);
+    CHECK(node && access(node, F_OK) == 0);
+}
+
 static void a_gbm_surface_gives_upright_frames_in_turn(void) {
     const EGLint wanted[] = {EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT, EGL_NONE};
     struct gbm_device *device = open_gbm();
@@ -286,6 +294,7 @@ int main(int argc, char **argv) {
     CASE(bad_descriptions_get_their_errors_and_leak_nothing)
     CASE(a_texture_becomes_a_dma_buf_and_stays_shared)
     CASE(a_native_fence_passes_through_a_descriptor)
+    CASE(a_gbm_display_names_a_drm_node)
     CASE(a_gbm_surface_gives_upright_frames_in_turn)
     CASE(a_gbm_buffer_is_an_image_and_can_be_imported_again)
     return 2;

@@ -301,7 +301,12 @@ impl Display {
     }
 
     pub fn device(&self) -> Result<&'static EglDevice> {
-        EglDevice::of(self.objects()?.device)
+        let objects = self.objects()?;
+        let device = EglDevice::of(objects.device)?;
+        Ok(match &objects.system {
+            WindowSystem::Gbm(gbm) => device.behind(gbm.node_number()),
+            _ => device,
+        })
     }
 
     pub fn string(&self, name: i32) -> Result<&'static CStr> {

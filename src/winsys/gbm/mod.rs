@@ -76,4 +76,8 @@ impl Device {
         }
         Ok(Arc::new(Self { node, vulkan, is_own_node: own.is_some() }))
     }
+
+    pub fn node_number(&self) -> (u32, u32) {
+        self.node.number
+    }
 }

@@ -41,7 +41,7 @@ macro_rules! actions {
 }
 
 actions! {
-    3 List "" "<switch>(GL_BLEND)\nglBlendFunc(GL_<ONE|SRC_ALPHA|DST_COLOR|ONE_MINUS_DST_ALPHA|CONSTANT_COLOR>, GL_<ZERO|ONE|ONE_MINUS_SRC_ALPHA|ONE_MINUS_SRC_COLOR>)";
+    3 List "" "<switch>(GL_BLEND)\nglBlendFunc(<factor>, GL_<ZERO|ONE|ONE_MINUS_SRC_ALPHA|ONE_MINUS_SRC_COLOR>)";
     1 List "" "glBlendEquationSeparate(GL_<FUNC_ADD|FUNC_SUBTRACT|FUNC_REVERSE_SUBTRACT|MIN>, GL_<FUNC_ADD|MAX>)";
     1 List "" "glBlendColor(<color>)";
     1 List "3.0" "<switch>i(GL_BLEND, <0|1>)\nglColorMaski(<0|1>, 1, <0|1>, 1, <0|1>)";
@@ -349,9 +349,11 @@ fn pixel_rectangle(g: &mut Generator) {
 fn attribute_stack(g: &mut Generator) {
     let bit = "GL_<COLOR_BUFFER|DEPTH_BUFFER|STENCIL_BUFFER|ENABLE|SCISSOR|VIEWPORT|POLYGON|TEXTURE|TRANSFORM|LIGHTING>_BIT";
     let bits = if g.chance(30) { "GL_ALL_ATTRIB_BITS".to_owned() } else { g.expand(bit) };
-    say!(g, "glPushAttrib({bits})\nglPushMatrix()");
+    // The read buffer goes back to whichever framebuffer is then bound.
+    let rebind = format!("glBindFramebuffer(GL_READ_FRAMEBUFFER, {})", g.scope.target.name);
+    say!(g, "{rebind}\nglPushAttrib({bits})\nglPushMatrix()");
     g.loose_actions(Reach::Anything, 6);
-    g.say("glPopMatrix()\nglPopAttrib()");
+    say!(g, "{rebind}\nglPopMatrix()\nglPopAttrib()");
 }
 
 fn begin_query(g: &mut Generator, kind: &str) -> String {

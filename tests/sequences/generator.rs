@@ -180,6 +180,11 @@ impl Generator {
                 "box" => "<0..16>, <0..16>, <1..17>, <1..17>".to_owned(),
                 "switch" => "<glEnable|glDisable>".to_owned(),
                 "rarely" => "<glEnable|glDisable|glDisable>".to_owned(),
+                "factor" => {
+                    let alpha =
+                        if self.has("independent_blend") { "DST_ALPHA" } else { "SRC_ALPHA" };
+                    format!("GL_<ONE|SRC_ALPHA|DST_COLOR|ONE_MINUS_{alpha}|CONSTANT_COLOR>")
+                }
                 "test" => "GL_<LESS|LEQUAL|GREATER|GEQUAL|NOTEQUAL|ALWAYS|EQUAL>".to_owned(),
                 _ if inner.contains('|') => self.pick(&Vec::from_iter(inner.split('|'))).to_owned(),
                 _ => {

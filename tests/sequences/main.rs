@@ -95,10 +95,12 @@ impl Trial {
     /// Runs the seed's sequence, and describes its smallest failing part if it fails.
     fn run(&self, seed: u64, mut features: BTreeSet<String>) -> Option<String> {
         let Self { subject, reference } = self;
-        // What stands in for logic ops has limits, which `docs/devices.md` states.
-        let masks_logic_op =
-            subject.mask.split(',').any(|name| ["all", "logic_op"].contains(&name));
-        if !masks_logic_op && subject.driver != Driver::SwiftShader {
+        // What stands in for these two has limits, which `docs/devices.md` states.
+        let masks = |feature| subject.mask.split(',').any(|name| ["all", feature].contains(&name));
+        if !masks("independent_blend") {
+            features.insert("independent_blend".to_owned());
+        }
+        if !masks("logic_op") && subject.driver != Driver::SwiftShader {
             features.insert("logic_op".to_owned());
         }
         if reference.driver != Driver::Llvmpipe {

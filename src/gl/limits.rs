@@ -67,8 +67,8 @@ fn derive(capabilities: &gpu::Capabilities) -> Limits {
     }
     Limits {
         stages,
-        // The position and the other built-in outputs count against Vulkan's limit.
-        max_varying_components: varying.min(128) - 4,
+        // The position and the point size count against Vulkan's limit. GL demands 60 all the same.
+        max_varying_components: (varying.min(128) - 8).max(60),
         max_combined_texture_image_units: 6 * stages[0].max_texture_image_units,
         max_draw_buffers: device.color_targets.min(gpu::MAX_COLOR_TARGETS as u32),
         max_cull_distances: device.cull_distances.min(8),

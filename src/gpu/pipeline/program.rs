@@ -303,6 +303,7 @@ mod tests {
             stage: crate::shader::Stage::Vertex,
             visibility,
             written: false,
+            fetched: false,
             read_bytes: [0; 2],
         };
         let bindings = [

@@ -34,6 +34,7 @@ pub fn bind(
             stage,
             visibility: 0,
             written: false,
+            fetched: false,
             read_bytes,
         });
         bindings.len() - 1

@@ -35,6 +35,8 @@ pub struct Binding {
     pub visibility: u8,
     /// The shader may write through it.
     pub written: bool,
+    /// `texelFetch` reads through it, which decodes sRGB whatever the sampler says.
+    pub fetched: bool,
     /// For the default block and the emulation block, the start and end of the bytes that may be
     /// read, in whole slots of 16. For any other source, 0 and `u32::MAX`.
     pub read_bytes: [u32; 2],

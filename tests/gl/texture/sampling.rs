@@ -167,6 +167,18 @@ fn a_sampler_object_overrides_the_texture_until_it_is_deleted() {
 }
 
 #[test]
+fn a_fetch_decodes_srgb_whatever_the_texture_says() {
+    let Some(_gl) = Gl::compatibility_from(3, 0) else { return };
+    unfiltered_texture();
+    define(0, SRGB8_ALPHA8, 1, &[[188, 0, 0, 255]]);
+    set(TEXTURE_SRGB_DECODE_EXT, SKIP_DECODE_EXT);
+    draw_lookup(130, "sampler2D", "texelFetch(image, ivec2(0), 0)");
+    expect_all([128, 0, 0]);
+    draw_texture();
+    expect_all([188, 0, 0]);
+}
+
+#[test]
 fn deleting_a_texture_binds_the_default_one() {
     let _gl = Gl::compatibility();
     define_square(0, 1, GREEN_TEXEL);

@@ -11,7 +11,7 @@ use crate::gl::state::legacy::{MAX_CLIP_PLANES, StateValues, inverse};
 use crate::gl::state::program::{Executable, Values};
 use crate::gl::{Dirty, Feature, GlResult, Setup};
 use crate::shader::Stage;
-use crate::shader::generate::{Emulation, Source};
+use crate::shader::generate::{Binding, Emulation, Source};
 
 /// The parts of [`Emulation`] that differ from draw to draw.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -65,11 +65,11 @@ impl Drawing<'_> {
                     let work = self.draw.computed.work.as_ref();
                     self.recorder.set_buffer(index, work.map(|work| (work, 0..work.size())));
                 }
-                (source, Some(executable)) => {
+                (_, Some(executable)) => {
                     locked.take_if(|(id, _)| *id != executable.id);
                     let (_, values) =
                         locked.get_or_insert_with(|| (executable.id, executable.values.lock()));
-                    self.bind_resource(index, source, executable, values)?;
+                    self.bind_resource(index, binding, executable, values)?;
                 }
                 (_, None) => {}
             }
@@ -81,11 +81,11 @@ impl Drawing<'_> {
     fn bind_resource(
         &mut self,
         index: usize,
-        source: Source,
+        binding: &Binding,
         executable: &Executable,
         values: &mut Values,
     ) -> GlResult {
-        let layout = &executable.program.layout;
+        let (source, layout) = (binding.source, &executable.program.layout);
         let (bindings, point) = match source {
             Source::UniformBlock(block) => {
                 (&self.buffers.uniform, values.uniform_bindings[block as usize])
@@ -99,7 +99,12 @@ impl Drawing<'_> {
             Source::Sampler(sampler) => {
                 let (unit, slot) =
                     (values.sampler_units[sampler as usize], &layout.samplers[sampler as usize]);
-                return UnitBinder!(self).bind_texture_unit_for_draw(index, unit as _, slot.ty);
+                return UnitBinder!(self).bind_texture_unit(
+                    index,
+                    unit as _,
+                    slot.ty,
+                    binding.fetched,
+                );
             }
             Source::WhiteBorder(sampler) => {
                 let (unit, slot) =

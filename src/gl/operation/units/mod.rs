@@ -123,7 +123,9 @@ impl UnitBinder<'_> {
         if shader_type.dimension == Dimension::Buffer || has_every_border(self.setup) {
             return Ok(None);
         }
-        self.with_resources(unit, shader_type, |_, found| Some(found?.emulated_border.as_ref()?.0))
+        self.with_resources(unit, shader_type, false, |_, found| {
+            Some(found?.emulated_border.as_ref()?.0)
+        })
     }
 
     /// Binds `unit` once more, with a white border.
@@ -133,7 +135,7 @@ impl UnitBinder<'_> {
         unit: usize,
         shader_type: TextureType,
     ) -> GlResult {
-        self.with_resources(unit, shader_type, |recorder, found| {
+        self.with_resources(unit, shader_type, false, |recorder, found| {
             let white =
                 found.and_then(|found| Some((&found.view, &found.emulated_border.as_ref()?.1)));
             recorder.set_texture(binding, white)
@@ -142,11 +144,12 @@ impl UnitBinder<'_> {
 
     /// Gives the recorder what a sampler of `shader_type` reads from `unit`.
     #[inline]
-    pub fn bind_texture_unit_for_draw(
+    pub fn bind_texture_unit(
         &mut self,
         binding: usize,
         unit: usize,
         shader_type: TextureType,
+        fetches: bool,
     ) -> GlResult {
         if shader_type.dimension == Dimension::Buffer {
             let view = self
@@ -158,7 +161,7 @@ impl UnitBinder<'_> {
             self.recorder.set_texel_buffer(binding, view.as_ref());
             return Ok(());
         }
-        self.with_resources(unit, shader_type, |recorder, found| {
+        self.with_resources(unit, shader_type, fetches, |recorder, found| {
             recorder.set_texture(binding, found.map(|found| (&found.view, &found.sampler)))
         })
     }
@@ -169,6 +172,7 @@ impl UnitBinder<'_> {
         &mut self,
         unit: usize,
         shader_type: TextureType,
+        fetches: bool,
         user: impl FnOnce(&mut gpu::Recorder, Option<&Resources>) -> T,
     ) -> GlResult<T> {
         let texture = self.textures.bound(unit, Target::of_shader_type(shader_type));
@@ -182,6 +186,7 @@ impl UnitBinder<'_> {
             shader_type,
             seamless: self.textures.seamless_cube_maps,
             queries_lod: self.textures.queries_lod,
+            fetches,
         };
         if let Some(cached) = texture.lock().samplings.iter().find(|cached| cached.usage == usage) {
             return Ok(user(self.recorder, cached.resources.as_ref()));
@@ -288,7 +293,7 @@ fn sampling_resources(
     let matches = shader_scalar(numeric) == shader_type.scalar
         && (!shader_type.shadow || aspects == Aspects::DEPTH);
     let Some(place) = base.place.as_ref().filter(|_| matches) else { return Ok(None) };
-    let skips_decode = sampler.srgb_decode == SrgbDecode::Skip;
+    let skips_decode = sampler.srgb_decode == SrgbDecode::Skip && !usage.fetches;
     let swizzle = state.view_swizzle(base, format, shader_type.shadow);
     let view = place.storage.image.view(&gpu::ViewDescription {
         kind: target.view_kind(),

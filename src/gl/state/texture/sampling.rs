@@ -24,6 +24,7 @@ pub struct Usage {
     pub shader_type: TextureType,
     pub seamless: bool,
     pub queries_lod: bool,
+    pub fetches: bool,
 }
 
 pub struct CachedSampling {

@@ -172,6 +172,11 @@ impl<'a> Lowering<'a> {
         if has_bit(self.sampler_key().lod_bias, sampler) {
             self.add_lod_bias(&mut lookup, sampler);
         }
+        if matches!(lookup.operation, TextureOperation::Fetch) && ty.dimension != Dimension::Buffer
+        {
+            let binding = self.bind(Source::Sampler(sampler), Descriptor::CombinedImageSampler);
+            self.generated.bindings[binding as usize].fetched = true;
+        }
         let has_levels = !ty.multisample && ty.dimension != Dimension::Buffer;
         let given_level = lookup.level;
         let level = || has_levels.then(|| given_level.unwrap_or_else(|| code.int(0)));

@@ -28,6 +28,7 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         max_uniform_range: 16384 << random.u32(..3),
         recompiles_on_uniforms: random.bool(),
         truncates_double_halves: random.bool(),
+        atomic_float: seed & 1 == 0,
         validate: true,
     };
     let samplers = SamplerKey {
@@ -38,6 +39,7 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         clamp_reference: random.u32(..),
         lod_bias: random.u32(..),
         filters: [0; 4],
+        slices: (seed >> 1) as u16,
     };
     let [clip_planes, coord_replace, small] = [(); 3].map(|()| random.u8(..));
     let mut rarely = || random.u8(..4) == 0;

@@ -25,6 +25,7 @@ pub const TARGET: Target = Target {
     max_uniform_range: 65536,
     recompiles_on_uniforms: false,
     truncates_double_halves: false,
+    atomic_float: true,
     validate: false,
 };
 

@@ -304,6 +304,8 @@ mod tests {
             visibility,
             written: false,
             fetched: false,
+            as_bits: false,
+            as_volume: false,
             read_bytes: [0; 2],
         };
         let bindings = [

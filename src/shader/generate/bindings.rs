@@ -35,6 +35,8 @@ pub fn bind(
             visibility: 0,
             written: false,
             fetched: false,
+            as_bits: false,
+            as_volume: false,
             read_bytes,
         });
         bindings.len() - 1

@@ -39,6 +39,8 @@ pub struct Target {
     pub subgroup_stages: u8,
     /// `VK_EXT_transform_feedback`.
     pub transform_feedback: bool,
+    /// Without it, `r32f` images are seen as integers, so that their texels can be exchanged.
+    pub atomic_float: bool,
     /// `maxPerStageDescriptorUniformBuffers`. A stage that needs more reads the rest as storage
     /// buffers.
     pub max_uniform_buffers: u32,
@@ -255,6 +257,9 @@ pub struct SamplerKey {
     pub lod_bias: u32,
     /// The fields of each [`Filters`].
     pub filters: [u32; 4],
+    /// Of the first 16 images, not samplers: a 2D one is a slice of a 3D texture, which the device cannot
+    /// view so. The shader sees the whole texture, at [`Emulation::image_slices`].
+    pub slices: u16,
 }
 
 /// What a shader filters linearly itself, with a Vulkan sampler that takes the nearest texel and level.
@@ -441,6 +446,8 @@ pub struct Emulation {
     pub depth_offset: [f32; 2],
     /// For [`SamplerKey::lod_bias`].
     pub lod_biases: [f32; 32],
+    /// For [`SamplerKey::slices`].
+    pub image_slices: [u32; 16],
 }
 
 impl Default for Emulation {

@@ -37,6 +37,10 @@ pub struct Binding {
     pub written: bool,
     /// `texelFetch` reads through it, which decodes sRGB whatever the sampler says.
     pub fetched: bool,
+    /// An image of floats is declared as one of unsigned integers.
+    pub as_bits: bool,
+    /// A 2D image is declared as the 3D one that it is a slice of.
+    pub as_volume: bool,
     /// For the default block and the emulation block, the start and end of the bytes that may be
     /// read, in whole slots of 16. For any other source, 0 and `u32::MAX`.
     pub read_bytes: [u32; 2],

@@ -86,6 +86,7 @@ impl Relevance {
             border: key.samplers.border & self.samplers,
             lod_bias: key.samplers.lod_bias & self.samplers,
             filters: key.samplers.filters.map(|mask| mask & self.samplers),
+            slices: key.samplers.slices,
         };
         if self.compute {
             let local_size = only_if(self.variable_local_size, key.local_size);

@@ -29,6 +29,7 @@ pub(super) const FLOOR: Target = Target {
     max_uniform_range: 16384,
     recompiles_on_uniforms: false,
     truncates_double_halves: false,
+    atomic_float: true,
     validate: true,
 };
 

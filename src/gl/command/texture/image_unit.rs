@@ -39,8 +39,10 @@ impl Context {
         let is_refused = self.setup.features.is_es() && texture.as_ref().is_some_and(is_mutable);
         ensure!(!is_refused, InvalidOperation, "texture {name} is not immutable");
         let format = internal.storage[0];
-        self.textures.image_units[unit as usize] =
-            ImageUnit { texture, level, layered, layer, access, token, format };
+        let bound = ImageUnit { texture, level, layered, layer, access, token, format };
+        let is_emulated = bound.slice().is_some() && !self.capabilities().view_2d_of_3d;
+        self.textures.shared.note_emulation(is_emulated);
+        self.textures.image_units[unit as usize] = bound;
         self.dirty |= Dirty::TEXTURES;
         Ok(())
     }

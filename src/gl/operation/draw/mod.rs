@@ -135,6 +135,7 @@ pub struct State {
     border_colors: Vec<(usize, gpu::ColorBits)>,
     /// For each sampler, the bias that shaders must add to its level of detail.
     lod_biases: [f32; 32],
+    image_slices: [u32; 16],
     /// The storage of the element buffer, once an indexed draw has checked it.
     elements: Option<Arc<gpu::Buffer>>,
     /// The vertex stage of a pixel draw.

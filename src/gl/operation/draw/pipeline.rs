@@ -169,7 +169,8 @@ impl Drawing<'_> {
         let mut colors = Dirty::empty();
         if let Some(last) = active.stages.iter().flatten().next_back().filter(|_| emulated) {
             key.samplers = self.sampler_key(last)?;
-            colors.set(Dirty::EMULATION, key.samplers.border | key.samplers.lod_bias != 0);
+            let SamplerKey { border, lod_bias, slices, .. } = key.samplers;
+            colors.set(Dirty::EMULATION, border | lod_bias != 0 || slices != 0);
         }
         if key.depth_clamp || key.blending.is_some() {
             colors |= Dirty::EMULATION;
@@ -218,6 +219,13 @@ impl Drawing<'_> {
             {
                 key.border |= 1 << index;
                 self.draw.border_colors.push((index as usize, color));
+            }
+        }
+        if !self.setup.capabilities().view_2d_of_3d {
+            for (&unit, index) in values.image_units.iter().zip(0..u16::BITS as usize) {
+                let slice = self.textures.image_unit(unit)?.slice();
+                key.slices |= u16::from(slice.is_some()) << index;
+                self.draw.image_slices[index] = slice.unwrap_or(0);
             }
         }
         Ok(key)

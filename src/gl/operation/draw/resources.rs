@@ -114,7 +114,7 @@ impl Drawing<'_> {
             Source::Image(image) => {
                 let (unit, slot) =
                     (values.image_units[image as usize], &layout.images[image as usize]);
-                return UnitBinder!(self).bind_image_unit_for_draw(index, unit as _, slot.ty);
+                return UnitBinder!(self).bind_image_unit(index, unit as _, slot.ty, binding);
             }
             _ => {
                 StateValues!(self)
@@ -158,6 +158,7 @@ impl Drawing<'_> {
             polygon_stipple: self.polygon.stipple_pattern,
             blend_color: self.color.blend_color,
             lod_biases: self.draw.lod_biases,
+            image_slices: self.draw.image_slices,
             ..numbers.step.emulation()
         };
         if self.emulates_depth_clamp() {

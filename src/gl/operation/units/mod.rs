@@ -228,19 +228,26 @@ impl UnitBinder<'_> {
     }
 
     /// Gives the recorder what an image of `shader_type` accesses through `unit`.
-    pub fn bind_image_unit_for_draw(
+    pub fn bind_image_unit(
         &mut self,
         binding: usize,
         unit: usize,
         shader_type: TextureType,
+        form: &generate::Binding,
     ) -> GlResult {
-        let (unit, declared) =
+        let (mut unit, mut declared) =
             (self.textures.image_unit(unit as u32)?.clone(), Target::of_shader_type(shader_type));
         let is_buffer = declared == Target::Buffer;
         let needed =
             if is_buffer { FormatFeatures::STORAGE_TEXEL_BUFFER } else { FormatFeatures::STORAGE };
         let suits = shader_scalar(unit.format.numeric()) == shader_type.scalar
             && self.setup.format_features(unit.format).contains(needed);
+        if form.as_bits && unit.format == Format::R32Sfloat {
+            unit.format = Format::R32Uint;
+        }
+        if form.as_volume {
+            (unit.layered, declared) = (true, Target::D3);
+        }
         let texture = unit
             .texture
             .as_ref()

@@ -102,6 +102,7 @@ pub fn shader_target(device: &gpu::Device) -> Target {
         max_uniform_buffers: capabilities.limits.stage_uniform_buffers,
         max_uniform_range: capabilities.limits.uniform_buffer_range,
         recompiles_on_uniforms: capabilities.quirks.recompiles_on_uniforms,
+        atomic_float: capabilities.atomic_float,
         truncates_double_halves: capabilities.quirks.truncates_double_halves,
         validate: crate::config::settings().validate,
     }

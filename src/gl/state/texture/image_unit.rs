@@ -83,6 +83,12 @@ impl ImageUnit {
         }
     }
 
+    /// The slice, if the unit holds one slice of a 3D texture.
+    pub fn slice(&self) -> Option<u32> {
+        let is_3d = self.texture.as_ref().is_some_and(|texture| texture.target() == Target::D3);
+        (is_3d && !self.layered).then_some(self.layer)
+    }
+
     /// `None` where section 8.26 of OpenGL 4.6 makes accesses invalid.
     pub fn view(
         &self,

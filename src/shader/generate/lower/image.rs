@@ -3,13 +3,14 @@
 use rspirv::spirv::{Capability, ImageFormat, ImageOperands, Op, Scope};
 
 use super::expression::Values;
-use super::memory::Memory;
+use super::memory::{Memory, emulation};
 use super::texture::Access;
 use super::{Lowering, Place};
-use crate::shader::generate::build::Value;
+use crate::shader::generate::build::{Shape, Value};
 use crate::shader::generate::finish::{Intrinsic, TextureKind, TextureVariable};
+use crate::shader::generate::key::has_bit;
 use crate::shader::generate::{Descriptor, Source};
-use crate::shader::ir::{BuiltinFunction, Dimension, Expression, Scalar, TextureType, Type};
+use crate::shader::ir::{self, BuiltinFunction, Dimension, Expression, Scalar, TextureType, Type};
 
 impl<'a> Lowering<'a> {
     pub(super) fn image(
@@ -36,8 +37,58 @@ impl<'a> Lowering<'a> {
             _ => {}
         }
         memory.image.dispatch(self.code, &mut |index| {
-            let texture = self.declare_image(index, ty, &memory, function);
-            self.access_image(function, texture, ty, &arguments, result)
+            self.use_image(function, index, ty, &memory, arguments.clone(), result)
+        })
+    }
+
+    /// Translates between the image that the program declared and the one that the device can bind.
+    fn use_image(
+        &mut self,
+        function: BuiltinFunction,
+        index: u32,
+        declared: TextureType,
+        memory: &Memory,
+        mut arguments: Values<'a>,
+        result: &Type,
+    ) -> Option<Value<'a>> {
+        let (code, mut ty, mut shape) = (self.code, declared, self.code.shape_of(result));
+        let is_flat = ty.dimension == Dimension::D2 && !ty.array && !ty.multisample;
+        let as_volume = is_flat && has_bit(self.sampler_key().slices.into(), index);
+        let as_bits = !self.target.atomic_float && memory.format == Some(ir::ImageFormat::R32f);
+        let (loads, measures) =
+            (function == BuiltinFunction::ImageLoad, function == BuiltinFunction::ImageSize);
+        let is_atomic = matches!(function, BuiltinFunction::ImageAtomic(_));
+        if as_volume {
+            ty.dimension = Dimension::D3;
+            if let Some(place) = arguments.first_mut() {
+                let slice = emulation!(self, image_slices + index, Shape::vector(Scalar::Int, 1));
+                *place = code.vector(&[place.member(0), place.member(1), slice]);
+            } else if measures {
+                shape = Shape::vector(Scalar::Int, 3);
+            }
+        }
+        if as_bits {
+            ty.scalar = Scalar::Uint;
+            if let Some(data) = arguments.last_mut().filter(|_| !loads) {
+                *data = data.cast(Scalar::Uint);
+            }
+            if loads || is_atomic {
+                shape = Shape::vector(Scalar::Uint, if loads { 4 } else { 1 });
+            }
+        }
+        let (binding, texture) = self.declare_image(index, ty, memory, function);
+        let binding = &mut self.generated.bindings[binding as usize];
+        (binding.as_bits, binding.as_volume) = (as_bits, as_volume);
+        let value = self.access_image(function, texture, ty, &arguments, shape)?;
+        Some(match () {
+            _ if as_volume && measures => value.swizzle(&[0, 1]),
+            _ if as_bits && is_atomic => value.cast(Scalar::Float),
+            _ if as_bits && loads => {
+                let [red, alpha] =
+                    [value.member(0).cast(Scalar::Float), value.member(3).convert(Scalar::Float)];
+                code.vector(&[red, code.float(0.0), code.float(0.0), alpha])
+            }
+            _ => value,
         })
     }
 
@@ -47,7 +98,7 @@ impl<'a> Lowering<'a> {
         ty: TextureType,
         memory: &Memory,
         function: BuiltinFunction,
-    ) -> usize {
+    ) -> (u32, usize) {
         let atomic = matches!(function, BuiltinFunction::ImageAtomic(_));
         let descriptor = match ty.dimension {
             Dimension::Buffer => Descriptor::StorageTexelBuffer,
@@ -57,13 +108,16 @@ impl<'a> Lowering<'a> {
         self.generated.bindings[binding as usize].written |=
             atomic || function == BuiltinFunction::ImageStore;
         let format = match ty.scalar {
+            Scalar::Uint if memory.format == Some(ir::ImageFormat::R32f) => {
+                Some(ImageFormat::R32ui)
+            }
             _ if !atomic => memory.format.and_then(|format| ImageFormat::from_u32(format as u32)),
             Scalar::Float => Some(ImageFormat::R32f),
             Scalar::Int => Some(ImageFormat::R32i),
             _ => Some(ImageFormat::R32ui),
         };
         let kind = TextureKind::Image(format.unwrap_or(ImageFormat::Unknown), memory.access);
-        self.code.texture(TextureVariable { binding, ty, kind, atomic })
+        (binding, self.code.texture(TextureVariable { binding, ty, kind, atomic }))
     }
 
     fn access_image(
@@ -72,9 +126,9 @@ impl<'a> Lowering<'a> {
         texture: usize,
         ty: TextureType,
         arguments: &[Value<'a>],
-        result: &Type,
+        shape: Shape,
     ) -> Option<Value<'a>> {
-        let (code, shape) = (self.code, self.code.shape_of(result));
+        let code = self.code;
         let query = |op| Some(Access::new(op, &[]).value(code, texture, shape));
         let (&coordinate, rest) = match function {
             BuiltinFunction::ImageSize => return query(Op::ImageQuerySize),

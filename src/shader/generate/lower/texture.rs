@@ -158,7 +158,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The key describes the samplers of the last stage's program.
-    fn sampler_key(&self) -> SamplerKey {
+    pub(super) fn sampler_key(&self) -> SamplerKey {
         let last = self.job.pipeline.stages.into_iter().flatten().next_back();
         match last.is_some_and(|last| Arc::ptr_eq(&last.program, &self.job.linked.program)) {
             true => self.key.samplers,

@@ -98,7 +98,7 @@ entry_points! {
     }
 
     fn glXGetFBConfigs(display: RawDisplay, screen: c_int, count: Place<c_int>) -> *mut usize {
-        Ok(list(open(display)?.configs(screen as usize), count))
+        Ok(list(&open(display)?.listed_configs(screen as usize), count))
     }
 
     fn glXChooseFBConfig(display: RawDisplay, screen: c_int, wanted: *const c_int, count: Place<c_int>) -> *mut usize {

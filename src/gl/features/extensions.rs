@@ -312,7 +312,7 @@ extensions! {
     ARB_texture_compression_bptc: 2010, GL, es 30;
     ARB_timer_query: 2010, GL, es 20, [timestamps];
     ARB_transform_feedback2: 2010, GL, es 30;
-    ARB_transform_feedback3: 2010, GL, [transform_feedback, geometry_streams];
+    ARB_transform_feedback3: 2010, GL, [transform_feedback];
     ARB_vertex_attrib_64bit: 2010, GL, [float64];
     ARB_viewport_array: 2010, GL, es 31, [multi_viewport, geometry_shader];
     EXT_direct_state_access: 2010, LEGACY;

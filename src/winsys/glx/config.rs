@@ -230,6 +230,14 @@ impl Display {
         self.screen_configs(screen).map_or(&[], |screen| &screen.configs)
     }
 
+    /// Programs that pick from the whole list look at sizes and seldom at the render type, so float
+    /// configs go only to those that ask for them.
+    pub fn listed_configs(&self, screen: usize) -> Vec<FbConfig> {
+        let is_fixed =
+            |config: &&FbConfig| config.attribute(RENDER_TYPE) != Some(RGBA_FLOAT_BIT_ARB);
+        self.configs(screen).iter().filter(is_fixed).copied().collect()
+    }
+
     pub fn config(&self, handle: usize) -> Result<FbConfig> {
         let found = self
             .configs((handle >> 16).wrapping_sub(1))

@@ -49,7 +49,9 @@ fn derive(capabilities: &gpu::Capabilities) -> Limits {
     stages[Stage::Geometry as usize] =
         stage(device.geometry_input_components, device.geometry_output_components);
     stages[Stage::Fragment as usize] = stage(device.fragment_input_components, 128);
-    let varying = device.vertex_output_components.min(device.fragment_input_components);
+    // The position and the point size count against Vulkan's limit.
+    let varying =
+        device.vertex_output_components.min(device.fragment_input_components).min(128) - 8;
     let images = device.total_storage_images.min(6 * stages[0].max_image_uniforms);
     for (stage, limits) in Stage::ALL.into_iter().zip(&mut stages) {
         let stores = match stage {
@@ -67,8 +69,9 @@ fn derive(capabilities: &gpu::Capabilities) -> Limits {
     }
     Limits {
         stages,
-        // The position and the point size count against Vulkan's limit. GL demands 60 all the same.
-        max_varying_components: (varying.min(128) - 8).max(60),
+        // GL demands these 60 and 64 even of a device that has no more in all.
+        max_varying_components: varying.max(60),
+        max_transform_feedback_interleaved_components: varying.max(64),
         max_combined_texture_image_units: 6 * stages[0].max_texture_image_units,
         max_draw_buffers: device.color_targets.min(gpu::MAX_COLOR_TARGETS as u32),
         max_cull_distances: device.cull_distances.min(8),

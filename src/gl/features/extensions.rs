@@ -426,7 +426,7 @@ extensions! {
     ARB_shader_texture_image_samples: 2014, GL;
     ARB_sparse_buffer: 2014, GL, [sparse_buffers];
     ARB_texture_barrier: 2014, GL;
-    ARB_transform_feedback_overflow_query: 2014, GL, [transform_feedback];
+    ARB_transform_feedback_overflow_query: 2014, GL, [transform_feedback, geometry_streams];
     EXT_base_instance: 2014, ES30, [indirect_first_instance];
     EXT_compressed_ETC1_RGB8_sub_texture: 2014, ES1 | ES20;
     EXT_copy_image: 2014, ES30;

@@ -1,5 +1,5 @@
 # `make run`, `make test` and `make bench` install the Debian packages that they lack.
-# docs/install.md describes the other targets.
+# CONTRIBUTING.md, docs/install.md and docs/windows.md describe the other targets.
 
 PREFIX ?= /usr/local
 CARGO ?= cargo

@@ -10,11 +10,20 @@ use crate::registry::{COMPATIBILITY, CType, Command, Parameter, Registry};
 type Methods = BTreeMap<String, Method>;
 
 /// How the names of the commands start that programs call for every vertex or draw.
-const FREQUENT: [&str; 4] = ["MultiTexCoord2f", "Begin", "DrawArrays", "DrawElements"];
+const FREQUENT: [&str; 3] = ["DrawArrays", "DrawElements", "DrawRangeElements"];
 
 /// The whole names of those that come between most draws.
-const FREQUENT_STATE: [&str; 9] = [
+const FREQUENT_STATE: [&str; 18] = [
+    "Begin",
     "End",
+    "ActiveTexture",
+    "BindBuffer",
+    "BufferSubData",
+    "UseProgram",
+    "Uniform1f",
+    "Uniform1i",
+    "Uniform3fv",
+    "Translatef",
     "BindTexture",
     "BindVertexArray",
     "Enable",
@@ -143,7 +152,7 @@ fn implemented(command: &Command, method: &Method, apis: u8) -> String {
 ",
 method = method.name,
 );
-    let Some(shortcut) = attribute_shortcut(name) else {
+    let Some(shortcut) = shortcut(name) else {
         return format!("export! {{ {header} {{ {body} }} }}\n");
     };
     let (parameters, arguments) =
@@ -156,31 +165,43 @@ method = method.name,
     )
 }
 
-/// For the commonest forms of `glVertex` and its kin, an expression that tries their usual case.
-fn attribute_shortcut(name: &str) -> Option<String> {
+/// For `glBegin`, `glEnd` and the common forms of `glVertex` and its kin, an expression that tries
+/// their usual case.
+fn shortcut(name: &str) -> Option<String> {
+    match name {
+        "glBegin" => return Some("take(Shortcut::Begin(a0))".into()),
+        "glEnd" => return Some("take(Shortcut::End)".into()),
+        _ => {}
+    }
+    // With each slot, whether integers keep their values.
     let slots = [
-        ("glVertex", "POSITION"),
-        ("glColor", "COLOR"),
-        ("glNormal", "NORMAL"),
-        ("glTexCoord", "COORDINATES"),
+        ("glVertex", "POSITION", true),
+        ("glColor", "COLOR", false),
+        ("glNormal", "NORMAL", false),
+        ("glTexCoord", "COORDINATES", true),
+        ("glMultiTexCoord", "COORDINATES + (a0 - enums::TEXTURE0) as usize", true),
     ];
-    let (form, slot) =
-        slots.iter().find_map(|(start, slot)| Some((name.strip_prefix(start)?, slot)))?;
+    let (form, slot, is_plain) = slots
+        .iter()
+        .find_map(|&(start, slot, is_plain)| Some((name.strip_prefix(start)?, slot, is_plain)))?;
     let count: usize = form.get(..1)?.parse().ok()?;
-    let (is_pointer, scale) = match &form[1..] {
-        "f" => (false, ""),
-        "fv" => (true, ""),
-        "ub" => (false, " as f32 / 255.0"),
-        "ubv" => (true, " as f32 / 255.0"),
+    let (kind, is_pointer) =
+        form[1..].strip_suffix('v').map_or((&form[1..], false), |kind| (kind, true));
+    let scale = match kind {
+        "f" | "d" => " as f32",
+        "i" | "s" if is_plain => " as f32",
+        "ub" => " as f32 / 255.0",
         _ => return None,
     };
+    let first = usize::from(name.starts_with("glMulti"));
     let value = list(4, |at| match at {
-        _ if at < count && is_pointer => format!("a0.add({at}).read_unaligned(){scale}"),
-        _ if at < count => format!("a{at}{scale}"),
+        _ if at < count && is_pointer => format!("a{first}.add({at}).read_unaligned(){scale}"),
+        _ if at < count => format!("a{}{scale}", first + at),
         _ => format!("{}.0", at / 3),
     });
-    let guard = if is_pointer { "!a0.is_null() &&  " } else { "" };
-    Some(format!("{guard}attribute_shortcut(slot::{slot}, [{value}])"))
+    let unit = if first == 1 { "a0.wrapping_sub(enums::TEXTURE0) < 8 && " } else { "" };
+    let pointer = if is_pointer { format!("!a{first}.is_null() && ") } else { String::new() };
+    Some(format!("{unit}{pointer}take(Shortcut::Attribute(slot::{slot}, [{value}]))"))
 }
 
 /// The method's arguments, taken from the last to the first. The first takes all that are left.

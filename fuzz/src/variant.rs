@@ -67,6 +67,7 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         advanced_blend: advanced.then_some(AdvancedBlend::HslHue),
         blending: (!advanced && rarely())
             .then_some([Some([(BlendFactor::Source1Alpha, BlendFactor::One, BlendOp::Add); 2]); 8]),
+        kept_channels: [if !advanced && rarely() { small % 16 } else { 0 }; 8],
         logic_op: (!advanced && rarely()).then_some(small % 16),
         destination: if rarely() { Destination::EachSample } else { Destination::SingleSampled },
         color_buffers: ColorBuffers { opaque: small, ..ColorBuffers::default() },

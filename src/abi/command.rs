@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::current;
 use crate::client::In;
 use crate::gl::{Captured, Extent, RecordedCall, is_proxy};
-use crate::gl::{Context, ErrorCode, Gate, GlError, GlResult};
+use crate::gl::{Context, ErrorCode, Gate, GlError, GlResult, Shortcut};
 
 /// A command's arguments travel as words: integers and addresses widened, floats as their bits.
 type Words = [u64];
@@ -49,12 +49,11 @@ pub unsafe fn enter_inline(command: &'static Command, words: &Words) -> u64 {
     outcome.unwrap_or_else(|_| command.panicked(context))
 }
 
-/// Tries the usual case of a vertex attribute, which needs neither a call nor a stack frame.
+/// Tries the usual case of a command of immediate mode.
 #[inline(always)]
-pub fn attribute_shortcut(slot: usize, value: [f32; 4]) -> bool {
+pub fn take(shortcut: Shortcut) -> bool {
     // SAFETY: a current context belongs to this thread.
-    let context = unsafe { current::without_calls().as_mut() };
-    context.is_some_and(|context| context.try_attribute(slot, bytemuck::cast(value)))
+    current::without_calls().is_some_and(|mut context| shortcut.take(unsafe { context.as_mut() }))
 }
 
 /// The body of every command that has no method.

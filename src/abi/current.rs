@@ -5,7 +5,7 @@
 //! follows from its thread pointer, unless another thread has that place.
 
 use std::cell::Cell;
-use std::ptr::null_mut;
+use std::ptr::{NonNull, null_mut};
 use std::sync::Once;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicPtr, AtomicUsize};
@@ -43,20 +43,17 @@ pub fn get() -> *mut Context {
     fn from_thread_local() -> *mut Context {
         CURRENT.get()
     }
-    let context = without_calls();
-    if context.is_null() { from_thread_local() } else { context }
+    without_calls().map_or_else(from_thread_local, NonNull::as_ptr)
 }
 
-/// The same, but also null if the thread has no place in the table.
+/// `None` also if the thread has no place in the table.
 #[inline(always)]
-pub fn without_calls() -> *mut Context {
-    match os::thread_pointer() {
-        Some(thread) if place_of(thread).owner.load(Relaxed) == thread => {
-            place_of(thread).context.load(Relaxed)
-        }
-        Some(_) => null_mut(),
-        None => CURRENT.get(),
-    }
+pub fn without_calls() -> Option<NonNull<Context>> {
+    let Some(thread) = os::thread_pointer() else { return NonNull::new(CURRENT.get()) };
+    let place = place_of(thread);
+    // SAFETY: only this thread makes itself the owner, and it stays that only with a context.
+    (place.owner.load(Relaxed) == thread)
+        .then(|| unsafe { NonNull::new_unchecked(place.context.load(Relaxed)) })
 }
 
 /// # Safety

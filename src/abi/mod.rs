@@ -35,12 +35,12 @@ use std::ffi::c_void;
 #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
 pub mod entry {
     use super::Export;
-    use super::command::{Command, attribute_shortcut, enter, enter_inline, missing};
+    use super::command::{Command, enter, enter_inline, missing, take};
     use crate::client::{Callback, Descriptor, In, Out};
     use crate::enums;
     use crate::gl::Extent;
     use crate::gl::argument::{Boolean, Enum, ExtName, Fixed, Half, Returned, decode};
-    use crate::gl::{Context, Gate, GlResult, slot};
+    use crate::gl::{Context, Gate, GlResult, Shortcut, slot};
     use std::ffi::{c_char, c_void};
 
     include!(concat!(env!("OUT_DIR"), "/entry.rs"));

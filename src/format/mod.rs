@@ -27,3 +27,9 @@ pub use store::{Addressing, PixelStore};
 pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
+
+/// The same for a loop over `length` items, where that is worth the choice.
+#[inline(always)]
+pub fn vectorized_if_long<T>(length: usize, work: impl FnOnce() -> T) -> T {
+    if length < 32 { work() } else { vectorized(work) }
+}

@@ -34,8 +34,10 @@ bitflags::bitflags! {
         /// Anything else that decides whether and how a draw happens: a mapped buffer, primitive
         /// restart, the render mode.
         const VALIDATION = 1 << 17;
-/// Like `UNIFORMS`, but only the bytes that the state of draws has noted.
-const SOME_UNIFORMS = 1 << 18;
+        /// Like `UNIFORMS`, but only the bytes that the state of draws has noted.
+        const SOME_UNIFORMS = 1 << 18;
+        /// Like `TEXTURES`, but only what is bound to the units that the state of draws has noted.
+        const SOME_TEXTURES = 1 << 19;
     }
 }
 

@@ -65,6 +65,7 @@ mod value;
 pub use argument::{Argument, Enum, ExtName, GlEnum, Params, ParamsOut};
 pub use command::context::{Context, CreationError, RecordedCall, Shared};
 pub use command::external::{EglImage, ExportError, SharedImage};
+pub use command::legacy::Shortcut;
 pub use command::pixel::{Captured, Extent, is_proxy};
 pub use dirty::Dirty;
 pub use error::{ErrorCode, GlError, GlResult, at};

@@ -25,6 +25,7 @@ mod resource;
 mod state;
 
 pub use device::capabilities::{Capabilities, Limits};
+pub use device::exit::is_exiting;
 pub use device::formats::{FormatFeatures, FormatSupport};
 pub use device::instance::{DeviceInfo, DeviceKind};
 pub use device::quirks::{Driver, QUIRKS, Quirk, Quirks};

@@ -117,7 +117,7 @@ pub fn replace(new: Option<Binding>) -> Result<(), Busy> {
     }
     if let Some(old) = old.as_ref().filter(|_| !unchanged) {
         with_gl(|gl| {
-            if old.context.description.flush_on_release {
+            if old.context.description.flush_on_release && !crate::gpu::is_exiting() {
                 _ = gl.flush();
             }
             gl.set_drawables(None, None);

@@ -110,6 +110,8 @@ impl Context {
                 "contexts that share must agree on resets and on errors",
             ));
         }
+        // A context that was alone may have put off a flush.
+        binding::with_gl(|gl| _ = gl.recorder().flush());
         let gl = gl::Context::new(device, description, share.and_then(Self::share_group))?;
         let share_group = Arc::downgrade(&gl.share_group());
         let (handle, gl) = (super::new_handle(), NonNull::from(Box::leak(gl)));

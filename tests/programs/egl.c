@@ -81,6 +81,19 @@ static void an_image_joins_contexts_that_share_nothing(void) {
     CHECK(gl_pixel(1, 1) == BLUE);
 }
 
+static void a_new_context_sees_all_that_a_lone_one_flushed(void) {
+    const EGLint no_flush[] = {0x2097 /* EGL_CONTEXT_RELEASE_BEHAVIOR_KHR */, 0, EGL_NONE};
+    start(EGL_PLATFORM_SURFACELESS_MESA, NULL, EGL_PBUFFER_BIT);
+    CHECK(eglDestroyContext(display, context) && (context = eglCreateContext(display, config, NULL, no_flush)));
+    EGLSurface surface = make_pbuffer_current(EGL_NO_TEXTURE);
+    for (int i = 0; i < 20; i++) {
+        clear(i < 19 ? RED : GREEN);
+        glFlush();
+    }
+    CHECK(eglMakeCurrent(display, surface, surface, eglCreateContext(display, config, NULL, NULL)));
+    CHECK(gl_pixel(1, 1) == GREEN);
+}
+
 static void stale_handles_are_errors_but_what_is_current_lives_on(void) {
     start(EGL_PLATFORM_SURFACELESS_MESA, NULL, EGL_PBUFFER_BIT);
     EGLSurface surface = make_pbuffer_current(EGL_NO_TEXTURE);
@@ -176,6 +189,7 @@ int main(int argc, char **argv) {
     CASE(an_image_joins_contexts_that_share_nothing)
     CASE(stale_handles_are_errors_but_what_is_current_lives_on)
     CASE(rare_colours_and_depths_have_configs_that_draw)
+    CASE(a_new_context_sees_all_that_a_lone_one_flushed)
     CASE(a_forked_child_draws)
     CASE(a_pointer_that_is_no_display_is_refused)
     CASE(no_driver_fails_to_initialise)

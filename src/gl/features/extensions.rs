@@ -224,7 +224,7 @@ extensions! {
     OES_vertex_half_float: 2005, ES20;
     ARB_vertex_array_object: 2006, GL, es 11;
     ATI_separate_stencil: 2006, LEGACY;
-    EXT_draw_buffers2: 2006, GL, es 30, [independent_blend];
+    EXT_draw_buffers2: 2006, GL, es 30;
     EXT_draw_instanced: 2006, GL | ES20;
     EXT_framebuffer_sRGB: 2006, GL;
     EXT_gpu_program_parameters: 2006, LEGACY;
@@ -307,7 +307,7 @@ extensions! {
     ARB_shader_bit_encoding: 2010, GL;
     ARB_shader_precision: 2010, GL;
     ARB_shader_stencil_export: 2010, GL, [stencil_export];
-    ARB_shader_subroutine: 2010, GL, [independent_blend];
+    ARB_shader_subroutine: 2010, GL;
     ARB_tessellation_shader: 2010, GL, es 31, [tessellation_shader, transform_feedback];
     ARB_texture_compression_bptc: 2010, GL, es 30;
     ARB_timer_query: 2010, GL, es 20, [timestamps];
@@ -353,7 +353,7 @@ extensions! {
     NV_read_stencil: 2011, ES20;
     AMD_query_buffer_object: 2012, GL;
     AMD_shader_trinary_minmax: 2012, GL;
-    AMD_vertex_shader_layer: 2012, GL, [viewport_index_layer, independent_blend];
+    AMD_vertex_shader_layer: 2012, GL, [viewport_index_layer];
     AMD_vertex_shader_viewport_index: 2012, GL, [viewport_index_layer, multi_viewport];
     ANGLE_texture_compression_dxt3: 2012, GL | ES1 | ES20;
     ANGLE_texture_compression_dxt5: 2012, GL | ES1 | ES20;
@@ -396,7 +396,7 @@ extensions! {
     ARB_buffer_storage: 2013, GL, es 31;
     ARB_clear_texture: 2013, GL, es 31;
     ARB_compute_variable_group_size: 2013, GL;
-    ARB_enhanced_layouts: 2013, GL, [independent_blend];
+    ARB_enhanced_layouts: 2013, GL;
     ARB_indirect_parameters: 2013, GL, [indirect_count];
     ARB_multi_bind: 2013, GL;
     ARB_query_buffer_object: 2013, GL;
@@ -501,8 +501,8 @@ extensions! {
     OVR_multiview2: 2015, GL | ES30, [multiview];
     OVR_multiview_multisampled_render_to_texture: 2015, ES30, [multiview];
     APPLE_clip_distance: 2016, ES20;
-    ARB_gl_spirv: 2016, GL, [independent_blend];
-    ARB_spirv_extensions: 2016, GL, [independent_blend];
+    ARB_gl_spirv: 2016, GL;
+    ARB_spirv_extensions: 2016, GL;
     EXT_clear_texture: 2016, ES31;
     EXT_clip_cull_distance: 2016, ES30, [clip_distance, cull_distance];
     EXT_disjoint_timer_query: 2016, ES20, [timestamps];

@@ -47,10 +47,10 @@ macro_rules! versions {
 
 pub static VERSIONS: &[VersionNeeds] = versions! {
     Gl21: false, 2, 1;
-    Gl30: false, 3, 0, independent_blend;
+    Gl30: false, 3, 0;
     Gl31: false, 3, 1;
     Gl32: false, 3, 2;
-    Gl33: false, 3, 3, timestamps;
+    Gl33: false, 3, 3;
     Gl40: false, 4, 0, geometry_shader, transform_feedback, tessellation_shader, sample_shading, cube_array, float64, gather_extended, geometry_streams, texel_buffer_rgb32;
     Gl41: false, 4, 1, multi_viewport;
     Gl42: false, 4, 2, fragment_stores, storage_extended_formats, storage_write_without_format, indirect_first_instance;

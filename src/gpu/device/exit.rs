@@ -56,11 +56,16 @@ pub fn watch_process() {
     watch_thread();
 }
 
-/// Whether it is too late to submit. Exit handlers may still draw on a GPU, but a driver on the
+/// Whether `exit` has been called. Work that a context leaves behind is then of no use to anyone,
+/// and any driver may have lost its compiler to a destructor.
+pub fn is_exiting() -> bool {
+    MAIN_THREAD_IS_EXITING.load(Relaxed)
+}
+
+/// Whether it is too late to submit even what the program asks for. Exit handlers may still draw on a GPU, but a driver on the
 /// CPU would compile with a library whose destructors may have run.
 fn is_too_late(device: &Device) -> bool {
-    MAIN_THREAD_IS_EXITING.load(Relaxed)
-        && (device.info().kind == DeviceKind::Cpu || !is_main_thread())
+    is_exiting() && (device.info().kind == DeviceKind::Cpu || !is_main_thread())
 }
 
 impl Device {
@@ -76,7 +81,7 @@ impl Device {
 
     /// Whether work in the background must stop.
     pub(in crate::gpu) fn is_ending(&self) -> bool {
-        self.is_lost() || MAIN_THREAD_IS_EXITING.load(Relaxed)
+        self.is_lost() || is_exiting()
     }
 
     /// Waits for all that has been submitted.

@@ -1,7 +1,7 @@
 //! A Vulkan device. It is opened once in a process and never destroyed, so resources refer to it freely.
 
 pub mod capabilities;
-mod exit;
+pub mod exit;
 mod faults;
 mod features;
 pub mod formats;
@@ -50,6 +50,8 @@ pub struct Device {
     pub(super) dummies: Dummies,
     pub(super) query_slots: QuerySlots,
     pub(super) pool: pool::Pool,
+    /// How many there are.
+    pub(super) recorders: std::sync::atomic::AtomicUsize,
     memory: memory::Allocator,
     capabilities: Capabilities,
     formats: Formats,
@@ -158,6 +160,7 @@ impl Device {
             layouts: Layouts::default(),
             samplers: Samplers::default(),
             dummies: Dummies::default(),
+            recorders: 0.into(),
             query_slots: QuerySlots::default(),
             pool: pool::Pool::default(),
             memory: memory::Allocator::new(instance, &adapter, &raw).map_err(refused)?,

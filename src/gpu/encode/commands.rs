@@ -19,6 +19,7 @@ pub struct Bindings {
 }
 
 impl Encoder<'_> {
+    #[inline(never)]
     pub(super) fn send_commands(&mut self, range: Range<usize>, pass: Option<&Pass>) -> Result {
         let (raw, commands, plan) = (&self.device.raw, self.commands, self.plan);
         for command in &plan.commands[range] {
@@ -27,7 +28,7 @@ impl Encoder<'_> {
                 Command::Layout(layout) => self.shared.descriptors.set_layout(layout),
                 Command::Draw { shape, first, count } => {
                     self.send_bindings()?;
-                    self.send_draws(shape, &plan.runs[first..first + count]);
+                    self.send_draws(shape, &plan.runs[first as usize..][..count as usize]);
                 }
                 Command::VertexBuffer { slot, handle, offset, size } => {
                     let (bound, slot) = (&mut self.bound, usize::from(slot));
@@ -169,8 +170,20 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn send_bindings(&mut self) -> Result {
+        if self.bound.unsent != 0 {
+            self.send_vertex_buffers();
+        }
+        if self.shared.descriptors.is_stale {
+            self.send_descriptors(Point::GRAPHICS)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    fn send_vertex_buffers(&mut self) {
         let unsent = std::mem::take(&mut self.bound.unsent);
         let (raw, bound) = (&self.device.raw, &self.bound);
         // Each run of neighbouring slots takes one command.
@@ -192,11 +205,6 @@ impl Encoder<'_> {
                     false => raw.cmd_bind_vertex_buffers(self.commands, first, handles, offsets),
                 }
             }
-        }
-        if self.shared.descriptors.is_stale {
-            self.send_descriptors(Point::GRAPHICS)
-        } else {
-            Ok(())
         }
     }
 
@@ -224,7 +232,7 @@ impl Encoder<'_> {
                 }
                 return;
             }
-            for run in runs {
+            let send = |run: &vk::MultiDrawIndexedInfoEXT| {
                 let (first, count) = (run.first_index, run.index_count);
                 if indexed {
                     device.raw.cmd_draw_indexed(
@@ -238,6 +246,10 @@ impl Encoder<'_> {
                 } else {
                     device.raw.cmd_draw(commands, count, instances, first, base);
                 }
+            };
+            match runs {
+                [only] => send(only),
+                _ => runs.iter().for_each(send),
             }
         }
     }

@@ -26,7 +26,10 @@ pub struct Descriptors {
     pub is_stale: bool,
     set: vk::DescriptorSet,
     sets: FxHashMap<Vec<Info>, vk::DescriptorSet>,
+    /// One for each descriptor, which points into `contents`.
     writes: Vec<vk::WriteDescriptorSet<'static>>,
+    /// Those that one command pushes, where they are not neighbours.
+    chosen: Vec<vk::WriteDescriptorSet<'static>>,
 }
 
 impl Descriptors {
@@ -35,26 +38,41 @@ impl Descriptors {
         self.sets.clear();
     }
 
+    #[inline(never)]
     pub fn set_layout(&mut self, layout: &'static Layout) {
         self.layout = Some(layout);
         self.contents.resize(layout.entries.len() + 1, [0; 3]);
         self.contents[0][0] = std::ptr::from_ref(layout).addr() as u64;
-        (self.changed, self.is_stale) = (u32::MAX, !layout.entries.is_empty());
+        let unused = Layout::MOST_PUSHED.saturating_sub(layout.entries.len()) as u32;
+        (self.changed, self.is_stale) =
+            (u32::MAX.unbounded_shr(unused), !layout.entries.is_empty());
+        let infos = self.contents.as_ptr();
+        self.writes.clear();
+        self.writes.extend(layout.entries.iter().enumerate().map(|(index, entry)| {
+            let info = infos.wrapping_add(index + 1);
+            vk::WriteDescriptorSet {
+                dst_binding: index as u32,
+                descriptor_count: 1,
+                descriptor_type: entry.kind,
+                p_image_info: info.cast(),
+                p_buffer_info: info.cast(),
+                p_texel_buffer_view: info.cast(),
+                ..Default::default()
+            }
+        }));
     }
 
+    /// The writes for a mask of descriptors.
     #[inline]
-    fn add_write(&mut self, layout: &Layout, index: usize, set: vk::DescriptorSet) {
-        let info = self.contents[index + 1].as_ptr();
-        self.writes.push(vk::WriteDescriptorSet {
-            dst_set: set,
-            dst_binding: index as u32,
-            descriptor_count: 1,
-            descriptor_type: layout.entries[index].kind,
-            p_image_info: info.cast(),
-            p_buffer_info: info.cast(),
-            p_texel_buffer_view: info.cast(),
-            ..Default::default()
-        });
+    fn writes_of(&mut self, mask: u32) -> &[vk::WriteDescriptorSet<'static>] {
+        let first = mask.trailing_zeros();
+        let run = mask >> first;
+        if run & run.wrapping_add(1) == 0 {
+            return &self.writes[first as usize..(u32::BITS - mask.leading_zeros()) as usize];
+        }
+        self.chosen.clear();
+        self.chosen.extend(bits(mask).map(|index| self.writes[index]));
+        &self.chosen
     }
 }
 
@@ -86,14 +104,17 @@ impl Encoder<'_> {
                 image_words(sampler, self.tracker.view(image, view)?, layout)
             }
         };
-        if std::mem::replace(&mut descriptors.contents[index + 1], words) != words {
+        // Compared as vectors, the words would go through memory and stall the processor.
+        let (old, [first, second, third]) = (&mut descriptors.contents[index + 1], words);
+        if (old[0] ^ first) | (old[1] ^ second) | (old[2] ^ third) != 0 {
+            (old[0], old[1], old[2]) = (first, second, third);
             descriptors.changed |= 1 << (index % Layout::MOST_PUSHED);
         }
         descriptors.is_stale = true;
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn send_descriptors(&mut self, point: vk::PipelineBindPoint) -> Result {
         let descriptors = &mut self.shared.descriptors;
         descriptors.is_stale = false;
@@ -103,11 +124,7 @@ impl Encoder<'_> {
             return self.bind_set(layout, point, changed != 0);
         }
         if changed != 0 {
-            descriptors.writes.clear();
-            for index in bits(changed & u32::MAX >> (Layout::MOST_PUSHED - layout.entries.len())) {
-                descriptors.add_write(layout, index, vk::DescriptorSet::null());
-            }
-            let (push, writes) = (&self.device.extensions.push, &descriptors.writes);
+            let (push, writes) = (&self.device.extensions.push, descriptors.writes_of(changed));
             // SAFETY: the writes match the layout, and point into `contents`, which has not moved.
             unsafe {
                 push.cmd_push_descriptor_set(self.commands, point, layout.pipeline, 0, writes)
@@ -116,6 +133,7 @@ impl Encoder<'_> {
         Ok(())
     }
 
+    #[inline(never)]
     fn bind_set(&mut self, layout: &Layout, point: vk::PipelineBindPoint, is_new: bool) -> Result {
         let (raw, descriptors) = (&self.device.raw, &mut self.shared.descriptors);
         if is_new {
@@ -123,8 +141,7 @@ impl Encoder<'_> {
                 Some(&set) => set,
                 None => {
                     let set = self.pools.descriptor_set(layout)?;
-                    descriptors.writes.clear();
-                    (0..layout.entries.len()).for_each(|at| descriptors.add_write(layout, at, set));
+                    descriptors.writes.iter_mut().for_each(|write| write.dst_set = set);
                     // SAFETY: the set is new, and the writes match its layout and point into `contents`.
                     unsafe { raw.update_descriptor_sets(&descriptors.writes, &[]) };
                     descriptors.sets.insert(descriptors.contents.clone(), set);

@@ -416,6 +416,9 @@ impl<'a> Tracker<'a> {
             let region = crate::gpu::ImageRegion { aspects, ..image.level_region(index as u32) };
             clears.push((&**image, (state.backing.handle, level.layout), region, value));
         }
+        if clears.is_empty() {
+            return Ok(());
+        }
         self.barriers.send();
         let Barriers { device, commands, .. } = self.barriers;
         clears.into_iter().try_for_each(|(image, place, region, value)| {

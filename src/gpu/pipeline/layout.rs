@@ -3,7 +3,8 @@
 
 use super::reflect::{self, ImageShape};
 use crate::gpu::plan::Access;
-use crate::gpu::{Device, Result};
+use crate::gpu::resource::view::Traits;
+use crate::gpu::{Device, ImageView, Result};
 use crate::shader::generate::{Descriptor, Generated, Source};
 use ash::vk;
 use parking_lot::Mutex;
@@ -19,6 +20,25 @@ pub struct LayoutEntry {
     pub shape: ImageShape,
     /// For a subpass input, the slot of its colour target.
     pub target: Option<u8>,
+    /// The `Traits` that it cares about, and the values that it needs.
+    needs: [Traits; 2],
+}
+
+impl LayoutEntry {
+    /// Whether Vulkan lets the shader use this view. GL leaves the result undefined where it does not.
+    #[inline]
+    pub fn takes(&self, view: &ImageView) -> bool {
+        view.traits & self.needs[0] == self.needs[1]
+    }
+
+    fn set_shape(&mut self, shape: ImageShape) {
+        let mut needed = Traits::empty();
+        needed.set(Traits::SAMPLED, self.kind == vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
+        needed.set(Traits::DEPTH, shape.shadow);
+        needed.set(Traits::NEVER, self.target.is_some());
+        let form = Traits::of_form(shape.kind, shape.scalar, shape.multisampled);
+        (self.shape, self.needs) = (shape, [Traits::FORM | needed, form | needed]);
+    }
 }
 
 #[derive(Debug)]
@@ -73,16 +93,18 @@ impl Layout {
                 ),
                 dynamic_index: 0,
                 shape: ImageShape::default(),
+                needs: [Traits::NEVER; 2],
                 target: match binding.source {
                     Source::Framebuffer(slot) => Some(slot),
                     _ => None,
                 },
             })
             .collect();
+        entries.iter_mut().for_each(|entry| entry.set_shape(entry.shape));
         for spirv in generated.spirv.iter().flatten() {
             reflect::image_shapes(spirv, |binding, shape| {
                 if let Some(entry) = entries.get_mut(binding) {
-                    entry.shape = shape;
+                    entry.set_shape(shape);
                 }
             });
         }

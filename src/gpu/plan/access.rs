@@ -103,6 +103,7 @@ impl Access {
     }
 
     /// Its stages, what it reads and what it writes.
+    #[inline]
     pub fn to_vulkan(self, has: &Capabilities) -> (Stages, Memory, Memory) {
         let (mut stages, mut reads, mut writes) = (Stages::empty(), NONE, NONE);
         for flag in super::bits(self.bits()) {

@@ -91,8 +91,8 @@ pub enum Command {
     Descriptor(u32, Bound),
     Draw {
         shape: Shape,
-        first: usize,
-        count: usize,
+        first: u32,
+        count: u32,
     },
     /// Those of the pass.
     SampleLocations,

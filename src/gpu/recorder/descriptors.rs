@@ -3,6 +3,7 @@
 //! An `index` is a position in `Generated::bindings`. Binding `None`, or something that the shader
 //! could not use, binds a stand-in that reads as zero.
 
+use super::stream::Chunk;
 use super::{Dirty, Recorder};
 use crate::gpu::pipeline::layout::{Layout, LayoutEntry};
 use crate::gpu::pipeline::reflect::Scalar;
@@ -10,9 +11,7 @@ use crate::gpu::plan::holdings::Holdings;
 use crate::gpu::plan::table::Held;
 use crate::gpu::plan::{Bound, Command, bits};
 use crate::gpu::resource::view::{Role, ViewKey};
-use crate::gpu::{
-    Aspects, Buffer, BufferView, Error, FormatFeatures, Image, ImageView, Result, Sampler,
-};
+use crate::gpu::{Buffer, BufferView, Error, FormatFeatures, Image, ImageView, Result, Sampler};
 use ash::vk::{self, DescriptorType as Type};
 use std::ops::Range;
 use std::sync::Arc;
@@ -125,62 +124,80 @@ impl Descriptors {
     }
 }
 
-/// Whether Vulkan lets the shader use this view. GL leaves the result undefined where it does not.
-#[inline]
-fn fits(entry: &LayoutEntry, view: &ImageView) -> bool {
-    let (shape, description) = (entry.shape, view.description());
-    let scalar = match description.aspects {
-        Aspects::STENCIL => Scalar::Uint,
-        _ => Scalar::of(description.format),
-    };
-    shape.kind == description.kind
-        && shape.scalar == scalar
-        && shape.multisampled == (view.image().description().samples > 1)
-        && (!shape.shadow || description.aspects == Aspects::DEPTH)
-}
-
 impl Recorder {
     #[inline]
     fn set_slot(&mut self, index: usize, slot: Slot) {
         if std::mem::replace(&mut self.descriptors.slots[index], slot) != slot {
-            self.descriptors.changed |= 1 << (index % Layout::MOST_PUSHED);
-            self.dirty |= Dirty::DESCRIPTORS;
+            self.send_later(index);
         }
+    }
+
+    #[inline]
+    fn send_later(&mut self, index: usize) {
+        self.descriptors.changed |= 1 << (index % Layout::MOST_PUSHED);
+        self.dirty |= Dirty::DESCRIPTORS;
+    }
+
+    /// Whether the open pass has every descriptor, so that a new one can be planned at once.
+    #[inline]
+    fn has_descriptors(&self) -> bool {
+        !self.dirty.intersects(Dirty::PASS | Dirty::DESCRIPTORS)
+    }
+
+    /// The part of a uniform block that a binding's stages read.
+    #[inline(always)]
+    fn read_part(&self, index: usize, data: &[u8]) -> Range<usize> {
+        let read_bytes = |program| self.held.programs[program].resource.read_bytes[index];
+        let [start, end] = self.state.program.map_or([0; 2], read_bytes);
+        let end = data.len().min(end as usize);
+        end.min(start as usize)..end
     }
 
     /// Streams the part of a uniform block that the binding's stages read, if that part has changed.
     /// It stays bound until it is replaced or the program changes.
     #[inline]
     pub fn set_uniform_data(&mut self, index: usize, data: &[u8]) -> Result {
-        let has = self.device.capabilities();
-        let read_bytes = |program| self.held.programs[program].resource.read_bytes[index];
-        let [start, end] = self.state.program.map_or([0; 2], read_bytes);
-        let end = data.len().min(end as usize);
-        let read = end.min(start as usize)..end;
-        let data = &data[read.clone()];
+        let read = self.read_part(index, data);
         // Other memory is too slow to read back.
         if let Slot::Data { address, start, end, .. } = self.descriptors.slots[index]
-            && has.unified_memory
+            && self.device.capabilities().unified_memory
             && (start as usize..end as usize) == read
             // SAFETY: an earlier call wrote these bytes of a chunk that the batch still holds, and
             // nothing writes them again.
-            && data == unsafe { std::slice::from_raw_parts((address + read.start) as *const u8, read.len()) }
+            && data[read.clone()] == *unsafe { std::slice::from_raw_parts((address + read.start) as *const u8, read.len()) }
         {
             return Ok(());
         }
-        let alignment =
-            has.limits.uniform_buffer_alignment.max(has.limits.storage_buffer_alignment) as usize;
-        let mut address = 0;
+        self.replace_uniform_data(index, data)
+    }
+
+    /// The same, for a caller who knows that the part has changed.
+    #[inline(never)]
+    pub fn replace_uniform_data(&mut self, index: usize, data: &[u8]) -> Result {
+        let (read, limits) = (self.read_part(index, data), &self.device.capabilities().limits);
+        let alignment = limits.uniform_buffer_alignment.max(limits.storage_buffer_alignment);
+        let (size, mut address) = (padded(read.end), 0);
         let fill = |bytes: &mut [u8]| {
-            bytes[read.clone()].copy_from_slice(data);
             address = bytes.as_ptr() as usize;
+            bytes[read.clone()].copy_from_slice(&data[read.clone()]);
         };
-        let (buffer, offset) =
-            self.rings.uniforms.push(self.device, &mut self.held, padded(end), alignment, fill)?;
-        let (offset, start, end) = (offset as u32, read.start as u32, end as u32);
-        self.descriptors.slots[index] = Slot::Data { buffer, offset, address, start, end };
-        self.descriptors.changed |= 1 << (index % Layout::MOST_PUSHED);
-        self.dirty |= Dirty::DESCRIPTORS;
+        let (Chunk { buffer, place, .. }, offset) = self.rings.uniforms.push(
+            self.device,
+            &mut self.held,
+            size,
+            alignment as usize,
+            fill,
+        )?;
+        let (start, end) = (read.start as u32, read.end as u32);
+        self.descriptors.slots[index] =
+            Slot::Data { buffer, offset: offset as u32, address, start, end };
+        if self.has_descriptors() {
+            let (handle, offset) = (place.handle, place.offset + offset as u64);
+            let bound = Bound::Buffer { handle, offset, size: size as u32 };
+            self.push(Command::Descriptor(index as u32, bound));
+        } else {
+            self.send_later(index);
+        }
         Ok(())
     }
 
@@ -208,25 +225,30 @@ impl Recorder {
     }
 
     /// `None` samples as (0, 0, 0, 1).
-    #[inline]
+    #[inline(always)]
     pub fn set_texture(&mut self, index: usize, texture: Option<(&ImageView, &Arc<Sampler>)>) {
         let entry = &self.descriptors.layout.entries[index];
-        let slot = match texture {
-            Some((view, sampler))
-                if view.role == Some(Role::Sampled)
-                    && entry.target.is_none()
-                    && fits(entry, view) =>
-            {
-                self.image_slot(view, Some(sampler))
-            }
-            _ => Slot::Empty,
+        let Some((view, sampler)) = texture.filter(|(view, _)| entry.takes(view)) else {
+            return self.set_slot(index, Slot::Empty);
         };
-        self.set_slot(index, slot);
+        let (image, levels) = (self.held.images.hold(view.image()), view.levels());
+        let held = Some(self.held.samplers.hold(sampler));
+        let slot = Slot::Image { image, view: view.number, levels, sampler: held };
+        if std::mem::replace(&mut self.descriptors.slots[index], slot) == slot {
+            return;
+        }
+        if self.has_descriptors() && self.image_notes(image).attached_levels == 0 {
+            self.use_image(image, levels, entry.access);
+            let bound = Bound::Image { image, view: view.number, sampler: sampler.handle };
+            self.push(Command::Descriptor(index as u32, bound));
+        } else {
+            self.send_later(index);
+        }
     }
 
     pub fn set_storage_image(&mut self, index: usize, view: Option<&ImageView>) {
         let entry = &self.descriptors.layout.entries[index];
-        let view = view.filter(|view| fits(entry, view));
+        let view = view.filter(|view| entry.takes(view));
         let slot = view.map_or(Slot::Empty, |view| self.image_slot(view, None));
         self.set_slot(index, slot);
     }

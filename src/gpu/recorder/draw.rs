@@ -1,8 +1,8 @@
 //! Draws and dispatches.
 
-use super::{Dirty, Recorder};
+use super::{Dirty, MOST_COMMANDS_IN_A_PASS, Recorder};
 use crate::gpu::plan::{Access, Command, Shape};
-use crate::gpu::{Buffer, Error, Result};
+use crate::gpu::{Buffer, Error, InputAssembly, Result};
 use ash::vk;
 use std::sync::Arc;
 
@@ -34,18 +34,6 @@ pub struct IndirectDraw<'a> {
     pub count_buffer: Option<(&'a Arc<Buffer>, usize)>,
 }
 
-/// Draws with equal state, which become one command when something else is planned.
-#[derive(Default)]
-pub struct Pending {
-    shape: Shape,
-    /// How many of the plan's last runs they are.
-    count: usize,
-    /// How many more draws may join.
-    room: usize,
-    /// A run whose length is a multiple of this may be extended. Zero if none may.
-    primitive_size: u32,
-}
-
 /// The end of `size` bytes of parameters, if they are whole words inside the buffer.
 pub fn parameters_end(buffer: &Buffer, offset: usize, size: usize) -> Result<usize> {
     let end = offset.checked_add(size).filter(|&end| end <= buffer.size());
@@ -73,65 +61,93 @@ impl Recorder {
         }
         let shape =
             Shape { indexed, first_instance: draw.first_instance, instances: draw.instances };
-        if !self.dirty.is_empty() || self.pending.room == 0 || self.pending.shape != shape {
-            self.begin_pending(shape)?;
+        let run = vk::MultiDrawIndexedInfoEXT {
+            first_index: draw.first,
+            index_count: draw.count,
+            vertex_offset: draw.base_vertex,
+        };
+        if self.dirty.is_empty() && self.join(shape, run) {
+            return Ok(());
         }
-        let pending = &mut self.pending;
-        pending.room -= 1;
-        if pending.count > 0
-            && let Some(last) = self.plan.runs.last_mut()
-            && last.first_index.wrapping_add(last.index_count) == draw.first
-            && last.vertex_offset == draw.base_vertex
-            && last.index_count.is_multiple_of(pending.primitive_size)
-            && let Some(count) = last.index_count.checked_add(draw.count)
+        if !self.dirty.is_empty() || self.may_be_large() {
+            self.prepare_draw()?;
+        }
+        self.counters.draws += 1;
+        let first = self.plan.runs.len() as u32;
+        self.plan.runs.push(run);
+        self.plan.commands.push(Command::Draw { shape, first, count: 1 });
+        Ok(())
+    }
+
+    /// Adds a draw to the plan's last command, if that is a draw of the same shape and has room.
+    #[inline(always)]
+    fn join(&mut self, shape: Shape, run: vk::MultiDrawIndexedInfoEXT) -> bool {
+        let (Some(Command::Draw { shape: last_shape, count, .. }), Some(last)) =
+            (self.plan.commands.last_mut(), self.plan.runs.last_mut())
+        else {
+            return false;
+        };
+        // Merging instanced draws would change the order of their primitives.
+        if *last_shape != shape || shape.instances > 1 || *count >= self.state.most_merged {
+            return false;
+        }
+        let InputAssembly { topology, restart, .. } = self.state.assembly;
+        if last.first_index.wrapping_add(last.index_count) == run.first_index
+            && last.vertex_offset == run.vertex_offset
+            && !(shape.indexed && restart)
+            && last.index_count.is_multiple_of(topology.list_size())
+            && let Some(count) = last.index_count.checked_add(run.index_count)
         {
             last.index_count = count;
         } else {
-            pending.count += 1;
-            self.plan.runs.push(vk::MultiDrawIndexedInfoEXT {
-                first_index: draw.first,
-                index_count: draw.count,
-                vertex_offset: draw.base_vertex,
-            });
+            *count += 1;
+            self.counters.draws += u64::from(!self.device.capabilities().multi_draw);
+            self.plan.runs.push(run);
         }
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn begin_pending(&mut self, shape: Shape) -> Result {
-        self.prepare_draw()?;
-        let assembly = self.state.assembly;
-        // Merging instanced draws would change the order of their primitives.
-        let alone = shape.instances > 1 || self.state.reads_draw_numbers;
-        let joins = !(shape.indexed && assembly.restart);
-        self.pending.shape = shape;
-        self.pending.room = if alone { 1 } else { self.device.tuning.merged_draws };
-        self.pending.primitive_size = if joins { assembly.topology.list_size() } else { 0 };
-        Ok(())
-    }
-
-    #[inline]
-    pub(super) fn send_pending_draws(&mut self) {
-        let Pending { shape, count, .. } = self.pending;
-        if count > 0 {
-            let first = self.plan.runs.len() - count;
-            self.plan.commands.push(Command::Draw { shape, first, count });
-            self.counters.draws +=
-                if self.device.capabilities().multi_draw { 1 } else { count as u64 };
-            (self.pending.count, self.pending.room) = (0, 0);
-        }
+        true
     }
 
     /// Plans all that a draw needs. After a failure everything stays dirty.
-    #[inline(always)]
+    #[inline(never)]
     fn prepare_draw(&mut self) -> Result {
+        const BUFFERS: Dirty = Dirty::VERTEX_BUFFERS.union(Dirty::INDEX_BUFFER);
+        if self.may_be_large() {
+            return self.prepare_any_draw();
+        } else if self.dirty == Dirty::PROGRAM && self.may_switch_freely() {
+            let pipeline = self.graphics_pipeline()?;
+            self.bind_pipeline(vk::PipelineBindPoint::GRAPHICS, pipeline);
+        } else if BUFFERS.contains(self.dirty) {
+            self.send_vertex_state()?;
+        } else if self.dirty == Dirty::TARGET_BLENDS && self.pipelines.blends_dynamically() {
+            self.send_target_blends();
+        } else {
+            return self.prepare_any_draw();
+        }
+        self.dirty = Dirty::empty();
+        Ok(())
+    }
+
+    /// Whether another program needs nothing but its pipeline.
+    #[inline(always)]
+    fn may_switch_freely(&self) -> bool {
+        self.state.inputs == 0 && self.pass.present != 0 && !self.feedback.is_capturing()
+    }
+
+    /// A quick look, inside a pass, whether `submit_if_large` could have work to do.
+    #[inline(always)]
+    fn may_be_large(&self) -> bool {
+        self.plan.commands.len() + self.plan.runs.len() / 2 > MOST_COMMANDS_IN_A_PASS
+            || self.is_heavy()
+    }
+
+    #[inline(never)]
+    fn prepare_any_draw(&mut self) -> Result {
         const FIXED_FUNCTION: Dirty = Dirty::ASSEMBLY
             .union(Dirty::RASTER)
             .union(Dirty::VIEWPORTS)
             .union(Dirty::DEPTH_STENCIL)
             .union(Dirty::BLEND)
             .union(Dirty::MULTISAMPLE);
-        self.send_pending_draws();
         self.submit_if_large()?;
         if self.pipelines.blends_alike {
             self.submit_if_targets_blend_differently()?;
@@ -148,7 +164,7 @@ impl Recorder {
         }
         loop {
             if self.dirty.intersects(Dirty::PASS | Dirty::DEPTH_STENCIL) && !self.note_drawing()? {
-                return self.prepare_again();
+                return self.prepare_any_draw();
             }
             if !self.dirty.contains(Dirty::DESCRIPTORS) || self.send_descriptors()? {
                 break;
@@ -173,14 +189,9 @@ impl Recorder {
         Ok(())
     }
 
-    #[inline(never)]
-    fn prepare_again(&mut self) -> Result {
-        self.prepare_draw()
-    }
-
     /// `prepare_draw` for the rarer kinds of draw, which are not merged.
     pub(super) fn prepare_single_draw(&mut self) -> Result {
-        self.prepare_again()?;
+        self.prepare_any_draw()?;
         self.counters.draws += 1;
         Ok(())
     }

@@ -152,7 +152,7 @@ impl Recorder {
         self.state.raster = RasterState { provoking_vertex_last, ..Default::default() };
         self.dirty = Dirty::all();
         let result = due.into_iter().try_for_each(|(slot, image)| self.load_slot(slot, image));
-        self.send_pending_draws();
+
         self.target_barrier();
         self.set_internal(internal);
         (self.state, self.vertices, self.descriptors) = (state, vertices, descriptors);

@@ -1,7 +1,8 @@
 //! Turns one context's state changes, draws and transfers into a [`Plan`], and submits it.
 //!
-//! A setter compares, stores and sets a dirty bit. A draw with nothing dirty joins the pending
-//! ones; any other draw plans those, then what changed, and notes what that uses.
+//! A setter compares, stores and sets a dirty bit, and the next draw plans what changed and notes
+//! what that uses. Between two draws of a pass, the setters of common bindings do that at once. A
+//! draw that follows another with nothing planned in between joins its command.
 //!
 //! The open pass joins the plan's steps only when it ends. So a transfer goes ahead of it, unless
 //! that would change what the pass reads or miss what it writes. Between the draws of one pass, GL
@@ -32,7 +33,7 @@ use crate::gpu::plan::{Command, Plan, Step};
 use crate::gpu::{Device, Error, Fence, Image, Result};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// A batch is submitted unasked when it has this many commands, or pins this many bytes. Ending a
 /// pass costs a tiled GPU dearly, so one that is open may go on for longer.
@@ -42,6 +43,9 @@ const MOST_WEIGHT: u64 = 24 << 20;
 /// A program may bind and delete things for ever without using them.
 const MOST_HELD_IDLY: usize = 256;
 const MOST_FENCE_POLLS: u32 = 64;
+/// Some programs flush after every object, which would cost a submit and a pass each.
+const LEAST_FLUSH_INTERVAL: Duration = Duration::from_millis(1);
+const MOST_UNFLUSHED_STEPS: usize = 64;
 
 /// Totals since a recorder was made. Passes, barriers and bytes count when they are submitted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,7 +75,10 @@ bitflags::bitflags! {
         const ASSEMBLY = 1 << 3;
         const RASTER = 1 << 4;
         const DEPTH_STENCIL = 1 << 5;
-        const BLEND = 1 << 6;
+        const TARGET_BLENDS = 1 << 6;
+/// The blend constant, and the logic op.
+const COMMON_BLEND = 1 << 16;
+const BLEND = Self::TARGET_BLENDS.bits() | Self::COMMON_BLEND.bits();
         const MULTISAMPLE = 1 << 7;
         const VIEWPORTS = 1 << 8;
         const VERTEX_LAYOUT = 1 << 9;
@@ -91,7 +98,7 @@ bitflags::bitflags! {
 pub struct Recorder {
     device: &'static Device,
     dirty: Dirty,
-    pending: draw::Pending,
+
     plan: Plan,
     held: Holdings,
     work: uses::Work,
@@ -115,8 +122,12 @@ pub struct Recorder {
     batch: u64,
     /// `Device::memory_ever_allocated` when that batch began.
     allocated_before: u64,
+    /// Whether a fence refers to it.
+    has_promised: bool,
     /// How often a fence in it was looked at.
     fence_polls: u32,
+    /// When `flush_unless_frequent` last flushed.
+    flushed_at: Option<Instant>,
     /// The serial of this recorder's last submission.
     serial: u64,
     /// The last few images that resolves and presentation passed through.
@@ -137,10 +148,11 @@ fn new_id() -> u64 {
 impl Recorder {
     pub fn new(device: &'static Device) -> Result<Self> {
         device.may_allocate()?;
+        device.recorders.fetch_add(1, Relaxed);
         Ok(Self {
             device,
             dirty: Dirty::all(),
-            pending: Default::default(),
+
             plan: Plan::default(),
             held: Holdings::default(),
             work: Default::default(),
@@ -160,7 +172,9 @@ impl Recorder {
             id: new_id(),
             batch: new_id(),
             allocated_before: device.memory_ever_allocated(),
+            has_promised: false,
             fence_polls: 0,
+            flushed_at: None,
             serial: 0,
             scratch_images: Vec::new(),
             scratch_bytes: Vec::new(),
@@ -188,8 +202,7 @@ impl Recorder {
         }
     }
 
-    /// Comes before work that releasing a context causes. In an exit handler, even recording it would
-    /// call a driver that may be gone.
+    /// Comes before submitting. In an exit handler, even recording could call a driver that is gone.
     pub fn check_not_exiting(&self) -> Result {
         if self.device.close_if_too_late() { Err(Error::DeviceLost) } else { Ok(()) }
     }
@@ -209,6 +222,28 @@ impl Recorder {
         if self.device.is_lost() { Err(Error::DeviceLost) } else { Ok(()) }
     }
 
+    /// A flush that is left out if it comes hard on the heels of another, would end a pass, and could
+    /// be noticed only through this recorder, which submits before it shows anything.
+    pub fn flush_unless_frequent(&mut self) -> Result {
+        let now = Instant::now();
+        let is_frequent = self.flushed_at.is_some_and(|last| now - last < LEAST_FLUSH_INTERVAL);
+        if is_frequent && self.pass.is_open() && self.is_unwatched() && !self.device.is_lost() {
+            return Ok(());
+        }
+        self.flushed_at = Some(now);
+        self.flush()
+    }
+
+    /// Whether no other context, program or mapping, and no fence, waits for the open batch.
+    fn is_unwatched(&self) -> bool {
+        let (buffers, images) = (self.held.buffers.entries(), self.held.images.entries());
+        self.device.recorders.load(Relaxed) == 1
+            && !self.has_promised
+            && self.plan.steps.len() < MOST_UNFLUSHED_STEPS
+            && !buffers.iter().any(|entry| entry.notes.writes)
+            && images.iter().all(|entry| entry.resource.owner().is_none())
+    }
+
     pub fn finish(&mut self) -> Result {
         self.flush()?;
         self.wait(self.serial)?;
@@ -224,6 +259,7 @@ impl Recorder {
 
     /// A fence that leaves the open pass open. It is signalled only after the next flush.
     pub fn deferred_fence(&mut self) -> Result<Fence> {
+        self.has_promised |= self.pass.is_open();
         if self.pass.is_open() { Ok(Fence::promise(self.device, self.batch)) } else { self.fence() }
     }
 
@@ -239,10 +275,8 @@ impl Recorder {
         Ok(())
     }
 
-    /// Adds a command after every pending draw.
     #[inline]
     fn push(&mut self, command: Command) {
-        self.send_pending_draws();
         self.plan.commands.push(command);
     }
 
@@ -268,14 +302,18 @@ impl Recorder {
         self.device.memory_ever_allocated() - self.allocated_before
     }
 
+    #[inline]
+    fn is_heavy(&self) -> bool {
+        self.held.weight + self.newly_allocated() / 2 > MOST_WEIGHT
+    }
+
     /// Keeps memory bounded in a program that never flushes. It may be called between any two
     /// operations, but not inside one: it renumbers all that is held.
     #[inline]
     fn submit_if_large(&mut self) -> Result {
         let Plan { commands, steps, runs, .. } = &self.plan;
         let most = if self.pass.is_open() { MOST_COMMANDS_IN_A_PASS } else { MOST_COMMANDS };
-        let is_large = commands.len() + 4 * steps.len() + runs.len() / 2 > most
-            || self.held.weight + self.newly_allocated() / 2 > MOST_WEIGHT;
+        let is_large = commands.len() + 4 * steps.len() + runs.len() / 2 > most || self.is_heavy();
         if is_large && !self.is_loading_samples {
             self.submit(None)?;
         }
@@ -309,14 +347,15 @@ impl Recorder {
         self.state.carry_over(&mut self.held, &batch.held);
         self.vertices.carry_over(&mut self.held, &batch.held);
         self.descriptors.carry_over(&mut self.held, &batch.held);
+        self.rings.begin_batch();
         self.pipelines.begin_batch();
         self.pass.begin_batch();
         self.snapshots.begin_batch();
         let submitted = self.device.submit(&mut self.plan, batch, self.id, &mut self.counters);
         self.plan.clear();
-        (self.dirty, self.work, self.pending) =
-            (Dirty::all(), Default::default(), Default::default());
+        (self.dirty, self.work) = (Dirty::all(), Default::default());
         (self.allocated_before, self.fence_polls) = (self.device.memory_ever_allocated(), 0);
+        self.has_promised = false;
         self.resume_labels();
         self.counters.submits += 1;
         self.serial = submitted?;
@@ -331,7 +370,10 @@ impl Recorder {
 impl Drop for Recorder {
     fn drop(&mut self) {
         // Contexts that share its resources expect its commands to take effect.
-        _ = self.flush();
+        if !crate::gpu::is_exiting() {
+            _ = self.flush();
+        }
         self.device.abandon(self.batch, std::mem::take(&mut self.held));
+        self.device.recorders.fetch_sub(1, Relaxed);
     }
 }

@@ -440,7 +440,7 @@ impl Recorder {
         if !self.pass.is_open() {
             return;
         }
-        self.send_pending_draws();
+
         self.end_capture();
         self.close_segments();
         self.plan.passes.extend(self.pass.open.take());

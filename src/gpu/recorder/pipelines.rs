@@ -132,6 +132,12 @@ impl Pipelines {
         self.key_inputs | Dirty::PROGRAM
     }
 
+    /// Whether a change of the targets' blending takes nothing but its own commands.
+    #[inline]
+    pub(super) fn blends_dynamically(&self) -> bool {
+        !self.key_inputs.intersects(Dirty::TARGET_BLENDS | Dirty::ASSEMBLY) && !self.blends_alike
+    }
+
     pub fn begin_batch(&mut self) {
         (self.bound, self.blends_alike) = (vk::Pipeline::null(), false);
         if std::mem::take(&mut self.has_provisional) {

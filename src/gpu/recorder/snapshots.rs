@@ -101,8 +101,8 @@ impl Copies {
 
 impl Recorder {
     fn is_worth_copying(&self, bytes: usize) -> bool {
-        let most = self.pass.target_bytes().clamp(ALWAYS_WORTH_COPYING, NEVER_WORTH_COPYING);
-        bytes <= most && self.device.tuning.reorder_uploads
+        let most = || self.pass.target_bytes().min(NEVER_WORTH_COPYING);
+        (bytes <= ALWAYS_WORTH_COPYING || bytes <= most()) && self.device.tuning.reorder_uploads
     }
 
     /// Whether the open pass, which only reads the buffer, now reads a snapshot instead.

@@ -17,7 +17,8 @@ pub struct State {
     pub program: Option<Held<Program>>,
     /// These three are the program's.
     pub inputs: u8,
-    pub reads_draw_numbers: bool,
+    /// How many draws may share a command.
+    pub most_merged: u32,
     color_outputs: u8,
     pub assembly: InputAssembly,
     pub raster: RasterState,
@@ -69,7 +70,8 @@ impl Recorder {
         }
         self.dirty |= Dirty::PROGRAM;
         self.state.inputs = program.inputs;
-        self.state.reads_draw_numbers = program.reads_draw_numbers;
+        self.state.most_merged =
+            if program.reads_draw_numbers { 1 } else { self.device.tuning.merged_draws as u32 };
         if self.state.color_outputs != program.color_outputs {
             self.state.color_outputs = program.color_outputs;
             self.dirty |= Dirty::BLEND;
@@ -122,6 +124,24 @@ impl Recorder {
         if self.state.blend != *state {
             self.state.blend = *state;
             self.dirty |= Dirty::BLEND;
+        }
+    }
+
+    /// A part of `set_blend`.
+    #[inline]
+    pub fn set_target_blend(&mut self, slot: usize, blend: TargetBlend) {
+        if std::mem::replace(&mut self.state.blend.targets[slot], blend) != blend {
+            self.dirty |= Dirty::TARGET_BLENDS;
+        }
+    }
+
+    /// The rest of `set_blend`.
+    #[inline]
+    pub fn set_common_blend(&mut self, constant: [f32; 4], logic_op: Option<LogicOp>) {
+        let (old, bits) = (&mut self.state.blend, bytemuck::cast::<_, u128>);
+        if bits(old.constant) != bits(constant) || old.logic_op != logic_op {
+            (old.constant, old.logic_op) = (constant, logic_op);
+            self.dirty |= Dirty::COMMON_BLEND;
         }
     }
 
@@ -214,8 +234,11 @@ impl Recorder {
         if self.dirty.contains(Dirty::DEPTH_STENCIL) {
             self.push(Command::DepthStencil(self.depth_stencil()));
         }
-        if self.dirty.contains(Dirty::BLEND) {
-            self.send_blend();
+        if self.dirty.contains(Dirty::COMMON_BLEND) {
+            self.send_common_blend();
+        }
+        if self.dirty.contains(Dirty::TARGET_BLENDS) && self.device.capabilities().dynamic_blend {
+            self.send_target_blends();
         }
         if self.dirty.contains(Dirty::MULTISAMPLE) {
             self.send_multisample();
@@ -233,7 +256,7 @@ impl Recorder {
         }
     }
 
-    fn send_blend(&mut self) {
+    fn send_common_blend(&mut self) {
         let (has, BlendState { constant, logic_op, .. }) =
             (self.device.capabilities(), self.state.blend);
         let (bits, logic_op) = (constant.map(f32::to_bits), logic_op.filter(|_| has.logic_op));
@@ -243,8 +266,11 @@ impl Recorder {
         if self.state.planned.logic_op.replace(logic_op) != Some(logic_op) {
             self.push(Command::LogicOp(logic_op));
         }
-        let count = if has.dynamic_blend { self.pass.color_count().max(1) } else { 0 };
-        for slot in 0..count {
+    }
+
+    #[inline(always)]
+    pub(super) fn send_target_blends(&mut self) {
+        for slot in 0..self.pass.color_count().max(1) {
             let new = self.target_blend(slot);
             let old = self.state.planned.targets[slot].replace(new);
             if old != Some(new) {

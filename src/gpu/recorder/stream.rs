@@ -6,7 +6,7 @@
 use super::Recorder;
 use crate::gpu::device::memory::Heap;
 use crate::gpu::plan::Span;
-use crate::gpu::plan::holdings::Holdings;
+use crate::gpu::plan::holdings::{Holdings, Place};
 use crate::gpu::plan::table::Held;
 use crate::gpu::{Buffer, Device, Error, IndexType, Result};
 use std::sync::Arc;
@@ -27,22 +27,49 @@ impl Default for Rings {
             [Heap::Stream, Heap::Stream, Heap::Stream, Heap::Staging].map(|heap| Ring {
                 heap,
                 chunk: None,
+                open: None,
                 used: 0,
             });
         Self { uniforms, staging, vertices, indices }
     }
 }
 
+impl Rings {
+    pub fn begin_batch(&mut self) {
+        for ring in [&mut self.uniforms, &mut self.staging, &mut self.vertices, &mut self.indices] {
+            ring.open = None;
+        }
+    }
+}
+
 pub struct Ring {
     heap: Heap,
-    /// With its address. Nothing else has it, so it never moves.
-    chunk: Option<(Arc<Buffer>, usize)>,
+    /// Nothing else has it, so it never moves.
+    chunk: Option<Arc<Buffer>>,
+    /// The same, once the open batch holds it.
+    open: Option<Chunk>,
     used: usize,
+}
+
+/// A buffer of a ring, in the open batch.
+#[derive(Clone, Copy)]
+pub struct Chunk {
+    pub buffer: Held<Buffer>,
+    pub place: Place,
+    address: usize,
+}
+
+impl Chunk {
+    fn new(held: &mut Holdings, buffer: &Arc<Buffer>) -> Self {
+        let address = buffer.lock().block.address() as usize;
+        let buffer = held.buffers.hold(buffer);
+        Self { buffer, place: held.claim(buffer), address }
+    }
 }
 
 impl Ring {
     /// Has `fill` write `size` bytes at a multiple of `alignment`, which may be any number.
-    #[inline]
+    #[inline(always)]
     pub fn push(
         &mut self,
         device: &'static Device,
@@ -50,47 +77,54 @@ impl Ring {
         size: usize,
         alignment: usize,
         fill: impl FnOnce(&mut [u8]),
-    ) -> Result<(Held<Buffer>, usize)> {
-        let offset = match alignment.is_power_of_two() {
-            true => (self.used + alignment - 1) & !(alignment - 1),
-            false => self.used.next_multiple_of(alignment),
+    ) -> Result<(Chunk, usize)> {
+        let offset = match alignment & (alignment - 1) {
+            0 => (self.used + alignment - 1) & !(alignment - 1),
+            _ => (self.used as u32).next_multiple_of(alignment as u32) as usize,
         };
-        let ((buffer, address), offset) = match &self.chunk {
-            Some((chunk, address)) if offset.saturating_add(size) <= CHUNK_SIZE => {
+        let (chunk, offset) = match self.open {
+            Some(chunk) if size <= CHUNK_SIZE && offset + size <= CHUNK_SIZE => {
                 self.used = offset + size;
-                ((held.buffers.hold(chunk), *address), offset)
+                (chunk, offset)
             }
-            _ => (self.take_chunk(device, held, size)?, 0),
+            _ => self.find_room(device, held, offset, size)?,
         };
         // SAFETY: the range is inside a visible buffer, and has not been handed out before.
-        fill(unsafe { std::slice::from_raw_parts_mut((address + offset) as *mut u8, size) });
-        Ok((buffer, offset))
+        fill(unsafe { std::slice::from_raw_parts_mut((chunk.address + offset) as *mut u8, size) });
+        Ok((chunk, offset))
     }
 
     #[cold]
-    fn take_chunk(
+    fn find_room(
         &mut self,
         device: &'static Device,
         held: &mut Holdings,
+        offset: usize,
         size: usize,
-    ) -> Result<(Held<Buffer>, usize)> {
-        let chunk = Buffer::scratch(device, size.max(CHUNK_SIZE), self.heap)?;
-        let (buffer, address) = (held.buffers.hold(&chunk), chunk.lock().block.address() as usize);
-        held.weight += chunk.size() as u64;
-        if size < CHUNK_SIZE {
-            (self.chunk, self.used) = (Some((chunk, address)), size);
+    ) -> Result<(Chunk, usize)> {
+        if let Some(buffer) = &self.chunk
+            && offset.saturating_add(size) <= CHUNK_SIZE
+        {
+            self.used = offset + size;
+            return Ok((*self.open.insert(Chunk::new(held, buffer)), offset));
         }
-        Ok((buffer, address))
+        let buffer = Buffer::scratch(device, size.max(CHUNK_SIZE), self.heap)?;
+        let chunk = Chunk::new(held, &buffer);
+        held.weight += buffer.size() as u64;
+        if size < CHUNK_SIZE {
+            (self.chunk, self.open, self.used) = (Some(buffer), Some(chunk), size);
+        }
+        Ok((chunk, 0))
     }
 }
 
 impl Recorder {
     /// Has `fill` write `size` bytes for a transfer to read.
     pub(super) fn stage(&mut self, size: usize, fill: impl FnOnce(&mut [u8])) -> Result<Span> {
-        let (buffer, offset) =
+        let (chunk, offset) =
             self.rings.staging.push(self.device, &mut self.held, size, 16, fill)?;
         self.counters.uploads += 1;
-        Ok(self.held.claim(buffer).span(offset, size))
+        Ok(chunk.place.span(offset, size))
     }
 
     /// Streams `count` vertices, binds the ring to `slot` and returns the first vertex's number.
@@ -104,8 +138,8 @@ impl Recorder {
         fill: impl FnOnce(&mut [u8]),
     ) -> Result<u32> {
         let size = stride.checked_mul(count).ok_or(Error::OutOfMemory)?;
-        let stride = stride.max(1);
-        let (buffer, offset) =
+        let stride = stride.clamp(1, u16::MAX.into());
+        let (Chunk { buffer, .. }, offset) =
             self.rings.vertices.push(self.device, &mut self.held, size, stride, fill)?;
         self.bind_vertex_buffer(slot, buffer, 0);
         Ok(offset as u32 / stride as u32)
@@ -119,7 +153,7 @@ impl Recorder {
         size: usize,
         fill: impl FnOnce(&mut [u8]),
     ) -> Result {
-        let (buffer, offset) =
+        let (Chunk { buffer, .. }, offset) =
             self.rings.uniforms.push(self.device, &mut self.held, size, 16, fill)?;
         self.bind_vertex_buffer(slot, buffer, offset);
         Ok(())
@@ -134,7 +168,7 @@ impl Recorder {
         fill: impl FnOnce(&mut [u8]),
     ) -> Result<u32> {
         let size = index_type.size().checked_mul(count).ok_or(Error::OutOfMemory)?;
-        let (buffer, offset) =
+        let (Chunk { buffer, .. }, offset) =
             self.rings.indices.push(self.device, &mut self.held, size, index_type.size(), fill)?;
         self.bind_index_buffer(buffer, index_type);
         Ok((offset >> index_type as usize) as u32)

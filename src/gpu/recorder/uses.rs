@@ -80,8 +80,7 @@ impl Recorder {
             | Dirty::FEEDBACK;
     }
 
-    pub(super) fn has_commands(&mut self) -> bool {
-        self.send_pending_draws();
+    pub(super) fn has_commands(&self) -> bool {
         self.plan.commands.len() > self.work.first_command
     }
 

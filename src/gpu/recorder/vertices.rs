@@ -4,7 +4,7 @@ use super::{Dirty, Recorder};
 use crate::gpu::device::memory::Heap;
 use crate::gpu::device::pool::SLAB_SIZE;
 use crate::gpu::pipeline::convert::VertexLayout;
-use crate::gpu::plan::holdings::Holdings;
+use crate::gpu::plan::holdings::{Holdings, Place};
 use crate::gpu::plan::table::Held;
 use crate::gpu::plan::{Access, Command, bits};
 use crate::gpu::{Buffer, IndexType, MAX_VERTEX_BUFFERS, Result, VertexAttribute};
@@ -72,14 +72,31 @@ impl Recorder {
         self.bind_vertex_buffer(slot, buffer, offset);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn bind_vertex_buffer(&mut self, slot: usize, buffer: Held<Buffer>, offset: usize) {
         let vertices = &mut self.vertices;
         if vertices.buffers[slot] != Some((buffer, offset)) {
             vertices.buffers[slot] = Some((buffer, offset));
+            let was_sent = vertices.sent >> slot & 1 != 0;
+            if was_sent
+                && !self.dirty.intersects(Dirty::PASS | Dirty::VERTEX_LAYOUT)
+                && vertices.read >> slot & 1 != 0
+                && offset < self.held.buffers[buffer].resource.size()
+            {
+                return self.send_vertex_buffer(slot, buffer, offset);
+            }
             vertices.sent &= !(1 << slot);
             self.dirty |= Dirty::VERTEX_BUFFERS;
         }
+    }
+
+    /// The offset is inside the buffer.
+    #[inline(always)]
+    fn send_vertex_buffer(&mut self, slot: usize, buffer: Held<Buffer>, offset: usize) {
+        let end = self.held.buffers[buffer].resource.size();
+        let Place { handle, offset: start, .. } = self.use_buffer(buffer, Access::VERTICES, end);
+        let (size, offset) = ((end - offset) as u64, start + offset as u64);
+        self.push(Command::VertexBuffer { slot: slot as u8, handle, offset, size });
     }
 
     /// Binds the whole buffer: put any byte offset into `Draw::first`.
@@ -155,16 +172,7 @@ impl Recorder {
                 Some((buffer, offset)) if offset < size_of(self, buffer) => (buffer, offset),
                 _ => (self.held.buffers.hold(&self.device.dummy_buffer(false)?), 0),
             };
-            let end = size_of(self, buffer);
-            let place = self.use_buffer(buffer, Access::VERTICES, end);
-            let (slot, size, offset) =
-                (slot as u8, (end - offset) as u64, place.offset + offset as u64);
-            self.plan.commands.push(Command::VertexBuffer {
-                slot,
-                handle: place.handle,
-                offset,
-                size,
-            });
+            self.send_vertex_buffer(slot, buffer, offset);
         }
         self.vertices.sent |= self.vertices.read;
         if self.dirty.contains(Dirty::INDEX_BUFFER)

@@ -326,6 +326,7 @@ impl Image {
     }
 
     /// The whole of one level.
+    #[inline]
     pub fn level_region(&self, level: u32) -> ImageRegion {
         let [width, height, depth] = self.description.level_size(level);
         let size = [width, height, depth * self.description.layers];

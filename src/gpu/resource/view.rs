@@ -1,6 +1,7 @@
 //! Views of images. An image numbers its views, and its backing makes each when a command needs it.
 
 use crate::format::Format;
+use crate::gpu::pipeline::reflect::Scalar;
 use crate::gpu::{Aspects, Error, Image, ImageKind, Result};
 use ash::vk::ImageUsageFlags as Usage;
 use std::ops::Range;
@@ -68,6 +69,25 @@ pub struct ViewKey {
     pub role: Role,
 }
 
+bitflags::bitflags! {
+    /// What decides whether a shader can use a view, in a form that is compared at once.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    pub struct Traits: u16 {
+        /// The kind of view, the type of its texels, and whether it has several samples.
+        const FORM = 0x3F;
+        const SAMPLED = 1 << 6;
+        const DEPTH = 1 << 7;
+        /// No view has it.
+        const NEVER = 1 << 8;
+    }
+}
+
+impl Traits {
+    pub fn of_form(kind: ViewKind, scalar: Scalar, multisampled: bool) -> Self {
+        Self::from_bits_retain(kind as u16 | (scalar as u16) << 3 | u16::from(multisampled) << 5)
+    }
+}
+
 /// A plain value that keeps its image alive.
 #[derive(Clone, Debug)]
 pub struct ImageView {
@@ -76,6 +96,8 @@ pub struct ImageView {
     description: ViewDescription,
     /// `None` if the view can only become one for storage.
     pub(in crate::gpu) role: Option<Role>,
+    pub(in crate::gpu) traits: Traits,
+    levels: u32,
 }
 
 impl PartialEq for ImageView {
@@ -101,7 +123,7 @@ impl ImageView {
     /// A mask of its levels.
     #[inline]
     pub(in crate::gpu) fn levels(&self) -> u32 {
-        u32::MAX >> (u32::BITS - self.description.levels) << self.description.base_level
+        self.levels
     }
 }
 
@@ -157,7 +179,16 @@ impl Image {
                 number
             }
         };
-        Ok(ImageView { image: self.clone(), number, description, role: is_usable.then_some(role) })
+        let scalar = match description.aspects {
+            Aspects::STENCIL => Scalar::Uint,
+            _ => Scalar::of(description.format),
+        };
+        let role = is_usable.then_some(role);
+        let mut traits = Traits::of_form(description.kind, scalar, self.description().samples > 1);
+        traits.set(Traits::SAMPLED, role == Some(Role::Sampled));
+        traits.set(Traits::DEPTH, description.aspects == Aspects::DEPTH);
+        let levels = u32::MAX >> (u32::BITS - description.levels) << description.base_level;
+        Ok(ImageView { image: self.clone(), number, description, role, traits, levels })
     }
 
     /// The device cannot render to its slices, so passes render to a copy of them.

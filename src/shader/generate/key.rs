@@ -370,6 +370,8 @@ pub struct VariantKey {
     pub advanced_blend: Option<AdvancedBlend>,
     /// The same for ordinary equations that the device cannot apply.
     pub blending: Option<Blendings>,
+    /// For each colour buffer, the channels that the shader must give the values that they had.
+    pub kept_channels: [u8; COLOR_BUFFERS],
     /// Apply a logic op to the first colour buffer in the shader, with
     /// [`Source::Framebuffer`](super::Source::Framebuffer). It is the low four bits of GL's enum,
     /// which are its truth table.
@@ -388,6 +390,15 @@ pub struct VariantKey {
     pub local_size: [u16; 3],
     /// Describes the samplers of the last stage's program.
     pub samplers: SamplerKey,
+}
+
+impl VariantKey {
+    /// Whether the shader does to colour buffers what the device would have done in order.
+    pub fn combines(&self) -> bool {
+        self.logic_op.is_some()
+            || self.blending.is_some()
+            || self.kept_channels != [0; COLOR_BUFFERS]
+    }
 }
 
 /// The numbers that emulation reads, bound as [`Source::Emulation`](super::Source::Emulation).

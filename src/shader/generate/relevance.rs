@@ -95,10 +95,7 @@ impl Relevance {
         let coord_replace =
             only_if(key.points && self.reads_texture_coordinates, key.coord_replace);
         let sprite = coord_replace != 0 || (key.points && self.reads_point_coordinate);
-        let reads_buffers = self.fetches
-            || key.logic_op.is_some()
-            || key.advanced_blend.is_some()
-            || key.blending.is_some();
+        let reads_buffers = self.fetches || key.combines() || key.advanced_blend.is_some();
         VariantKey {
             alpha_test: only_if(self.writes_colors, key.alpha_test),
             flat_shading: key.flat_shading && self.reads_colors,

@@ -190,3 +190,16 @@ fn a_long_draw_is_recorded_whole() {
     let draw = || unsafe { glDrawArrays(POINTS, 0, 30_000) };
     assert_eq!(recorded(&stages, POINTS, draw), [9999, 19999, 29999, -1]);
 }
+
+#[test]
+fn discarded_primitives_are_counted_and_leave_no_mark() {
+    let _gl = Gl::compatibility();
+    unsafe {
+        glEnable(RASTERIZER_DISCARD);
+        assert_eq!(generated(|| glRectf(-1.0, -1.0, 1.0, 1.0)).min(1), 1);
+        expect_all([0, 0, 0]);
+        glDisable(RASTERIZER_DISCARD);
+        generated(|| glRectf(-1.0, -1.0, 1.0, 1.0));
+    }
+    expect_all([255, 255, 255]);
+}

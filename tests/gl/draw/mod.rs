@@ -9,6 +9,7 @@ mod monitors;
 mod queries;
 mod random;
 mod sparse;
+mod switching;
 
 use crate::support::*;
 

@@ -187,3 +187,27 @@ fn depth_and_stencil_may_be_separate_images() {
     }
     expect_all([128; 3]);
 }
+
+#[test]
+fn each_draw_buffer_has_its_own_blending_and_mask() {
+    let _gl = Gl::compatibility();
+    let buffers = [COLOR_ATTACHMENT0, COLOR_ATTACHMENT1, COLOR_ATTACHMENT2];
+    bind_new_framebuffer();
+    buffers.iter().for_each(|&buffer| _ = attach_renderbuffer(buffer, RGBA8, 0));
+    unsafe {
+        glDrawBuffers(3, buffers.as_ptr());
+        clear_to([0.2, 0.2, 0.2, 1.0]);
+        glBlendFunc(ONE, ONE);
+        glEnablei(BLEND, 1);
+        glColorMaski(2, 0, 1, 0, 1);
+        glColor3f(0.4, 0.4, 0.0);
+        // The second draw must see what the first left.
+        (0..2).for_each(|_| glRectf(-1.0, -1.0, 1.0, 1.0));
+        for (buffer, expected) in
+            buffers.into_iter().zip([[102, 102, 0], [255, 255, 51], [51, 102, 51]])
+        {
+            glReadBuffer(buffer);
+            expect_all(expected);
+        }
+    }
+}

@@ -46,7 +46,8 @@ cases! { egl_program:
     an_image_joins_contexts_that_share_nothing,
     stale_handles_are_errors_but_what_is_current_lives_on,
     rare_colours_and_depths_have_configs_that_draw,
-    a_forked_child_draws,
+    a_new_context_sees_all_that_a_lone_one_flushed,
+a_forked_child_draws,
     a_pointer_that_is_no_display_is_refused,
 }
 

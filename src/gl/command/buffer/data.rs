@@ -119,6 +119,7 @@ impl Context {
     }
 
     #[doc(alias = "gl{,Named}BufferSubData{,EXT}")]
+    #[inline]
     pub fn buffer_sub_data(
         &mut self,
         subject: BufferSubject,

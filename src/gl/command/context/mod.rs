@@ -88,6 +88,8 @@ pub struct Context {
     pub(super) fixed: Stages,
     pub(super) listing: Listing,
     pub(super) attribute_stacks: Stacks,
+    /// The names that `glEnable` and `glDisable` were last given, each with the number of its row.
+    pub(super) recent_switches: [Option<(u32, u16)>; 32],
 }
 
 impl Context {
@@ -140,6 +142,7 @@ impl Context {
             fixed: Default::default(),
             listing: Default::default(),
             attribute_stacks: Default::default(),
+            recent_switches: Default::default(),
             setup,
             shared,
         }))

@@ -51,8 +51,13 @@ impl Context {
         let (instances, first_instance) = (instance_count.unwrap_or(1), base_instance.unwrap_or(0));
         let draw = Draw { first, count, base_vertex: 0, first_instance, instances };
         if self.prepare_direct(mode)? {
-            self.recorder.set_input_assembly(self.draw.route.assembly);
-            return Ok(self.recorder.draw(draw)?);
+            let first = match self.draw.route.direct {
+                true => Some(first),
+                false => VertexFetch!(self).stream_client_vertices(first, count)?,
+            };
+            if let Some(first) = first {
+                return Ok(self.recorder.draw(Draw { first, ..draw })?);
+            }
         }
         self.draw_by_any_route(mode, None, draw)
     }
@@ -87,12 +92,17 @@ impl Context {
         let (instances, first_instance) = (instance_count.unwrap_or(1), base_instance.unwrap_or(0));
         let base_vertex = base_vertex.unwrap_or(0);
         let draw = Draw { first: 0, count, base_vertex, first_instance, instances };
-        if self.prepare_direct(mode)?
-            && let Some(draw) = VertexFetch!(self).bind_indices(Indices { kind, pointer }, draw)?
-        {
-            return Ok(self.recorder.draw_indexed(draw)?);
+        let indices = Indices { kind, pointer };
+        if self.prepare_direct(mode)? {
+            let ready = match self.draw.route.direct {
+                true => VertexFetch!(self).bind_indices(indices, draw)?,
+                false => VertexFetch!(self).stream_client_draw(indices, draw)?,
+            };
+            if let Some(draw) = ready {
+                return Ok(self.recorder.draw_indexed(draw)?);
+            }
         }
-        self.draw_by_any_route(mode, Some(Indices { kind, pointer }), draw)
+        self.draw_by_any_route(mode, Some(indices), draw)
     }
 
     /// Draws what `call` makes of each count. With no draws, the state is still checked.

@@ -35,9 +35,9 @@ static CHAPTERS: [&Tables; 13] = [
     &legacy::TABLES,
 ];
 
-type Index<Row> = FxHashMap<u32, SmallVec<[&'static Row; 2]>>;
+type Index<Row> = FxHashMap<u32, SmallVec<[Row; 2]>>;
 
-static QUERIES: LazyLock<Index<Query>> = LazyLock::new(|| {
+static QUERIES: LazyLock<Index<&Query>> = LazyLock::new(|| {
     let mut index = Index::default();
     for row in CHAPTERS.iter().flat_map(|chapter| chapter.queries).copied().flatten() {
         index.entry(row.name).or_default().push(row);
@@ -45,21 +45,40 @@ static QUERIES: LazyLock<Index<Query>> = LazyLock::new(|| {
     index
 });
 
-static SWITCHES: LazyLock<Index<Switch>> = LazyLock::new(|| {
+/// Every row, and the numbers of those that cover each name.
+static SWITCHES: LazyLock<(Vec<&Switch>, Index<u16>)> = LazyLock::new(|| {
+    let rows: Vec<_> =
+        CHAPTERS.iter().flat_map(|chapter| chapter.switches).copied().flatten().collect();
     let mut index = Index::default();
-    for row in CHAPTERS.iter().flat_map(|chapter| chapter.switches).copied().flatten() {
-        (row.name..row.name + row.count).for_each(|name| index.entry(name).or_default().push(row));
+    for (number, row) in (0..).zip(&rows) {
+        (row.name..row.name + row.count)
+            .for_each(|name| index.entry(name).or_default().push(number));
     }
-    index
+    (rows, index)
 });
+
+#[inline(never)]
+fn switch_number(setup: &Setup, name: u32) -> GlResult<u16> {
+    let (rows, index) = &*SWITCHES;
+    let mut numbers = index.get(&name).into_iter().flatten().copied();
+    let found = numbers.find(|&number| setup.features.has_any(rows[usize::from(number)].needs));
+    found.ok_or_else(|| GlError::bad_enum(name, "capability"))
+}
 
 impl Context {
     /// The row of a capability, and the index to give it.
-    #[inline]
-    fn switch(&self, name: u32, index: Option<u32>) -> GlResult<(&'static Switch, Option<u32>)> {
-        let mut rows = SWITCHES.get(&name).into_iter().flatten();
-        let row = rows.find(|row| self.setup.features.has_any(row.needs));
-        let row = row.ok_or_else(|| GlError::bad_enum(name, "capability"))?;
+    #[inline(always)]
+    fn switch(
+        &mut self,
+        name: u32,
+        index: Option<u32>,
+    ) -> GlResult<(&'static Switch, Option<u32>)> {
+        let recent = &mut self.recent_switches[(name.wrapping_mul(0x9E37_79B9) >> 27) as usize];
+        let number = match *recent {
+            Some((known, number)) if known == name => number,
+            _ => recent.insert((name, switch_number(&self.setup, name)?)).1,
+        };
+        let row = SWITCHES.0[usize::from(number)];
         if let Some(index) = index {
             let count = (row.indices)(self);
             ensure!(count > 0, InvalidEnum, "{} has no indices", enums::name(name));
@@ -68,6 +87,7 @@ impl Context {
         Ok((row, if row.count > 1 { Some(name - row.name) } else { index }))
     }
 
+    #[inline]
     pub(in crate::gl) fn set_enabled(
         &mut self,
         name: u32,
@@ -102,13 +122,13 @@ impl Context {
     }
 
     #[doc(alias = "glIsEnabled")]
-    pub fn is_enabled(&self, capability: u32) -> GlResult<bool> {
+    pub fn is_enabled(&mut self, capability: u32) -> GlResult<bool> {
         let (row, index) = self.switch(capability, None)?;
         (row.get)(self, index)
     }
 
     #[doc(alias = "glIsEnabledi")]
-    pub fn is_enabled_indexed(&self, capability: u32, index: u32) -> GlResult<bool> {
+    pub fn is_enabled_indexed(&mut self, capability: u32, index: u32) -> GlResult<bool> {
         let (row, index) = self.switch(capability, Some(index))?;
         (row.get)(self, index)
     }
@@ -120,7 +140,7 @@ impl Context {
             Some(Read::Plain(read)) => Ok(read(self)),
             Some(Read::Fallible(read)) => read(self),
             Some(Read::Indexed(read)) => read(self, 0),
-            None if SWITCHES.contains_key(&name) => Ok(self.is_enabled(name)?.into()),
+            None if SWITCHES.1.contains_key(&name) => Ok(self.is_enabled(name)?.into()),
             None => Err(GlError::bad_enum(name, "state name")),
         }
     }

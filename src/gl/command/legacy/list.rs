@@ -129,6 +129,7 @@ impl Context {
         nodes.iter().for_each(|node| self.run_node(node));
         self.listing.depth -= 1;
         self.gate |= compiling;
+        self.legacy.immediate.allow_shortcuts(self.gate);
     }
 
     fn run_node(&mut self, node: &Node) {

@@ -40,6 +40,8 @@ mod render_mode;
 mod texenv;
 mod texgen;
 
+pub use immediate::shortcut::Shortcut;
+
 use crate::enums;
 use crate::gl::command::table::{Query, Tables};
 use crate::gl::state::legacy::MAX_TEXTURE_UNITS;

@@ -101,13 +101,29 @@ impl<T: UniformScalar, const R: usize, const C: usize> Argument<In<[[T; R]; C]>>
 }
 
 /// One `glUniform…` call.
+#[derive(Clone, Copy)]
 struct Update<'a> {
     location: i32,
     count: usize,
     form: Form,
     transpose: bool,
-    /// The bytes of as many values as are asked for.
-    read: &'a dyn Fn(usize) -> GlResult<&'a [u8]>,
+    values: Given<'a>,
+}
+
+#[derive(Clone, Copy)]
+enum Given<'a> {
+    One(&'a [u8]),
+    Pointer(In<u8>),
+}
+
+impl Given<'_> {
+    #[inline(always)]
+    fn bytes(&self, length: usize) -> GlResult<&[u8]> {
+        match self {
+            Self::One(bytes) => Ok(&bytes[..length]),
+            Self::Pointer(pointer) => Ok(pointer.bytes(length)?),
+        }
+    }
 }
 
 #[inline]
@@ -132,7 +148,9 @@ fn store(to: &mut [u8], from: &[u8]) -> bool {
 
 #[inline(always)]
 fn store_exactly(to: &mut [u8], from: &[u8]) -> bool {
-    let changed = to != from;
+    // Whole vectors of a known number are compared without a call.
+    let ((old, old_rest), (new, new_rest)) = (to.as_chunks::<16>(), from.as_chunks::<16>());
+    let changed = old.iter().zip(new).any(|(old, new)| old != new) || old_rest != new_rest;
     if changed {
         to.copy_from_slice(from);
     }
@@ -170,7 +188,7 @@ impl Update<'_> {
         );
         let is_array = self.count <= 1 || slot.stride != 0;
         ensure!(is_array, InvalidOperation, "the uniform is not an array");
-        let bytes = (self.read)(self.count.min(slot.remaining as usize) * given.size())?;
+        let bytes = self.values.bytes(self.count.min(slot.remaining as usize) * given.size())?;
         if !matches!(slot.kind, UniformKind::Value { .. }) {
             return set_units(executable, slot, bytes, setup.limits, setup.features.is_es());
         }
@@ -188,7 +206,7 @@ impl Update<'_> {
         let size = self.count.min(slot.remaining as usize)
             * usize::from(held.columns)
             * held.column_stride();
-        draw.note_uniforms(slot.start..slot.start + size as u32);
+        draw.changed_uniforms.add(slot.start, slot.start + size as u32);
         Ok(Dirty::SOME_UNIFORMS)
     }
 }
@@ -286,8 +304,31 @@ fn write_component(result: ParamsOut, at: usize, value: Literal) {
     }
 }
 
+/// Sets one value of the current program that needs no conversion, as nearly every call does. Returns
+/// false, with nothing changed, in any other case.
+#[inline(always)]
+fn set_one(context: &mut Context, location: i32, form: Form, bytes: &[u8]) -> bool {
+    let Form { scalar, columns, rows } = form;
+    let Some(executable) = &context.programs.active else { return false };
+    let slot = executable.program.layout.locations.get(location as usize);
+    let is_packed = columns == 1 || form.column_size() == form.column_stride();
+    let Some(slot) =
+        slot.filter(|slot| is_packed && slot.kind == UniformKind::Value { scalar, columns, rows })
+    else {
+        return false;
+    };
+    if store_exactly(
+        &mut executable.values.lock().block[slot.start as usize..][..bytes.len()],
+        bytes,
+    ) {
+        context.draw.changed_uniforms.add(slot.start, slot.start + bytes.len() as u32);
+        context.dirty |= Dirty::SOME_UNIFORMS;
+    }
+    true
+}
+
 impl Context {
-    #[inline(always)]
+    #[inline(never)]
     fn update_uniform(&mut self, program: Option<u32>, update: &Update) -> GlResult {
         let named = program.map(|name| self.linked_executable(name)).transpose()?;
         let Some(executable) = named.as_ref().or(self.programs.active.as_ref()) else {
@@ -298,15 +339,25 @@ impl Context {
     }
 
     #[doc(alias = "gl{,Program}Uniform#{f,d,i,ui,i64ARB,ui64ARB,i64NV,ui64NV}")]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn uniform(&mut self, program: Option<u32>, location: i32, value: Vector) -> GlResult {
-        let read = &|length| Ok(&value.1[..length]);
+        if program.is_none() && set_one(self, location, value.0, &value.1[..value.0.size()]) {
+            return Ok(());
+        }
         self.update_uniform(
             program,
-            &Update { location, count: 1, form: value.0, transpose: false, read },
+            &Update {
+                location,
+                count: 1,
+                form: value.0,
+                transpose: false,
+                values: Given::One(&{ value.1 }),
+            },
         )
     }
 
     #[doc(alias = "gl{,Program}Uniform#{fv,dv,iv,uiv,i64vARB,ui64vARB,i64vNV,ui64vNV}")]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn uniform_vectors(
         &mut self,
         program: Option<u32>,
@@ -314,14 +365,26 @@ impl Context {
         count: usize,
         values: Vectors,
     ) -> GlResult {
-        let read = &|length| Ok(values.1.bytes(length)?);
+        if let (None, 1) = (program, count)
+            && let Ok(bytes) = { values.1 }.bytes(values.0.size())
+            && set_one(self, location, values.0, bytes)
+        {
+            return Ok(());
+        }
         self.update_uniform(
             program,
-            &Update { location, count, form: values.0, transpose: false, read },
+            &Update {
+                location,
+                count,
+                form: values.0,
+                transpose: false,
+                values: Given::Pointer(values.1),
+            },
         )
     }
 
     #[doc(alias = "gl{,Program}UniformMatrix#{f,d}v")]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn uniform_matrices(
         &mut self,
         program: Option<u32>,
@@ -330,13 +393,27 @@ impl Context {
         transpose: bool,
         values: Matrices,
     ) -> GlResult {
+        if let (None, 1, false) = (program, count, transpose)
+            && let Ok(bytes) = { values.1 }.bytes(values.0.size())
+            && set_one(self, location, values.0, bytes)
+        {
+            return Ok(());
+        }
         ensure!(
             !transpose || self.setup.features.has_any(&[Feature::Desktop, Feature::Es30]),
             InvalidValue,
             "OpenGL ES 2.0 cannot transpose a matrix"
         );
-        let read = &|length| Ok(values.1.bytes(length)?);
-        self.update_uniform(program, &Update { location, count, form: values.0, transpose, read })
+        self.update_uniform(
+            program,
+            &Update {
+                location,
+                count,
+                form: values.0,
+                transpose,
+                values: Given::Pointer(values.1),
+            },
+        )
     }
 
     #[doc(alias = "glGet{,n}Uniform{f,d,i,ui,i64,ui64}v{,ARB,NV}")]

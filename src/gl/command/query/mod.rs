@@ -307,7 +307,7 @@ pub static TABLES: Tables = Tables {
     queries: &[
         &[table::Query {
             name: TIMESTAMP,
-            needs: &[Feature::ARB_timer_query],
+            needs: &[Feature::ARB_timer_query, Feature::Gl33],
             read: Read::Fallible(timestamp),
         }],
         queries! {

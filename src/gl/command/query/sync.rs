@@ -27,6 +27,13 @@ fn fence_of(shared: &Shared, handle: usize) -> GlResult<Fence> {
 
 impl Context {
     #[doc(alias = "glFlush")]
+    pub fn flush_for_program(&mut self) -> GlResult {
+        if self.framebuffers.front_drawn || self.shares_objects() {
+            return self.flush();
+        }
+        Ok(self.recorder.flush_unless_frequent()?)
+    }
+
     pub fn flush(&mut self) -> GlResult {
         self.recorder().flush()?;
         self.refresh_shared_objects();

@@ -63,7 +63,7 @@ impl Context {
         self.bind_texture_name(unit, target, name)
     }
 
-    #[inline]
+    #[inline(always)]
     fn bind_texture_name(&mut self, unit: usize, target: Target, name: u32) -> GlResult {
         if self.textures.bound(unit, target).name() != name || self.shares_objects() {
             let texture = (name != 0)
@@ -78,17 +78,20 @@ impl Context {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_bound_texture(&mut self, unit: usize, target: Target, texture: Option<Arc<Texture>>) {
+        // Programs bind one texture to see what another context did to several.
+        let is_shared = self.shares_objects();
+        self.dirty |= if is_shared { Dirty::TEXTURES } else { Dirty::SOME_TEXTURES };
+        self.draw.changed_units |= 1 << (unit % 64);
         let textures = &mut self.textures;
         let before =
             std::mem::replace(&mut textures.units[unit].textures[target as usize], texture);
-        self.dirty |= Dirty::TEXTURES;
         if !textures.fixed_function_bit.is_empty() {
             // Games switch between like textures all the time, and that needs no new shader key.
             let before = before.as_ref().unwrap_or(&textures.defaults[target as usize]);
             let is_alike = before.look() == textures.bound(unit, target).look();
-            if !is_alike || textures.units[unit].sampler.is_some() || self.shares_objects() {
+            if !is_alike || textures.units[unit].sampler.is_some() || is_shared {
                 self.dirty |= Dirty::FIXED_FUNCTION;
             }
         }

@@ -66,6 +66,7 @@ impl Context {
     }
 
     #[doc(alias = "glBindVertexArray")]
+    #[inline]
     pub fn bind_vertex_array(&mut self, name: u32) -> GlResult {
         let state = &mut self.vertex;
         let slot = state.objects.get_or_make(name, name != 0, || Some(VertexArray::new()));
@@ -73,7 +74,11 @@ impl Context {
             && let Some(array) = slot?.take()
         {
             let previous = std::mem::replace(&mut state.array, array);
-            state.objects.insert(std::mem::replace(&mut state.bound, name), Some(previous));
+            let unbound = std::mem::replace(&mut state.bound, name);
+            match state.objects.get_mut(unbound) {
+                Some(place) => *place = Some(previous),
+                None => state.objects.insert(unbound, Some(previous)),
+            }
             self.dirty |= Dirty::VERTEX_ARRAYS;
         }
         Ok(())

@@ -94,13 +94,13 @@ impl Drawing<'_> {
 impl VertexFetch<'_> {
     pub fn fetch_vertices(&mut self, mode: Mode, vertices: &[u32]) -> GlResult<Batch> {
         let enabled = u64::from(self.vertex.enabled_arrays());
+        let vertices = if enabled & Batch::POSITION == 0 { &[] } else { vertices };
         let mut batch = Batch::new(enabled);
-        let mut values = self.vertex.current;
-        for &index in if enabled & Batch::POSITION == 0 { &[] } else { vertices } {
-            for slot in slots(enabled) {
-                values[slot] = self.fetch_attribute(Attribute(slot as u8), index)?;
-            }
-            batch.push(&values);
+        let stride = batch.layout().count_ones() as usize;
+        let words = batch.add_vertices(vertices.len());
+        for (at, slot) in slots(enabled).enumerate().filter(|_| !vertices.is_empty()) {
+            let places = words[at..].iter_mut().step_by(stride);
+            self.fetch_attributes(Attribute(slot as u8), vertices, places)?;
         }
         batch.finish_run(mode);
         Ok(batch)

@@ -29,9 +29,9 @@ pub struct Detours {
 
 impl Detours {
     pub fn new(key: &VariantKey, variant: &Variant, has: &gpu::Capabilities) -> Self {
-        let VariantKey { logic_op, expands_points, wide_lines, line_stipple, .. } = *key;
-        let combines = logic_op.is_some() || key.blending.is_some();
-        let reads_target = combines && !has.ordered_target_reads;
+        let VariantKey { expands_points, wide_lines, line_stipple, .. } = *key;
+
+        let reads_target = key.combines() && !has.ordered_target_reads;
         Self {
             reads_target,
             splits: reads_target && !variant.reads_draw_numbers && !expands_points,

@@ -7,6 +7,7 @@ use super::{Drawing, Feed, Pass};
 use crate::gl::Dirty;
 use crate::gl::Feature;
 use crate::gl::state::framebuffer::{ColorTarget, Targets};
+use crate::gl::state::query::QueryTarget;
 use crate::gl::state::render::{Blend, BlendFactor, ClipDepth, Face, Origin, PolygonMode};
 use crate::gl::state::render::{ProvokingVertex, StencilFace, Winding};
 use crate::gl::state::vertex::Class;
@@ -27,7 +28,8 @@ impl Drawing<'_> {
         }
         let written = || active.variant.as_ref().map_or(0, |variant| variant.color_outputs);
         if dirty.contains(Dirty::BLEND) {
-            self.recorder.set_blend(&self.blend_state(written()));
+            let targets = &self.framebuffers.targets;
+            self.send_blend(active, self.blended_by_shader(targets), !self.targets_differ(targets));
         }
         if dirty.contains(Dirty::MULTISAMPLE) {
             self.recorder.set_multisample(&self.multisample_state(written()));
@@ -43,6 +45,17 @@ impl Drawing<'_> {
     /// Whether primitives stop before the rasteriser.
     pub(super) fn discards(&self) -> bool {
         self.primitives.discard || self.draw.capture.is_some()
+    }
+
+    /// Whether an empty scissor must stop them instead. Pipeline statistics count the primitives that
+    /// reach clipping, and a device need not take discarded ones that far.
+    pub(super) fn discards_by_scissor(&self) -> bool {
+        let has = self.setup.capabilities();
+        self.discards()
+            && !has.primitives_generated_query
+            && has.pipeline_statistics
+            && has.transform_feedback
+            && self.queries.counts(QueryTarget::Generated)
     }
 
     /// Whether front and back faces are culled.
@@ -73,7 +86,10 @@ impl Drawing<'_> {
 
     fn raster_state(&self) -> gpu::RasterState {
         let (polygon, line, shape) = (self.polygon, self.line, self.draw.shape);
-        let mut state = gpu::RasterState { discard: self.discards(), ..Default::default() };
+        let mut state = gpu::RasterState {
+            discard: self.discards() && !self.draw.scissors_all,
+            ..Default::default()
+        };
         if shape.feed == Feed::Pixels {
             return state;
         }
@@ -133,7 +149,10 @@ impl Drawing<'_> {
 
     fn send_viewports(&mut self, all: bool) {
         let count = if all { self.setup.limits.max_viewports as usize } else { 1 };
-        let scissor = |index| self.scissor.rectangle(index).unwrap_or(gpu::Rect::EVERYTHING);
+        let scissor = |index| match self.draw.scissors_all {
+            true => gpu::Rect::default(),
+            false => self.scissor.rectangle(index).unwrap_or(gpu::Rect::EVERYTHING),
+        };
         let scissors: ArrayVec<_, MAX_VIEWPORTS> = (0..count).map(scissor).collect();
         let viewports: ArrayVec<_, MAX_VIEWPORTS> =
             (0..count).map(|i| self.viewport_state(i)).collect();
@@ -180,6 +199,7 @@ impl Drawing<'_> {
         let targets = &self.framebuffers.targets;
         !self.color.logic_op_enabled
             && blends.iter().all(plain)
+            && (blends.len() < 2 || self.setup.capabilities().independent_blend)
             && (targets.fixed_point || self.blends_floats())
             && (targets.unblendable == 0 || self.color.blend_enabled == 0)
     }
@@ -200,7 +220,11 @@ impl Drawing<'_> {
     pub(super) fn blended_by_shader(&self, targets: &Targets) -> u8 {
         let (color, has) = (self.color, self.setup.capabilities());
         let dual = !has.dual_source_blend && color.blends[0].reads_second_source();
-        let lacking = targets.unblendable | u8::from(dual);
+        let lacking = if self.targets_differ(targets) {
+            u8::MAX
+        } else {
+            targets.unblendable | u8::from(dual)
+        };
         if lacking == 0 || color.logic_op_enabled {
             return 0;
         }
@@ -214,6 +238,32 @@ impl Drawing<'_> {
             }
         }
         mask
+    }
+
+    /// Whether colour targets are blended or masked differently, and the device treats all alike.
+    pub(super) fn targets_differ(&self, targets: &Targets) -> bool {
+        let (color, has) = (self.color, self.setup.capabilities());
+        let mut treatments = targets.colors.iter().flatten().map(|target| {
+            let buffer = usize::from(target.draw_buffer);
+            let blends = color.blend_enabled >> buffer & 1 != 0 && !target.numeric.is_integer();
+            (color.write_masks[buffer], blends.then_some((color.blends[buffer], target.has_alpha)))
+        });
+        !(has.independent_blend || color.logic_op_enabled && has.logic_op)
+            && treatments.next().is_some_and(|first| treatments.any(|other| other != first))
+    }
+
+    /// For each colour target, the channels that the shader must keep because the device cannot mask them.
+    pub(super) fn kept_channels(&self) -> [u8; gpu::MAX_COLOR_TARGETS] {
+        let (targets, mut kept) = (&self.framebuffers.targets, [0; gpu::MAX_COLOR_TARGETS]);
+        if self.targets_differ(targets) {
+            let readable = self.setup.capabilities().limits.subpass_inputs as usize;
+            for (kept, target) in kept.iter_mut().zip(&targets.colors).take(readable) {
+                *kept = target.as_ref().map_or(0, |target| {
+                    !self.color.write_masks[usize::from(target.draw_buffer)] & 0xF
+                });
+            }
+        }
+        kept
     }
 
     pub(super) fn emulated_blending(&self) -> Option<Blendings> {
@@ -239,36 +289,37 @@ impl Drawing<'_> {
         Some([part(0)?, part(1)?])
     }
 
-    /// `written` has a bit for each target that the fragment shader writes.
-    fn blend_state(&self, written: u8) -> gpu::BlendState {
+    /// `emulated` is what `blended_by_shader` gives, and `masks` whether the device masks channels.
+    #[inline(always)]
+    pub(super) fn send_blend(&mut self, active: &Active, emulated: u8, masks: bool) {
         let (color, targets) = (self.color, &self.framebuffers.targets);
+        let written = active.variant.as_ref().map_or(0, |variant| variant.color_outputs);
         let logic_op = color.logic_op_enabled.then(|| color.logic_op.into());
-        let mut state =
-            gpu::BlendState { logic_op, constant: color.blend_color, ..Default::default() };
-        let emulated = self.blended_by_shader(targets);
+        self.recorder.set_common_blend(color.blend_color, logic_op);
         for (index, target) in targets.colors[..targets.color_count].iter().enumerate() {
-            let Some(target) = target else { continue };
-            let (buffer, result) = (usize::from(target.draw_buffer), &mut state.targets[index]);
-            result.write_mask =
-                if written >> index & 1 != 0 { color.write_masks[buffer] } else { 0 };
-            let blend = &color.blends[buffer];
-            let wanted = color.blend_enabled >> buffer & 1 != 0 && !color.logic_op_enabled;
-            if wanted
-                && !target.numeric.is_integer()
-                && emulated >> index & 1 == 0
-                && let [Some(rgb), Some(alpha)] = blend.equations.map(Into::into)
-            {
-                let equation = |part: usize, op| gpu::BlendEquation {
-                    source: blend_factor(blend.sources[part], target.has_alpha),
-                    destination: blend_factor(blend.destinations[part], target.has_alpha),
-                    op,
-                };
-                (result.enabled, result.color, result.alpha) =
-                    (true, equation(0, rgb), equation(1, alpha));
+            let mut result = gpu::TargetBlend::default();
+            if let Some(target) = target {
+                let buffer = usize::from(target.draw_buffer);
+                let mask = if masks { color.write_masks[buffer] } else { 0xF };
+                result.write_mask = if written >> index & 1 != 0 { mask } else { 0 };
+                let blend = &color.blends[buffer];
+                if color.blend_enabled >> buffer & 1 != 0
+                    && !color.logic_op_enabled
+                    && !target.numeric.is_integer()
+                    && emulated >> index & 1 == 0
+                    && let [Some(rgb), Some(alpha)] = blend.equations.map(Into::into)
+                {
+                    let equation = |part: usize, op| gpu::BlendEquation {
+                        source: blend_factor(blend.sources[part], target.has_alpha),
+                        destination: blend_factor(blend.destinations[part], target.has_alpha),
+                        op,
+                    };
+                    (result.enabled, result.color, result.alpha) =
+                        (true, equation(0, rgb), equation(1, alpha));
+                }
             }
+            self.recorder.set_target_blend(index, result);
         }
-
-        state
     }
 
     fn multisample_state(&self, written: u8) -> gpu::MultisampleState {

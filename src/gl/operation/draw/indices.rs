@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::input::VertexFetch;
 use super::submit::{Call, MAX_VERTICES};
 use crate::client::In;
+use crate::format::vectorized_if_long;
 use crate::gl::state::vertex::{self, Mode, RESTART};
 use crate::gl::{Feature, GlResult};
 use crate::gpu::{self, Draw, IndexType};
@@ -151,6 +152,62 @@ impl VertexFetch<'_> {
         let first = (offset / size).saturating_add(draw.first as usize).min(held);
         let count = (draw.count as usize).min(held - first);
         Ok(Some(Draw { first: first as u32, count: count as u32, ..draw }))
+    }
+
+    /// Streams the indices and the vertices of a draw that has both in client memory, and gives the
+    /// draw that reads them. `None` if it may restart, or names few of the vertices that it spans.
+    #[inline(never)]
+    pub fn stream_client_draw(&mut self, indices: Indices, draw: Draw) -> GlResult<Option<Draw>> {
+        let Indices { kind, pointer } = indices;
+        let is_plain = self.vertex.array().elements.is_none() && self.restart_index(kind).is_none();
+        let (true, Ok(bytes)) = (
+            is_plain && draw.count as usize <= MAX_VERTICES,
+            pointer.bytes((draw.count as usize).saturating_mul(kind.size())),
+        ) else {
+            return Ok(None);
+        };
+        match kind {
+            IndexKind::Byte => {
+                self.stream_indexed(bytes.as_chunks().0, |[index]| index.into(), draw)
+            }
+            IndexKind::Short => self.stream_indexed(
+                bytes.as_chunks().0,
+                |index| u16::from_ne_bytes(index).into(),
+                draw,
+            ),
+            IndexKind::Int => self.stream_indexed(bytes.as_chunks().0, u32::from_ne_bytes, draw),
+        }
+    }
+
+    #[inline(always)]
+    fn stream_indexed<const SIZE: usize>(
+        &mut self,
+        indices: &[[u8; SIZE]],
+        widen: impl Fn([u8; SIZE]) -> u32 + Copy,
+        draw: Draw,
+    ) -> GlResult<Option<Draw>> {
+        let wider = |[least, greatest]: [u32; 2], index: &[u8; SIZE]| {
+            [least.min(widen(*index)), greatest.max(widen(*index))]
+        };
+        let [least, greatest] = vectorized_if_long(
+            indices.len(),
+            #[inline(always)]
+            || indices.iter().fold([u32::MAX, 0], wider),
+        );
+        let span = greatest.checked_sub(least).filter(|span| *span < draw.count);
+        let (Some(span), Some(first)) = (span, least.checked_add_signed(draw.base_vertex)) else {
+            return Ok(None);
+        };
+        let Some(moved) = self.stream_client_vertices(first, span + 1)? else { return Ok(None) };
+        // With the base vertex in the indices, neighbouring draws become one.
+        let added = moved.wrapping_sub(least);
+        let first = self.recorder.stream_indices(IndexType::U32, indices.len(), |out| {
+            for (place, index) in out.as_chunks_mut().0.iter_mut().zip(indices) {
+                *place = widen(*index).wrapping_add(added).to_ne_bytes();
+            }
+        })?;
+        self.recorder.set_input_assembly(self.draw.route.assembly);
+        Ok(Some(Draw { first, base_vertex: 0, ..draw }))
     }
 
     /// Replaces `list` by a draw's indices, or by the numbers of its vertices if it has none.

@@ -6,10 +6,11 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::pipeline::Active;
+use super::submit::MAX_VERTICES;
 use super::{Feed, State};
 use crate::gl::state::program::Input;
 use crate::gl::state::render::Primitives;
-use crate::gl::state::vertex::{self, Array, Attribute, Binding, Conversion};
+use crate::gl::state::vertex::{self, Array, ArrayFormat, Attribute, Binding, Conversion};
 use crate::gl::{Dirty, Feature, GlResult, Setup};
 use crate::gpu::{self, MAX_VERTEX_BUFFERS, VertexFormat};
 use crate::shader::generate::{InputKind, WIDE_HIGH_OFFSET};
@@ -38,13 +39,55 @@ pub struct Plan {
     interleaved: List<Streamed>,
     stride: usize,
     instanced: List<Streamed>,
+    /// None of these is in a buffer.
+    is_in_client_memory: bool,
     /// The arrays that Vulkan reads in place once a vertex: the slot, and the start in an element.
     resident: List<(Attribute, usize, usize)>,
     constants: List<Input>,
     constant_slot: usize,
+    /// What the plan found for each input, if other arrays like those can take their places.
+    found: Option<List<Found>>,
+}
+
+/// The array that feeds an input, apart from where its elements are.
+#[derive(Clone, Copy)]
+struct Found {
+    attribute: Attribute,
+    /// The format, the stride and the divisor. `None` for a current value.
+    form: Option<(ArrayFormat, u32, u32)>,
+    /// The slot and the start in an element, if Vulkan reads it in place. Else it is in client memory.
+    resident: Option<(u8, u8)>,
+}
+
+/// What each draw must copy.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Streaming {
+    Nothing,
+    /// All its vertices, from client memory, and no instances.
+    ClientVertices,
+    Other,
 }
 
 impl Plan {
+    /// The shaders have other inputs.
+    pub fn forget(&mut self) {
+        self.found = None;
+    }
+
+    #[inline]
+    pub fn streaming(&self) -> Streaming {
+        match self.streams() {
+            false => Streaming::Nothing,
+            true if self.is_in_client_memory
+                && self.instanced.is_empty()
+                && self.resident.is_empty() =>
+            {
+                Streaming::ClientVertices
+            }
+            true => Streaming::Other,
+        }
+    }
+
     pub fn streams(&self) -> bool {
         self.streams_vertices() || !self.instanced.is_empty()
     }
@@ -86,29 +129,65 @@ impl Elements<'_> {
     }
 }
 
-/// The bytes of a span of an array's elements. They stop short where its buffer does.
-fn array_bytes<'a>(
-    recorder: &mut gpu::Recorder,
-    (array, binding): (&Array, &'a Binding),
-    span: Range<usize>,
-) -> GlResult<Cow<'a, [u8]>> {
+/// Where a span of an array's elements starts and ends, from the start of its binding.
+#[inline]
+fn byte_span((array, binding): (&Array, &Binding), span: Range<usize>) -> [usize; 2] {
     let start_of = |element: usize| {
         element
             .saturating_mul(binding.stride as usize)
             .saturating_add(array.relative_offset as usize)
     };
-    let (start, end) = (
+    [
         start_of(span.start),
         start_of(span.end.saturating_sub(1)).saturating_add(array.format.bytes()),
-    );
+    ]
+}
+
+#[inline]
+fn client_bytes<'a>(source: (&Array, &'a Binding), span: Range<usize>) -> &'a [u8] {
+    // A negative base vertex can lead below the array's start, which is undefined and reads as zero.
+    let (fits, [start, end]) = (i32::try_from(span.end).is_ok(), byte_span(source, span));
+    let bytes = fits.then(|| source.1.memory.bytes(end).ok()).flatten();
+    bytes.map_or(&[], |bytes| &bytes[start.min(end)..])
+}
+
+/// The bytes of a span of an array's elements. They stop short where its buffer does.
+fn array_bytes<'a>(
+    recorder: &mut gpu::Recorder,
+    source @ (_, binding): (&Array, &'a Binding),
+    span: Range<usize>,
+) -> GlResult<Cow<'a, [u8]>> {
     let Some(buffer) = &binding.buffer else {
-        // A negative base vertex can lead below the array's start, which is undefined and reads as zero.
-        let bytes = i32::try_from(span.end).ok().and_then(|_| binding.memory.bytes(end).ok());
-        return Ok(Cow::Borrowed(bytes.map_or(&[], |bytes| &bytes[start.min(end)..])));
+        return Ok(Cow::Borrowed(client_bytes(source, span)));
     };
+    let [start, end] = byte_span(source, span);
     let storage = buffer.storage();
     let [start, end] = [start, end].map(|at| at.saturating_add(binding.offset).min(storage.size()));
     Ok(Cow::Owned(recorder.read_buffer(&storage, start.min(end)..end)?.to_vec()))
+}
+
+/// Copies `count` elements from one run of bytes to another, each with its stride, unless either is
+/// too short.
+#[inline(always)]
+fn copy_run<const SIZE: usize>(
+    count: usize,
+    (mut from, step): (&[u8], usize),
+    (mut to, stride): (&mut [u8], usize),
+) -> bool {
+    if step < SIZE || stride < SIZE || count == 0 {
+        return false;
+    }
+    for _ in 1..count {
+        let (Some((element, rest)), Some((place, later))) =
+            (from.split_at_checked(step), std::mem::take(&mut to).split_at_mut_checked(stride))
+        else {
+            return false;
+        };
+        place[..SIZE].copy_from_slice(&element[..SIZE]);
+        (from, to) = (rest, later);
+    }
+    let last = from.first_chunk::<SIZE>().zip(to.first_chunk_mut());
+    last.map(|(element, place)| *place = *element).is_some()
 }
 
 /// Copies one array's elements to their places in `out`. Elements that `bytes` lacks are zero.
@@ -153,6 +232,18 @@ fn gather(
         bytes.get(at + start..at + start + place.len()).map(|from| place.copy_from_slice(from))
     };
     // A size that the compiler knows makes each copy one or two moves.
+    if let (Elements::Run(_, count), Some(bytes)) = (elements, bytes.get(start..)) {
+        let is_done = match size {
+            4 => copy_run::<4>(count, (bytes, step), (out, stride)),
+            8 => copy_run::<8>(count, (bytes, step), (out, stride)),
+            12 => copy_run::<12>(count, (bytes, step), (out, stride)),
+            16 => copy_run::<16>(count, (bytes, step), (out, stride)),
+            _ => false,
+        };
+        if is_done {
+            return;
+        }
+    }
     match size {
         4 => copy(4, elements, step, out, stride, read),
         8 => copy(8, elements, step, out, stride, read),
@@ -187,6 +278,7 @@ impl VertexFetch<'_> {
         if dirty.contains(Dirty::VERTEX_ARRAYS) {
             self.draw.elements = None;
             let plan = &mut self.draw.inputs;
+            plan.found = None;
             plan.interleaved.clear();
             plan.instanced.clear();
             plan.resident.clear();
@@ -206,6 +298,49 @@ impl VertexFetch<'_> {
         }
         let stale = dirty.intersects(Dirty::VERTEX_ARRAYS | Dirty::CURRENT_ATTRIBUTES);
         if stale && !self.draw.inputs.constants.is_empty() { self.send_constants() } else { Ok(()) }
+    }
+
+    /// `bind_inputs` for the same shaders and feed as before. Returns false if that takes a new plan.
+    #[inline(always)]
+    pub(super) fn rebind_inputs(&mut self, dirty: Dirty) -> GlResult<bool> {
+        if dirty.contains(Dirty::VERTEX_ARRAYS) && !self.rebind_arrays()? {
+            return Ok(false);
+        }
+        if dirty.contains(Dirty::CURRENT_ATTRIBUTES)
+            && !self.draw.inputs.constants.is_empty()
+            && self.draw.shape.feed != Feed::Pixels
+        {
+            VertexFetch!(self).send_constants()?;
+        }
+        Ok(true)
+    }
+
+    #[inline(always)]
+    fn rebind_arrays(&mut self) -> GlResult<bool> {
+        let is_bound = !self.vertex.is_default_bound() || !self.setup.has(Feature::Core);
+        let (Some(all), true) = (&self.draw.inputs.found, is_bound) else { return Ok(false) };
+        self.draw.elements = None;
+        for found in all {
+            let source = self.vertex.array().source(found.attribute);
+            if source.map(|(array, binding)| (array.format, binding.stride, binding.divisor))
+                != found.form
+            {
+                return Ok(false);
+            }
+            let Some((array, binding)) = source else { continue };
+            let offset = binding.offset.saturating_add(array.relative_offset as usize);
+            match (&binding.buffer, found.resident) {
+                (None, None) => {}
+                (Some(buffer), Some((slot, start))) if is_aligned(offset, array.format) => {
+                    let store = buffer.store();
+                    store.check_drawable(buffer.name)?;
+                    let offset = offset.saturating_add(start.into());
+                    self.recorder.set_vertex_buffer(slot.into(), &store.storage, offset);
+                }
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
     }
 
     /// Returns the first free slot.
@@ -249,12 +384,16 @@ impl VertexFetch<'_> {
         let (plan, object, capabilities) =
             (&mut self.draw.inputs, self.vertex.array(), self.setup.device.capabilities());
         let (mut slot, mut interleaved) = (1, List::new());
-        plan.stride = 0;
+        (plan.stride, plan.is_in_client_memory) = (0, true);
+        let mut found = List::new();
         for input in inputs {
-            let Some((array, binding)) = object.source(input.attribute) else {
+            let attribute = input.attribute;
+            let Some((array, binding)) = object.source(attribute) else {
                 plan.constants.push(*input);
+                found.push(Found { attribute, form: None, resident: None });
                 continue;
             };
+            let form = Some((array.format, binding.stride, binding.divisor));
             // Only where every input has a slot of its own does this come to 0, which is then spare.
             slot %= capabilities.limits.vertex_bindings as usize;
             let view = input.view_of(array.format, self.setup.device);
@@ -267,7 +406,7 @@ impl VertexFetch<'_> {
                 let store = buffer.store();
                 store.check_drawable(buffer.name)?;
                 let offset = binding.offset.saturating_add(array.relative_offset as usize);
-                let aligned = (offset | stride) & (array.format.kind.size().min(4) - 1) == 0
+                let aligned = is_aligned(offset | stride, array.format)
                     && binding.stride & (capabilities.limits.vertex_stride_alignment - 1) == 0;
                 if let Some((format, start)) = view.filter(|_| {
                     aligned && stepped && binding.stride <= capabilities.limits.vertex_stride
@@ -279,10 +418,17 @@ impl VertexFetch<'_> {
                     );
                     layout.push(vertex_attribute(input, slot, format, 0, stride, divisor));
                     plan.resident.extend((divisor == 0).then_some((input.attribute, slot, start)));
+                    found.push(Found {
+                        attribute,
+                        form,
+                        resident: Some((slot as u8, start as u8)),
+                    });
                     slot += 1;
                     continue;
                 }
+                plan.is_in_client_memory = false;
             }
+            found.push(Found { attribute, form, resident: None });
             let copied = view.map(|(_, start)| (start, (array.format.bytes() - start).min(16)));
             let format = view.map_or(input.plain_format(), |(format, _)| format);
             let streamed = Streamed {
@@ -300,6 +446,7 @@ impl VertexFetch<'_> {
                 slot += 1;
             }
         }
+        plan.found = plan.is_in_client_memory.then_some(found);
         layout.extend(
             interleaved
                 .iter()
@@ -320,6 +467,25 @@ impl VertexFetch<'_> {
                 }
             },
         )?)
+    }
+
+    /// `stream_elements` for a run of `Streaming::ClientVertices`. `None` if it is empty or huge.
+    #[inline(never)]
+    pub fn stream_client_vertices(&mut self, first: u32, count: u32) -> GlResult<Option<u32>> {
+        let (plan, object) = (&self.draw.inputs, self.vertex.array());
+        let (first, count) = (first as usize, count as usize);
+        if count == 0 || first.saturating_add(count) > MAX_VERTICES {
+            return Ok(None);
+        }
+        let fill = |out: &mut [u8]| {
+            for streamed in &plan.interleaved {
+                let Some((array, binding)) = object.source(streamed.attribute) else { continue };
+                let bytes = client_bytes((array, binding), first..first + count);
+                let (elements, out) = (Elements::Run(0, count), &mut out[streamed.place..]);
+                gather(streamed, (array, binding), bytes, elements, out, plan.stride);
+            }
+        };
+        Ok(Some(self.recorder.stream_vertices(0, plan.stride, count, fill)?))
     }
 
     /// Streams the elements that a draw reads, and returns the vertex number of the first.
@@ -401,6 +567,42 @@ impl VertexFetch<'_> {
         Ok(words)
     }
 
+    /// `fetch_attribute` for many elements.
+    pub(super) fn fetch_attributes<'a>(
+        &mut self,
+        attribute: Attribute,
+        elements: &[u32],
+        places: impl Iterator<Item = &'a mut [u32; 4]>,
+    ) -> GlResult {
+        let mut pairs = places.zip(elements);
+        let [least, greatest] =
+            elements.iter().fold([u32::MAX, 0], |[least, greatest], &element| {
+                [least.min(element), greatest.max(element)]
+            });
+        let is_dense = (greatest.wrapping_sub(least) as usize) / 4 < elements.len();
+        let Some(source) = self
+            .vertex
+            .array()
+            .source(attribute)
+            .filter(|source| is_dense && source.1.divisor == 0)
+        else {
+            return pairs.try_for_each(|(place, &element)| {
+                self.fetch_attribute(attribute, element).map(|value| *place = value)
+            });
+        };
+        let bytes = array_bytes(
+            self.recorder,
+            source,
+            Elements::Listed(elements, [least, greatest]).span(),
+        )?;
+        let (format, step) = (source.0.format, source.1.stride as usize);
+        for (place, &element) in pairs {
+            let at = (element - least) as usize * step;
+            *place = format.decode(bytes.get(at..at + format.bytes()).unwrap_or(&[0; 32]));
+        }
+        Ok(())
+    }
+
     /// An attribute's value at one element of its array, or its current value if it has no array.
     pub fn fetch_attribute(&mut self, attribute: Attribute, element: u32) -> GlResult<[u32; 4]> {
         let Some(source) = self.vertex.array().source(attribute) else {
@@ -411,6 +613,11 @@ impl VertexFetch<'_> {
         let format = source.0.format;
         Ok(format.decode(bytes.get(..format.bytes()).unwrap_or(&[0; 32])))
     }
+}
+
+#[inline]
+fn is_aligned(offset: usize, format: ArrayFormat) -> bool {
+    offset & (format.kind.size().min(4) - 1) == 0
 }
 
 /// The four words that an input with no array reads.

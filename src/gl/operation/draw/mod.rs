@@ -19,9 +19,9 @@ mod rectangles;
 mod resources;
 mod stream;
 mod submit;
+mod switch;
 mod validation;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 pub use batch::Mesh;
@@ -33,7 +33,7 @@ pub use submit::Call;
 
 use crate::gl::operation::fixed::Stages;
 use crate::gl::operation::targets::Targeting;
-use crate::gl::state::legacy::{self, Simplified};
+use crate::gl::state::legacy::{self, ChangedBytes, Simplified};
 use crate::gl::state::program::{self, Executable};
 use crate::gl::state::render::{Clip, Color, Depth, Line, Multisample, Point, Polygon, Primitives};
 use crate::gl::state::render::{Scissors, Stencil, Viewports};
@@ -43,7 +43,7 @@ use crate::gl::{Dirty, GlResult, Setup};
 use crate::gpu;
 use crate::shader::Stage;
 use detour::Detours;
-use input::Plan;
+use input::{Plan, Streaming};
 use outline::Polygons;
 use pipeline::Active;
 use resources::Numbers;
@@ -82,7 +82,7 @@ struct Shape {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Route {
     /// Nothing at all.
-    direct: bool,
+    pub direct: bool,
     /// There is no program, or conditional rendering says no.
     pub skip: bool,
     /// Vulkan lacks the mode or the provoking vertex, so new indices are needed.
@@ -118,7 +118,8 @@ pub struct State {
     capture: Option<Capture>,
     shape: Shape,
     pub route: Route,
-    /// The mode in which array draws need nothing but the recorder, while no state is dirty.
+    /// The mode in which array draws need nothing but the recorder, while no state is dirty. Off the
+    /// direct route, they first copy vertices that are all in client memory.
     pub direct: Option<Mode>,
     /// What `harmless_changes` was when the shaders were last chosen.
     harmless: Dirty,
@@ -126,6 +127,8 @@ pub struct State {
     active: Option<Box<Active>>,
     /// What reaches the rasteriser.
     class: Class,
+    /// What `discards_by_scissor` gave.
+    scissors_all: bool,
     detours: Detours,
     inputs: Plan,
     numbers: Numbers,
@@ -140,8 +143,11 @@ pub struct State {
     elements: Option<Arc<gpu::Buffer>>,
     /// The vertex stage of a pixel draw.
     pixel_stage: Option<Arc<Executable>>,
-    /// The start and the end of the bytes, in any default block, that `Dirty::SOME_UNIFORMS` is about.
-    changed_uniforms: Option<[u32; 2]>,
+    /// The bytes, in any default block, that `Dirty::SOME_UNIFORMS` is about.
+    pub changed_uniforms: ChangedBytes,
+    /// A bit for each texture unit, modulo 64, that `Dirty::SOME_TEXTURES` is about.
+    pub changed_units: u64,
+    keys: switch::Keys,
     scratch: [Vec<u32>; 2],
     computed: computed::Resources,
     simplified: Simplified,
@@ -152,12 +158,6 @@ pub struct State {
 impl State {
     pub fn forget_elements(&mut self) {
         self.elements = None;
-    }
-
-    #[inline]
-    pub fn note_uniforms(&mut self, bytes: Range<u32>) {
-        let [start, end] = self.changed_uniforms.unwrap_or([bytes.start, bytes.end]);
-        self.changed_uniforms = Some([start.min(bytes.start), end.max(bytes.end)]);
     }
 
     /// What serves a stage, after `Drawing::check_draw`.
@@ -194,6 +194,7 @@ const ONLY_VALUES: Dirty = Dirty::UNIFORMS
 /// What the recorder takes as it is, if that changes nothing else.
 const FIXED_STATE: Dirty =
     Dirty::VIEWPORT.union(Dirty::DEPTH_STENCIL).union(Dirty::MULTISAMPLE).union(Dirty::BLEND);
+const ANY_TEXTURES: Dirty = Dirty::TEXTURES.union(Dirty::SOME_TEXTURES);
 const INPUTS: Dirty = Dirty::VERTEX_ARRAYS.union(Dirty::CURRENT_ATTRIBUTES);
 
 borrowing! {
@@ -267,7 +268,12 @@ impl Drawing<'_> {
         let mut result = Ok(());
         // Binding a texture may move an image that is also a target, which makes state dirty again.
         for _ in 0..3 {
-            let dirty = std::mem::replace(self.dirty, Dirty::empty());
+            let mut dirty = std::mem::replace(self.dirty, Dirty::empty());
+            if dirty.contains(Dirty::PROGRAM)
+                && self.is_harmless((dirty - Dirty::PROGRAM) | switch::FOLLOWS)
+            {
+                dirty = self.draw.switch_program(&mut active, self.programs, self.recorder, dirty);
+            }
             result = match self.is_harmless(dirty) {
                 true => self.send_harmless_state(&active, dirty),
                 false => Drawing!(self).choose_and_send_state(&mut active, dirty),
@@ -288,7 +294,7 @@ impl Drawing<'_> {
     /// What could now change without changing which shaders run, or whether a draw is valid.
     fn harmless_changes(&self) -> Dirty {
         let mut harmless = ONLY_VALUES | FIXED_STATE;
-        harmless.set(Dirty::TEXTURES, !self.textures.samplers_need_emulation());
+        harmless.set(ANY_TEXTURES, !self.textures.samplers_need_emulation());
         harmless.set(Dirty::BLEND, self.blends_plainly());
         harmless.set(Dirty::VIEWPORT, !self.emulates_depth_clamp());
         harmless.set(INPUTS, !self.outlines_polygons());
@@ -299,23 +305,27 @@ impl Drawing<'_> {
     #[inline(always)]
     fn is_harmless(&self, dirty: Dirty) -> bool {
         self.draw.harmless.contains(dirty)
-            && !(dirty.contains(Dirty::TEXTURES) && self.textures.samplers_need_emulation())
+            && !(dirty.intersects(ANY_TEXTURES) && self.textures.samplers_need_emulation())
             && (!dirty.contains(Dirty::BLEND) || self.blends_plainly())
     }
 
     #[inline(always)]
     fn send_harmless_state(&mut self, active: &Active, dirty: Dirty) -> GlResult {
-        if dirty.intersects(ONLY_VALUES | Dirty::TEXTURES) {
+        if dirty.intersects(ONLY_VALUES | ANY_TEXTURES) {
             self.bind_stale_resources(active, dirty)?;
         }
-        if dirty.intersects(FIXED_STATE) {
+        if dirty & FIXED_STATE == Dirty::BLEND {
+            self.send_blend(active, 0, true);
+        } else if dirty.intersects(FIXED_STATE) {
             Drawing!(self).send_fixed_state(active, dirty);
         }
         if dirty.intersects(INPUTS) {
-            let streamed = self.draw.inputs.streams();
-            VertexFetch!(self).bind_inputs(active, dirty)?;
-            if streamed != self.draw.inputs.streams() {
-                Drawing!(self).choose_route(active);
+            let streamed = self.draw.inputs.streaming();
+            if !VertexFetch!(self).rebind_inputs(dirty)? {
+                VertexFetch!(self).bind_inputs(active, dirty)?;
+                if streamed != self.draw.inputs.streaming() {
+                    Drawing!(self).choose_route(active);
+                }
             }
         }
         Ok(())
@@ -327,6 +337,9 @@ impl Drawing<'_> {
             Targeting!(self).update_render_targets()?;
             // Finding the targets may itself take a blit.
             dirty |= FOLLOWS_FRAMEBUFFER | *self.dirty;
+        }
+        if dirty.contains(Dirty::SOME_TEXTURES) && self.textures.samplers_need_emulation() {
+            dirty |= Dirty::TEXTURES;
         }
         if dirty.is_all() {
             // Blits and clears may have used the recorder in between.
@@ -350,6 +363,8 @@ impl Drawing<'_> {
         }
         let class = self.rasterized_class(active);
         dirty.store(&mut self.draw.class, class, Dirty::RASTER | Dirty::VARIANT);
+        let scissors_all = self.discards_by_scissor();
+        dirty.store(&mut self.draw.scissors_all, scissors_all, Dirty::RASTER | Dirty::VIEWPORT);
         dirty |= self.choose_variant(active, dirty)?;
         self.bind_resources(active, dirty)?;
         self.send_fixed_state(active, dirty);
@@ -359,6 +374,7 @@ impl Drawing<'_> {
         VertexFetch!(self).bind_inputs(active, dirty)?;
         self.choose_route(active);
         self.draw.harmless = self.harmless_changes();
+        active.may_switch = self.draw.is_plain(active);
         Ok(())
     }
 
@@ -370,8 +386,7 @@ impl Drawing<'_> {
             || (mode.has_adjacency() && !has.geometry_shader);
         let topology = mode.topology().filter(|_| !(is_missing || reorder && mode.can_reorder()));
         let polygons = self.polygon_handling(active);
-        let plain =
-            topology.is_some() && polygons == Polygons::Native && !self.draw.inputs.streams();
+
         let numbered = self.draw.numbers_binding.is_some();
         let replays = self.replays(active);
         let detoured = replays || self.draw.detours != Detours::default();
@@ -380,11 +395,15 @@ impl Drawing<'_> {
             && mode != Mode::Patches
             && (replays || self.captures_by_computing() || self.counts_generated());
         let diverted = feed == Feed::Arrays && self.legacy.diverts_draws();
+        let plain = topology.is_some()
+            && polygons == Polygons::Native
+            && !(numbered || detoured || diverted || computes);
+        let streaming = self.draw.inputs.streaming();
         self.draw.route = Route {
             detoured,
             computes,
             replays,
-            direct: plain && !(numbered || detoured || diverted || computes),
+            direct: plain && streaming == Streaming::Nothing,
             skip: false,
             assemble: topology.is_none() || self.draw.detours.points,
             polygons,
@@ -396,7 +415,10 @@ impl Drawing<'_> {
         };
         let unchecked =
             feed == Feed::Arrays && pass == Pass::Whole && !self.feedback.is_capturing();
-        self.draw.direct = (self.draw.route.direct && unchecked).then_some(mode);
+        self.draw.direct = (plain && unchecked && streaming != Streaming::Other).then_some(mode);
+        if self.draw.direct.is_some() {
+            self.recorder.set_input_assembly(self.draw.route.assembly);
+        }
     }
 
     /// Sets the recorder up for triangles whose vertices the caller supplies to `vertex`, in window

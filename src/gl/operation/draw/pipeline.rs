@@ -36,6 +36,10 @@ pub struct Active {
     pub variant: Option<Arc<Variant>>,
     /// The state for which that was chosen from the current pipeline.
     pub key: Option<VariantKey>,
+    /// Its number among the `Keys`.
+    pub key_number: u64,
+    /// See `State::is_plain`.
+    pub may_switch: bool,
 }
 
 pub const LEGACY_STAGES: [Stage; 2] = [Stage::Vertex, Stage::Fragment];
@@ -179,6 +183,8 @@ impl Drawing<'_> {
             return Ok(colors);
         }
         let variant = pipeline.variant(&active.stages, key, self.setup.device)?;
+        active.key_number = self.draw.keys.number(&key);
+        active.remember(pipeline, &variant);
         let mut changed = ALL_BINDINGS;
         match &active.variant {
             Some(last) if Arc::ptr_eq(last, &variant) => return Ok(colors),
@@ -240,6 +246,7 @@ impl Drawing<'_> {
             extra_draw_buffers: targets.color_count.saturating_sub(1) as u8,
             advanced_blend: self.advanced_equation(),
             blending: self.emulated_blending(),
+            kept_channels: self.kept_channels(),
             logic_op: self.emulated_logic_op(),
             destination: self.blend_destination(),
             color_buffers: targets.color_buffers,

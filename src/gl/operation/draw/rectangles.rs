@@ -80,6 +80,7 @@ impl Drawing<'_> {
         let emulates_logic_op = self.color.logic_op_enabled && !self.setup.capabilities().logic_op;
         let is_advanced = self.color.blends[0].equations[0].advanced().is_some();
         let emulates_blending = self.blended_by_shader(targets) != 0
+            || self.targets_differ(targets)
             || (is_advanced && self.color.blend_enabled & 1 != 0);
         if clamps || emulates_logic_op || emulates_blending || !self.fragment_stage_is_plain()? {
             return self.draw_as_boxes(&placed, aspect);

@@ -2,13 +2,14 @@
 
 use parking_lot::MutexGuard;
 
-use super::Drawing;
 use super::detour::Step;
 use super::pipeline::{Active, LEGACY_STAGES, Provider};
+use super::{ANY_TEXTURES, Drawing};
 use crate::gl::operation::units::UnitBinder;
 use crate::gl::state::buffer::IndexedBinding;
 use crate::gl::state::legacy::{MAX_CLIP_PLANES, StateValues, inverse};
-use crate::gl::state::program::{Executable, Values};
+use crate::gl::state::program::{Bindings, Executable, Values, Variant};
+use crate::gl::state::texture::Reading;
 use crate::gl::{Dirty, Feature, GlResult, Setup};
 use crate::shader::Stage;
 use crate::shader::generate::{Binding, Emulation, Source};
@@ -33,33 +34,73 @@ impl Drawing<'_> {
     #[inline(always)]
     pub(super) fn bind_stale_resources(&mut self, active: &Active, dirty: Dirty) -> GlResult {
         let Some(variant) = &active.variant else { return Ok(()) };
-        if active.providers.contains(&Provider::Assembly) && dirty.contains(Dirty::UNIFORMS) {
+        if dirty.intersects(Dirty::UNIFORMS | Dirty::SOME_UNIFORMS | Dirty::STATE_UNIFORMS) {
+            self.bind_default_blocks(active, &variant.bindings, dirty)?;
+        }
+        if dirty.contains(Dirty::EMULATION) {
+            self.draw.numbers_binding = None;
+        }
+        if dirty.intersects(variant.bindings.others_stale_after) {
+            Drawing!(self).bind_other_resources(active, variant, dirty)?;
+        }
+        if dirty.intersects(ANY_TEXTURES) {
+            let noted = std::mem::take(&mut self.draw.changed_units);
+            let units = if dirty.contains(Dirty::TEXTURES) { u64::MAX } else { noted };
+            UnitBinder!(self).bind_samplers(&active.stages, &variant.bindings, units)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn bind_default_blocks(
+        &mut self,
+        active: &Active,
+        bindings: &Bindings,
+        dirty: Dirty,
+    ) -> GlResult {
+        let is_unknown = dirty.contains(Dirty::UNIFORMS);
+        if is_unknown && active.providers.contains(&Provider::Assembly) {
             let stages = LEGACY_STAGES.into_iter().zip(active.providers);
             for (stage, _) in stages.filter(|(_, provider)| *provider == Provider::Assembly) {
                 self.assembly.refresh_parameters(stage, self.color, self.framebuffers);
             }
         }
-        self.textures.queries_lod = variant.queries_lod;
-        if dirty.contains(Dirty::EMULATION) {
-            self.draw.numbers_binding = None;
+        let noted = std::mem::take(&mut self.draw.changed_uniforms);
+        for block in &bindings.blocks {
+            let Some(executable) = &active.stages[block.stage as usize] else { continue };
+            let (values, mut changed) = (&mut *executable.values.lock(), noted);
+            if block.has_state {
+                let Values { state_uniforms, block, .. } = values;
+                StateValues!(self).refresh_state_uniforms(state_uniforms, block, &mut changed);
+            }
+            for &(index, bytes) in &block.parts {
+                if is_unknown {
+                    self.recorder.set_uniform_data(index, &values.block)?;
+                } else if changed.overlaps(bytes) {
+                    self.recorder.replace_uniform_data(index, &values.block)?;
+                }
+            }
         }
-        let [start, end] = self.draw.changed_uniforms.take().unwrap_or_default();
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn bind_other_resources(
+        &mut self,
+        active: &Active,
+        variant: &Variant,
+        dirty: Dirty,
+    ) -> GlResult {
         // Neighbouring bindings mostly belong to one program, whose lock they share.
         let mut locked: Option<(u64, MutexGuard<Values>)> = None;
-        for (index, (binding, stale_after)) in variant.bindings.iter().enumerate() {
-            let causes = dirty & *stale_after;
-            let [first, past] = binding.read_bytes;
-            if causes.is_empty()
-                || (causes == Dirty::SOME_UNIFORMS && (past <= start || end <= first))
-            {
-                continue;
-            }
+        let all = variant.bindings.others.iter();
+        for &(index, ref binding, _) in all.filter(|(.., after)| dirty.intersects(*after)) {
             match (binding.source, &active.stages[binding.stage as usize]) {
                 (Source::Emulation, _) => {
                     if variant.reads_draw_numbers && binding.stage != Stage::Fragment {
                         self.draw.numbers_binding = Some(index);
                     }
-                    Drawing!(self).send_emulation(index)?;
+                    self.send_emulation(index)?;
                 }
                 (Source::Work, _) => {
                     let work = self.draw.computed.work.as_ref();
@@ -69,7 +110,7 @@ impl Drawing<'_> {
                     locked.take_if(|(id, _)| *id != executable.id);
                     let (_, values) =
                         locked.get_or_insert_with(|| (executable.id, executable.values.lock()));
-                    self.bind_resource(index, binding, executable, values)?;
+                    self.bind_resource(index, binding, (executable, variant), values)?;
                 }
                 (_, None) => {}
             }
@@ -82,8 +123,8 @@ impl Drawing<'_> {
         &mut self,
         index: usize,
         binding: &Binding,
-        executable: &Executable,
-        values: &mut Values,
+        (executable, variant): (&Executable, &Variant),
+        values: &Values,
     ) -> GlResult {
         let (source, layout) = (binding.source, &executable.program.layout);
         let (bindings, point) = match source {
@@ -96,31 +137,18 @@ impl Drawing<'_> {
             Source::AtomicBuffer(buffer) => {
                 (&self.buffers.atomic, layout.atomic_buffers[buffer as usize].binding)
             }
-            Source::Sampler(sampler) => {
-                let (unit, slot) =
-                    (values.sampler_units[sampler as usize], &layout.samplers[sampler as usize]);
-                return UnitBinder!(self).bind_texture_unit(
-                    index,
-                    unit as _,
-                    slot.ty,
-                    binding.fetched,
-                );
-            }
             Source::WhiteBorder(sampler) => {
                 let (unit, slot) =
                     (values.sampler_units[sampler as usize], &layout.samplers[sampler as usize]);
-                return UnitBinder!(self).bind_white_border(index, unit as _, slot.ty);
+                let reading = Reading::new(slot.ty, variant.queries_lod, false);
+                return UnitBinder!(self).bind_white_border(index, unit as _, &reading);
             }
             Source::Image(image) => {
                 let (unit, slot) =
                     (values.image_units[image as usize], &layout.images[image as usize]);
                 return UnitBinder!(self).bind_image_unit(index, unit as _, slot.ty, binding);
             }
-            _ => {
-                StateValues!(self)
-                    .refresh_state_uniforms(&mut values.state_uniforms, &mut values.block);
-                return Ok(self.recorder.set_uniform_data(index, &values.block)?);
-            }
+            _ => return Ok(()),
         };
         let mut bound = bindings.get(point as usize).and_then(IndexedBinding::resolve);
         if let (Source::AtomicBuffer(_), Some((_, range))) = (source, &mut bound) {

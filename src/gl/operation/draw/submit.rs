@@ -6,7 +6,7 @@ use super::outline::Polygons;
 use super::resources::Numbers;
 use super::stream::Stream;
 use super::{Drawing, Feed, Pass, Route, Shape};
-use crate::format::vectorized;
+use crate::format::vectorized_if_long;
 use crate::gl::GlResult;
 use crate::gl::state::render::ProvokingVertex;
 use crate::gl::state::vertex::{Mode, Provoking, RESTART};
@@ -234,7 +234,8 @@ impl Drawing<'_> {
 pub(super) fn bounds(indices: &[u32]) -> [u32; 2] {
     let wider =
         |[least, past]: [u32; 2], index: &u32| [least.min(*index), past.max(index.wrapping_add(1))];
-    let [least, past] = vectorized(
+    let [least, past] = vectorized_if_long(
+        indices.len(),
         #[inline(always)]
         || indices.iter().fold([u32::MAX, 0], wider),
     );

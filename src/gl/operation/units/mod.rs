@@ -9,10 +9,11 @@ pub use border::has_every_border;
 use crate::format::{Format, Numeric};
 use crate::gl::operation::texels::Texels;
 use crate::gl::state::legacy;
+use crate::gl::state::program::{Bindings, Executables};
 use crate::gl::state::texture::{
-    self, CachedSampling, DepthMode, Palette, Reduction, Resources, SamplerState, SrgbDecode,
-    Target, Texture, TextureFormat, TextureImage, TextureState, Usage, Wrap, max_texture_size,
-    shader_scalar,
+    self, CachedSampling, DepthMode, Palette, Reading, Reduction, Resources, SamplerState,
+    SrgbDecode, Target, Texture, TextureFormat, TextureImage, TextureState, Usage, Wrap,
+    max_texture_size, shader_scalar,
 };
 use crate::gl::{Dirty, GlResult, Setup};
 use crate::gpu::{self, AddressMode, Aspects, ColorBits, Filter, FormatFeatures};
@@ -123,7 +124,7 @@ impl UnitBinder<'_> {
         if shader_type.dimension == Dimension::Buffer || has_every_border(self.setup) {
             return Ok(None);
         }
-        self.with_resources(unit, shader_type, false, |_, found| {
+        self.with_resources(unit, &Reading::new(shader_type, false, false), |_, found| {
             Some(found?.emulated_border.as_ref()?.0)
         })
     }
@@ -133,68 +134,89 @@ impl UnitBinder<'_> {
         &mut self,
         binding: usize,
         unit: usize,
-        shader_type: TextureType,
+        reading: &Reading,
     ) -> GlResult {
-        self.with_resources(unit, shader_type, false, |recorder, found| {
+        self.with_resources(unit, reading, |recorder, found| {
             let white =
                 found.and_then(|found| Some((&found.view, &found.emulated_border.as_ref()?.1)));
             recorder.set_texture(binding, white)
         })
     }
 
-    /// Gives the recorder what a sampler of `shader_type` reads from `unit`.
-    #[inline]
-    pub fn bind_texture_unit(
+    /// Gives the recorder what each sampler of a variant reads, if its unit, modulo 64, is in `mask`.
+    #[inline(never)]
+    pub fn bind_samplers(
         &mut self,
-        binding: usize,
-        unit: usize,
-        shader_type: TextureType,
-        fetches: bool,
+        stages: &Executables,
+        bindings: &Bindings,
+        mask: u64,
     ) -> GlResult {
-        if shader_type.dimension == Dimension::Buffer {
-            let view = self
-                .textures
-                .bound(unit, Target::Buffer)
-                .lock()
-                .buffer
-                .sampled_view(shader_type.scalar, &self.setup.capabilities().limits)?;
-            self.recorder.set_texel_buffer(binding, view.as_ref());
-            return Ok(());
+        for samplers in &bindings.samplers {
+            let Some(executable) = &stages[samplers.stage as usize] else { continue };
+            let units = &executable.values.lock().sampler_units;
+            for binding in &samplers.each {
+                let unit = units[binding.sampler] as usize;
+                if mask >> (unit % 64) & 1 != 0 {
+                    self.bind_texture_unit(binding.index, unit, &binding.reading)?;
+                }
+            }
         }
-        self.with_resources(unit, shader_type, fetches, |recorder, found| {
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn bind_texture_unit(&mut self, binding: usize, unit: usize, reading: &Reading) -> GlResult {
+        if reading.target == Target::Buffer {
+            return UnitBinder!(self).bind_buffer_texture(
+                binding,
+                unit,
+                reading.shader_type.scalar,
+            );
+        }
+        self.with_resources(unit, reading, |recorder, found| {
             recorder.set_texture(binding, found.map(|found| (&found.view, &found.sampler)))
         })
     }
 
-    /// Runs `user` on what a sampler of `shader_type` reads from `unit`.
-    #[inline]
+    #[inline(never)]
+    fn bind_buffer_texture(&mut self, binding: usize, unit: usize, scalar: Scalar) -> GlResult {
+        let (texture, limits) =
+            (self.textures.bound(unit, Target::Buffer), &self.setup.capabilities().limits);
+        let view = texture.lock().buffer.sampled_view(scalar, limits)?;
+        self.recorder.set_texel_buffer(binding, view.as_ref());
+        Ok(())
+    }
+
+    /// Runs `user` on what a sampler reads from `unit`.
+    #[inline(always)]
     fn with_resources<T>(
         &mut self,
         unit: usize,
-        shader_type: TextureType,
-        fetches: bool,
+        reading: &Reading,
         user: impl FnOnce(&mut gpu::Recorder, Option<&Resources>) -> T,
     ) -> GlResult<T> {
-        let texture = self.textures.bound(unit, Target::of_shader_type(shader_type));
-        let usage = Usage {
-            sampler_stamp: self.textures.units[unit]
-                .sampler
-                .as_ref()
-                .map_or(0, |sampler| sampler.stamp()),
+        let (texture, usage) =
+            (self.textures.bound(unit, reading.target), self.usage(unit, reading));
+        let mut state = texture.lock();
+        let at = match state.samplings.iter().position(|cached| cached.usage == usage) {
+            Some(at) => at,
+            None => {
+                UnitBinder!(self).add_sampling(unit, texture, &mut state, reading).map(|()| 0)?
+            }
+        };
+        Ok(user(self.recorder, state.samplings[at].resources.as_ref()))
+    }
+
+    #[inline(always)]
+    fn usage(&self, unit: usize, reading: &Reading) -> Usage {
+        let sampler = self.textures.units[unit].sampler.as_ref();
+        Usage {
+            reading: *reading,
+            sampler_stamp: sampler.map_or(0, |sampler| sampler.stamp()),
             palette_stamp: self.textures.palette_in_force().map_or(0, Palette::stamp),
             unit_lod_bias: self.legacy.texture_lod_bias(unit),
-            shader_type,
             seamless: self.textures.seamless_cube_maps,
-            queries_lod: self.textures.queries_lod,
-            fetches,
-        };
-        if let Some(cached) = texture.lock().samplings.iter().find(|cached| cached.usage == usage) {
-            return Ok(user(self.recorder, cached.resources.as_ref()));
         }
-        let texture = texture.clone();
-        let mut state = texture.lock();
-        self.add_sampling(unit, &texture, &mut state, usage)?;
-        Ok(user(self.recorder, state.samplings[0].resources.as_ref()))
     }
 
     /// Puts a new sampling first in the texture's list.
@@ -204,8 +226,9 @@ impl UnitBinder<'_> {
         unit: usize,
         texture: &Texture,
         state: &mut TextureState,
-        usage: Usage,
+        reading: &Reading,
     ) -> GlResult {
+        let usage = self.usage(unit, reading);
         let mut sampler = self.textures.sampler_state(unit, state);
         let mut resources = None;
         Texels!(self).apply_palette(state)?;
@@ -286,7 +309,7 @@ fn sampling_resources(
     sampler: &SamplerState,
     usage: Usage,
 ) -> GlResult<Option<Resources>> {
-    let (target, shader_type) = (state.target, usage.shader_type);
+    let (target, shader_type) = (state.target, usage.reading.shader_type);
     let format = TextureFormat {
         storage: with_sign_of(shader_type.scalar, base.format.storage),
         ..base.format
@@ -300,7 +323,7 @@ fn sampling_resources(
     let matches = shader_scalar(numeric) == shader_type.scalar
         && (!shader_type.shadow || aspects == Aspects::DEPTH);
     let Some(place) = base.place.as_ref().filter(|_| matches) else { return Ok(None) };
-    let skips_decode = sampler.srgb_decode == SrgbDecode::Skip && !usage.fetches;
+    let skips_decode = sampler.srgb_decode == SrgbDecode::Skip && !usage.reading.fetches;
     let swizzle = state.view_swizzle(base, format, shader_type.shadow);
     let view = place.storage.image.view(&gpu::ViewDescription {
         kind: target.view_kind(),
@@ -319,7 +342,7 @@ fn sampling_resources(
     if format.is_filtered_by_shaders(setup) {
         description.lod_bias = 0.0;
     }
-    if !usage.queries_lod {
+    if !usage.reading.queries_lod {
         description.simplify_for(levels.len() as u32);
     }
     let with_border =
@@ -346,7 +369,7 @@ fn describe_sampler(
     usage: Usage,
 ) -> gpu::SamplerDescription {
     let limits = &setup.capabilities().limits;
-    let is_shadow = usage.shader_type.shadow;
+    let is_shadow = usage.reading.shader_type.shadow;
     let can_filter = !numeric.is_integer()
         && !format.is_filtered_by_shaders(setup)
         && (is_shadow

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::{Mat4, Vec3, Vec4};
 
+use super::immediate::slots;
 use super::lighting::{Light, Property, Side};
 use super::matrix::{inverse, normal_matrix, normal_scale};
 use super::{MAX_CLIP_PLANES, MAX_LIGHTS, MAX_PROGRAM_MATRICES, MAX_TEXTURE_UNITS, State};
@@ -72,28 +73,52 @@ impl Stamps {
         self.groups[group as usize] = self.latest;
     }
 
-    fn changed_since(&self, seen: u64) -> u16 {
-        if !(self.first..=self.latest).contains(&seen) {
-            return u16::MAX;
-        }
-        let changed = self.groups.iter().enumerate();
-        changed
-            .fold(Group::Foreign.bit(), |mask, (bit, &stamp)| mask | u16::from(stamp > seen) << bit)
+    /// Those of a mask of groups that have changed. `None` if the serial number is another context's.
+    #[inline]
+    fn changed_since(&self, seen: u64, groups: u16) -> Option<u16> {
+        let is_changed = |bit: &usize| self.groups.get(*bit).is_some_and(|&stamp| stamp > seen);
+        let changed = slots(groups.into()).filter(is_changed).fold(0, |mask, bit| mask | 1 << bit);
+        (self.first..=self.latest).contains(&seen).then_some(changed | Group::Foreign.bit())
     }
 }
 
-/// The bytes of one uniform in a block, and whether writing changed them.
+/// The start and the end of the bytes of a default block that have changed.
+#[derive(Clone, Copy)]
+pub struct ChangedBytes([u32; 2]);
+
+impl Default for ChangedBytes {
+    #[inline]
+    fn default() -> Self {
+        Self([u32::MAX, 0])
+    }
+}
+
+impl ChangedBytes {
+    #[inline]
+    pub fn add(&mut self, start: u32, end: u32) {
+        self.0 = [self.0[0].min(start), self.0[1].max(end)];
+    }
+
+    #[inline]
+    pub fn overlaps(self, [start, end]: [u32; 2]) -> bool {
+        self.0[0] < end && start < self.0[1]
+    }
+}
+
+/// The place of one uniform in a block.
 struct Destination<'a> {
-    bytes: &'a mut [u8],
-    changed: bool,
+    block: &'a mut [u8],
+    offset: usize,
+    changed: &'a mut ChangedBytes,
 }
 
 impl Destination<'_> {
     fn floats<const N: usize>(&mut self, values: [f32; N]) {
         let source: &[u8] = bytemuck::cast_slice(&values);
-        if let Some(bytes) = self.bytes.get_mut(..N * size_of::<f32>()) {
-            self.changed |= bytes != source;
+        let end = self.offset + source.len();
+        if let Some(bytes) = self.block.get_mut(self.offset..end).filter(|bytes| *bytes != source) {
             bytes.copy_from_slice(source);
+            self.changed.add(self.offset as u32, end as u32);
         }
     }
 
@@ -323,6 +348,8 @@ struct Entry {
     meaning: &'static Meaning,
     selector: Selector,
     offset: usize,
+    /// The meaning's.
+    groups: u16,
 }
 
 /// The state uniforms in one program's default block.
@@ -338,15 +365,16 @@ impl StateUniforms {
     /// Takes the full name and byte offset of each uniform, and skips names of other chapters.
     pub fn new<'a>(uniforms: impl Iterator<Item = (&'a str, usize)>) -> Self {
         let entry = |(name, offset)| {
-            parse(name).map(|(meaning, selector)| Entry { meaning, selector, offset })
+            parse(name).map(|(meaning, selector)| Entry {
+                meaning,
+                selector,
+                offset,
+                groups: meaning.groups,
+            })
         };
         let entries: Vec<_> = uniforms.filter_map(entry).collect();
-        let groups = entries.iter().fold(0, |groups, entry| groups | entry.meaning.groups);
+        let groups = entries.iter().fold(0, |groups, entry| groups | entry.groups);
         Self { entries, groups, seen: 0 }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
     }
 }
 
@@ -365,30 +393,31 @@ borrowing! {
 }
 
 impl StateValues<'_> {
-    /// Brings the state uniforms in `block` up to date, and says whether any byte changed.
-    #[inline]
-    pub fn refresh_state_uniforms(&self, uniforms: &mut StateUniforms, block: &mut [u8]) -> bool {
-        !uniforms.is_empty() && self.write_state_uniforms(uniforms, block)
-    }
-
-    fn write_state_uniforms(&self, uniforms: &mut StateUniforms, block: &mut [u8]) -> bool {
+    /// Brings the state uniforms in `block` up to date, and adds their bytes to `changed`.
+    pub fn refresh_state_uniforms(
+        &self,
+        uniforms: &mut StateUniforms,
+        block: &mut [u8],
+        changed: &mut ChangedBytes,
+    ) {
         let stamps = &self.legacy.stamps;
-        let mut stale = stamps.changed_since(uniforms.seen);
+        let seen = std::mem::replace(&mut uniforms.seen, stamps.latest);
+        let mut stale = stamps.changed_since(seen, uniforms.groups).unwrap_or_else(|| {
+            // The block does not hold what this context last drew with.
+            changed.add(0, u32::MAX);
+            u16::MAX
+        });
         if self.legacy.lighting.color_material {
             stale |= Group::Materials.bit();
         }
-        uniforms.seen = stamps.latest;
         if stale & uniforms.groups == 0 {
-            return false;
+            return;
         }
-        let mut changed = false;
-        for entry in uniforms.entries.iter().filter(|entry| entry.meaning.groups & stale != 0) {
-            let bytes = block.get_mut(entry.offset..).unwrap_or_default();
-            let mut destination = Destination { bytes, changed };
+        let mut destination = Destination { block, offset: 0, changed };
+        for entry in uniforms.entries.iter().filter(|entry| entry.groups & stale != 0) {
+            destination.offset = entry.offset;
             (entry.meaning.write)(self, entry.selector, &mut destination);
-            changed = destination.changed;
         }
-        changed
     }
 }
 

@@ -3,6 +3,7 @@
 //! Compiles and links run on worker threads, and a call waits only when it needs the result. A
 //! successful link makes an [`Executable`], which is all that a draw sees.
 
+mod bindings;
 mod cache;
 mod compiler;
 mod current;
@@ -15,6 +16,7 @@ mod workers;
 
 use std::sync::Arc;
 
+pub use bindings::Bindings;
 pub use compiler::{Compiled, compile, digest_of, generate_cached, link};
 pub use current::{Executables, Selector, selectors, uniforms};
 pub use executable::{Executable, Values, clashing_unit, used_samplers};

@@ -120,6 +120,7 @@ impl Objects {
 
 impl Shared {
     /// Locks the table to look at one name. Only a doomed name needs a sweep first.
+    #[inline]
     fn lock_for(&self, name: u32) -> MutexGuard<'_, Objects> {
         let mut objects = self.objects.lock();
         if objects.names.get(name).is_some_and(Object::is_doomed) {
@@ -177,10 +178,12 @@ impl Shared {
         }
     }
 
+    #[inline]
     pub fn program(&self, name: u32) -> GlResult<Arc<Program>> {
-        match self.object(name)? {
-            Object::Program(program) => Ok(program),
-            Object::Shader(_) => bail!(InvalidOperation, "{name} is a shader, not a program"),
+        match self.lock_for(name).names.get(name) {
+            Some(Object::Program(program)) => Ok(program.clone()),
+            Some(Object::Shader(_)) => bail!(InvalidOperation, "{name} is a shader, not a program"),
+            None => bail!(InvalidValue, "{name} is no shader or program"),
         }
     }
 

@@ -4,18 +4,17 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
+use super::bindings::Bindings;
 use super::cache::{recall, remember};
 use super::compiler::{digest_of, generate_cached};
 use super::current::Executables;
 use super::executable::Executable;
 use super::input::Input;
+use crate::gl::GlResult;
 use crate::gl::state::vertex::Class;
-use crate::gl::{Dirty, GlResult};
 use crate::gpu;
 use crate::shader::Stage;
-use crate::shader::generate::{
-    Binding, Relevance, Source, Target, VariantKey, reads_primitive_number,
-};
+use crate::shader::generate::{Relevance, Target, VariantKey, reads_primitive_number};
 use crate::shader::ir::{BuiltinVariable, Primitive, StageLayout, Storage};
 use crate::shader::link::LinkedStage;
 
@@ -27,7 +26,11 @@ const MOST_LISTED: usize = 8;
 
 /// The pipelines whose last stage is one executable's. They die with it.
 #[derive(Default)]
-pub struct Pipelines(Mutex<Vec<Arc<Pipeline>>>);
+pub struct Pipelines {
+    all: Mutex<Vec<Arc<Pipeline>>>,
+    /// What was last drawn with, where the executable served every stage, and the number of its key.
+    pub last: Mutex<Option<(u64, Arc<Pipeline>, Arc<Variant>)>>,
+}
 
 impl std::fmt::Debug for Pipelines {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
@@ -60,8 +63,7 @@ pub struct Pipeline {
 pub struct Variant {
     key: VariantKey,
     pub program: Arc<gpu::Program>,
-    /// Each with what makes it stale.
-    pub bindings: Vec<(Binding, Dirty)>,
+    pub bindings: Bindings,
     pub inputs: Vec<Input>,
     pub color_outputs: u8,
     pub reads_draw_numbers: bool,
@@ -117,7 +119,7 @@ impl Pipeline {
     /// The pipeline of these stages, or `None` if there are none.
     pub fn find(stages: &Executables, device: &gpu::Device) -> Option<Arc<Self>> {
         let ids = ids(stages);
-        let mut known = stages.iter().flatten().next_back()?.pipelines.0.lock();
+        let mut known = stages.iter().flatten().next_back()?.pipelines.all.lock();
         if let Some(pipeline) = known.iter().rfind(|pipeline| pipeline.ids == ids) {
             return Some(pipeline.clone());
         }
@@ -204,7 +206,7 @@ impl Pipeline {
         let variant = Arc::new(Variant {
             key,
             program: gpu::Program::new(device, &generated)?,
-            bindings: generated.bindings.iter().map(|b| (*b, stale_after(b, stages))).collect(),
+            bindings: Bindings::new(&generated, stages),
             inputs: generated
                 .vertex_inputs
                 .iter()
@@ -233,22 +235,4 @@ fn has_flat_inputs(stage: &LinkedStage) -> bool {
     let flat = Some(crate::shader::ir::Interpolation::Flat);
     let mut inputs = stage.shader.variables.iter().filter(|v| v.storage == Storage::Input);
     inputs.any(|input| input.block || input.qualifiers.interpolation == flat)
-}
-
-fn stale_after(binding: &Binding, stages: &Executables) -> Dirty {
-    let executable = stages[binding.stage as usize].as_ref();
-    match binding.source {
-        Source::DefaultBlock
-            if executable.is_some_and(|e| e.program.layout.state_uniforms.is_empty()) =>
-        {
-            Dirty::UNIFORMS | Dirty::SOME_UNIFORMS
-        }
-        Source::DefaultBlock => Dirty::UNIFORMS | Dirty::SOME_UNIFORMS | Dirty::STATE_UNIFORMS,
-        Source::Emulation | Source::Work => Dirty::EMULATION,
-        Source::UniformBlock(_) | Source::StorageBlock(_) | Source::AtomicBuffer(_) => {
-            Dirty::BLOCKS
-        }
-        Source::Sampler(_) | Source::WhiteBorder(_) | Source::Image(_) => Dirty::TEXTURES,
-        Source::Framebuffer(_) => Dirty::empty(),
-    }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::bit;
 use crate::gl::argument::Component;
 use crate::gl::state::surface::intersect;
-use crate::gl::{Dirty, GlResult, Setup};
+use crate::gl::{Dirty, Feature, GlResult, Setup};
 use crate::gpu::{self, MAX_VIEWPORTS, Rect};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -70,7 +70,16 @@ impl Viewports {
         let valid = areas.iter().all(|area| area[2] >= 0.0 && area[3] >= 0.0);
         ensure!(valid, InvalidValue, "a viewport's size is negative");
         let limits = &setup.capabilities().limits;
-        let ([low, high], most) = (limits.viewport_bounds, limits.viewport_size);
+        // Only the extension gives a viewport's corner bounds that a query can see.
+        let [low, high] = if setup
+            .features
+            .has_any(&[Feature::ARB_viewport_array, Feature::OES_viewport_array])
+        {
+            limits.viewport_bounds
+        } else {
+            [f32::MIN, f32::MAX]
+        };
+        let most = limits.viewport_size;
         for (index, &[x, y, width, height]) in indices.zip(areas.iter().cycle()) {
             let (width, height) = (width.min(most[0] as f32), height.min(most[1] as f32));
             let area = [x.clamp(low, high), y.clamp(low, high), width, height];

@@ -33,7 +33,7 @@ pub use object::{Clipped, Immutable, Texture, TextureImage, TextureState, Volume
 pub use palette::{Indices, Palette};
 pub use parameter::{DepthMode, Swizzle, Tiling};
 pub use sampler::{BorderForm, Reduction, Sampler, SamplerState, SrgbDecode, Wrap};
-pub use sampling::{CachedSampling, Resources, Usage, shader_scalar};
+pub use sampling::{CachedSampling, Reading, Resources, Usage, shader_scalar};
 pub use storage::{Place, Storage, crop};
 pub use subject::Subject;
 pub use target::{CUBE_FACES, Part, Target, max_texture_size};
@@ -52,8 +52,7 @@ pub struct State {
     pub seamless_cube_maps: bool,
     pub shared_palette: Palette,
     pub shares_palette: bool,
-    /// The shaders in use ask for levels of detail.
-    pub queries_lod: bool,
+
     /// `Dirty::FIXED_FUNCTION`, if the context has fixed function.
     pub fixed_function_bit: Dirty,
 }
@@ -76,7 +75,7 @@ impl State {
             seamless_cube_maps: features.has(Feature::Es30),
             shared_palette: Palette::default(),
             shares_palette: false,
-            queries_lod: false,
+
             fixed_function_bit,
         }
     }
@@ -112,6 +111,7 @@ impl State {
     }
 
     /// The texture of a name other than 0, made if this is its first use.
+    #[inline(always)]
     pub fn for_binding(&self, name: u32, target: Target, setup: &Setup) -> GlResult<Arc<Texture>> {
         let mut names = self.shared.textures.lock();
         let make = || Texture::new(name, target, &setup.features);

@@ -299,13 +299,20 @@ impl Texture {
     /// A number that two textures share if fixed function treats them alike.
     #[inline]
     pub fn look(&self) -> u8 {
-        if self.look.load(Relaxed) == 0 {
-            let state = self.lock();
-            let complete = state.for_fixed_function(&state.parameters.sampler, None);
-            let look = complete.map_or(1, |c| 2 + 2 * c.base as u8 + u8::from(c.shadow));
-            self.look.store(look | u8::from(state.is_paletted()) << 7, Relaxed);
+        match self.look.load(Relaxed) {
+            0 => self.find_look(),
+            known => known,
         }
-        self.look.load(Relaxed)
+    }
+
+    #[cold]
+    fn find_look(&self) -> u8 {
+        let state = self.lock();
+        let complete = state.for_fixed_function(&state.parameters.sampler, None);
+        let look = complete.map_or(1, |c| 2 + 2 * c.base as u8 + u8::from(c.shadow))
+            | u8::from(state.is_paletted()) << 7;
+        self.look.store(look, Relaxed);
+        look
     }
 
     /// Makes framebuffers look at their attachments again.

@@ -13,18 +13,43 @@ use crate::format::{BaseFormat, Numeric};
 use crate::gpu::{self, AddressMode, ColorBits, Filter};
 use crate::shader::ir::{Scalar, TextureType};
 
+/// How a shader reads a texture.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    pub shader_type: TextureType,
+    pub target: Target,
+    pub queries_lod: bool,
+    pub fetches: bool,
+    /// All of the above as one number.
+    code: u32,
+}
+
+impl Reading {
+    pub fn new(shader_type: TextureType, queries_lod: bool, fetches: bool) -> Self {
+        let target = Target::of_shader_type(shader_type);
+        let flags = u8::from(shader_type.shadow) | u8::from(queries_lod) << 1;
+        let code = [target as u8, shader_type.scalar as u8, flags, fetches.into()];
+        Self { shader_type, target, queries_lod, fetches, code: u32::from_ne_bytes(code) }
+    }
+}
+
+impl PartialEq for Reading {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.code == other.code
+    }
+}
+
 /// Everything outside a texture that decides how it is sampled.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Usage {
+    pub reading: Reading,
     /// 0 without a sampler object.
     pub sampler_stamp: u64,
     /// 0 without a shared palette.
     pub palette_stamp: u64,
     pub unit_lod_bias: f32,
-    pub shader_type: TextureType,
     pub seamless: bool,
-    pub queries_lod: bool,
-    pub fetches: bool,
 }
 
 pub struct CachedSampling {

@@ -157,6 +157,14 @@ impl ArrayFormat {
     pub fn decode(self, bytes: &[u8]) -> [u32; 4] {
         let integer = self.conversion == Conversion::Integer;
         let mut values = [0, 0, 0, if integer { 1 } else { 1f32.to_bits() }];
+        if self.kind == ComponentKind::Float && !self.bgra {
+            let words = bytes.as_chunks().0.iter().take(self.count.into());
+            values
+                .iter_mut()
+                .zip(words)
+                .for_each(|(value, word)| *value = u32::from_ne_bytes(*word));
+            return values;
+        }
         for (at, value) in values.iter_mut().enumerate().take(self.count.into()) {
             let (number, largest) =
                 self.component(bytes, if self.bgra { [2, 1, 0, 3][at] } else { at });

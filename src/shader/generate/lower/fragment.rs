@@ -200,11 +200,18 @@ impl<'a> Lowering<'a> {
         if let (Some(first), Some(table)) = (colors.get_mut(&(0, 0)), self.key.logic_op) {
             *first = self.logic_op(table, *first);
         }
+        for (buffer, kept) in (0..).zip(self.key.kept_channels).filter(|(_, kept)| *kept != 0) {
+            if let Some(color) = colors.get_mut(&(buffer.into(), 0)) {
+                let both = [*color, self.destination(buffer, color.scalar())];
+                *color = code
+                    .vector(&[0, 1, 2, 3].map(|at| both[usize::from(kept >> at & 1)].member(at)));
+            }
+        }
         for ((location, index), color) in colors {
             let output = code.interface(StorageClass::Output, color.shape);
             code.decorate(output, Decoration::Location, Some(location));
-            let combined = self.key.logic_op.is_some() || self.key.blending.is_some();
-            if has_bit(self.fragment.relaxed_colors, location) && !combined {
+
+            if has_bit(self.fragment.relaxed_colors, location) && !self.key.combines() {
                 code.decorate(output, Decoration::RelaxedPrecision, None);
             }
             if index != 0 {

@@ -10,6 +10,7 @@
 mod arrays;
 pub mod attributes;
 mod packed;
+pub mod shortcut;
 
 use crate::gl::argument::Floats;
 use crate::gl::operation::draw::Drawing;
@@ -93,28 +94,9 @@ impl Context {
         }
         store_whole(&mut self.vertex.current[slot], value);
         self.dirty |= Dirty::CURRENT_ATTRIBUTES;
-    }
-
-    /// Does what `submit_attribute` would inside a block whose layout stays. It cannot panic. Returns
-    /// false, with nothing changed, in any other case.
-    #[inline(always)]
-    pub fn try_attribute(&mut self, slot: usize, value: Words) -> bool {
-        if self.gate - Gate::PENDING_VERTICES != Gate::COMPATIBILITY | Gate::INSIDE_BEGIN {
-            return false;
+        if self.gate.contains(Gate::INSIDE_BEGIN) {
+            self.legacy.immediate.allow_shortcuts(self.gate);
         }
-        let (immediate, current) = (&mut self.legacy.immediate, &mut self.vertex.current);
-        if slot == slot::POSITION {
-            return immediate.batch.try_push(value, current);
-        }
-        if immediate.batch.layout() & 1 << slot == 0 {
-            return current[slot] == value;
-        }
-        let is_plain = immediate.touched & 1 << slot != 0
-            && !(slot == slot::COLOR && self.legacy.lighting.color_material);
-        if is_plain {
-            store_whole(&mut current[slot], value);
-        }
-        is_plain
     }
 
     /// Fixed function takes a tracked colour from each vertex, but a program sees it as a uniform.
@@ -138,6 +120,7 @@ impl Context {
         if properties.indices().all(|index| old[index] == value.into()) {
             return Ok(());
         }
+        self.legacy.immediate.storable = 0;
         let batch = &mut self.legacy.immediate.batch;
         if !batch.open().is_empty() {
             for index in properties.indices() {
@@ -164,16 +147,14 @@ impl Context {
         }
         self.legacy.immediate.mode = mode;
         self.gate |= Gate::INSIDE_BEGIN;
+        self.legacy.immediate.allow_shortcuts(self.gate);
         Ok(())
     }
 
     pub(super) fn close_block(&mut self) -> GlResult {
         ensure!(self.gate.contains(Gate::INSIDE_BEGIN), InvalidOperation, "glBegin was not called");
         self.gate.remove(Gate::INSIDE_BEGIN);
-        // `try_attribute` leaves this to the block's end.
-        if self.legacy.immediate.touched & self.legacy.immediate.batch.layout() != 0 {
-            self.dirty |= Dirty::CURRENT_ATTRIBUTES;
-        }
+        self.dirty |= shortcut::end_shortcuts(&mut self.legacy);
         let immediate = &mut self.legacy.immediate;
         immediate.batch.finish_run(immediate.mode);
         self.gate.set(Gate::PENDING_VERTICES, !immediate.batch.is_empty());
@@ -194,6 +175,7 @@ impl Context {
         // The next blocks will most likely vary the same attributes, and keeping the layout saves
         // widening them. Edge flags and materials cost too much to keep on a guess.
         let touched = std::mem::take(&mut self.legacy.immediate.touched);
+        self.legacy.immediate.storable = 0;
         batch.reset(batch.layout() & touched & !(1 << slot::EDGE_FLAG));
         self.legacy.immediate.batch = batch;
         drawn

@@ -74,7 +74,8 @@ impl Drawing<'_> {
             unbuilt => unbuilt.insert(build(step, self.setup.device)?),
         };
         self.recorder.set_program(&variant.program);
-        for (index, (binding, _)) in variant.bindings.iter().enumerate() {
+
+        for &(index, binding, _) in &variant.bindings.others {
             let Source::StorageBlock(block) = binding.source else {
                 self.recorder.set_uniform_data(index, bytemuck::cast_slice(parameters))?;
                 continue;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Current;
 use crate::gl::state::vertex::Mode;
 
 /// The bits of an attribute's four components.
@@ -37,6 +38,9 @@ pub struct Batch {
     layout: u64,
     /// The number of those attributes.
     stride: usize,
+    /// The first of them after the position.
+    order: [u8; 7],
+    /// What lies past the vertices is room for more.
     words: Vec<Words>,
     /// The finished blocks. Vertices after the last belong to the open one.
     runs: Vec<Run>,
@@ -52,11 +56,22 @@ impl Default for Batch {
 impl Batch {
     /// The least layout.
     pub const POSITION: u64 = 1;
+    /// The attributes that `try_push` knows: all but the materials.
+    const MOST_QUICK: usize = 32;
 
     pub fn new(layout: u64) -> Self {
-        let (layout, stride) =
-            (layout | Self::POSITION, (layout | Self::POSITION).count_ones() as usize);
-        Self { layout, stride, words: Vec::new(), runs: Vec::new(), length: 0 }
+        let (words, runs) = Default::default();
+        let mut batch = Self { layout, stride: 0, order: [0; 7], words, runs, length: 0 };
+        batch.set_layout(layout);
+        batch
+    }
+
+    fn set_layout(&mut self, layout: u64) {
+        self.layout = layout | Self::POSITION;
+        self.stride = self.layout.count_ones() as usize;
+        for (place, slot) in self.order.iter_mut().zip(slots(self.layout).skip(1)) {
+            *place = slot as u8;
+        }
     }
 
     /// A batch of another layout, into which as many vertices as this one has must be pushed.
@@ -66,10 +81,11 @@ impl Batch {
 
     /// Empties the batch and keeps its memory.
     pub fn reset(&mut self, layout: u64) {
-        self.words.clear();
         self.runs.clear();
-        (self.layout, self.length) = (layout | Self::POSITION, 0);
-        self.stride = self.layout.count_ones() as usize;
+        self.length = 0;
+        if self.layout != layout | Self::POSITION {
+            self.set_layout(layout);
+        }
     }
 
     #[inline]
@@ -77,13 +93,25 @@ impl Batch {
         self.layout
     }
 
+    /// Whether its vertices suit `try_push`.
+    #[inline]
+    pub fn is_narrow(&self) -> bool {
+        self.stride <= 8 && self.layout >> Self::MOST_QUICK == 0
+    }
+
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.length == 0
     }
 
+    #[inline]
     pub fn size(&self) -> usize {
-        size_of_val(&self.words[..])
+        size_of::<Words>() * self.used()
+    }
+
+    #[inline(always)]
+    fn used(&self) -> usize {
+        self.length as usize * self.stride
     }
 
     pub fn vertices(&self) -> Range<u32> {
@@ -111,27 +139,37 @@ impl Batch {
     /// Adds a vertex that has the current values.
     #[inline]
     pub fn push(&mut self, current: &[Words]) {
-        let mut left = self.layout;
-        self.words.extend((0..self.stride).map(|_| {
-            let slot = left.trailing_zeros() as usize;
-            left &= left - 1;
-            current[slot]
-        }));
-        self.length += 1;
+        let layout = self.layout;
+        for (place, slot) in self.add_vertices(1).iter_mut().zip(slots(layout)) {
+            *place = current[slot];
+        }
+    }
+
+    /// Adds vertices, and gives their attributes for the caller to fill in.
+    pub fn add_vertices(&mut self, count: usize) -> &mut [Words] {
+        let (start, end) = (self.used(), self.used() + count * self.stride);
+        if end > self.words.len() {
+            self.words.resize(end.max(start + start / 2), [0; 4]);
+        }
+        self.length += count as u32;
+        &mut self.words[start..end]
     }
 
     /// Adds a vertex at `position` that has the other current values, if there is memory for it.
+    /// The batch is `is_narrow`.
     #[inline(always)]
-    pub fn try_push(&mut self, position: Words, current: &[Words]) -> bool {
-        if self.stride > self.words.capacity().wrapping_sub(self.words.len()) {
+    pub fn try_push(&mut self, position: Words, current: &Current) -> bool {
+        let (start, order) = (self.used(), self.order);
+        let at = |place: usize| current[usize::from(order[place]) % Self::MOST_QUICK];
+        let Some(room) = self.words.get_mut(start..).and_then(|room| room.first_chunk_mut::<8>())
+        else {
             return false;
+        };
+        // Copying too many takes no loop.
+        (room[0], room[1], room[2], room[3]) = (position, at(0), at(1), at(2));
+        if self.stride > 4 {
+            (room[4], room[5], room[6], room[7]) = (at(3), at(4), at(5), at(6));
         }
-        let (mut left, mut next) = (self.layout, position);
-        self.words.extend((0..self.stride).map(|_| {
-            left &= left.wrapping_sub(1);
-            let value = current.get(left.trailing_zeros() as usize).copied();
-            std::mem::replace(&mut next, value.unwrap_or_default())
-        }));
         self.length = self.length.wrapping_add(1);
         true
     }
@@ -141,15 +179,14 @@ impl Batch {
     pub fn widen(&mut self, slot: usize, value: Words) {
         let (stride, before) =
             (self.stride, (self.layout & ((1 << slot) - 1)).count_ones() as usize);
-        let mut words = Vec::with_capacity(self.words.capacity().max(self.words.len() * 2));
-        for vertex in self.words.chunks_exact(stride) {
+        let mut words = Vec::with_capacity(self.words.len().max(2 * self.used()));
+        for vertex in self.words(self.vertices()).chunks_exact(stride) {
             words.extend_from_slice(&vertex[..before]);
             words.push(value);
             words.extend_from_slice(&vertex[before..]);
         }
         self.words = words;
-        self.layout |= 1 << slot;
-        self.stride += 1;
+        self.set_layout(self.layout | 1 << slot);
     }
 
     /// Closes the open block.
@@ -161,11 +198,22 @@ impl Batch {
         }
     }
 
+    /// The same, if it has vertices and there is memory for it.
+    #[inline(always)]
+    pub fn try_finish_run(&mut self, mode: Mode) -> bool {
+        let first = self.runs.last().map_or(0, |run| run.first.wrapping_add(run.count));
+        let can = first < self.length && self.runs.len() != self.runs.capacity();
+        if can {
+            self.runs.push(Run { mode, first, count: self.length - first });
+        }
+        can
+    }
+
     /// Moves the open block into a batch of its own.
     pub fn split_open(&mut self) -> Self {
         let open = self.open();
+        let words = self.words(open.clone()).to_vec();
         self.length = open.start;
-        let words = self.words.split_off(open.start as usize * self.stride);
         Self { words, length: open.end - open.start, ..Self::new(self.layout) }
     }
 }

@@ -7,6 +7,7 @@ pub use batch::{Batch, Run, Words, slots};
 pub use primitives::{Part, Simplified};
 
 use super::lighting::MaterialMask;
+use crate::gl::Gate;
 use crate::gl::state::vertex::Mode;
 
 /// Where each attribute is among the current values and in the layout of a [`Batch`].
@@ -46,10 +47,23 @@ pub struct Immediate {
     pub mode: Mode,
     /// The attributes that were set since the batch was last drawn.
     pub touched: u64,
+    /// Those that a shortcut may set with no more ado. It is zero outside a block, in a list that is
+    /// being compiled, and wherever nobody has worked it out.
+    pub storable: u64,
     /// Materials set inside a block that a vertex program draws. They take effect after it.
     pub deferred_materials: Vec<(MaterialMask, [f32; 4])>,
     /// The `merge_draws` setting.
     pub merges: bool,
+}
+
+impl Immediate {
+    /// Works out `storable`.
+    #[inline(always)]
+    pub fn allow_shortcuts(&mut self, gate: Gate) {
+        let runs_block = gate - Gate::PENDING_VERTICES == Gate::COMPATIBILITY | Gate::INSIDE_BEGIN;
+        let (layout, is_quick) = (self.batch.layout(), runs_block && self.batch.is_narrow());
+        self.storable = if is_quick { layout & self.touched | Batch::POSITION } else { 0 };
+    }
 }
 
 impl Default for Immediate {
@@ -58,6 +72,7 @@ impl Default for Immediate {
             batch: Batch::default(),
             mode: Mode::Points,
             touched: 0,
+            storable: 0,
             deferred_materials: Vec::new(),
             merges: crate::config::settings().merge_draws,
         }

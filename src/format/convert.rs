@@ -253,6 +253,9 @@ fn method_for_bytes(from: &Layout, to: &Layout) -> Option<Method> {
 }
 
 fn method_for_bits(from: &Layout, to: &Layout) -> Option<Method> {
+    if from == to {
+        return Some(Method::Copy);
+    }
     let mut shuffle = Shuffle::default();
     let mut constant = 0u128;
     // The end of the moved fields, and the start of the others.

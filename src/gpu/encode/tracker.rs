@@ -99,6 +99,17 @@ impl Level {
     }
 }
 
+impl Level {
+    #[inline]
+    pub fn set_contents(&mut self, aspects: Aspects, contents: Contents) {
+        for part in [Aspects::COLOR | Aspects::DEPTH, Aspects::STENCIL] {
+            if aspects.intersects(part) {
+                self.contents[plane(part)] = contents;
+            }
+        }
+    }
+}
+
 /// The layout in which an image is used so. One that shaders may write has no compression to lose,
 /// and keeping it in one layout lets a descriptor span levels that are used in different ways.
 #[inline]
@@ -356,7 +367,7 @@ impl<'a> Tracker<'a> {
             self.barriers.ready(&state.backing, format, index, level, access);
             // What a pass leaves in its attachments depends on how it stores them.
             if access.intersects(Access::WRITES - Access::TARGETS) {
-                image.aspects().iter().for_each(|a| level.contents[plane(a)] = Contents::Defined);
+                level.set_contents(image.aspects(), Contents::Defined);
             }
             if access.writes()
                 && std::mem::replace(&mut state.last_author, self.author) != self.author
@@ -400,7 +411,9 @@ impl<'a> Tracker<'a> {
                 (&self.held.images[held].resource, &mut *self.images[held.number()]);
             let level = &mut state.levels[index];
             let is_due = |aspect| matches!(level.contents[plane(aspect)], Contents::Cleared(_));
-            if !(level.needed & image.aspects()).iter().any(is_due) {
+            if !(is_due(Aspects::COLOR) || is_due(Aspects::STENCIL))
+                || !(level.needed & image.aspects()).iter().any(is_due)
+            {
                 continue;
             }
             let format = image.description().format;

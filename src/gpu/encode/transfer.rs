@@ -1,7 +1,7 @@
 //! Transfers. Neighbours that do not disturb one another form a wave, which shares one barrier.
 
 use super::Encoder;
-use super::tracker::{Contents, plane};
+use super::tracker::Contents;
 use crate::gpu::plan::{Access, End, Span, Texels, Transfer};
 use crate::gpu::resource::image::Located;
 use crate::gpu::{
@@ -31,7 +31,7 @@ impl Encoder<'_> {
                     let replaced =
                         self.replaced_by(end).filter(|_| writes).unwrap_or(Aspects::empty());
                     let level = self.tracker.level(image, region.level);
-                    replaced.iter().for_each(|a| level.contents[plane(a)] = Contents::Undefined);
+                    level.set_contents(replaced, Contents::Undefined);
                     self.tracker.want_levels(image, 1 << region.level, access, !replaced);
                 }
             }

@@ -337,10 +337,13 @@ impl Image {
     pub(in crate::gpu) fn contains(&self, region: &ImageRegion) -> bool {
         let [width, height] = self.description.format.block_extent();
         let (whole, block) = (self.level_region(region.level), [width, height, 1]);
+        let padded = |axis: usize| match block[axis] {
+            1 => whole.size[axis],
+            side => whole.size[axis].next_multiple_of(side),
+        };
         let fits = |axis: usize| {
             region.offset[axis] < whole.size[axis]
-                && region.size[axis]
-                    <= whole.size[axis].next_multiple_of(block[axis]) - region.offset[axis]
+                && region.size[axis] <= padded(axis) - region.offset[axis]
         };
         region.level < self.description.levels
             && whole.aspects.contains(region.aspects)

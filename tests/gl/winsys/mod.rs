@@ -187,6 +187,18 @@ fn a_program_exits_while_another_thread_draws() {
     output_of(tachylite(&["run", "--"]).arg(glx_program()).arg(case).env("DISPLAY", display), 0);
 }
 
+/// The validation layer is left out, since its own memory would be all that is measured.
+#[test]
+fn things_come_and_go_and_leave_nothing() {
+    let (_server, display) = x_server(&["GLX"]);
+    let mut run = tachylite(&["run", "--"]);
+    run.arg(build("tests/programs/soak.c", &["-lGL", "-lX11", "-pthread"]));
+    println!(
+        "{}",
+        output_of(run.arg("things_come_and_go_and_leave_nothing").env("DISPLAY", display), 0)
+    );
+}
+
 const SWAP: &str = "a_swap_shows_the_picture_and_keeps_the_back_buffer";
 
 #[test]

@@ -13,19 +13,36 @@ use crate::gl::state::vertex::{Mode, RESTART};
 use crate::gl::{Context, Gate, GlResult};
 use crate::gpu::Draw;
 
+/// Sends what is dirty, for a draw of the same shape as the last.
+#[inline(always)]
+pub(super) fn send_state(context: &mut Context) -> GlResult {
+    #[inline(never)]
+    fn uniforms(context: &mut Context) -> GlResult {
+        Drawing!(context).send_uniforms()
+    }
+    #[inline(never)]
+    fn anything(context: &mut Context) -> GlResult {
+        Drawing!(context).send_dirty_state()
+    }
+    if context.draw.needs_only_uniforms(context.dirty) {
+        uniforms(context)
+    } else {
+        anything(context)
+    }
+}
+
 impl Context {
     /// Whether an array draw in this mode needs nothing but the recorder, once that has the state.
     #[inline(always)]
     fn prepare_direct(&mut self, mode: Mode) -> GlResult<bool> {
-        #[inline(never)]
-        fn send_state(context: &mut Context) -> GlResult<bool> {
-            Drawing!(context).send_dirty_state()?;
-            Ok(context.draw.direct.is_some())
-        }
         if self.draw.direct != Some(mode) || self.gate.contains(Gate::COMPILING) {
             return Ok(false);
         }
-        if self.dirty.is_empty() { Ok(true) } else { send_state(self) }
+        if self.dirty.is_empty() {
+            return Ok(true);
+        }
+        send_state(self)?;
+        Ok(self.draw.direct.is_some())
     }
 
     #[inline(never)]

@@ -3,8 +3,10 @@
 use crate::client::In;
 use crate::enums;
 use crate::gl::command::context::{Compiler, List, Node, RecordedCall};
+use crate::gl::command::draw::send_state;
 use crate::gl::command::table::Query;
 use crate::gl::operation::draw::{Drawing, Mesh};
+use crate::gl::state::legacy::Step;
 use crate::gl::{Context, Gate, GlError, GlResult};
 
 const MAX_NESTING: u32 = 64;
@@ -129,12 +131,17 @@ impl Context {
         nodes.iter().for_each(|node| self.run_node(node));
         self.listing.depth -= 1;
         self.gate |= compiling;
-        self.legacy.immediate.allow_shortcuts(self.gate);
+        if !compiling.is_empty() {
+            self.legacy.immediate.allow_shortcuts(self.gate);
+        }
     }
 
     fn run_node(&mut self, node: &Node) {
         let outcome = match node {
             Node::Call(call) => return call.replay(self),
+            &Node::Step(Step::Attribute(slot, value)) => {
+                return self.set_attribute(slot.into(), value);
+            }
             Node::Step(step) => self.run_step(*step),
             Node::Mesh(mesh) => self.draw_mesh(mesh),
             Node::Refused(command, error) => return self.report(command, error),
@@ -153,6 +160,14 @@ impl Context {
 
     fn draw_mesh(&mut self, mesh: &Mesh) -> GlResult {
         self.leave_immediate_mode(Gate::IMMEDIATE)?;
+        if mesh.materials.is_empty() && Drawing!(self).repeats_shape(mesh) {
+            if !self.dirty.is_empty() {
+                send_state(self)?;
+            }
+            if Drawing!(self).render_mesh_directly(mesh)? {
+                return Ok(());
+            }
+        }
         let checked =
             mesh.batch.runs().first().map_or(Ok(()), |run| Drawing!(self).check_draw(run.mode));
         // As in immediate mode, a vertex program sees a block's materials only after it.

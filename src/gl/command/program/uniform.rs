@@ -7,6 +7,7 @@ use bytemuck::Pod;
 use crate::client::In;
 use crate::gl::argument::{Capacity, check_capacity};
 use crate::gl::operation::draw;
+use crate::gl::state::legacy::differ;
 use crate::gl::state::program::{Executable, Values, clashing_unit, used_samplers};
 use crate::gl::{Argument, Context, Dirty, Feature, Features, GlResult, ParamsOut, Setup};
 use crate::shader::Limits;
@@ -148,9 +149,7 @@ fn store(to: &mut [u8], from: &[u8]) -> bool {
 
 #[inline(always)]
 fn store_exactly(to: &mut [u8], from: &[u8]) -> bool {
-    // Whole vectors of a known number are compared without a call.
-    let ((old, old_rest), (new, new_rest)) = (to.as_chunks::<16>(), from.as_chunks::<16>());
-    let changed = old.iter().zip(new).any(|(old, new)| old != new) || old_rest != new_rest;
+    let changed = differ(to, from);
     if changed {
         to.copy_from_slice(from);
     }

@@ -4,9 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::Drawing;
 use super::input::VertexFetch;
 use super::stream::{Stream, StreamIndices, StreamVertices};
+use super::{Drawing, Feed, Pass, Shape};
 use crate::gl::operation::software::VertexStage;
 use crate::gl::state::legacy::slots;
 use crate::gl::state::legacy::{Batch, Part, Run, Simplified, Step, Words, slot};
@@ -17,6 +17,7 @@ use crate::gpu::{self, MemoryUse};
 
 impl Drawing<'_> {
     /// Whether nothing shows that blocks were broken into single primitives and joined.
+    #[inline(always)]
     fn may_simplify(&self) -> bool {
         self.legacy.immediate.merges
             && self.primitives.provoking_vertex == ProvokingVertex::Last
@@ -73,6 +74,30 @@ impl Drawing<'_> {
             count: indices.len() as u32,
             indices: Some(StreamIndices::Slice(indices)),
         })
+    }
+
+    /// Whether a mesh has been drawn as one part, and the last draw had the shape of that.
+    #[inline(always)]
+    pub fn repeats_shape(&self, mesh: &Mesh) -> bool {
+        let Some(Some(Resident { parts, .. })) = mesh.resident.get() else { return false };
+        let feed = Feed::Stream(mesh.batch.layout());
+        matches!(parts[..], [Part { mode, .. }] if self.draw.shape == Shape { mode, feed, pass: Pass::Whole })
+    }
+
+    /// Draws a mesh that `repeats_shape`, once the state is sent. Returns false if it needs `render_mesh`.
+    #[inline(always)]
+    pub fn render_mesh_directly(&mut self, mesh: &Mesh) -> GlResult<bool> {
+        let Some(Some(resident)) = mesh.resident.get() else { return Ok(false) };
+        if !(self.dirty.is_empty() && self.draw.route.direct && self.may_simplify())
+            || self.legacy.diverts_draws()
+        {
+            return Ok(false);
+        }
+        self.recorder.set_input_assembly(self.draw.route.assembly);
+        self.recorder.set_vertex_buffer(0, &resident.vertices, 0);
+        self.recorder.set_index_buffer(&resident.indices, gpu::IndexType::U32);
+        self.recorder.draw_indexed(gpu::Draw::new(0, resident.parts[0].indices.end))?;
+        Ok(true)
     }
 
     pub fn render_mesh(&mut self, mesh: &Mesh) -> GlResult {

@@ -156,6 +156,12 @@ pub struct State {
 }
 
 impl State {
+    /// Whether `Drawing::send_uniforms` would leave nothing dirty.
+    #[inline(always)]
+    pub fn needs_only_uniforms(&self, dirty: Dirty) -> bool {
+        (self.harmless & (Dirty::SOME_UNIFORMS | Dirty::STATE_UNIFORMS)).contains(dirty)
+    }
+
     pub fn forget_elements(&mut self) {
         self.elements = None;
     }

@@ -7,10 +7,11 @@ use super::pipeline::{Active, LEGACY_STAGES, Provider};
 use super::{ANY_TEXTURES, Drawing};
 use crate::gl::operation::units::UnitBinder;
 use crate::gl::state::buffer::IndexedBinding;
-use crate::gl::state::legacy::{MAX_CLIP_PLANES, StateValues, inverse};
+use crate::gl::state::legacy::{ChangedBytes, MAX_CLIP_PLANES, StateValues, inverse};
 use crate::gl::state::program::{Bindings, Executable, Values, Variant};
 use crate::gl::state::texture::Reading;
 use crate::gl::{Dirty, Feature, GlResult, Setup};
+use crate::gpu;
 use crate::shader::Stage;
 use crate::shader::generate::{Binding, Emulation, Source};
 
@@ -66,21 +67,19 @@ impl Drawing<'_> {
             }
         }
         let noted = std::mem::take(&mut self.draw.changed_uniforms);
-        for block in &bindings.blocks {
-            let Some(executable) = &active.stages[block.stage as usize] else { continue };
-            let (values, mut changed) = (&mut *executable.values.lock(), noted);
-            if block.has_state {
-                let Values { state_uniforms, block, .. } = values;
-                StateValues!(self).refresh_state_uniforms(state_uniforms, block, &mut changed);
-            }
-            for &(index, bytes) in &block.parts {
-                if is_unknown {
-                    self.recorder.set_uniform_data(index, &values.block)?;
-                } else if changed.overlaps(bytes) {
-                    self.recorder.replace_uniform_data(index, &values.block)?;
-                }
-            }
+        let changed = (!is_unknown).then_some(noted);
+        send_blocks(self.recorder, &StateValues!(self), active, bindings, changed)
+    }
+
+    /// `send_dirty_state` where `State::needs_only_uniforms`.
+    #[inline(always)]
+    pub fn send_uniforms(&mut self) -> GlResult {
+        if let Some(active @ Active { variant: Some(variant), .. }) = self.draw.active.as_deref() {
+            let changed = Some(self.draw.changed_uniforms);
+            send_blocks(self.recorder, &StateValues!(self), active, &variant.bindings, changed)
+                .inspect_err(|_| *self.dirty = Dirty::all())?;
         }
+        (*self.dirty, self.draw.changed_uniforms) = Default::default();
         Ok(())
     }
 
@@ -235,6 +234,36 @@ impl Drawing<'_> {
         self.recorder
             .set_feedback(ours.or(self.feedback.running().map(|running| &running.targets)));
     }
+}
+
+/// Streams the parts of the default blocks that have changed. With `None`, the recorder finds out which.
+#[inline(always)]
+fn send_blocks(
+    recorder: &mut gpu::Recorder,
+    state: &StateValues,
+    active: &Active,
+    bindings: &Bindings,
+    noted: Option<ChangedBytes>,
+) -> GlResult {
+    for block in &bindings.blocks {
+        let Some(executable) = &active.stages[block.stage as usize] else { continue };
+        let (values, mut changed) = (&mut *executable.values.lock(), noted.unwrap_or_default());
+        if block.has_state {
+            state.refresh_state_uniforms(
+                &mut values.state_uniforms,
+                &mut values.block,
+                &mut changed,
+            );
+        }
+        for &(index, bytes) in &block.parts {
+            if noted.is_none() {
+                recorder.set_uniform_data(index, &values.block)?;
+            } else if changed.overlaps(bytes) {
+                recorder.replace_uniform_data(index, &values.block)?;
+            }
+        }
+    }
+    Ok(())
 }
 
 /// GL binds some buffers at any word, and Vulkan only at its alignment. Shaders add the rest.

@@ -20,7 +20,7 @@ pub use matrix::{Matrices, MatrixStack, StackName, inverse, normal_matrix, norma
 pub use render_mode::{Feedback, FeedbackType, RasterPosition, RenderMode, ResultBuffer, Token};
 pub use texenv::{Combiner, EnabledTarget, Environment, EnvironmentMode, Function, Generator};
 pub use texenv::{Operand, Source, Supply, TexGenMode};
-pub use uniforms::{ChangedBytes, Group, StateUniforms, StateValues};
+pub use uniforms::{ChangedBytes, Group, StateUniforms, StateValues, differ};
 
 use crate::enums;
 use crate::gl::{Dirty, Feature, Setup};

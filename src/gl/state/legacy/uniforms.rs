@@ -112,11 +112,20 @@ struct Destination<'a> {
     changed: &'a mut ChangedBytes,
 }
 
+/// Runs of one length. Whole vectors of a known number are compared without a call.
+#[inline(always)]
+pub fn differ(old: &[u8], new: &[u8]) -> bool {
+    let ((old, old_rest), (new, new_rest)) = (old.as_chunks::<16>(), new.as_chunks::<16>());
+    old.iter().zip(new).any(|(old, new)| old != new) || old_rest != new_rest
+}
+
 impl Destination<'_> {
     fn floats<const N: usize>(&mut self, values: [f32; N]) {
         let source: &[u8] = bytemuck::cast_slice(&values);
         let end = self.offset + source.len();
-        if let Some(bytes) = self.block.get_mut(self.offset..end).filter(|bytes| *bytes != source) {
+        if let Some(bytes) =
+            self.block.get_mut(self.offset..end).filter(|bytes| differ(bytes, source))
+        {
             bytes.copy_from_slice(source);
             self.changed.add(self.offset as u32, end as u32);
         }

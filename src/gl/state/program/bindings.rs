@@ -1,7 +1,5 @@
 //! The bindings of a variant, sorted by what feeds them.
 
-use smallvec::SmallVec;
-
 use super::current::Executables;
 use crate::gl::Dirty;
 use crate::gl::state::texture::Reading;
@@ -11,7 +9,7 @@ use crate::shader::generate::{Binding, Generated, Source};
 /// An `index` is a position in `Generated::bindings`.
 #[derive(Default)]
 pub struct Bindings {
-    pub blocks: SmallVec<[DefaultBlock; 2]>,
+    pub blocks: Vec<DefaultBlock>,
     pub samplers: Vec<Samplers>,
     /// The rest, each with its index and what makes it stale.
     pub others: Vec<(usize, Binding, Dirty)>,

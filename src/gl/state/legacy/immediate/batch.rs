@@ -159,17 +159,19 @@ impl Batch {
     /// The batch is `is_narrow`.
     #[inline(always)]
     pub fn try_push(&mut self, position: Words, current: &Current) -> bool {
-        let (start, order) = (self.used(), self.order);
-        let at = |place: usize| current[usize::from(order[place]) % Self::MOST_QUICK];
-        let Some(room) = self.words.get_mut(start..).and_then(|room| room.first_chunk_mut::<8>())
-        else {
-            return false;
-        };
+        let start = self.used();
+        let Some(room) = self.words.get_mut(start..start + 8) else { return false };
         // Copying too many takes no loop.
-        (room[0], room[1], room[2], room[3]) = (position, at(0), at(1), at(2));
+        let mut copy = |places: Range<usize>| {
+            for place in places {
+                room[place + 1] = current[usize::from(self.order[place]) % Self::MOST_QUICK];
+            }
+        };
+        copy(0..3);
         if self.stride > 4 {
-            (room[4], room[5], room[6], room[7]) = (at(3), at(4), at(5), at(6));
+            copy(3..7);
         }
+        room[0] = position;
         self.length = self.length.wrapping_add(1);
         true
     }

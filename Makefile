@@ -20,8 +20,9 @@ test:
 	packaging/dependencies.sh test
 	$(CARGO) test --locked
 
-test32: lib32
+test32:
 	packaging/dependencies.sh test test32
+	packaging/cross.sh i386 --profile dev
 	$(CARGO) test --locked --test gl -- --ignored both_widths
 
 test-aarch64:

@@ -251,6 +251,9 @@ impl Checker<'_> {
         let in_memory = matches!(storage, Storage::Uniform | Storage::Buffer);
         let words = match storage {
             Storage::Uniform => Words::UNIFORM,
+            Storage::Buffer if self.language.is_lenient() => {
+                Words::BUFFER | Words::MEMORY | Words::SHARED
+            }
             Storage::Buffer => Words::BUFFER | Words::MEMORY,
             Storage::Input => Words::IN | self.interface_words(storage),
             _ => Words::OUT | self.interface_words(storage),

@@ -41,8 +41,12 @@ impl Display {
         name: u32,
         attributes: &Attributes,
     ) -> Result<SharedImage> {
+        // A size is an attribute of other kinds of image, and is ignored here.
         let known = |(name, _): &(i32, i32)| {
-            matches!(*name, GL_TEXTURE_LEVEL | GL_TEXTURE_ZOFFSET | IMAGE_PRESERVED)
+            matches!(
+                *name,
+                GL_TEXTURE_LEVEL | GL_TEXTURE_ZOFFSET | IMAGE_PRESERVED | WIDTH | HEIGHT
+            )
         };
         require(attributes.iter().all(known), BAD_PARAMETER, "an attribute is unknown")?;
         let context = self.context(context)?;

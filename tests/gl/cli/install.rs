@@ -74,7 +74,8 @@ fn an_installation_serves_programs_of_both_widths() {
     let (folder, (_server, display)) = (workplace(), x_server(&["GLX"]));
     let root = folder.path();
     let built = Path::new(TACHYLITE).ancestors().nth(2).unwrap().join(NARROW);
-    os::unix::fs::symlink(built, root.join(NARROW)).unwrap();
+    fs::create_dir(root.join(NARROW)).unwrap();
+    os::unix::fs::symlink(built.join("debug"), root.join(NARROW).join("release")).unwrap();
     output_of(&mut make(root, &["install"]), 0);
 
     let mut compiler = Command::new("i686-linux-gnu-gcc");

@@ -122,6 +122,10 @@ impl Context {
         level: i32,
     ) -> GlResult {
         self.attach_texture(framebuffer, attachment, texture, level, &|context, target| {
+            let is_array = (target, image_target) == (Target::D2Array, enums::TEXTURE_2D_ARRAY);
+            if is_array && crate::config::settings().lenient {
+                return Ok(Some(0));
+            }
             let allowed = [Target::D2, Target::Cube, Target::Rectangle, Target::D2Multisample];
             check_image_target(&context.setup, image_target, &allowed, target)?;
             Ok(Some(if target == Target::Cube { image_target - CUBE_FACES.start() } else { 0 }))

@@ -71,7 +71,36 @@ impl Context {
             .ok_or_else(|| error!(InvalidValue, "texture {name} has no level {level}"))
     }
 
-    #[doc(alias = "glCopyImageSubData{,NV}")]
+    #[doc(alias = "glCopyImageSubDataNV")]
+    pub fn copy_image_of_same_format(
+        &mut self,
+        source: u32,
+        source_target: u32,
+        source_level: u32,
+        source_offset: [i32; 3],
+        destination: u32,
+        destination_target: u32,
+        destination_level: u32,
+        offset: [i32; 3],
+        size: [u32; 3],
+    ) -> GlResult {
+        let from = self.copied_image(source, source_target, source_level)?.format;
+        let to = self.copied_image(destination, destination_target, destination_level)?.format;
+        ensure!(from.internal == to.internal, InvalidOperation, "the formats differ");
+        self.copy_image_sub_data(
+            source,
+            source_target,
+            source_level,
+            source_offset,
+            destination,
+            destination_target,
+            destination_level,
+            offset,
+            size,
+        )
+    }
+
+    #[doc(alias = "glCopyImageSubData")]
     pub fn copy_image_sub_data(
         &mut self,
         source: u32,

@@ -26,6 +26,7 @@ pub fn choose(stages: Stages, seed: u64) -> (VariantKey, Target) {
         transform_feedback: has(Stage::TessEvaluation) || random.bool(),
         max_uniform_buffers: random.u32(12..16),
         max_uniform_range: 16384 << random.u32(..3),
+        max_pushed_bytes: 128 * (seed % 3) as u32,
         recompiles_on_uniforms: random.bool(),
         truncates_double_halves: random.bool(),
         atomic_float: seed & 1 == 0,

@@ -11,6 +11,7 @@ pub const MAX_SAMPLE_LOCATIONS: usize = 32;
 /// Every device with `multiview` has this many.
 pub const MAX_VIEWS: usize = 6;
 pub const MAX_VIEWPORTS: usize = 16;
+pub const MAX_PUSHED_BYTES: usize = 256;
 pub const MAX_VERTEX_BUFFERS: usize = 32;
 pub const MAX_FEEDBACK_BUFFERS: usize = 4;
 

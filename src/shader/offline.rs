@@ -23,6 +23,7 @@ pub const TARGET: Target = Target {
     transform_feedback: true,
     max_uniform_buffers: 15,
     max_uniform_range: 65536,
+    max_pushed_bytes: 0,
     recompiles_on_uniforms: false,
     truncates_double_halves: false,
     atomic_float: true,

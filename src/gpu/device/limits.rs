@@ -2,7 +2,7 @@
 
 use super::capabilities::{Capabilities, Limits};
 use super::instance::{Adapter, Instance};
-use crate::gpu::{MAX_COLOR_TARGETS, MAX_VERTEX_BUFFERS, MAX_VIEWPORTS};
+use crate::gpu::{MAX_COLOR_TARGETS, MAX_PUSHED_BYTES, MAX_VERTEX_BUFFERS, MAX_VIEWPORTS};
 use ash::{ext, khr, vk};
 
 /// The properties beyond Vulkan 1.0's. Those of a missing extension are zero.
@@ -95,6 +95,7 @@ impl Properties {
             geometry_total_output_components: core.max_geometry_total_output_components,
             fragment_input_components: core.max_fragment_input_components,
             color_targets: core.max_color_attachments.min(MAX_COLOR_TARGETS as u32),
+            push_constant_bytes: core.max_push_constants_size.min(MAX_PUSHED_BYTES as u32) & !15,
             subpass_inputs: core.max_per_stage_descriptor_input_attachments,
             compute_shared_memory: core.max_compute_shared_memory_size,
             compute_group_count: core.max_compute_work_group_count,
@@ -164,6 +165,7 @@ impl Limits {
             (&mut self.fragment_input_components, 64),
             (&mut self.color_targets, 4),
             (&mut self.subpass_inputs, 4),
+            (&mut self.push_constant_bytes, 128),
             (&mut self.compute_shared_memory, 16384),
             (&mut self.compute_invocations, 128),
         ];

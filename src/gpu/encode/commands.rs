@@ -25,6 +25,12 @@ impl Encoder<'_> {
         for command in &plan.commands[range] {
             match *command {
                 Command::Descriptor(index, bound) => self.set_descriptor(index as usize, bound)?,
+                Command::Constants { slot, first, count } => {
+                    self.send_constants(
+                        slot,
+                        plan.constants[first as usize..][..count as usize].as_flattened(),
+                    );
+                }
                 Command::Layout(layout) => self.shared.descriptors.set_layout(layout),
                 Command::Draw { shape, first, count } => {
                     self.send_bindings()?;

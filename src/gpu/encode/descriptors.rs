@@ -133,6 +133,22 @@ impl Encoder<'_> {
         Ok(())
     }
 
+    #[inline(always)]
+    pub(super) fn send_constants(&self, slot: u32, bytes: &[u8]) {
+        let Some(layout) = self.shared.descriptors.layout else { return };
+        let stage = vk::ShaderStageFlags::VERTEX;
+        // SAFETY: the recorder kept the bytes inside the range that every layout has.
+        unsafe {
+            self.device.raw.cmd_push_constants(
+                self.commands,
+                layout.pipeline,
+                stage,
+                16 * slot,
+                bytes,
+            )
+        };
+    }
+
     #[inline(never)]
     fn bind_set(&mut self, layout: &Layout, point: vk::PipelineBindPoint, is_new: bool) -> Result {
         let (raw, descriptors) = (&self.device.raw, &mut self.shared.descriptors);

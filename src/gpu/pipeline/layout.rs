@@ -143,13 +143,19 @@ impl Layout {
         if pushed {
             info.flags = vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR;
         }
+        // Every layout has the same, so push constants outlast a change of program.
+        let constants = [vk::PushConstantRange::default()
+            .stage_flags(vk::ShaderStageFlags::VERTEX)
+            .size(device.capabilities().limits.push_constant_bytes)];
         device.may_allocate()?;
         // SAFETY: the linker kept the program within the device's limits.
         unsafe {
             let sets = [device.raw.create_descriptor_set_layout(&info, None)?];
             let pipeline = (device.raw)
                 .create_pipeline_layout(
-                    &vk::PipelineLayoutCreateInfo::default().set_layouts(&sets),
+                    &vk::PipelineLayoutCreateInfo::default()
+                        .set_layouts(&sets)
+                        .push_constant_ranges(&constants),
                     None,
                 )
                 .inspect_err(|_| device.raw.destroy_descriptor_set_layout(sets[0], None))?;

@@ -89,6 +89,12 @@ pub enum Command {
     /// Every descriptor follows before the next draw or dispatch.
     Layout(&'static Layout),
     Descriptor(u32, Bound),
+    /// Push constants from `slot` on. A layout comes before.
+    Constants {
+        slot: u32,
+        first: u32,
+        count: u32,
+    },
     Draw {
         shape: Shape,
         first: u32,

@@ -44,6 +44,7 @@ pub struct Plan {
     pub uses: Vec<Use>,
     /// The first two fields are also those of a draw without indices.
     pub runs: Vec<vk::MultiDrawIndexedInfoEXT>,
+    pub constants: Vec<[u8; 16]>,
     pub attributes: Vec<VertexAttribute>,
     pub viewports: Vec<vk::Viewport>,
     pub scissors: Vec<vk::Rect2D>,
@@ -58,6 +59,7 @@ impl Plan {
         self.commands.clear();
         self.uses.clear();
         self.runs.clear();
+        self.constants.clear();
         self.attributes.clear();
         self.viewports.clear();
         self.scissors.clear();

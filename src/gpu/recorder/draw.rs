@@ -172,6 +172,9 @@ impl Recorder {
             self.end_pass();
         }
         self.bind_pipeline(vk::PipelineBindPoint::GRAPHICS, pipeline);
+        if self.dirty.contains(Dirty::CONSTANTS) {
+            self.send_constants();
+        }
         if self.dirty.intersects(FIXED_FUNCTION) {
             self.send_fixed_state();
         }

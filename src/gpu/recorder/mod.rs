@@ -10,6 +10,7 @@
 
 mod blit;
 mod buffers;
+mod constants;
 mod descriptors;
 pub mod draw;
 pub mod feedback;
@@ -90,6 +91,7 @@ const BLEND = Self::TARGET_BLENDS.bits() | Self::COMMON_BLEND.bits();
         const FEEDBACK = 1 << 14;
         /// The formats or the sample count of the render targets.
         const TARGETS = 1 << 15;
+        const CONSTANTS = 1 << 17;
     }
 }
 
@@ -106,6 +108,7 @@ pub struct Recorder {
     state: state::State,
     vertices: vertices::Vertices,
     descriptors: descriptors::Descriptors,
+    constants: constants::Constants,
     pipelines: pipelines::Pipelines,
     rings: stream::Rings,
     pass: pass::Passes,
@@ -160,6 +163,7 @@ impl Recorder {
             state: Default::default(),
             vertices: Default::default(),
             descriptors: Default::default(),
+            constants: Default::default(),
             pipelines: pipelines::Pipelines::new(device.capabilities()),
             rings: Default::default(),
             pass: Default::default(),

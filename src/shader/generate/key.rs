@@ -46,6 +46,8 @@ pub struct Target {
     pub max_uniform_buffers: u32,
     /// `maxUniformBufferRange`. A larger default block is read as a storage buffer.
     pub max_uniform_range: u32,
+    /// How many bytes at the start of its default block a vertex shader may read as push constants.
+    pub max_pushed_bytes: u32,
     /// A quirk: the driver compiles a shader again whenever a uniform that decides its branches
     /// changes, which can take seconds for a frame.
     pub recompiles_on_uniforms: bool,

@@ -11,6 +11,9 @@ pub struct Generated {
     pub spirv: [Option<Vec<u32>>; 6],
     /// Entry `n` is binding `n` of descriptor set 0, and holds one descriptor.
     pub bindings: Vec<Binding>,
+    /// The start and the end of the bytes of its default block that the vertex shader reads as push
+    /// constants, at the same offsets, in whole slots of 16.
+    pub pushed_bytes: Option<[u32; 2]>,
     /// The vertex input locations that are read, in rising order.
     pub vertex_inputs: Vec<VertexInput>,
     /// Bit `n`: colour attachment `n` is written.

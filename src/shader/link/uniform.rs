@@ -9,6 +9,7 @@ use super::{
     BufferSlot, Interface, Layout, LinkOptions, LinkResult, Place, Resource, Shape, StageSet,
     Tables, TextureSlot, UniformKind, UniformSlot, Unit,
 };
+use crate::shader::Stage;
 use crate::shader::ir::{Constant, Packing, Type, Variable};
 
 const FREE: UniformSlot =
@@ -20,7 +21,7 @@ pub(super) fn assign(
     options: &LinkOptions,
     tables: &mut Tables,
 ) -> LinkResult {
-    let (counters, plain): (Vec<&Shared>, _) = (uniforms.iter())
+    let (counters, mut plain): (Vec<&Shared>, _) = (uniforms.iter())
         .filter(|shared| !shared.variable(units).block)
         .partition(|shared| *shared.variable(units).ty.innermost() == Type::AtomicCounter);
     let limit = options.limits.max_uniform_locations;
@@ -28,14 +29,15 @@ pub(super) fn assign(
         reserve(shared.variable(units), limit, &mut tables.layout.locations)?;
     }
     let has_explicit_locations = !tables.layout.locations.is_empty();
+    // Applications expect to find a uniform that they gave an initial value.
+    plain.retain(|shared| {
+        shared.variable(units).initializer.is_some() || !shared.referenced_by(units, &[]).is_empty()
+    });
+    let places = allocate_all(units, &plain, &mut tables.layout.default_block);
     let mut first_free = 0;
-    for shared in plain {
-        // Applications expect to find a uniform that they gave an initial value.
-        let has_value = shared.variable(units).initializer.is_some();
-        if has_value || !shared.referenced_by(units, &[]).is_empty() {
-            let place = add_uniform(units, shared, &mut first_free, tables)?;
-            shared.set_place(units, &place);
-        }
+    for (shared, place) in plain.into_iter().zip(places) {
+        let place = add_uniform(units, shared, place, &mut first_free, tables)?;
+        shared.set_place(units, &place);
     }
     require!(
         !has_explicit_locations || tables.layout.locations.len() <= limit as usize,
@@ -78,16 +80,32 @@ pub(super) fn allocate(block: &mut Vec<u8>, layout: &Layout) -> u32 {
     offset
 }
 
+/// Gives each uniform its layout and its offset. Push constants hold the start of the block, so what
+/// the vertex shader most likely gets anew for each draw comes first.
+fn allocate_all(units: &[Unit], uniforms: &[&Shared], block: &mut Vec<u8>) -> Vec<(Layout, u32)> {
+    let ty = |at: usize| &uniforms[at].variable(units).ty;
+    let mut order: Vec<_> = (0..uniforms.len()).collect();
+    order.sort_by_cached_key(|&at| {
+        let is_vertex = uniforms[at].referenced_by(units, &[]).contains(Stage::Vertex);
+        (!is_vertex, matches!(ty(at), Type::Array(..)), !matches!(ty(at), Type::Matrix { .. }))
+    });
+    let mut places: Vec<_> =
+        (0..uniforms.len()).map(|at| (Layout::new(ty(at), Packing::Std140, false), 0)).collect();
+    for at in order {
+        places[at].1 = allocate(block, &places[at].0);
+    }
+    places
+}
+
 fn add_uniform(
     units: &[Unit],
     shared: &Shared,
+    (layout, offset): (Layout, u32),
     first_free: &mut usize,
     tables: &mut Tables,
 ) -> LinkResult<Place> {
     let variable = shared.variable(units);
-    let layout = Layout::new(&variable.ty, Packing::Std140, false);
     let program = &mut tables.layout;
-    let offset = allocate(&mut program.default_block, &layout);
     let (sampler, image) = (program.samplers.len() as u32, program.images.len() as u32);
     if let Some(value) = &variable.initializer {
         write_constant(&mut program.default_block[offset as usize..], value, &variable.ty, &layout);

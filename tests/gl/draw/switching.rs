@@ -169,3 +169,47 @@ fn binding_one_unit_changes_every_sampler_of_that_unit_and_no_other() {
         (&|| with(3, dark), [200, 50, 200]),
     ]);
 }
+
+#[test]
+fn a_vertex_shader_sees_each_change_of_early_late_and_indexed_uniforms() {
+    let _gl = Gl::compatibility();
+    corners_in_a_buffer();
+    // The first uniforms are push constants, and the array reaches past any device's.
+    let program = use_program(
+        "attribute vec4 position; uniform mat4 m; uniform vec4 list[20]; uniform int at; varying vec4 color;
+        void main() { gl_Position = position; color = m[3] + list[0] + list[19] + 0.5 * list[at]; }",
+        "varying vec4 color; void main() { gl_FragColor = color; }",
+    );
+    let location = |name: &std::ffi::CStr| unsafe { glGetUniformLocation(program, name.as_ptr()) };
+    let with = |name, [red, green, blue]: [f32; 3]| unsafe {
+        glUniform4f(location(name), red, green, blue, 1.0);
+        draw();
+    };
+    let with_matrix = |red: f32| unsafe {
+        let mut matrix = [0.0; 16];
+        matrix[12] = red;
+        glUniformMatrix4fv(location(c"m"), 1, 0, matrix.as_ptr());
+    };
+    let start = || unsafe {
+        glUniform4fv(location(c"list"), 20, [0.0; 80].as_ptr());
+        with_matrix(0.0);
+        with(c"list[0]", [0.0, 0.4, 0.0]);
+    };
+    let after_a_submit = || unsafe {
+        glFinish();
+        draw();
+    };
+    expect_columns(&[
+        (&start, [0, 153, 0]),
+        (&|| with(c"list[19]", [0.0, 0.0, 0.2]), [0, 153, 51]),
+        (
+            &|| {
+                with_matrix(0.2);
+                draw()
+            },
+            [51, 153, 51],
+        ),
+        (&after_a_submit, [51, 153, 51]),
+        (&|| with(c"list[0]", [0.0; 3]), [51, 0, 51]),
+    ]);
+}

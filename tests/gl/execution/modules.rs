@@ -27,6 +27,7 @@ pub(super) const FLOOR: Target = Target {
     transform_feedback: false,
     max_uniform_buffers: 12,
     max_uniform_range: 16384,
+    max_pushed_bytes: 128,
     recompiles_on_uniforms: false,
     truncates_double_halves: false,
     atomic_float: true,
@@ -114,10 +115,16 @@ fn emulated_lines_and_computed_draws_are_valid() {
 
 #[test]
 fn plain_state_binds_no_emulation_and_only_the_bytes_that_are_read() {
-    let generated = generate_valid(&program(VERTEX, FRAGMENT), VariantKey::default(), FLOOR);
-    let bindings: Vec<_> =
-        generated.bindings.iter().map(|binding| (binding.source, binding.read_bytes)).collect();
-    assert_eq!(bindings, [(Source::Sampler(0), [0, u32::MAX]), (Source::DefaultBlock, [0, 64])]);
+    let reads = |max_pushed_bytes| {
+        let target = Target { max_pushed_bytes, ..FLOOR };
+        let generated = generate_valid(&program(VERTEX, FRAGMENT), VariantKey::default(), target);
+        let bindings =
+            generated.bindings.iter().map(|binding| (binding.source, binding.read_bytes));
+        (bindings.collect::<Vec<_>>(), generated.pushed_bytes)
+    };
+    let sampler = (Source::Sampler(0), [0, u32::MAX]);
+    assert_eq!(reads(0), (vec![sampler, (Source::DefaultBlock, [0, 64])], None));
+    assert_eq!(reads(128), (vec![sampler], Some([0, 64])));
 }
 
 #[test]

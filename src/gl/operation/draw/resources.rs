@@ -255,6 +255,14 @@ fn send_blocks(
                 &mut changed,
             );
         }
+        let pushed =
+            if noted.is_none() { block.pushed.clone() } else { changed.among(&block.pushed) };
+        if let Some(slots @ [_, ..]) = values.block.as_chunks().0.get(pushed.clone()) {
+            match noted {
+                None => recorder.set_constants(pushed.start, slots),
+                Some(_) => recorder.replace_constants(pushed.start, slots),
+            }
+        }
         for &(index, bytes) in &block.parts {
             if noted.is_none() {
                 recorder.set_uniform_data(index, &values.block)?;

@@ -3,6 +3,7 @@
 //! Each piece of state belongs to a [`Group`]. A change stamps its group with a serial number, so
 //! a program rewrites only the uniforms whose groups changed since it was last drawn with.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::{Mat4, Vec3, Vec4};
@@ -97,6 +98,12 @@ impl ChangedBytes {
     #[inline]
     pub fn add(&mut self, start: u32, end: u32) {
         self.0 = [self.0[0].min(start), self.0[1].max(end)];
+    }
+
+    /// Those of a range of slots of 16 bytes that have changed.
+    #[inline]
+    pub fn among(self, slots: &Range<usize>) -> Range<usize> {
+        slots.start.max(self.0[0] as usize / 16)..slots.end.min(self.0[1].div_ceil(16) as usize)
     }
 
     #[inline]

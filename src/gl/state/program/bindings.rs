@@ -1,5 +1,7 @@
 //! The bindings of a variant, sorted by what feeds them.
 
+use std::ops::Range;
+
 use super::current::Executables;
 use crate::gl::Dirty;
 use crate::gl::state::texture::Reading;
@@ -21,6 +23,8 @@ pub struct Bindings {
 pub struct DefaultBlock {
     pub stage: Stage,
     pub has_state: bool,
+    /// The slots of 16 bytes that are push constants.
+    pub pushed: Range<usize>,
     /// The index of each binding, with the start and the end of the bytes that it reads.
     pub parts: Vec<(usize, [u32; 2])>,
 }
@@ -42,6 +46,18 @@ impl Bindings {
     pub fn new(generated: &Generated, stages: &Executables) -> Self {
         let mut sorted = Self::default();
         let id = |stage: Stage| stages[stage as usize].as_ref().map(|executable| executable.id);
+        if let (Some([start, end]), Some(owner)) =
+            (generated.pushed_bytes, &stages[Stage::Vertex as usize])
+        {
+            let has_state = !owner.program.layout.state_uniforms.is_empty();
+            let pushed = start as usize / 16..end as usize / 16;
+            sorted.blocks.push(DefaultBlock {
+                stage: Stage::Vertex,
+                has_state,
+                pushed,
+                parts: Vec::new(),
+            });
+        }
         for (index, &binding) in generated.bindings.iter().enumerate() {
             let stage = binding.stage;
             let layout = stages[stage as usize].as_ref().map(|owner| &owner.program.layout);
@@ -51,7 +67,12 @@ impl Bindings {
                     let has_state = !layout.state_uniforms.is_empty();
                     match blocks.iter_mut().find(|block| id(block.stage) == id(stage)) {
                         Some(block) => block.parts.push(part),
-                        None => blocks.push(DefaultBlock { stage, has_state, parts: vec![part] }),
+                        None => blocks.push(DefaultBlock {
+                            stage,
+                            has_state,
+                            pushed: 0..0,
+                            parts: vec![part],
+                        }),
                     }
                 }
                 (Source::Sampler(sampler), Some(layout)) => {

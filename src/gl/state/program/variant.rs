@@ -103,6 +103,7 @@ pub fn shader_target(device: &gpu::Device) -> Target {
         subgroup_stages: capabilities.limits.subgroup_stages as u8,
         max_uniform_buffers: capabilities.limits.stage_uniform_buffers,
         max_uniform_range: capabilities.limits.uniform_buffer_range,
+        max_pushed_bytes: capabilities.limits.push_constant_bytes,
         recompiles_on_uniforms: capabilities.quirks.recompiles_on_uniforms,
         atomic_float: capabilities.atomic_float,
         truncates_double_halves: capabilities.quirks.truncates_double_halves,

@@ -125,6 +125,11 @@ impl Builder {
         self.global(AddressSpace::Uniform, shape, Some(binding))
     }
 
+    /// The push constants, seen as a structure of `uvec4`, since naga allows no array there.
+    pub fn push_constants(&self, bytes: u32) -> Global {
+        self.global(AddressSpace::Immediate, self.slot_structure(bytes / 16), None)
+    }
+
     /// A storage buffer, seen as an array of scalars. It is read-only until [`Self::allow_stores`].
     pub fn storage_buffer(&self, binding: u32, element: Scalar) -> Global {
         let shape = self.buffer_array(Shape::scalar(element), None);

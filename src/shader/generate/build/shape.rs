@@ -128,6 +128,14 @@ impl Builder {
         Shape::Aggregate(self.intern(TypeInner::Array { base, size, stride }))
     }
 
+    /// A structure of `uvec4`, packed tightly.
+    pub(super) fn slot_structure(&self, slots: u32) -> Shape {
+        let ty = self.naga_type(Shape::vector(Scalar::Uint, 4));
+        let member = |slot| naga::StructMember { name: None, ty, binding: None, offset: 16 * slot };
+        let members = (0..slots).map(member).collect();
+        Shape::Aggregate(self.intern(TypeInner::Struct { members, span: 16 * slots }))
+    }
+
     /// What naga's `Modf` or `Frexp` gives for a value of this shape.
     pub fn split_result(&self, function: naga::MathFunction, shape: Shape) -> Shape {
         let (scalar, _, rows) = shape.numeric();

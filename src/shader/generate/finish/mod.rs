@@ -244,12 +244,23 @@ impl Pass {
 
     /// naga lays out every type, but Vulkan allows a layout only in buffers.
     fn drop_layouts(&mut self) {
-        let annotations = &mut self.builder.module_mut().annotations;
-        let blocks: Vec<Word> = annotations
+        let dr::Module { annotations, types_global_values, .. } = self.builder.module_mut();
+        let mut blocks: Vec<Word> = annotations
             .iter()
             .filter(|annotation| annotation.operands[1] == Decoration::Block.into())
             .map(|annotation| id_of(&annotation.operands[0]))
             .collect();
+        // The push constants are a structure inside their block.
+        let is_block = |ty: &&Instruction| {
+            ty.class.opcode == Op::TypeStruct && ty.result_id.is_some_and(|id| blocks.contains(&id))
+        };
+        let members: Vec<_> = types_global_values
+            .iter()
+            .filter(is_block)
+            .flat_map(|block| &block.operands)
+            .map(id_of)
+            .collect();
+        blocks.extend(members);
         annotations.retain(|annotation| {
             match (annotation.class.opcode, &annotation.operands[..]) {
                 (Op::MemberDecorate, [target, ..]) => blocks.contains(&id_of(target)),

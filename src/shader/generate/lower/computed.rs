@@ -106,13 +106,29 @@ impl<'a> Lowering<'a> {
         let (code, words) = (self.code, 4 * self.input_ports.len() as u32);
         let first = emulation!(self, work.inputs, Shape::UINT) + self.first_corner() * words;
         let work = self.work(false);
-        for (index, global) in (0..).zip(&self.input_ports) {
-            let Some(global) = *global else { continue };
-            for corner in 0..code.member_count(global.shape) {
-                let port = code.pointer(global).member(corner);
-                load_port(port, work, first + (corner * words + 4 * index));
+        // A loop, since drivers take long to compile hundreds of loads.
+        let (corners, next) = (
+            self.shader.layout.input_primitive.map_or(1, Primitive::vertices),
+            code.local(Shape::UINT),
+        );
+        let body = code.block(|| {
+            let corner = next.load();
+            for (index, global) in (0..).zip(&self.input_ports) {
+                if let Some(global) = *global {
+                    load_port(
+                        code.pointer(global).element(corner),
+                        work,
+                        first + (corner * words + 4 * index),
+                    );
+                }
             }
-        }
+        });
+        let mut is_done = None;
+        let continuing = code.block(|| {
+            next.store(next.load() + 1);
+            is_done = Some(!next.load().less(corners));
+        });
+        code.repeat(body, continuing, is_done);
     }
 
     /// Ends a vertex shader.

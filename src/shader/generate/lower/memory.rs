@@ -11,6 +11,7 @@ use rspirv::spirv::Decoration;
 use super::Lowering;
 use super::expression::Values;
 use super::place::{Offset, Place, Step, part_count, part_type};
+use crate::shader::Stage;
 use crate::shader::generate::build::{Global, Pointer, Shape, Value};
 use crate::shader::generate::{Descriptor, Source, bindings};
 use crate::shader::ir::{self, Expression, ImageFormat, Scalar, Type, VariableId};
@@ -71,6 +72,8 @@ struct Address<'a> {
     dynamic: Option<Value<'a>>,
     /// `dynamic` counts the buffer's elements, and not words.
     aligned: bool,
+    /// The slots are the members of a structure.
+    pushed: bool,
 }
 
 fn count_within(ty: &Type, wanted: fn(&Type) -> bool) -> u32 {
@@ -178,7 +181,11 @@ impl<'a> Address<'a> {
     /// Up to four words, which do not straddle two slots if the address is aligned.
     fn load_words(self, word: u32, count: u8) -> Value<'a> {
         if self.slots && self.aligned {
-            let (slot, first) = (self.buffer.element(self.index(word / 4)), word % 4);
+            let slot = match self.pushed {
+                true => self.buffer.member(word / 4),
+                false => self.buffer.element(self.index(word / 4)),
+            };
+            let first = word % 4;
             return match count {
                 1 => slot.member(first).load(),
                 _ => slot.load().slice(first as u8, count),
@@ -324,11 +331,39 @@ impl<'a> Lowering<'a> {
         let unit = if slots { 4 } else { element.size() / 4 };
         let aligned = memory.offset.terms.iter().all(|term| term.stride % unit == 0);
         let dynamic = memory.offset.dynamic(if aligned { unit } else { 1 });
-        Address { buffer: self.code.pointer(global), slots, dynamic, aligned }
+        Address { buffer: self.code.pointer(global), slots, dynamic, aligned, pushed: false }
+    }
+
+    /// The address of `memory` among the push constants, if it is there. Only constant indices reach
+    /// them, since nothing checks their bounds.
+    fn pushed_address(&mut self, memory: &Memory<'a>) -> Option<Address<'a>> {
+        let (stage, most) = (self.shader.stage, self.target.max_pushed_bytes);
+        let is_vertex = stage == Stage::Vertex && self.key.role.runs(stage) == stage;
+        if !is_vertex || memory.space != Space::DefaultBlock || !memory.offset.terms.is_empty() {
+            return None;
+        }
+        let words = memory.words();
+        let (start, end) = (words.start / 4 * 16, words.end.div_ceil(4) * 16);
+        if start >= end || end > most {
+            return None;
+        }
+        let [first, past] = self.generated.pushed_bytes.unwrap_or([start, end]);
+        self.generated.pushed_bytes = Some([first.min(start), past.max(end)]);
+        let global = *self.push_constants.get_or_insert_with(|| self.code.push_constants(most));
+        Some(Address {
+            buffer: self.code.pointer(global),
+            slots: true,
+            dynamic: None,
+            aligned: true,
+            pushed: true,
+        })
     }
 
     pub(super) fn load_memory(&mut self, memory: &Memory<'a>) -> Value<'a> {
         let code = self.code;
+        if let Some(address) = self.pushed_address(memory) {
+            return self.load_at(address, memory);
+        }
         let loaded = memory.buffer.dispatch(code, &mut |buffer| {
             let address = self.address(memory, buffer, Scalar::Uint, false);
             Some(self.load_at(address, memory))
@@ -401,7 +436,13 @@ impl<'a> Lowering<'a> {
     fn emulation_address(&mut self, words: Range<u32>, dynamic: Option<Value<'a>>) -> Address<'a> {
         let buffer @ Buffer { global, slots, .. } = self.buffer(Source::Emulation, Scalar::Uint);
         self.note_read(buffer, words);
-        Address { buffer: self.code.pointer(global), slots, dynamic, aligned: dynamic.is_none() }
+        Address {
+            buffer: self.code.pointer(global),
+            slots,
+            dynamic,
+            aligned: dynamic.is_none(),
+            pushed: false,
+        }
     }
 
     pub(super) fn emulation(&mut self, word: u32, shape: Shape) -> Value<'a> {

@@ -55,6 +55,7 @@ struct Lowering<'a> {
     functions: FxHashMap<call::Instance, Callee>,
     /// Each buffer, for each type that its words are seen as.
     buffers: FxHashMap<(Source, Scalar), memory::Buffer>,
+    push_constants: Option<Global>,
     builtins: Vec<(BuiltIn, StorageClass, Global)>,
     /// Indexed like the ports of the two boundaries.
     input_ports: Vec<Option<Global>>,
@@ -87,6 +88,7 @@ pub fn lower<'a>(
         globals: vec![None; shader.variables.len()],
         functions: FxHashMap::default(),
         buffers: FxHashMap::default(),
+        push_constants: None,
         builtins: Vec::new(),
         input_ports: vec![None; job.inputs.ports.len()],
         output_ports: vec![None; job.outputs.ports.len()],

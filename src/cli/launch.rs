@@ -16,7 +16,7 @@ use xxhash_rust::xxh3::xxh3_64;
 const LIBRARY: &str = "libtachylite.so";
 /// The folder of links beside the library.
 const LINKS: &str = "tachylite-gl";
-/// The names that the library answers to, one to a line. The Makefile reads the same file.
+/// The names that the library answers to, one to a line. `packaging/install.sh` reads the same file.
 const NAMES: &str = include_str!("library-names.txt");
 
 #[derive(clap::Args)]

@@ -1,7 +1,7 @@
 //! Long, seeded, valid sequences of GL calls, which must give the same results however they are run.
 //!
 //! No test here knows a right value. Each seed gives a C program and two GLs to run it on, and a
-//! difference is shrunk to a few calls and printed. `docs/conformance.md` lists the variables.
+//! difference is shrunk to a few calls and printed. `docs/sequences.md` lists the variables.
 
 #[macro_use]
 mod generator;

@@ -8,10 +8,10 @@ use super::{Api, EXTENSIONS, VERSIONS, Version};
 const ABSENT: &[(&str, &str)] = &[
     (
         "ARB_bindless_texture",
-        "Not built yet. Every resource has a binding, and the tracker must see each use",
+        "Every resource has a binding, and the tracker must see each use",
     ),
-    ("ARB_sparse_texture", "Not built yet. The memory of an image is bound once, and whole"),
-    ("NV_timeline_semaphore", "Not built yet. Only binary semaphores are shared"),
+    ("ARB_sparse_texture", "The memory of an image is bound once, and whole"),
+    ("NV_timeline_semaphore", "Only binary semaphores are shared"),
     (
         "MESA_framebuffer_flip_y",
         "Every image keeps GL's orientation, so that no shader has a flipped variant",

@@ -162,16 +162,16 @@ impl Batch {
         let start = self.used();
         let Some(room) = self.words.get_mut(start..start + 8) else { return false };
         // Copying too many takes no loop.
-        let mut copy = |places: Range<usize>| {
-            for place in places {
-                room[place + 1] = current[usize::from(self.order[place]) % Self::MOST_QUICK];
-            }
-        };
-        copy(0..3);
-        if self.stride > 4 {
-            copy(3..7);
-        }
+        let slot = |place: usize| usize::from(self.order[place - 1]) % Self::MOST_QUICK;
         room[0] = position;
+        for place in 1..4 {
+            room[place] = current[slot(place)];
+        }
+        if self.stride > 4 {
+            for place in 4..8 {
+                room[place] = current[slot(place)];
+            }
+        }
         self.length = self.length.wrapping_add(1);
         true
     }

@@ -40,5 +40,5 @@ fn the_same_holds_with_geometry_shaders_masked() {
         "geometry_shader,viewport_index_layer,large_points,provoking_vertex_last",
         &["draw::geometry"],
     );
-    run_again("primitives_generated_query", &["draw::geometry"]);
+    run_again("primitives_generated_query,bresenham_lines", &["draw::geometry", "wide_line"]);
 }

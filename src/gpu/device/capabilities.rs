@@ -221,6 +221,8 @@ pub struct Limits {
     pub fragment_input_components: u32,
     pub color_targets: u32,
     pub subpass_inputs: u32,
+    /// The driver's own wide lines are rectangles, and not parallelograms as GL's aliased ones are.
+    pub strict_lines: bool,
     /// Whole slots of 16, which only vertex shaders read.
     pub push_constant_bytes: u32,
     pub compute_shared_memory: u32,

@@ -96,6 +96,7 @@ impl Properties {
             fragment_input_components: core.max_fragment_input_components,
             color_targets: core.max_color_attachments.min(MAX_COLOR_TARGETS as u32),
             push_constant_bytes: core.max_push_constants_size.min(MAX_PUSHED_BYTES as u32) & !15,
+            strict_lines: core.strict_lines != 0,
             subpass_inputs: core.max_per_stage_descriptor_input_attachments,
             compute_shared_memory: core.max_compute_shared_memory_size,
             compute_group_count: core.max_compute_work_group_count,

@@ -105,3 +105,18 @@ fn misplaced_commands_are_refused() {
         assert_eq!(glIsEnabled(FOG), 0);
     }
 }
+
+#[test]
+fn a_wide_line_is_as_tall_as_its_width_whatever_its_slope() {
+    let _gl = Gl::compatibility();
+    unsafe {
+        glLineWidth(6.0);
+        glBegin(LINES);
+        glVertex2f(-1.0, -0.9);
+        glVertex2f(1.0, 0.9);
+        glEnd();
+    }
+    // A rectangle would be 8 pixels tall, and an emulation's thin lines may add one.
+    let height = (0..SIZE).filter(|&y| pixel(SIZE / 2, y)[0] != 0).count();
+    assert!((6..=7).contains(&height), "{height}");
+}

@@ -21,7 +21,7 @@ pub struct Detours {
     /// It also reads no number that drawing the primitives one by one would change.
     splits: bool,
     pub points: bool,
-    wide_lines: bool,
+    pub wide_lines: bool,
     line_stipple: bool,
     /// The stipple starts at the provoking vertex, and no flat input needs that to be the last.
     pub first_provokes: bool,

@@ -139,7 +139,9 @@ impl Drawing<'_> {
                 (false, true) => (gpu::LineMode::Smooth, line.width),
                 (false, false) => (gpu::LineMode::Bresenham, line.width.round().max(1.0)),
             };
-            state.line_width = state.line_width.min(self.setup.capabilities().limits.line_width[1]);
+            let widest = self.setup.capabilities().limits.line_width[1];
+            state.line_width =
+                state.line_width.min(if self.draw.detours.wide_lines { 1.0 } else { widest });
             let stipple =
                 gpu::LineStipple { factor: line.stipple_factor, pattern: line.stipple_pattern };
             state.line_stipple = line.stipple.then_some(stipple);

@@ -285,7 +285,12 @@ impl Drawing<'_> {
         key.polygon_stipple = self.polygon.stipple && polygon_mode == Some(PolygonMode::Fill);
         key.patch_vertices = self.primitives.patch_vertices as u8;
         if class == Class::Lines || polygon_mode == Some(PolygonMode::Line) {
-            key.wide_lines = self.line.width >= 1.5 && !self.setup.capabilities().wide_lines;
+            let has = self.setup.capabilities();
+            let is_misshapen = has.limits.strict_lines
+                && !has.bresenham_lines
+                && !multisample
+                && !self.line.smooth;
+            key.wide_lines = self.line.width >= 1.5 && (!has.wide_lines || is_misshapen);
             key.line_stipple = self.line.stipple && !self.setup.capabilities().line_stipple;
         }
         if class == Class::Points || polygon_mode == Some(PolygonMode::Point) {

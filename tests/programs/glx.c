@@ -1,6 +1,5 @@
 /* GLX as programs use it, old ones above all. */
 #include "glx.h"
-#include <dirent.h>
 #include <dlfcn.h>
 #include <pthread.h>
 #include <sys/wait.h>
@@ -275,15 +274,6 @@ static void an_exit_handler_releases_a_context_that_has_work_waiting(void) {
     draw_flag();
     CHECK(gl_pixel(1, 1) == RED);
     clear(BLUE);
-}
-
-static int count_entries(const char *path) {
-    int count = 0;
-    DIR *folder = opendir(path);
-    CHECK(folder);
-    while (readdir(folder)) count++;
-    closedir(folder);
-    return count;
 }
 
 static void closing_a_display_frees_its_files_and_threads(void) {

@@ -5,6 +5,7 @@
 #define GLX_GLXEXT_PROTOTYPES
 #include "scene.h"
 #include <GL/glx.h>
+#include <dirent.h>
 
 static Display *display;
 static XVisualInfo *visual;
@@ -35,6 +36,15 @@ static inline GLXFBConfig choose_config(const int *wanted) {
     GLXFBConfig best = configs[0];
     XFree(configs);
     return best;
+}
+
+static inline int count_entries(const char *path) {
+    int count = 0;
+    DIR *folder = opendir(path);
+    CHECK(folder);
+    while (readdir(folder)) count++;
+    closedir(folder);
+    return count;
 }
 
 #endif

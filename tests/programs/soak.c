@@ -2,7 +2,6 @@
    for SOAK_SECONDS, and then memory, descriptors and threads must be what they were after a third of that. */
 #define GL_GLEXT_PROTOTYPES
 #include "glx.h"
-#include <dirent.h>
 #include <pthread.h>
 #include <time.h>
 #include <unistd.h>
@@ -12,15 +11,6 @@ enum { VISITORS = 3, LEAST_ROUNDS = 3, SLACK_MIB = 32 };
 struct Footprint {
     long mebibytes, descriptors, threads;
 };
-
-static long count_entries(const char *path) {
-    long count = 0;
-    DIR *folder = opendir(path);
-    CHECK(folder);
-    while (readdir(folder)) count++;
-    closedir(folder);
-    return count;
-}
 
 static struct Footprint footprint(void) {
     long pages = 0;

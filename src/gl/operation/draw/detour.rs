@@ -1,7 +1,8 @@
 //! Draws that need what the device lacks: logic ops, large points, and wide or stippled lines. The
 //! shaders do most of the work, as the variant's key asks.
 
-use super::input::{Elements, VertexFetch};
+use super::elements::Elements;
+use super::input::VertexFetch;
 
 use super::submit::Batch;
 use super::{Drawing, Polygons};

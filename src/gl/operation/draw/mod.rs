@@ -8,6 +8,7 @@
 mod batch;
 mod computed;
 mod detour;
+mod elements;
 mod fixed_state;
 mod fragments;
 mod indices;

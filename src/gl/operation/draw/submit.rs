@@ -1,7 +1,8 @@
 //! A draw's way to the recorder, by each of the routes.
 
+use super::elements::Elements;
 use super::indices::Indices;
-use super::input::{Elements, VertexFetch};
+use super::input::VertexFetch;
 use super::outline::Polygons;
 use super::resources::Numbers;
 use super::stream::Stream;

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::gl::operation::draw::input::{Elements, VertexFetch, current_value};
+use crate::gl::operation::draw::elements::Elements;
+use crate::gl::operation::draw::input::{VertexFetch, current_value};
 use crate::gl::operation::draw::stream::{Stream, StreamVertices};
 use crate::gl::operation::draw::submit::{Batch, MAX_VERTICES, bounds};
 use crate::gl::state::program::Input;

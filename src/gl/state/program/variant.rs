@@ -28,9 +28,12 @@ const MOST_LISTED: usize = 8;
 #[derive(Default)]
 pub struct Pipelines {
     all: Mutex<Vec<Arc<Pipeline>>>,
-    /// What was last drawn with, where the executable served every stage, and the number of its key.
-    pub last: Mutex<Option<(u64, Arc<Pipeline>, Arc<Variant>)>>,
+    /// What was last drawn with, where the executable served every stage.
+    pub last: Mutex<Option<Choice>>,
 }
+
+/// The number of a key, and what was chosen for it.
+type Choice = (u64, Arc<Pipeline>, Arc<Variant>);
 
 impl std::fmt::Debug for Pipelines {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {

@@ -141,6 +141,21 @@ pub fn retire_inherited_threads() {
     }
 }
 
+/// Lets the children that this process forks exit, on a glibc that is known to need the help.
+pub fn watch_forked_exits() {
+    static WATCHING: std::sync::Once = std::sync::Once::new();
+    extern "C" fn nothing() {}
+    extern "C" fn in_child() {
+        outlive_endless_join();
+    }
+    // SAFETY: the version is a constant string.
+    let version = unsafe { std::ffi::CStr::from_ptr(libc::gnu_get_libc_version()) };
+    let minor = version.to_string_lossy().split('.').nth(1).and_then(|minor| minor.parse().ok());
+    if minor >= Some(43u32) {
+        WATCHING.call_once(|| at_fork(nothing, nothing, in_child));
+    }
+}
+
 /// A glibc that gives no inherited stack to a new thread takes those threads to be running still, so
 /// the driver's join at exit never returns. This ends the process once `exit` is stuck in one wait.
 fn outlive_endless_join() {

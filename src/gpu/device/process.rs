@@ -35,6 +35,7 @@ impl Process {
 
     /// Comes before this process loads a driver.
     pub fn retire_inherited_threads(&self) {
+        crate::os::watch_forked_exits();
         if FIRST.get().is_some_and(|first| first.id != self.id) {
             crate::os::retire_inherited_threads();
         }

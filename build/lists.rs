@@ -30,12 +30,13 @@ const IMMEDIATE: &str = "Get Gen$ GenBuffers GenFra GenLists GenPro GenQu GenRen
     MaxShader NamedString TransformFeedback FenceSync ClientWait Debug Object PushDebug PopDebug \
     Label InsertEvent PushGroup PopGroup DrawArrays DrawElements DrawRange MultiDraw \
     MultiModeDraw DispatchComputeIndirect QueryMatrix PrioritizeTextures MemoryObject Import \
+    MakeTextureHandle MakeImageHandle TexPageCommitment TexturePageCommitment \
     Semaphore GenSemaphores WaitSemaphore SignalSemaphore GenPerf SelectPerf BeginPerf EndPerf";
 
 /// Recorded commands whose length the registry does not state, by the start of their names: the
 /// numbers behind the pointer, for each of `count` if the command has one.
 const UNSTATED: &[(&str, u32)] =
-    &[("DepthRangeArray", 2), ("ScissorArray", 4), ("ViewportArray", 4)];
+    &[("DepthRangeArray", 2), ("ScissorArray", 4), ("ViewportArray", 4), ("VertexAttribL1ui64", 1)];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Class {

@@ -38,6 +38,7 @@ pub use recorder::feedback::FeedbackTargets;
 pub use recorder::images::{BufferLayout, ClearValue};
 pub use recorder::mapping::MapMode;
 pub use recorder::pass::{Clear, RenderTargets};
+pub use recorder::table::TableEntry;
 pub use recorder::{Counters, Recorder};
 pub use resource::buffer::{Buffer, BufferView, MemoryUse};
 pub use resource::image::{Image, ImageDescription, ImageKind, ImageRegion};

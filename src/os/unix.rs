@@ -6,6 +6,7 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::ptr::{null, null_mut};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{env, fs};
 
 pub const NO_VULKAN_LOADER: &str =
@@ -156,6 +157,15 @@ pub fn watch_forked_exits() {
     }
 }
 
+static MAY_JOIN_ENDLESSLY: AtomicBool = AtomicBool::new(false);
+
+/// For the start of `exit`. Handlers run newest first, and a layer may have added one that joins.
+pub fn renew_exit_watch() {
+    if MAY_JOIN_ENDLESSLY.load(Relaxed) {
+        outlive_endless_join();
+    }
+}
+
 /// A glibc that gives no inherited stack to a new thread takes those threads to be running still, so
 /// the driver's join at exit never returns. This ends the process once `exit` is stuck in one wait.
 fn outlive_endless_join() {
@@ -181,6 +191,7 @@ fn outlive_endless_join() {
             }
         });
     }
+    MAY_JOIN_ENDLESSLY.store(true, Relaxed);
     // SAFETY: the library is never unloaded, so the handler stays.
     unsafe { on_exit(watch, null_mut()) };
 }

@@ -113,6 +113,8 @@ pub fn retire_inherited_threads() {}
 /// Windows has no fork.
 pub fn watch_forked_exits() {}
 
+pub fn renew_exit_watch() {}
+
 pub fn at_fork(_: extern "C" fn(), _: extern "C" fn(), _: extern "C" fn()) {}
 
 /// Rust's hash maps seed themselves with `ProcessPrng`, from a library that Wine 8 lacks. Since this

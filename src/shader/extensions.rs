@@ -43,6 +43,7 @@ extensions! {
     ARB_ES3_1_compatibility: Desktop,
     ARB_ES3_2_compatibility: Desktop,
     ARB_arrays_of_arrays: Desktop,
+    ARB_bindless_texture: Desktop,
     ARB_compatibility: Desktop,
     ARB_compute_shader: Desktop,
     ARB_compute_variable_group_size: Desktop,

@@ -146,6 +146,7 @@ pub const CLIP_DISTANCE: Gate = Gate::new(130, 0, &[APPLE_clip_distance, EXT_cli
 pub const CLIP_DISTANCE_INPUT: Gate = Gate::new(130, 0, &[EXT_clip_cull_distance]);
 pub const CULL_DISTANCE: Gate = Gate::new(450, 0, &[ARB_cull_distance, EXT_clip_cull_distance]);
 pub const VIEWPORT_ARRAY: Gate = Gate::new(410, 0, &[ARB_viewport_array, OES_viewport_array]);
+pub const BINDLESS: Gate = Gate::only(&[ARB_bindless_texture]);
 pub const FRAMEBUFFER_FETCH: Gate =
     Gate::only(&[EXT_shader_framebuffer_fetch, EXT_shader_framebuffer_fetch_non_coherent]);
 pub const MULTIVIEW: Gate = Gate::only(&[OVR_multiview, OVR_multiview2]);

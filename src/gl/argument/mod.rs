@@ -179,6 +179,7 @@ returned! {
     (): |_| 0;
     bool, u32: |value| value.into();
     i32, usize: |value| value as u64;
+    u64: |value| value;
     &std::ffi::CStr: |text| text.as_ptr() as u64;
     *mut u8, *const u8, *const i8: |pointer| pointer as u64;
 }

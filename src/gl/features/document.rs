@@ -6,8 +6,6 @@ use super::{Api, EXTENSIONS, VERSIONS, Version};
 
 /// Extensions that programs ask for and do not find, and why.
 const ABSENT: &[(&str, &str)] = &[
-    ("ARB_bindless_texture", "Every resource has a binding, and the tracker must see each use"),
-    ("ARB_sparse_texture", "The memory of an image is bound once, and whole"),
     ("NV_timeline_semaphore", "Only binary semaphores are shared"),
     (
         "MESA_framebuffer_flip_y",

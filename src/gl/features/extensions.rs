@@ -393,6 +393,7 @@ extensions! {
     OES_depth_texture_cube_map: 2012, ES20;
     OES_required_internalformat: 2012, ES1 | ES20;
     OES_surfaceless_context: 2012, ES1 | ES20;
+    ARB_bindless_texture: 2013, GL, [texture_table, float32_filter, fragment_stores];
     ARB_buffer_storage: 2013, GL, es 31;
     ARB_clear_texture: 2013, GL, es 31;
     ARB_compute_variable_group_size: 2013, GL;
@@ -401,6 +402,7 @@ extensions! {
     ARB_multi_bind: 2013, GL;
     ARB_query_buffer_object: 2013, GL;
     ARB_seamless_cubemap_per_texture: 2013, GL, [non_seamless_cube];
+    ARB_sparse_texture: 2013, GL, [sparse_images];
     ARB_shader_draw_parameters: 2013, GL, [draw_parameters];
     ARB_shader_group_vote: 2013, GL, [subgroup_vote];
     ARB_shading_language_include: 2013, GL;

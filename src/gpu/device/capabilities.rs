@@ -148,6 +148,10 @@ capabilities! {
     foreign_queue,
     /// A buffer may have memory for only some of its pages.
     sparse_buffers,
+    /// 2D and 3D images whose memory is bound by pages.
+    sparse_images,
+    /// Large arrays of descriptors that shaders index freely, and samplers that need no help from a shader.
+    texture_table,
     /// The GPU's own memory is as cheap for the CPU to read and write as any other.
     unified_memory,
     host_memory_import,

@@ -21,6 +21,7 @@ impl Drop for Watcher {
     fn drop(&mut self) {
         if is_main_thread() {
             MAIN_THREAD_IS_EXITING.store(true, Relaxed);
+            os::renew_exit_watch();
         }
         for device in Process::current().open_devices() {
             device.settle();

@@ -6,6 +6,7 @@ use super::limits::Properties;
 use super::mask::Mask;
 use super::quirks::Quirks;
 use crate::gpu::{MAX_COLOR_TARGETS, MAX_SAMPLE_LOCATIONS};
+use crate::shader::generate::handle::Shelf;
 use ash::{arm, ext, khr, vk};
 use std::ffi::CStr;
 
@@ -55,6 +56,7 @@ feature_structures! {
     demote: PhysicalDeviceShaderDemoteToHelperInvocationFeatures, ext::shader_demote_to_helper_invocation::NAME, vk::API_VERSION_1_3;
     image_robustness: PhysicalDeviceImageRobustnessFeatures, ext::image_robustness::NAME, vk::API_VERSION_1_3;
     maintenance4: PhysicalDeviceMaintenance4Features, khr::maintenance4::NAME, vk::API_VERSION_1_3;
+    indexing: PhysicalDeviceDescriptorIndexingFeatures, ext::descriptor_indexing::NAME, vk::API_VERSION_1_2;
     atomic_int64: PhysicalDeviceShaderAtomicInt64Features, khr::shader_atomic_int64::NAME, vk::API_VERSION_1_2;
     atomic_float: PhysicalDeviceShaderAtomicFloatFeaturesEXT, ext::shader_atomic_float::NAME, NEVER;
     dynamic1: PhysicalDeviceExtendedDynamicStateFeaturesEXT, ext::extended_dynamic_state::NAME, NEVER;
@@ -145,6 +147,7 @@ impl<'a> Request<'a> {
         request.passes(&properties.locations);
         request.textures();
         request.shaders();
+        request.texture_table(&properties.indexing);
         request.subgroups(&properties.subgroups);
         request.queries(properties);
         request.shortcuts(properties);
@@ -224,6 +227,8 @@ impl<'a> Request<'a> {
         offer!(self, full_index_u32: core.[full_draw_index_uint32]);
         let queue = self.adapter.queue_families[self.adapter.family as usize].queue_flags;
         offer!(self, sparse_buffers: core.[sparse_binding, sparse_residency_buffer],
+            if queue.contains(vk::QueueFlags::SPARSE_BINDING));
+        offer!(self, sparse_images: core.[sparse_binding, sparse_residency_image2_d, sparse_residency_image3_d],
             if queue.contains(vk::QueueFlags::SPARSE_BINDING));
         offer!(self, index_u8: index_u8.[index_type_uint8]);
         offer!(self, geometry_shader: core.[geometry_shader]);
@@ -355,6 +360,37 @@ impl<'a> Request<'a> {
             shader_image_float32_atomics,
             shader_image_float32_atomic_add
         ]);
+    }
+
+    /// A shader cannot be made to suit the texture behind a handle, so nothing about it may be emulated.
+    fn texture_table(&mut self, limits: &vk::PhysicalDeviceDescriptorIndexingProperties) {
+        let has = &self.capabilities;
+        let is_native = has.null_descriptor
+            && has.border_color_swizzle
+            && has.sampler_lod_bias
+            && has.view_2d_of_3d
+            && has.storage_read_without_format
+            && self.available.atomic_float.shader_image_float32_atomics != 0;
+        let most = [
+            limits.max_per_stage_descriptor_update_after_bind_samplers,
+            limits.max_per_stage_descriptor_update_after_bind_sampled_images,
+            limits.max_per_stage_descriptor_update_after_bind_storage_images,
+            limits.max_per_stage_update_after_bind_resources,
+        ];
+        let has_room = most.into_iter().all(|most| most >= 2 * Shelf::Textures.length());
+        offer!(self, texture_table: indexing.[
+            descriptor_binding_partially_bound,
+            shader_sampled_image_array_non_uniform_indexing,
+            shader_uniform_texel_buffer_array_non_uniform_indexing,
+            shader_storage_image_array_non_uniform_indexing,
+            shader_storage_texel_buffer_array_non_uniform_indexing
+        ], if is_native && has_room);
+        if self.capabilities.texture_table {
+            self.enabled.atomic_float.shader_image_float32_atomics = vk::TRUE;
+            self.enable_extension(ext::shader_atomic_float::NAME, NEVER);
+            // Vulkan 1.2 has absorbed it, but SPIR-V 1.3 has not.
+            self.enable_extension(ext::descriptor_indexing::NAME, NEVER);
+        }
     }
 
     fn queries(&mut self, properties: &Properties) {

@@ -16,6 +16,7 @@ pub struct Properties {
     pub host_memory: vk::PhysicalDeviceExternalMemoryHostPropertiesEXT<'static>,
     pub portability: vk::PhysicalDevicePortabilitySubsetPropertiesKHR<'static>,
     pub locations: vk::PhysicalDeviceSampleLocationsPropertiesEXT<'static>,
+    pub indexing: vk::PhysicalDeviceDescriptorIndexingProperties<'static>,
     pub libraries: vk::PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT<'static>,
 }
 
@@ -32,6 +33,7 @@ impl Properties {
             (ext::provoking_vertex::NAME, &mut this.provoking),
             (ext::external_memory_host::NAME, &mut this.host_memory),
             (ext::sample_locations::NAME, &mut this.locations),
+            (ext::descriptor_indexing::NAME, &mut this.indexing),
             (ext::graphics_pipeline_library::NAME, &mut this.libraries),
         ];
         for (extension, structure) in optional {

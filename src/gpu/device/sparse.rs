@@ -1,4 +1,5 @@
-//! The pages of sparse buffers. Each has an allocation of its own, so any can be given back.
+//! The pages of sparse buffers, and the binding of pages to any resource. Each page has an allocation of
+//! its own, so any can be given back.
 
 use super::Device;
 use super::memory::{Heap, Memory};
@@ -62,23 +63,32 @@ impl Pages {
             }
         }
         if !binds.is_empty() {
-            self.bind(&binds)?;
+            let buffers =
+                [vk::SparseBufferMemoryBindInfo::default().buffer(self.buffer).binds(&binds)];
+            // SAFETY: each range is whole pages of the buffer, with memory that suits it.
+            unsafe {
+                self.device.bind_pages(vk::BindSparseInfo::default().buffer_binds(&buffers))
+            }?;
         }
         changed.iter().for_each(|page| drop(committed.remove(page)));
         committed.extend(added);
         Ok(changed)
     }
+}
 
+impl Device {
     /// Waits until it is done, since Vulkan does not order binding with later submissions.
-    fn bind(&self, binds: &[vk::SparseMemoryBind]) -> Result {
-        let (device, raw) = (self.device, &self.device.raw);
+    ///
+    /// # Safety
+    ///
+    /// The ranges must be whole pages of living resources, with memory that suits them.
+    pub(in crate::gpu) unsafe fn bind_pages(&self, info: vk::BindSparseInfo) -> Result {
+        let (device, raw) = (self, &self.raw);
         if device.is_lost() || device.is_inherited() {
             return Err(Error::DeviceLost);
         }
-        let buffers = [vk::SparseBufferMemoryBindInfo::default().buffer(self.buffer).binds(binds)];
-        let info = vk::BindSparseInfo::default().buffer_binds(&buffers);
-        // SAFETY: the queue is locked and can bind, each range is whole pages of the buffer with memory
-        // that suits it, and the fence is destroyed after the wait.
+
+        // SAFETY: the queue is locked and can bind, and the fence is destroyed after the wait.
         unsafe {
             let fence = raw.create_fence(&Default::default(), None)?;
             let sent = device.with_queue(|queue| raw.queue_bind_sparse(queue, &[info], fence));

@@ -12,7 +12,7 @@ use ash::vk::{self, DescriptorType as Type, Handle};
 use rustc_hash::FxHashMap;
 
 /// What Vulkan reads for one descriptor: its structure for a buffer or an image, or a texel view.
-type Info = [u64; 3];
+pub type Info = [u64; 3];
 
 #[derive(Default)]
 pub struct Descriptors {
@@ -25,6 +25,8 @@ pub struct Descriptors {
     /// That, or an offset has changed.
     pub is_stale: bool,
     set: vk::DescriptorSet,
+    /// That of the texture table, once this batch has filled it.
+    table: Option<vk::DescriptorSet>,
     sets: FxHashMap<Vec<Info>, vk::DescriptorSet>,
     /// One for each descriptor, which points into `contents`.
     writes: Vec<vk::WriteDescriptorSet<'static>>,
@@ -34,7 +36,7 @@ pub struct Descriptors {
 
 impl Descriptors {
     pub fn begin_batch(&mut self) {
-        (self.layout, self.is_stale) = (None, false);
+        (self.layout, self.is_stale, self.table) = (None, false, None);
         self.sets.clear();
     }
 
@@ -45,7 +47,7 @@ impl Descriptors {
         self.contents[0][0] = std::ptr::from_ref(layout).addr() as u64;
         let unused = Layout::MOST_PUSHED.saturating_sub(layout.entries.len()) as u32;
         (self.changed, self.is_stale) =
-            (u32::MAX.unbounded_shr(unused), !layout.entries.is_empty());
+            (u32::MAX.unbounded_shr(unused), !layout.entries.is_empty() || layout.table.is_some());
         let infos = self.contents.as_ptr();
         self.writes.clear();
         self.writes.extend(layout.entries.iter().enumerate().map(|(index, entry)| {
@@ -121,7 +123,7 @@ impl Encoder<'_> {
         let Some(layout) = descriptors.layout else { return Ok(()) };
         let changed = std::mem::take(&mut descriptors.changed);
         if !layout.pushed {
-            return self.bind_set(layout, point, changed != 0);
+            return self.bind_set(layout, point, changed != 0 || layout.entries.is_empty());
         }
         if changed != 0 {
             let (push, writes) = (&self.device.extensions.push, descriptors.writes_of(changed));
@@ -151,6 +153,9 @@ impl Encoder<'_> {
 
     #[inline(never)]
     fn bind_set(&mut self, layout: &Layout, point: vk::PipelineBindPoint, is_new: bool) -> Result {
+        if layout.table.is_some() && self.shared.descriptors.table.is_none() {
+            self.shared.descriptors.table = Some(self.fill_table()?);
+        }
         let (raw, descriptors) = (&self.device.raw, &mut self.shared.descriptors);
         if is_new {
             descriptors.set = match descriptors.sets.get(&descriptors.contents) {
@@ -165,10 +170,12 @@ impl Encoder<'_> {
                 }
             };
         }
-        let (sets, offsets) = ([descriptors.set], &descriptors.offsets[..layout.dynamic_count]);
+        let both = [descriptors.set, descriptors.table.unwrap_or_default()];
+        let sets = &both[..1 + usize::from(layout.table.is_some())];
+        let offsets = &descriptors.offsets[..layout.dynamic_count];
         // SAFETY: the set has the layout, and each offset keeps its range inside its buffer.
         unsafe {
-            raw.cmd_bind_descriptor_sets(self.commands, point, layout.pipeline, 0, &sets, offsets)
+            raw.cmd_bind_descriptor_sets(self.commands, point, layout.pipeline, 0, sets, offsets)
         };
         Ok(())
     }
@@ -176,6 +183,6 @@ impl Encoder<'_> {
 
 /// The layout is the first half of the last word.
 #[inline]
-fn image_words(sampler: vk::Sampler, view: vk::ImageView, layout: vk::ImageLayout) -> Info {
+pub fn image_words(sampler: vk::Sampler, view: vk::ImageView, layout: vk::ImageLayout) -> Info {
     [sampler.as_raw(), view.as_raw(), bytemuck::cast([layout.as_raw(), 0])]
 }

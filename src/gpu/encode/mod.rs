@@ -10,6 +10,7 @@ mod dynamic;
 mod pass;
 mod pools;
 mod render_pass;
+mod table;
 mod tracker;
 mod transfer;
 

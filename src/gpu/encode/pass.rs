@@ -268,7 +268,7 @@ impl Encoder<'_> {
             match used {
                 Use::Slab(slab, access) => self.tracker.want_slab(slab, access),
                 Use::Image { image, levels, access } => {
-                    self.tracker.want_levels(image, levels, access, Aspects::all());
+                    self.tracker.want_for_shaders(image, levels, access);
                 }
             }
         }

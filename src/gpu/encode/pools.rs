@@ -18,6 +18,7 @@ pub struct Pools {
     /// What this submission, or one before it, is the last to use.
     pub(super) old_framebuffers: Vec<vk::Framebuffer>,
     pub(super) old_backings: Vec<Backing>,
+    pub(super) table: Option<super::table::TableSet>,
     pub handshake: Handshake,
 }
 
@@ -42,6 +43,7 @@ impl Pools {
             descriptor_pools_used: 0,
             old_framebuffers: Vec::new(),
             old_backings: Vec::new(),
+            table: None,
             handshake: Handshake::default(),
         })
     }

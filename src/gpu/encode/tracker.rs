@@ -10,6 +10,7 @@ use crate::gpu::external::Handshake;
 use crate::gpu::plan::holdings::Holdings;
 use crate::gpu::plan::table::Held;
 use crate::gpu::plan::{Access, History, Subpass, bits};
+use crate::gpu::resource::backing::ATTACHMENT;
 use crate::gpu::resource::backing::Backing;
 use crate::gpu::resource::image::ImageState;
 use crate::gpu::{Aspects, ClearValue, Device, Image, Result};
@@ -71,6 +72,8 @@ impl Level {
         let is_foreign = backing.owner().is_some();
         let start = match backing.handover {
             Some(_) if is_foreign => Contents::Defined,
+            // Its pages are zeroed as they are committed.
+            None if backing.abilities.is_sparse => Contents::Defined,
             None if !is_transient => Contents::Cleared(ClearValue::zero(format)),
             _ => Contents::Undefined,
         };
@@ -117,7 +120,11 @@ pub fn layout_for(access: Access, backing: &Backing, format: Format) -> Layout {
     let transfers = Access::TRANSFER_READ | Access::TRANSFER_WRITE;
     // A change of layout loses depth whose sample locations it is not told.
     let abilities = &backing.abilities;
-    if abilities.usage.contains(vk::ImageUsageFlags::STORAGE) || abilities.moved_samples {
+    let may_read_itself = abilities.has_handles && abilities.usage.intersects(ATTACHMENT);
+    if abilities.usage.contains(vk::ImageUsageFlags::STORAGE)
+        || abilities.moved_samples
+        || may_read_itself
+    {
         return Layout::GENERAL;
     }
     match access {
@@ -268,6 +275,9 @@ pub struct Tracker<'a> {
     /// What the next commands want something of.
     wanted_slabs: Vec<Held<Slab>>,
     wanted_levels: Vec<(Held<Image>, usize)>,
+    /// For each image, the levels and the reading that it was last made ready for, if nothing has
+    /// touched it since. It spares a pass the work for each of thousands of resident textures.
+    settled: Vec<(u32, Access)>,
     /// The writes that the CPU may go on to read.
     for_host: Access,
     barriers: Barriers,
@@ -288,6 +298,7 @@ impl<'a> Tracker<'a> {
             slabs: vec![Access::empty(); held.slabs.entries().len()],
             wanted_slabs: Vec::new(),
             wanted_levels: Vec::new(),
+            settled: vec![Default::default(); held.images.entries().len()],
             for_host: Access::empty(),
             barriers: Barriers { device, commands, groups: Default::default(), count: 0 },
             author,
@@ -300,6 +311,7 @@ impl<'a> Tracker<'a> {
     }
 
     pub fn level(&mut self, image: Held<Image>, level: u32) -> &mut Level {
+        self.settled[image.number()].0 = 0;
         &mut self.image(image).levels[level as usize]
     }
 
@@ -335,6 +347,7 @@ impl<'a> Tracker<'a> {
         access: Access,
         needed: Aspects,
     ) {
+        self.settled[image.number()].0 = 0;
         for index in bits(levels) {
             let level = &mut self.images[image.number()].levels[index];
             if level.wanted.is_empty() {
@@ -342,6 +355,19 @@ impl<'a> Tracker<'a> {
             }
             level.wanted |= access;
             level.needed |= needed;
+        }
+    }
+
+    /// A use by shaders, which need all the contents.
+    #[inline]
+    pub fn want_for_shaders(&mut self, image: Held<Image>, levels: u32, access: Access) {
+        if self.settled[image.number()] != (levels, access) {
+            let is_alone =
+                self.images[image.number()].levels.iter().all(|level| level.wanted.is_empty());
+            self.want_levels(image, levels, access, Aspects::all());
+            if is_alone && !access.writes() {
+                self.settled[image.number()] = (levels, access);
+            }
         }
     }
 

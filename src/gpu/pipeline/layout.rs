@@ -5,6 +5,7 @@ use super::reflect::{self, ImageShape};
 use crate::gpu::plan::Access;
 use crate::gpu::resource::view::Traits;
 use crate::gpu::{Device, ImageView, Result};
+use crate::shader::generate::handle::Shelf;
 use crate::shader::generate::{Descriptor, Generated, Source};
 use ash::vk;
 use parking_lot::Mutex;
@@ -49,11 +50,55 @@ pub struct Layout {
     /// Descriptors go into the command buffer, not into sets from a pool.
     pub pushed: bool,
     pub dynamic_count: usize,
+    /// What its shaders do with each shelf of the texture table, if they use any.
+    pub table: TableAccess,
 }
+
+pub type TableAccess = Option<[Access; 4]>;
+type Key = (Vec<LayoutEntry>, TableAccess);
+
+/// By shelf.
+pub const SHELF_TYPES: [vk::DescriptorType; 4] = [
+    vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
+    vk::DescriptorType::UNIFORM_TEXEL_BUFFER,
+    vk::DescriptorType::STORAGE_IMAGE,
+    vk::DescriptorType::STORAGE_TEXEL_BUFFER,
+];
 
 /// Layouts are few and small, and are never freed.
 #[derive(Default)]
-pub struct Layouts(Mutex<FxHashMap<Vec<LayoutEntry>, &'static Layout>>);
+pub struct Layouts {
+    programs: Mutex<FxHashMap<Key, &'static Layout>>,
+    table: Mutex<Option<vk::DescriptorSetLayout>>,
+}
+
+impl Device {
+    /// The layout of the texture table's set, which is the same for all programs.
+    pub(in crate::gpu) fn table_layout(&self) -> Result<vk::DescriptorSetLayout> {
+        let mut made = self.layouts.table.lock();
+        if let Some(layout) = *made {
+            return Ok(layout);
+        }
+        let bindings = Shelf::ALL.map(|shelf| {
+            vk::DescriptorSetLayoutBinding::default()
+                .binding(shelf as u32)
+                .descriptor_type(SHELF_TYPES[shelf as usize])
+                .descriptor_count(shelf.length())
+                .stage_flags(vk::ShaderStageFlags::ALL)
+        });
+        let flags = [vk::DescriptorBindingFlags::PARTIALLY_BOUND; 4];
+        let mut flags =
+            vk::DescriptorSetLayoutBindingFlagsCreateInfo::default().binding_flags(&flags);
+        // It is never updated after it is bound, but only such pools have limits this high.
+        let info = vk::DescriptorSetLayoutCreateInfo::default()
+            .flags(vk::DescriptorSetLayoutCreateFlags::UPDATE_AFTER_BIND_POOL)
+            .bindings(&bindings)
+            .push_next(&mut flags);
+        self.may_allocate()?;
+        // SAFETY: the device has the features and limits of `texture_table`, or no shader would ask.
+        Ok(*made.insert(unsafe { self.raw.create_descriptor_set_layout(&info, None) }?))
+    }
+}
 
 impl Layout {
     /// Dirty descriptors are the bits of one word.
@@ -69,6 +114,7 @@ impl Layout {
             pipeline: vk::PipelineLayout::null(),
             pushed: false,
             dynamic_count: 0,
+            table: None,
         };
         &NONE
     }
@@ -108,17 +154,25 @@ impl Layout {
                 }
             });
         }
-        let mut layouts = device.layouts.0.lock();
-        if let Some(layout) = layouts.get(&entries) {
+        let shelves = generated.table.map(|usage| {
+            Access::of_shaders(
+                vk::ShaderStageFlags::from_raw(usage.visibility.into()),
+                usage.written,
+            )
+        });
+        let key = (entries, shelves.iter().any(|access| !access.is_empty()).then_some(shelves));
+        let mut layouts = device.layouts.programs.lock();
+        if let Some(layout) = layouts.get(&key) {
             return Ok(layout);
         }
-        let layout = Box::leak(Box::new(Self::new(device, entries.clone())?));
-        Ok(layouts.entry(entries).or_insert(layout))
+        let layout = Box::leak(Box::new(Self::new(device, key.clone())?));
+        Ok(layouts.entry(key).or_insert(layout))
     }
 
-    fn new(device: &Device, mut entries: Vec<LayoutEntry>) -> Result<Self> {
-        let pushed =
-            (1..=device.tuning.push_descriptors.min(Self::MOST_PUSHED)).contains(&entries.len());
+    fn new(device: &Device, (mut entries, table): Key) -> Result<Self> {
+        let table_set = table.map(|_| device.table_layout()).transpose()?;
+        let pushed = table.is_none()
+            && (1..=device.tuning.push_descriptors.min(Self::MOST_PUSHED)).contains(&entries.len());
         let mut dynamic_count = 0;
         for entry in &mut entries {
             if !pushed
@@ -150,7 +204,8 @@ impl Layout {
         device.may_allocate()?;
         // SAFETY: the linker kept the program within the device's limits.
         unsafe {
-            let sets = [device.raw.create_descriptor_set_layout(&info, None)?];
+            let own = device.raw.create_descriptor_set_layout(&info, None)?;
+            let sets: Vec<_> = [own].into_iter().chain(table_set).collect();
             let pipeline = (device.raw)
                 .create_pipeline_layout(
                     &vk::PipelineLayoutCreateInfo::default()
@@ -158,8 +213,8 @@ impl Layout {
                         .push_constant_ranges(&constants),
                     None,
                 )
-                .inspect_err(|_| device.raw.destroy_descriptor_set_layout(sets[0], None))?;
-            Ok(Self { entries, set: sets[0], pipeline, pushed, dynamic_count })
+                .inspect_err(|_| device.raw.destroy_descriptor_set_layout(own, None))?;
+            Ok(Self { entries, set: own, pipeline, pushed, dynamic_count, table })
         }
     }
 }

@@ -97,6 +97,12 @@ impl Access {
         used.map(|(_, read, write)| if written { write } else { read }).collect()
     }
 
+    /// The same shaders, with their writes turned to reads.
+    pub fn only_reading(self) -> Self {
+        let shift = (Self::GEOMETRY_WRITE.bits() / Self::GEOMETRY_READ.bits()).ilog2();
+        (self - Self::WRITES) | Self::from_bits_retain((self & Self::WRITES).bits() >> shift)
+    }
+
     #[inline]
     pub fn writes(self) -> bool {
         self.intersects(Self::WRITES)

@@ -50,7 +50,12 @@ pub struct Plan {
     pub scissors: Vec<vk::Rect2D>,
     pub captures: Vec<Capture>,
     pub labels: Vec<CString>,
+    /// What the texture table holds throughout the batch.
+    pub table: Vec<(TablePlace, Bound)>,
 }
+
+/// A shelf of the texture table, and a position on it.
+pub type TablePlace = (crate::shader::generate::handle::Shelf, u32);
 
 impl Plan {
     pub fn clear(&mut self) {
@@ -65,6 +70,7 @@ impl Plan {
         self.scissors.clear();
         self.captures.clear();
         self.labels.clear();
+        self.table.clear();
     }
 }
 

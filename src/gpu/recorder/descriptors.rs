@@ -379,6 +379,9 @@ impl Recorder {
         if std::mem::take(&mut self.descriptors.is_new) {
             self.plan.commands.push(Command::Layout(layout));
         }
+        if let Some(access) = layout.table {
+            self.use_table(access);
+        }
         let count = layout.entries.len();
         for first in bits(changed).take_while(|&first| first < count) {
             let mut index = first;

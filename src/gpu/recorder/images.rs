@@ -93,6 +93,23 @@ fn check_region(image: &Image, region: &ImageRegion) -> Result<bool> {
 }
 
 impl Recorder {
+    /// Gives zeroed memory to the pages of a sparse image that a region touches, or takes it away. It waits.
+    pub fn commit_image(
+        &mut self,
+        image: &Arc<Image>,
+        region: &ImageRegion,
+        commit: bool,
+    ) -> Result {
+        if !commit {
+            self.flush()?;
+            self.wait(self.device.last_serial())?;
+        }
+        let changed = image.commit(region, commit)?;
+        self.counters.waits += u64::from(!changed.is_empty());
+        let mut added = changed.iter().filter(|_| commit);
+        added.try_for_each(|page| self.write_image(image, page, |bytes| bytes.fill(0)))
+    }
+
     /// `fill` gets tightly packed texels or blocks.
     pub fn write_image(
         &mut self,

@@ -24,6 +24,7 @@ mod queries;
 mod snapshots;
 mod state;
 mod stream;
+pub mod table;
 mod uses;
 mod vertices;
 
@@ -108,6 +109,7 @@ pub struct Recorder {
     state: state::State,
     vertices: vertices::Vertices,
     descriptors: descriptors::Descriptors,
+    table: table::Table,
     constants: constants::Constants,
     pipelines: pipelines::Pipelines,
     rings: stream::Rings,
@@ -163,6 +165,7 @@ impl Recorder {
             state: Default::default(),
             vertices: Default::default(),
             descriptors: Default::default(),
+            table: Default::default(),
             constants: Default::default(),
             pipelines: pipelines::Pipelines::new(device.capabilities()),
             rings: Default::default(),
@@ -351,6 +354,7 @@ impl Recorder {
         self.state.carry_over(&mut self.held, &batch.held);
         self.vertices.carry_over(&mut self.held, &batch.held);
         self.descriptors.carry_over(&mut self.held, &batch.held);
+        self.table.begin_batch();
         self.rings.begin_batch();
         self.pipelines.begin_batch();
         self.pass.begin_batch();

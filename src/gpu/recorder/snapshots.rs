@@ -9,6 +9,7 @@ use crate::gpu::device::memory::Heap;
 use crate::gpu::plan::holdings::WorkNumber;
 use crate::gpu::plan::table::Held;
 use crate::gpu::plan::{Bound, Command, Step, Texels, Transfer};
+use crate::gpu::resource::backing::Abilities;
 use crate::gpu::{Buffer, Image, ImageRegion, Result};
 use rustc_hash::FxHashMap;
 use std::sync::atomic::Ordering::Relaxed;
@@ -144,8 +145,9 @@ impl Recorder {
             return false;
         }
         // A read-only storage image would need a snapshot with that usage.
-        let usage = image.lock().newest().abilities.usage;
-        if usage.contains(ash::vk::ImageUsageFlags::STORAGE)
+        let Abilities { usage, has_handles, .. } = image.lock().newest().abilities;
+        if has_handles
+            || usage.contains(ash::vk::ImageUsageFlags::STORAGE)
             || !self.snapshots.has_room(&image, bytes, self.work.number)
         {
             return false;

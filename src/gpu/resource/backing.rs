@@ -3,6 +3,7 @@
 //! Storage usage and views in any format each cost a GPU its framebuffer compression, so an image
 //! starts without them, and gets a new backing when it first needs more.
 
+use super::sparse::ImagePages;
 use super::view::{Role, ViewKey};
 use crate::format::Format;
 use crate::gpu::device::formats::vulkan_format;
@@ -28,6 +29,9 @@ pub struct Abilities {
     pub other_formats: Option<Vec<Format>>,
     /// Its depth may be rendered at other sample locations than the standard ones.
     pub moved_samples: bool,
+    /// It is in the texture table, so any draw may read it, even one that renders to it.
+    pub has_handles: bool,
+    pub is_sparse: bool,
 }
 
 impl Abilities {
@@ -42,7 +46,7 @@ impl Abilities {
     }
 
     pub fn new(usage: Usage, other_formats: Option<Vec<Format>>) -> Self {
-        Self { usage, other_formats, moved_samples: false }
+        Self { usage, other_formats, moved_samples: false, has_handles: false, is_sparse: false }
     }
 
     /// These with more, or `None` if they already have it all.
@@ -71,6 +75,7 @@ pub type Owner = Arc<dyn Any + Send + Sync>;
 
 #[derive(Debug)]
 enum Keeper {
+    Paged(Arc<ImagePages>),
     Nothing,
     Allocated {
         _memory: Memory,
@@ -114,6 +119,11 @@ impl Backing {
         unsafe {
             let mut backing =
                 Self::around(device, device.raw.create_image(&info, None)?, abilities);
+            if backing.abilities.is_sparse {
+                backing.keeper =
+                    Keeper::Paged(ImagePages::new(device, backing.handle, description)?);
+                return Ok(backing);
+            }
             let requirements = device.raw.get_image_memory_requirements(backing.handle);
             let memory = Memory::new(device, requirements, heap, false)?;
             let (object, offset) = memory.place();
@@ -194,6 +204,12 @@ impl Backing {
     }
 }
 
+impl Backing {
+    pub fn pages(&self) -> Option<&Arc<ImagePages>> {
+        if let Keeper::Paged(pages) = &self.keeper { Some(pages) } else { None }
+    }
+}
+
 impl Drop for Backing {
     fn drop(&mut self) {
         // SAFETY: batches keep the images that they use, and the backings that they replace.
@@ -213,11 +229,13 @@ fn create_flags(device: &Device, description: &ImageDescription, abilities: &Abi
     let (has, usage) = (device.capabilities(), abilities.usage);
     let own = device.format_support(format).features.image_usage();
     let is_square = matches!(kind, ImageKind::D2 | ImageKind::Cube) && size[0] == size[1];
-    let is_3d = kind == ImageKind::D3;
+    // A sparse 3D image cannot be viewed by slices.
+    let is_3d = kind == ImageKind::D3 && !abilities.is_sparse;
     let wanted = [
         (abilities.other_formats.as_ref().is_none_or(|f| !f.is_empty()), Flags::MUTABLE_FORMAT),
         // Views in other formats may render or store where the image's own format cannot.
         (!own.contains(usage & (ATTACHMENT | Usage::STORAGE)), Flags::EXTENDED_USAGE),
+        (abilities.is_sparse, Flags::SPARSE_BINDING | Flags::SPARSE_RESIDENCY),
         (abilities.moved_samples, Flags::SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_EXT),
         // A view may treat six square layers of any 2D array as a cube.
         (is_square && layers >= 6 && samples == 1, Flags::CUBE_COMPATIBLE),
@@ -285,9 +303,15 @@ pub fn create_info(
     let largest = [limits.max_extent.width, limits.max_extent.height, limits.max_extent.depth];
     let base = ImageRegion { level: 0, offset: [0; 3], size, aspects: Aspects::COLOR };
     let bytes = (base.bytes(format) as u64).saturating_mul(u64::from(layers) * u64::from(samples));
+    let most_bytes = match abilities.is_sparse {
+        true => {
+            limits.max_resource_size.min(device.adapter.properties.limits.sparse_address_space_size)
+        }
+        false => device.capabilities().limits.buffer_size,
+    };
     if (0..3).any(|axis| size[axis] > largest[axis])
         || layers > limits.max_array_layers
-        || bytes >= device.capabilities().limits.buffer_size
+        || bytes >= most_bytes
     {
         return Err(Error::OutOfMemory);
     }

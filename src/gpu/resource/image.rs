@@ -118,6 +118,7 @@ pub struct Image {
     hint: Hint,
     description: ImageDescription,
     pub(in crate::gpu) is_transient: bool,
+    is_sparse: bool,
     /// Changes when a write is recorded, and when a context submits one after another context did.
     pub(in crate::gpu) version: AtomicU64,
     state: Mutex<ImageState>,
@@ -147,7 +148,8 @@ impl ImageState {
         self.successor.as_ref().unwrap_or(&self.backing)
     }
 
-    fn replace_backing(&mut self, backing: Backing, device: &Device) {
+    fn replace_backing(&mut self, mut backing: Backing, device: &Device) {
+        backing.abilities.has_handles = self.backing.abilities.has_handles;
         if self.levels.iter().all(Level::is_unused) && backing.handover.is_none() {
             (self.backing, self.successor) = (backing, None);
         } else {
@@ -200,6 +202,7 @@ impl Image {
     ) -> Arc<Self> {
         let is_transient =
             backing.abilities.usage.contains(vk::ImageUsageFlags::TRANSIENT_ATTACHMENT);
+        let is_sparse = backing.abilities.is_sparse;
         let state = ImageState {
             levels: vec![Level::first(description.format, &backing); description.levels as usize],
             backing,
@@ -214,6 +217,7 @@ impl Image {
             hint,
             description: *description,
             is_transient,
+            is_sparse,
             version: 0.into(),
             state,
             device,
@@ -249,9 +253,16 @@ impl Image {
         self.extend(state, abilities)
     }
 
+    pub(in crate::gpu) fn note_handle(&self) {
+        let state = &mut *self.lock();
+        for backing in [&mut state.backing].into_iter().chain(&mut state.successor) {
+            backing.abilities.has_handles = true;
+        }
+    }
+
     fn extend(&self, state: &mut ImageState, abilities: Abilities) -> Result {
-        if state.newest().handover.is_some() || self.is_transient {
-            return Err(Error::Unsupported("this use of a shared or transient image"));
+        if state.newest().handover.is_some() || self.is_transient || self.is_sparse {
+            return Err(Error::Unsupported("this use of a shared, transient or sparse image"));
         }
         state
             .replace_backing(Backing::new(self.device, &self.description, abilities)?, self.device);
@@ -288,6 +299,10 @@ impl Image {
         if let (Some(handover), Some(layout)) = (&mut self.lock().backing.handover, layout) {
             handover.layout = layout;
         }
+    }
+
+    pub fn is_sparse(&self) -> bool {
+        self.is_sparse
     }
 
     pub fn device(&self) -> &'static Device {

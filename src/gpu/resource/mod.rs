@@ -6,5 +6,6 @@ pub mod dummy;
 pub mod image;
 pub mod query;
 pub mod sampler;
+pub mod sparse;
 pub mod storage;
 pub mod view;

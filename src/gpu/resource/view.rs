@@ -193,7 +193,8 @@ impl Image {
 
     /// The device cannot render to its slices, so passes render to a copy of them.
     pub(in crate::gpu) fn is_drawn_by_proxy(&self) -> bool {
-        self.description().kind == ImageKind::D3 && !self.device.capabilities().render_to_3d
+        self.description().kind == ImageKind::D3
+            && (self.is_sparse() || !self.device.capabilities().render_to_3d)
     }
 
     fn is_usable_as(&self, view: &ViewDescription, role: Role) -> bool {
@@ -201,7 +202,7 @@ impl Image {
         let is_slice = self.description().kind == ImageKind::D3 && view.kind != ViewKind::D3;
         let may_slice = match role {
             Role::Sampled => false,
-            Role::Storage => has.view_2d_of_3d,
+            Role::Storage => has.view_2d_of_3d && !self.is_sparse(),
             Role::Target => true,
         };
         let usage = self.device.format_support(view.format).features.image_usage();

@@ -198,7 +198,7 @@ impl Checker<'_> {
         let whole = matches!(base.kind, ExpressionKind::Variable(_));
         let blocks = self.is_block(base);
         let gate = match (base.ty.innermost(), variable.storage) {
-            _ if language.is_lenient() => ALWAYS,
+            _ if language.is_lenient() || self.is_handle(base.ty.innermost()) => ALWAYS,
             (Type::Sampler(_), _) if language.at_least(130, 300) => GPU_SHADER5,
             (Type::Image(_), _) if language.is_es() => NEVER,
             (_, Storage::Uniform) if blocks => GPU_SHADER5,
@@ -297,7 +297,7 @@ impl Checker<'_> {
         ensure!(self, writable, at, "`{name}` is read-only");
         ensure!(
             self,
-            !target.ty.contains(&Type::is_opaque),
+            !self.holds_opaque(&target.ty),
             at,
             "a value of the opaque type `{}` cannot be written",
             target.ty

@@ -222,7 +222,7 @@ impl Checker<'_> {
             for (place, ty) in self.member_types(line)? {
                 ensure!(
                     self,
-                    !ty.contains(&Type::is_opaque),
+                    !self.holds_opaque(&ty),
                     place,
                     "a block cannot hold the opaque type `{ty}`"
                 );
@@ -260,7 +260,7 @@ impl Checker<'_> {
         };
         self.allow_only(
             written,
-            words | Words::LAYOUT | Words::PRECISION | Words::PRECISE,
+            words | self.handle_words(ty) | Words::LAYOUT | Words::PRECISION | Words::PRECISE,
             "a member of this block",
         )?;
         let mut qualifiers =
@@ -277,6 +277,9 @@ impl Checker<'_> {
                 Id::Location if !in_memory => {
                     self.require(&MEMBER_LOCATIONS, item.at, "a location on a block's member")?;
                     qualifiers.location = Some(item.value);
+                }
+                Id::Format(format) if matches!(ty.innermost(), Type::Image(image) if image.scalar == format.scalar()) => {
+                    qualifiers.format = Some(format)
                 }
                 Id::Component if !in_memory => {
                     qualifiers.component = Some(self.component(item, ty)?)

@@ -31,9 +31,12 @@ impl Checker<'_> {
     ) -> Outcome<Expression> {
         let arguments = nodes.iter().map(|node| self.value(node)).collect::<Outcome<Vec<_>>>()?;
         ensure!(self, !arguments.is_empty(), place, "a constructor needs arguments");
+        if let Some(converted) = self.convert_handle(&ty, &arguments) {
+            return Ok(converted);
+        }
         ensure!(
             self,
-            !ty.contains(&Type::is_opaque),
+            !self.holds_opaque(&ty),
             place,
             "the opaque type `{ty}` cannot be constructed"
         );

@@ -299,6 +299,7 @@ impl Checker<'_> {
             Storage::Buffer => fail!(self, at, "a `buffer` variable must be in a block"),
             _ => (Words::STORAGE, "this variable"),
         };
+        let allowed = allowed | self.handle_words(&variable.ty);
         self.allow_only(written, allowed | Words::PRECISE | Words::PRECISION, subject)?;
         let ty = &variable.ty;
         let subroutine = matches!(ty.innermost(), Type::Subroutine(_));
@@ -312,7 +313,7 @@ impl Checker<'_> {
         );
         ensure!(
             self,
-            storage == Storage::Uniform || !ty.contains(&Type::is_opaque),
+            storage == Storage::Uniform || !self.holds_opaque(ty),
             at,
             "`{ty}` can only be a uniform or a parameter"
         );
@@ -321,6 +322,7 @@ impl Checker<'_> {
         }
         written.apply_words(&mut variable.qualifiers);
         variable.qualifiers.precision = self.precision(written.precision, ty, at)?;
+        variable.qualifiers.handles = self.default_handles(ty, storage);
         variable.qualifiers.fetch =
             written.has(Words::INOUT) && self.language.stage == Stage::Fragment;
         if matches!(storage, Storage::Input | Storage::Output) {
@@ -396,7 +398,7 @@ impl Checker<'_> {
         if ty.is_array() {
             self.require(&GLSL_120, place, "an array with a value")?;
         }
-        ensure!(self, !ty.contains(&Type::is_opaque), place, "`{ty}` cannot have an initial value");
+        ensure!(self, !self.holds_opaque(ty), place, "`{ty}` cannot have an initial value");
         let items = match &initializer.content {
             ast::InitializerData::Simple(value) => {
                 let value = self.value(value)?;

@@ -306,7 +306,7 @@ impl Checker<'_> {
             ty == Type::Void && (!self.language.at_least(0, 300) || self.language.is_lenient());
         ensure!(
             self,
-            is_plain_data(&ty) || void,
+            is_plain_data(&ty) || void || self.is_handle(&ty),
             place,
             "`?:` cannot choose between values of type `{ty}`"
         );

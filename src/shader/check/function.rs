@@ -142,7 +142,7 @@ impl Checker<'_> {
         }
         ensure!(
             self,
-            !return_type.contains(&Type::is_opaque),
+            !self.holds_opaque(&return_type),
             place,
             "a function cannot return the opaque type `{return_type}`"
         );
@@ -220,7 +220,12 @@ impl Checker<'_> {
         }
         self.allow_only(
             &written,
-            Words::CONST | Words::DIRECTION | Words::PRECISION | Words::PRECISE | Words::MEMORY,
+            Words::CONST
+                | Words::DIRECTION
+                | Words::PRECISION
+                | Words::PRECISE
+                | Words::MEMORY
+                | self.handle_words(&ty),
             "a parameter",
         )?;
         let direction = match written.words & Words::DIRECTION {
@@ -237,7 +242,7 @@ impl Checker<'_> {
             );
             ensure!(
                 self,
-                !ty.contains(&Type::is_opaque),
+                !self.holds_opaque(&ty),
                 place,
                 "the opaque type `{ty}` can only be passed in"
             );
@@ -251,9 +256,8 @@ impl Checker<'_> {
             ty,
             Storage::Parameter(direction),
         );
-        written.apply_words(&mut variable.qualifiers);
         variable.qualifiers.precision = self.precision(written.precision, &variable.ty, place)?;
-        self.check_image(&written, &variable, place)?;
+        self.qualify_handle(&written, &mut variable, place)?;
         Ok(Some((name, variable)))
     }
 

@@ -127,7 +127,7 @@ impl Checker<'_> {
         if ty.is_array() {
             self.require(&Gate::new(150, 0, &[]), at, "an array as a vertex input")?;
         }
-        match ty.innermost().scalar() {
+        match ty.innermost().with_handles().scalar() {
             None | Some(Scalar::Bool) => fail!(self, at, "a vertex input cannot be of type `{ty}`"),
             Some(Scalar::Double) => self.require(
                 &Gate::new(410, 0, &[ARB_vertex_attrib_64bit]),
@@ -156,7 +156,7 @@ impl Checker<'_> {
         if is_struct(ty.innermost()) {
             self.require(&Gate::new(150, 300, &[]), at, "a structure as an input or output")?;
         }
-        if holds(ty, |scalar| scalar != Scalar::Float) {
+        if holds(&ty.with_handles(), |scalar| scalar != Scalar::Float) {
             self.require(&INTEGERS, at, "an integer as an input or output")?;
             let interpolated = match storage {
                 Storage::Input => self.language.stage == Stage::Fragment,

@@ -42,6 +42,7 @@ pub enum Id {
     Depth(DepthLayout),
     Blend(u16),
     Noncoherent,
+    Handles { images: bool, bindless: bool },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -126,6 +127,10 @@ static WITHOUT_VALUE: &[(&str, Id, Gate)] = &[
     ("depth_greater", Id::Depth(DepthLayout::Greater), CONSERVATIVE_DEPTH),
     ("depth_less", Id::Depth(DepthLayout::Less), CONSERVATIVE_DEPTH),
     ("depth_unchanged", Id::Depth(DepthLayout::Unchanged), CONSERVATIVE_DEPTH),
+    ("bindless_sampler", Id::Handles { images: false, bindless: true }, BINDLESS),
+    ("bindless_image", Id::Handles { images: true, bindless: true }, BINDLESS),
+    ("bound_sampler", Id::Handles { images: false, bindless: false }, BINDLESS),
+    ("bound_image", Id::Handles { images: true, bindless: false }, BINDLESS),
     ("noncoherent", Id::Noncoherent, Gate::only(&[EXT_shader_framebuffer_fetch_non_coherent])),
 ];
 

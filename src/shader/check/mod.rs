@@ -12,6 +12,7 @@ mod convert;
 mod declaration;
 mod expression;
 mod function;
+mod handles;
 mod interface;
 mod layout;
 mod qualifiers;

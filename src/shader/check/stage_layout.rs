@@ -12,6 +12,8 @@ pub struct Defaults {
     pub uniform: Qualifiers,
     pub buffer: Qualifiers,
     pub output: Qualifiers,
+    /// Whether uniform samplers, and uniform images, take handles.
+    pub bindless: [bool; 2],
     /// The offset of the next atomic counter at each binding.
     pub counter_offsets: FxHashMap<u32, u32>,
     /// The size that the per-vertex inputs, and the outputs, were declared with before any layout gave one.
@@ -54,6 +56,11 @@ impl Checker<'_> {
                 defaults.packing = Some(packing)
             }
             Id::RowMajor(row_major) => defaults.row_major = row_major,
+            Id::Handles { images, bindless } if storage == Storage::Uniform => {
+                self.defaults.bindless[usize::from(images)] = bindless;
+                self.shader.layout.handle_defaults[usize::from(images)][usize::from(bindless)] =
+                    true;
+            }
             // Desktop drivers accept these here, to no effect.
             Id::Binding | Id::Offset if storage == Storage::Uniform && !self.language.is_es() => {}
             _ => return Err(self.misplaced(item, "the default for these blocks")),

@@ -7,6 +7,7 @@ use super::scope::Entity;
 use super::*;
 use crate::shader::builtins::state;
 use crate::shader::ir::{Field, Qualifiers, Struct, Type};
+use crate::shader::ir::{Storage, Variable};
 use crate::shader::language::{ARRAYS_OF_ARRAYS, GLSL_120};
 
 /// How large a type is, in the terms of the compiler's limits.
@@ -169,7 +170,7 @@ impl Checker<'_> {
         let mut fields = Vec::new();
         for member in &structure.fields {
             let written = self.qualifiers(&member.qualifier)?;
-            self.allow_only(&written, Words::PRECISION, "a structure's field")?;
+
             ensure!(
                 self,
                 self.nests_definitions() || !defines_struct(&member.ty),
@@ -184,11 +185,14 @@ impl Checker<'_> {
                     place,
                     "a structure cannot hold an atomic counter"
                 );
-                let qualifiers = Qualifiers {
-                    precision: self.precision(written.precision, &ty, place)?,
-                    ..Default::default()
-                };
-                self.add_field(&mut fields, place, ty, qualifiers)?;
+                let allowed = Words::PRECISION | self.handle_words(&ty);
+                self.allow_only(&written, allowed, "a structure's field")?;
+                let mut field = Variable::new("", ty, Storage::Local);
+                field.qualifiers.precision = self.precision(written.precision, &field.ty, place)?;
+                if self.is_handle(field.ty.innermost()) {
+                    self.qualify_handle(&written, &mut field, place)?;
+                }
+                self.add_field(&mut fields, place, field.ty, field.qualifiers)?;
             }
         }
         ensure!(self, !fields.is_empty(), at(structure), "a structure needs at least one field");

@@ -16,7 +16,9 @@ fn uniform_locations(ty: &Type) -> u32 {
 
 /// The bytes that each component of a captured output must be aligned to.
 pub fn capture_alignment(ty: &Type) -> u32 {
-    if ty.contains(&|ty| ty.scalar().is_some_and(|scalar| scalar.size() == 8)) { 8 } else { 4 }
+    let is_wide =
+        |ty: &Type| ty.is_texture() || ty.scalar().is_some_and(|scalar| scalar.size() == 8);
+    if ty.contains(&is_wide) { 8 } else { 4 }
 }
 
 impl Checker<'_> {
@@ -62,6 +64,9 @@ impl Checker<'_> {
                     qualifiers.format = Some(format)
                 }
                 // Old drivers ignore a matrix order outside a block, and so shaders have one.
+                (Id::Handles { .. }, Storage::Uniform) => {
+                    self.choose_handles(item, ty, qualifiers)?
+                }
                 (Id::RowMajor(_), Storage::Uniform) if self.language.is_lenient() => {}
                 (_, Storage::Output) if self.output_item(item, qualifiers)? => {}
                 _ => return Err(self.misplaced(item, "this variable")),
@@ -240,7 +245,7 @@ impl Checker<'_> {
         let Qualifiers { format, memory, .. } = variable.qualifiers;
         let agrees = format.is_none_or(|format| format.scalar() == image.scalar);
         ensure!(self, agrees, at, "this format does not suit `{}`", variable.ty.innermost());
-        if variable.storage != Storage::Uniform {
+        if matches!(variable.storage, Storage::Parameter(_)) {
             return Ok(());
         }
         if format.is_none() {

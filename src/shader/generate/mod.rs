@@ -9,6 +9,7 @@ mod bindings;
 mod boundary;
 mod build;
 mod finish;
+pub mod handle;
 mod key;
 mod lower;
 mod output;

@@ -18,6 +18,10 @@ pub struct Generated {
     pub vertex_inputs: Vec<VertexInput>,
     /// Bit `n`: colour attachment `n` is written.
     pub color_outputs: u8,
+    /// By shelf.
+    pub table: [super::handle::ShelfUse; 4],
+    /// The shaders take the handle of a uniform that can only hold a unit.
+    pub reads_bound_handles: bool,
     /// Some stage may write a buffer or an image.
     pub writes_memory: bool,
     /// Some stage reads a vertex, primitive or draw number, which merging draws would change.

@@ -33,6 +33,8 @@ pub struct StageLayout {
     pub xfb_strides: Vec<(u32, u32)>,
     /// Whether any `xfb_` qualifier appears.
     pub declares_xfb: bool,
+    /// What layout statements have made the default for samplers and for images: bound, bindless.
+    pub handle_defaults: [[bool; 2]; 2],
     /// One bit for each `blend_support_` equation, in the order of [`BLEND_EQUATIONS`].
     pub blend_support: u16,
     /// The member names of a redeclared `in gl_PerVertex`.

@@ -130,6 +130,7 @@ impl Type {
     pub const FLOAT: Type = Type::Scalar(Scalar::Float);
     pub const VEC2: Type = Type::Vector(Scalar::Float, 2);
     pub const VEC4: Type = Type::Vector(Scalar::Float, 4);
+    pub const HANDLE: Type = Type::Vector(Scalar::Uint, 2);
 
     /// A vector, or a scalar if `size` is 1.
     pub const fn vector(scalar: Scalar, size: u8) -> Type {
@@ -215,7 +216,26 @@ impl Type {
     }
 
     pub fn is_opaque(&self) -> bool {
-        matches!(self, Type::Sampler(_) | Type::Image(_) | Type::AtomicCounter)
+        self.is_texture() || *self == Type::AtomicCounter
+    }
+
+    /// A sampler or an image. With `ARB_bindless_texture` its value is a [`Type::HANDLE`].
+    pub fn is_texture(&self) -> bool {
+        matches!(self, Type::Sampler(_) | Type::Image(_))
+    }
+
+    /// The same type with handles in place of its samplers and images.
+    pub fn with_handles(&self) -> Type {
+        match self {
+            _ if !self.contains(&Type::is_texture) => self.clone(),
+            Type::Array(element, length) => element.with_handles().array(*length),
+            Type::Struct(structure) => {
+                let field = |field: &Field| Field { ty: field.ty.with_handles(), ..field.clone() };
+                let fields = structure.fields.iter().map(field).collect();
+                Type::Struct(Arc::new(Struct { name: structure.name.clone(), fields }))
+            }
+            _ => Type::HANDLE,
+        }
     }
 
     /// The size and the alignment in bytes within a block. An array with no size counts as empty.
@@ -242,6 +262,7 @@ impl Type {
                     });
                 (end.next_multiple_of(alignment), alignment)
             }
+            Type::Sampler(_) | Type::Image(_) => (8, 8),
             _ => {
                 let (size, count) = (
                     u64::from(self.scalar().map_or(4, Scalar::size)),

@@ -112,6 +112,7 @@ pub struct Qualifiers {
     pub packing: Option<Packing>,
     pub row_major: bool,
     pub format: Option<ImageFormat>,
+    pub handles: Handles,
     pub stream: u32,
     /// Written, or inherited from the block or the current default; `None` stands for buffer 0.
     pub xfb_buffer: Option<u32>,
@@ -158,4 +159,18 @@ bitflags::bitflags! {
         const READ_ONLY = 8;
         const WRITE_ONLY = 16;
     }
+}
+
+/// What the samplers and images in a uniform hold. Those anywhere else always hold handles.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
+pub enum Handles {
+    /// Only units, as without `ARB_bindless_texture`.
+    #[default]
+    Never,
+    /// Units, of which the shader may ask for handles.
+    Bound,
+    /// Handles or units, as the program chooses.
+    Bindless,
 }

@@ -146,6 +146,7 @@ fn join_qualifiers(into: &mut Qualifiers, other: &Qualifiers) -> Result<(), &'st
         ("stream", into.stream == other.stream),
     ];
     into.precise |= other.precise;
+    into.handles = into.handles.max(other.handles);
     into.invariant_by_pragma |= other.invariant_by_pragma;
     into.invariant |= other.invariant;
     agreements.iter().find(|agreement| !agreement.1).map_or(Ok(()), |agreement| Err(agreement.0))

@@ -117,7 +117,7 @@ fn outputs(unit: &Unit) -> LinkResult<Vec<Output>> {
 }
 
 fn has_wide_components(ty: &Type) -> bool {
-    ty.contains(&|part| part.scalar().is_some_and(|scalar| scalar.size() == 8))
+    ty.contains(&|part| part.is_texture() || part.scalar().is_some_and(|scalar| scalar.size() == 8))
 }
 
 /// The output, or the element of one, that a name in the application's list stands for.

@@ -39,6 +39,11 @@ pub(super) fn align(offset: u32, alignment: u32) -> u32 {
 impl Layout {
     /// `shared` and `packed` are laid out as `std140`.
     pub fn new(ty: &Type, packing: Packing, row_major: bool) -> Layout {
+        Layout::without_handles(&ty.with_handles(), packing, row_major)
+    }
+
+    /// Samplers and images take no room.
+    pub fn without_handles(ty: &Type, packing: Packing, row_major: bool) -> Layout {
         let least_alignment = if packing == Packing::Std430 { 4 } else { 16 };
         match *ty {
             Type::Scalar(scalar) => Layout::vector(scalar, 1),
@@ -51,7 +56,7 @@ impl Layout {
                 Layout { size: stride * u32::from(count), alignment: stride, shape }
             }
             Type::Array(ref element, length) => {
-                let element = Box::new(Layout::new(element, packing, row_major));
+                let element = Box::new(Layout::without_handles(element, packing, row_major));
                 let alignment = element.alignment.max(least_alignment);
                 let stride = align(element.size, alignment);
                 let size = stride.saturating_mul(length.unwrap_or(1));
@@ -74,7 +79,8 @@ impl Layout {
         let mut fields = Vec::new();
         for field in ty.fields() {
             let qualifiers = &field.qualifiers;
-            let mut layout = Layout::new(&field.ty, packing, row_major || qualifiers.row_major);
+            let mut layout =
+                Layout::without_handles(&field.ty, packing, row_major || qualifiers.row_major);
             layout.restride(&qualifiers.strides.arrays, &qualifiers.strides);
             // The compiler has checked GLSL's offsets, and those of SPIR-V stand as they are.
             let natural = if qualifiers.offset.is_some() { 1 } else { layout.alignment };

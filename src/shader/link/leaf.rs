@@ -135,5 +135,7 @@ pub(super) fn total(ty: &Type, weight: &dyn Fn(&Type) -> u32) -> u32 {
 
 /// The 32-bit words in a value, with no padding.
 pub(super) fn words(ty: &Type) -> u32 {
-    total(ty, &|basic| u32::from(basic.components()) * basic.scalar().map_or(0, |s| s.size() / 4))
+    let own =
+        |basic: &Type| u32::from(basic.components()) * basic.scalar().map_or(0, |s| s.size() / 4);
+    total(ty, &|basic| own(&basic.with_handles()))
 }

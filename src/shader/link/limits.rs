@@ -2,6 +2,7 @@
 
 use super::leaf::{saturating_sum, total, words};
 use super::{BufferSlot, Interface, Layout, LinkOptions, LinkResult, Tables, TextureSlot, Unit};
+use crate::shader::ir::Handles;
 use crate::shader::ir::{Packing, Stage, Storage, Type, Variable};
 
 fn check(user: &dyn std::fmt::Display, what: &str, used: u32, limit: u32) -> LinkResult {
@@ -10,10 +11,10 @@ fn check(user: &dyn std::fmt::Display, what: &str, used: u32, limit: u32) -> Lin
 }
 
 /// The sum of `weight` over the stage's active variables of one storage, blocks left out.
-fn sum_active(unit: &Unit, storage: Storage, weight: &dyn Fn(&Type) -> u32) -> u32 {
+fn sum_active(unit: &Unit, storage: Storage, weight: &dyn Fn(&Variable) -> u32) -> u32 {
     let counts = |variable: &Variable| variable.storage == storage && !variable.block;
     let active = unit.variables().filter(|(id, variable)| unit.is_active(*id) && counts(variable));
-    saturating_sum(active.map(|(_, variable)| weight(&variable.ty)))
+    saturating_sum(active.map(|(_, variable)| weight(variable)))
 }
 
 /// The limits that follow from types alone. They come first, since they bound the later work.
@@ -24,9 +25,14 @@ pub(super) fn check_declarations(units: &[Unit], options: &LinkOptions) -> LinkR
         let user = format!("{} shader", unit.shader.stage);
         let own = limits.stage(unit.shader.stage);
         let count = |test: fn(&Type) -> bool| {
-            sum_active(unit, Storage::Uniform, &|ty| total(ty, &|basic| test(basic).into()))
+            let units = |variable: &Variable| match variable.qualifiers.handles {
+                Handles::Bindless => 0,
+                _ => total(&variable.ty, &|basic| test(basic).into()),
+            };
+            sum_active(unit, Storage::Uniform, &units)
         };
-        let components = sum_active(unit, Storage::Uniform, &words);
+        let all_words = sum_active(unit, Storage::Uniform, &|variable| words(&variable.ty));
+        let components = all_words.saturating_sub(count(Type::is_texture).saturating_mul(2));
         check(&user, "uniform components", components, own.max_uniform_components)?;
         let samplers = count(|ty| matches!(ty, Type::Sampler(_)));
         check(&user, "samplers", samplers, own.max_texture_image_units)?;
@@ -34,7 +40,7 @@ pub(super) fn check_declarations(units: &[Unit], options: &LinkOptions) -> LinkR
         let counters = count(|ty| *ty == Type::AtomicCounter);
         check(&user, "atomic counters", counters, own.max_atomic_counters)?;
         all_counters = all_counters.saturating_add(counters);
-        let size = |ty: &Type| Layout::new(ty, Packing::Std430, false).size;
+        let size = |variable: &Variable| Layout::new(&variable.ty, Packing::Std430, false).size;
         let shared = sum_active(unit, Storage::Shared, &size);
         check(&user, "bytes of shared memory", shared, limits.max_compute_shared_memory_size)?;
     }
@@ -63,8 +69,10 @@ pub(super) fn check_resources(
 ) -> LinkResult {
     let (limits, link_limits, layout) = (&options.limits, &options.link_limits, &tables.layout);
     // A resource counts once for each stage that uses it.
-    let textures =
-        |slots: &[TextureSlot]| slots.iter().flat_map(|slot| slot.stages.iter()).count() as u32;
+    let textures = |slots: &[TextureSlot]| {
+        slots.iter().filter(|slot| !slot.is_bindless).flat_map(|slot| slot.stages.iter()).count()
+            as u32
+    };
     let users =
         |slots: &[BufferSlot]| slots.iter().flat_map(|slot| slot.stages.iter()).collect::<Vec<_>>();
     // In OpenGL ES a block counts even where it is only declared.

@@ -21,7 +21,7 @@ pub(super) fn vertex_type(variable: &Variable) -> &Type {
 /// The locations of a varying, of which a 64-bit vector with three or four components takes two.
 pub(super) fn varying_locations(ty: &Type) -> u32 {
     total(ty, &|basic| {
-        let (scalar, columns, rows) = basic.shape().unwrap_or((Scalar::Float, 1, 1));
+        let (scalar, columns, rows) = basic.with_handles().shape().unwrap_or((Scalar::Float, 1, 1));
         u32::from(columns) * (u32::from(rows) * scalar.size()).div_ceil(16)
     })
 }
@@ -80,7 +80,9 @@ impl Occupancy {
             for field in ty.innermost().fields() {
                 self.claim_from(next, &field.ty, of)?;
             }
-            let Some((scalar, columns, rows)) = ty.innermost().shape() else { continue };
+            let Some((scalar, columns, rows)) = ty.innermost().with_handles().shape() else {
+                continue;
+            };
             let sampling = (interpolation(of), of.centroid, of.sample);
             let class = Class { float: scalar.is_float(), size: scalar.size(), sampling };
             let words = u32::from(rows) * scalar.size() / 4;

@@ -37,6 +37,7 @@ mod tables;
 mod uniform;
 mod varying;
 
+use crate::shader::ir::Storage;
 use std::sync::Arc;
 
 pub use attribute::legacy_location;
@@ -95,6 +96,9 @@ impl Unit {
         let Unit { mut shader, reach, places, subroutines, feedback } = self;
         for (variable, reach) in shader.variables.iter_mut().zip(&reach) {
             variable.usage.used = reach.includes(&[]);
+            if matches!(variable.storage, Storage::Input | Storage::Output) {
+                variable.ty = variable.ty.with_handles();
+            }
         }
         LinkedStage { shader, places, subroutines, feedback, program }
     }
@@ -124,6 +128,14 @@ fn attempt(shaders: &[Arc<Shader>], options: &LinkOptions) -> LinkResult<Program
     );
     let version = common_version(shaders, options)?;
     check_stages(shaders, options)?;
+    for (kind, name) in ["sampler", "image"].into_iter().enumerate() {
+        let is_declared =
+            |way: usize| shaders.iter().any(|shader| shader.layout.handle_defaults[kind][way]);
+        require!(
+            !(is_declared(0) && is_declared(1)),
+            "both bound_{name} and bindless_{name} are defaults"
+        );
+    }
     let mut merged = Vec::new();
     for stage in Stage::ALL {
         let of_stage: Vec<&Shader> =

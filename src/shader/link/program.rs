@@ -108,6 +108,10 @@ pub struct TextureSlot {
     /// The initial unit.
     pub unit: u32,
     pub stages: StageSet,
+    /// Where the default block holds its handle, with `ARB_bindless_texture`.
+    pub handle: Option<u32>,
+    /// The program may give it a handle in place of a unit.
+    pub is_bindless: bool,
 }
 
 /// One uniform block, storage block or atomic counter buffer.

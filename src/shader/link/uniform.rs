@@ -10,6 +10,7 @@ use super::{
     Tables, TextureSlot, UniformKind, UniformSlot, Unit,
 };
 use crate::shader::Stage;
+use crate::shader::ir::Handles;
 use crate::shader::ir::{Constant, Packing, Type, Variable};
 
 const FREE: UniformSlot =
@@ -89,8 +90,11 @@ fn allocate_all(units: &[Unit], uniforms: &[&Shared], block: &mut Vec<u8>) -> Ve
         let is_vertex = uniforms[at].referenced_by(units, &[]).contains(Stage::Vertex);
         (!is_vertex, matches!(ty(at), Type::Array(..)), !matches!(ty(at), Type::Matrix { .. }))
     });
-    let mut places: Vec<_> =
-        (0..uniforms.len()).map(|at| (Layout::new(ty(at), Packing::Std140, false), 0)).collect();
+    let layout = |at: usize| match uniforms[at].variable(units).qualifiers.handles {
+        Handles::Never => Layout::without_handles(ty(at), Packing::Std140, false),
+        _ => Layout::new(ty(at), Packing::Std140, false),
+    };
+    let mut places: Vec<_> = (0..uniforms.len()).map(|at| (layout(at), 0)).collect();
     for at in order {
         places[at].1 = allocate(block, &places[at].0);
     }
@@ -133,16 +137,18 @@ fn add_uniform(
         }
 
         let mut add_textures = |list: &mut Vec<TextureSlot>, kind, ty| {
-            let start = list.len() as u32;
+            let (first, handles) = (list.len() as u32, variable.qualifiers.handles);
             for element in 0..leaf.count() {
                 list.push(TextureSlot {
                     ty,
                     unit: binding.unwrap_or(0),
                     stages: element_stages(element),
+                    handle: (handles != Handles::Never).then(|| start + element * stride),
+                    is_bindless: handles == Handles::Bindless,
                 });
                 binding = binding.map(|unit| unit + 1);
             }
-            (kind, start, leaf.length.map_or(0, |_| 1))
+            (kind, first, leaf.length.map_or(0, |_| 1))
         };
         let (kind, start, stride) = match (&leaf.ty, leaf.ty.shape()) {
             (Type::Sampler(ty), _) => {

@@ -1,10 +1,12 @@
 //! Textures, samplers and image units.
 
+mod bindless;
 mod compressed;
 mod es;
 mod images;
 mod levels;
 mod sampling;
+mod sparse;
 mod storage;
 
 use crate::support::*;

@@ -1,5 +1,7 @@
 //! A buffer's store: making, filling, copying and reading it.
 
+use std::sync::Arc;
+
 use super::BufferSubject;
 use crate::client::{In, Out};
 use crate::enums::*;
@@ -23,6 +25,8 @@ impl Context {
         let buffer = self.buffer(subject)?;
         let mut store = buffer.store();
         ensure!(!store.immutable, InvalidOperation, "buffer {} has immutable storage", buffer.name);
+        let is_free = Arc::strong_count(&buffer.handles) == 1;
+        ensure!(is_free, InvalidOperation, "a texture of buffer {} has a handle", buffer.name);
         let most = self.capabilities().limits.buffer_size;
         ensure!(size as u64 <= most, OutOfMemory, "a buffer holds at most {most} bytes");
         let memory = match (immutable_flags, usage) {

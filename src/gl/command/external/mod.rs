@@ -30,6 +30,7 @@ impl From<Surface> for TextureImage {
 fn check_replacement(texture: &Texture, image: &TextureImage) -> GlResult {
     let is_mutable = texture.immutable_levels().is_none();
     ensure!(is_mutable, InvalidOperation, "texture {} is immutable", texture.name());
+    texture.check_no_handles()?;
     let is_flat = |surface: Surface| {
         surface.samples() == 0 && surface.image.description().kind != ImageKind::D3
     };
@@ -57,7 +58,8 @@ fn isolate_level(context: &mut Context, texture: &Texture) -> GlResult {
     let is_alone = state.target == Target::D2
         && state.images.len() == 1
         && state.immutable.is_none()
-        && !state.is_external;
+        && !state.is_external
+        && !state.has_handles;
     let Some(old) = state.image(0, 0).filter(|_| is_alone).and_then(TextureImage::surface) else {
         return Ok(());
     };

@@ -2,6 +2,7 @@
 
 mod binary;
 mod current;
+mod handle;
 mod include;
 mod interface;
 mod limits;

@@ -8,6 +8,7 @@ use crate::client::In;
 use crate::gl::argument::{Capacity, check_capacity};
 use crate::gl::operation::draw;
 use crate::gl::state::legacy::differ;
+use crate::gl::state::program::BY_HANDLE;
 use crate::gl::state::program::{Executable, Values, clashing_unit, used_samplers};
 use crate::gl::{Argument, Context, Dirty, Feature, Features, GlResult, ParamsOut, Setup};
 use crate::shader::Limits;
@@ -128,7 +129,7 @@ impl Given<'_> {
 }
 
 #[inline]
-fn slot_at(executable: &Executable, location: i32) -> GlResult<UniformSlot> {
+pub(super) fn slot_at(executable: &Executable, location: i32) -> GlResult<UniformSlot> {
     match executable.program.layout.locations.get(location as usize) {
         Some(slot) if slot.kind != UniformKind::Free => Ok(*slot),
         _ => bail!(InvalidOperation, "{location} is not the location of a uniform"),
@@ -427,8 +428,19 @@ impl Context {
         let slot = slot_at(&executable, location)?;
         let (start, values) = (slot.start as usize, executable.values.lock());
         let components: Vec<Literal> = match slot.kind {
-            UniformKind::Sampler => vec![Literal::Uint(values.sampler_units[start])],
-            UniformKind::Image => vec![Literal::Uint(values.image_units[start])],
+            UniformKind::Sampler | UniformKind::Image => {
+                let (layout, is_image) =
+                    (&executable.program.layout, slot.kind == UniformKind::Image);
+                let (slots, units) = if is_image {
+                    (&layout.images, &values.image_units)
+                } else {
+                    (&layout.samplers, &values.sampler_units)
+                };
+                vec![match slots[start].handle.filter(|_| units[start] == BY_HANDLE) {
+                    Some(at) => literal(Scalar::Uint64, &values.block[at as usize..]),
+                    None => Literal::Uint(units[start]),
+                }]
+            }
             UniformKind::Value { scalar, columns, rows } => {
                 let form = Form { scalar, columns, rows };
                 let columns =

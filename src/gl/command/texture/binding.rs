@@ -23,7 +23,10 @@ impl Context {
     #[doc(alias = "glDeleteTextures")]
     pub fn delete_textures(&mut self, count: usize, names: In<u32>) -> GlResult {
         for index in 0..count {
-            let removed = self.textures.shared.textures.lock().remove(names.get(index)?);
+            let name = names.get(index)?;
+            // Before the name is free for another thread to take.
+            self.textures.shared.handles.lock().forget_texture(name);
+            let removed = self.textures.shared.textures.lock().remove(name);
             let Some(texture) = removed.filter(|texture| Arc::strong_count(texture) > 1) else {
                 continue;
             };

@@ -20,6 +20,7 @@ impl Context {
     ) -> GlResult {
         let texture =
             self.textures.select_whole(subject, |target| target == Target::Buffer, &self.setup)?;
+        texture.check_no_handles()?;
         let is_offered = |internal: &&InternalFormat| {
             !internal.base.is_legacy() || self.has(Feature::Compatibility)
         };

@@ -3,6 +3,7 @@
 use super::level_query::type_token;
 use crate::enums::*;
 use crate::format::{Format, InternalFormat};
+use crate::gl::operation::texels::page_size;
 use crate::gl::state::texture::texel_format;
 use crate::gl::state::texture::{CUBE_FACES, Target, TextureFormat, choose_format, image_format};
 use crate::gl::state::texture::{max_texels, max_texture_size, sample_counts, suits_target};
@@ -261,6 +262,19 @@ impl Context {
                 let count = if resource.is_some() { 1 + usize::from(is_plain) } else { 0 };
                 let types = [OPTIMAL_TILING_EXT, LINEAR_TILING_EXT].map(u64::from);
                 if name == TILING_TYPES_EXT { types[..count].to_vec() } else { vec![count as u64] }
+            }
+            NUM_VIRTUAL_PAGE_SIZES_ARB | VIRTUAL_PAGE_SIZE_X_ARB..=VIRTUAL_PAGE_SIZE_Z_ARB
+                if self.has(Feature::ARB_sparse_texture) =>
+            {
+                let page =
+                    resource.and_then(|found| page_size(&self.setup, found.target?, found.format));
+                match name {
+                    NUM_VIRTUAL_PAGE_SIZES_ARB => vec![page.is_some().into()],
+                    _ => page
+                        .iter()
+                        .map(|page| page[(name - VIRTUAL_PAGE_SIZE_X_ARB) as usize].into())
+                        .collect(),
+                }
             }
             _ if knows_all && is_parameter(name) => {
                 vec![resource.map_or(0, |resource| resource.parameter(name, self))]

@@ -40,8 +40,7 @@ impl Context {
         ensure!(!is_refused, InvalidOperation, "texture {name} is not immutable");
         let format = internal.storage[0];
         let bound = ImageUnit { texture, level, layered, layer, access, token, format };
-        let is_emulated = bound.slice().is_some() && !self.capabilities().view_2d_of_3d;
-        self.textures.shared.note_emulation(is_emulated);
+        self.textures.shared.note_emulation(bound.emulated_slice(&self.setup).is_some());
         self.textures.image_units[unit as usize] = bound;
         self.dirty |= Dirty::TEXTURES;
         Ok(())

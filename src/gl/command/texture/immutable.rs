@@ -89,6 +89,7 @@ impl Context {
             &|target, _| target.is_multisample() && target.dimensions() == dimensions,
             &self.setup,
         )?;
+        texture.check_no_handles()?;
         ensure!(samples > 0, InvalidValue, "a multisample texture needs samples");
         let internal = if is_immutable {
             sized_format(&self.setup, token)?

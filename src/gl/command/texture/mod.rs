@@ -7,6 +7,7 @@ mod compressed;
 mod copy;
 mod copy_image;
 mod format_query;
+mod handle;
 mod image_unit;
 mod immutable;
 mod level_query;
@@ -14,6 +15,7 @@ mod palette;
 mod parameter;
 mod read_back;
 mod sampler;
+mod sparse;
 mod upload;
 mod view;
 
@@ -66,7 +68,7 @@ static QUERIES: &[Query] = queries! {
 };
 
 pub static TABLES: Tables = Tables {
-    queries: &[BINDINGS, QUERIES, buffer::QUERIES, image_unit::QUERIES],
+    queries: &[BINDINGS, QUERIES, buffer::QUERIES, image_unit::QUERIES, sparse::QUERIES],
     switches: &[switches! {
         TEXTURE_CUBE_MAP_SEAMLESS if Desktop => textures.seamless_cube_maps, TEXTURES;
         SHARED_TEXTURE_PALETTE_EXT if EXT_shared_texture_palette => textures.shares_palette, TEXTURES | FIXED_FUNCTION;

@@ -16,6 +16,9 @@ fn check_name(name: u32, features: &Features) -> GlResult {
         GENERATE_MIPMAP => &[FixedFunction],
         TEXTURE_CROP_RECT_OES => &[OES_draw_texture],
         TEXTURE_TILING_EXT => &[EXT_memory_object],
+        TEXTURE_SPARSE_ARB | VIRTUAL_PAGE_SIZE_INDEX_ARB | NUM_SPARSE_LEVELS_ARB => {
+            &[ARB_sparse_texture]
+        }
         TEXTURE_IMMUTABLE_FORMAT => &[ARB_texture_storage],
         TEXTURE_VIEW_MIN_LEVEL..=TEXTURE_VIEW_NUM_LAYERS => &[ARB_texture_view],
         IMAGE_FORMAT_COMPATIBILITY_TYPE => &[ARB_shader_image_load_store],
@@ -40,6 +43,14 @@ fn read(texture: &Texture, name: u32, form: BorderForm, features: &Features) -> 
         GENERATE_MIPMAP => parameters.generate_mipmap.into(),
         TEXTURE_PRIORITY => Value::normalized(&[parameters.priority]),
         TEXTURE_TILING_EXT => parameters.tiling.into(),
+        TEXTURE_SPARSE_ARB => parameters.is_sparse.into(),
+        VIRTUAL_PAGE_SIZE_INDEX_ARB => parameters.page_size_index.into(),
+        NUM_SPARSE_LEVELS_ARB => {
+            let place = state.image(0, 0).and_then(|image| image.place.as_ref());
+            let paged = place
+                .map_or(0, |place| place.storage.image.paged_levels().saturating_sub(place.level));
+            paged.min(extent.levels).into()
+        }
         TEXTURE_RESIDENT => true.into(),
         REQUIRED_TEXTURE_IMAGE_UNITS_OES if texture.target() == Target::External => 1.into(),
         TEXTURE_CROP_RECT_OES => parameters.crop.into(),
@@ -82,7 +93,10 @@ impl Context {
         let texture =
             self.textures.select_whole(subject, |target| target != Target::Buffer, &self.setup)?;
         check_name(name, &self.setup.features)?;
-        let is_settled = name == TEXTURE_TILING_EXT && texture.immutable_levels().is_some();
+        texture.check_no_handles()?;
+        let shapes_storage =
+            matches!(name, TEXTURE_TILING_EXT | TEXTURE_SPARSE_ARB | VIRTUAL_PAGE_SIZE_INDEX_ARB);
+        let is_settled = shapes_storage && texture.immutable_levels().is_some();
         ensure!(!is_settled, InvalidOperation, "texture {} has its storage", texture.name());
         let before = texture.lock().parameters;
         let mut parameters = before;

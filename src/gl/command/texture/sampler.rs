@@ -22,7 +22,7 @@ impl Context {
     pub fn create_samplers(&mut self, count: usize, names: Out<u32>) {
         self.textures.shared.samplers.lock().create(count, names, |name| {
             let state = Mutex::new(SamplerState::new(Target::D2));
-            Arc::new(Sampler { name, state, stamp: new_stamp().into() })
+            Arc::new(Sampler { name, state, stamp: new_stamp().into(), has_handles: false.into() })
         });
     }
 
@@ -30,6 +30,9 @@ impl Context {
     pub fn delete_samplers(&mut self, count: usize, names: In<u32>) -> GlResult {
         for index in 0..count {
             if let Some(sampler) = self.textures.shared.samplers.lock().remove(names.get(index)?) {
+                if sampler.has_handles.load(Relaxed) {
+                    self.textures.shared.handles.lock().forget_sampler(sampler.name);
+                }
                 for unit in &mut self.textures.units {
                     unit.sampler.take_if(|bound| Arc::ptr_eq(bound, &sampler));
                 }
@@ -83,6 +86,12 @@ impl Context {
         form: BorderForm,
     ) -> GlResult {
         let sampler = self.textures.existing_sampler(sampler)?;
+        ensure!(
+            !sampler.has_handles.load(Relaxed),
+            InvalidOperation,
+            "sampler {} has a handle",
+            sampler.name
+        );
         let mut state = sampler.state.lock();
         let before = *state;
         state.set(name, value, form, &self.setup.features)?;

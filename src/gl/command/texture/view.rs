@@ -110,6 +110,7 @@ impl Context {
             ..whole
         };
         let view = Texture::new(name, target, &self.setup.features);
+        view.lock().parameters.is_sparse = original.lock().parameters.is_sparse;
         Texels!(self).set_all_images(
             &view,
             &TextureImage { format, size, place, ..base },

@@ -349,4 +349,17 @@ impl Context {
         self.dirty |= Dirty::CURRENT_ATTRIBUTES;
         Ok(())
     }
+
+    #[doc(alias = "glVertexAttribL1ui64ARB")]
+    pub fn handle_attribute(&mut self, index: u32, handle: u64) -> GlResult {
+        slot(index)?;
+        self.vertex.current_wide[index as usize] = [f64::from_bits(handle), 0.0, 0.0, 0.0];
+        self.dirty |= Dirty::CURRENT_ATTRIBUTES;
+        Ok(())
+    }
+
+    #[doc(alias = "glVertexAttribL1ui64vARB")]
+    pub fn handle_attribute_from(&mut self, index: u32, handle: In<u64>) -> GlResult {
+        self.handle_attribute(index, handle.get(0)?)
+    }
 }

@@ -55,6 +55,13 @@ impl Context {
         })
     }
 
+    #[doc(alias = "glGetVertexAttribLui64vARB")]
+    pub fn get_handle_attribute(&self, index: u32, name: u32, result: ParamsOut) -> GlResult {
+        self.get_attribute_as(index, name, result, |_| {
+            self.vertex.current_wide[index as usize][0].to_bits().cast_signed().into()
+        })
+    }
+
     #[doc(alias = "glGetVertexAttribPointerv")]
     pub fn get_attribute_pointer(&self, index: u32, name: u32, result: Out<usize>) -> GlResult {
         let slot = slot(index)?;

@@ -215,7 +215,8 @@ impl Drawing<'_> {
         let spare =
             self.setup.capabilities().limits.stage_samplers.saturating_sub(slots.len() as u32);
         self.draw.border_colors.clear();
-        for ((slot, &unit), index) in slots.iter().zip(&values.sampler_units).zip(0..u32::BITS) {
+        let numbered = slots.iter().zip(&values.sampler_units).zip(0..u32::BITS);
+        for ((slot, &unit), index) in numbered.filter(|((slot, _), _)| !slot.is_bindless) {
             UnitBinder!(self).emulate_sampler(unit as _, slot.ty, index, &mut key);
             let bias = UnitBinder!(self).emulated_lod_bias(unit as _, slot.ty);
             key.lod_bias |= u32::from(bias != 0.0) << index;
@@ -227,9 +228,9 @@ impl Drawing<'_> {
                 self.draw.border_colors.push((index as usize, color));
             }
         }
-        if !self.setup.capabilities().view_2d_of_3d {
-            for (&unit, index) in values.image_units.iter().zip(0..u16::BITS as usize) {
-                let slice = self.textures.image_unit(unit)?.slice();
+        for (&unit, index) in values.image_units.iter().zip(0..u16::BITS as usize) {
+            if let Some(unit) = self.textures.image_units.get(unit as usize) {
+                let slice = unit.emulated_slice(self.setup);
                 key.slices |= u16::from(slice.is_some()) << index;
                 self.draw.image_slices[index] = slice.unwrap_or(0);
             }

@@ -91,6 +91,13 @@ impl Drawing<'_> {
         dirty: Dirty,
     ) -> GlResult {
         // Neighbouring bindings mostly belong to one program, whose lock they share.
+        if variant.bindings.uses_table
+            && dirty.intersects(ANY_TEXTURES)
+            && UnitBinder!(self)
+                .lend_handles(&active.stages, variant.bindings.reads_bound_handles)?
+        {
+            send_blocks(self.recorder, &StateValues!(self), active, &variant.bindings, None)?;
+        }
         let mut locked: Option<(u64, MutexGuard<Values>)> = None;
         let all = variant.bindings.others.iter();
         for &(index, ref binding, _) in all.filter(|(.., after)| dirty.intersects(*after)) {

@@ -5,12 +5,14 @@ mod clear;
 mod mipmap;
 mod palette;
 mod rim;
+mod sparse;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 pub use blocks::zeroed;
 pub use mipmap::can_filter;
+pub use sparse::page_size;
 
 use crate::format::compressed;
 use crate::gl::state::texture::{self, TextureState, Volume, choose_format, max_texture_size};
@@ -54,21 +56,21 @@ pub fn allocate_storage(
     image: &TextureImage,
     levels: u32,
 ) -> GlResult<Place> {
+    let image = gpu::Image::new(setup.device, &describe_storage(target, image, levels))?;
+    Ok(Place { storage: Storage::new(image), level: 0, layer: 0 })
+}
+
+fn describe_storage(target: Target, image: &TextureImage, levels: u32) -> ImageDescription {
     let [width, height, z] = image.size;
     let (depth, layers) = if target == Target::D3 { (z, 1) } else { (1, z * target.faces()) };
-    let description = ImageDescription {
+    ImageDescription {
         kind: target.image_kind(),
         format: image.format.storage,
         size: [width, height, depth],
         levels,
         layers,
         samples: image.samples.max(1),
-    };
-    Ok(Place {
-        storage: Storage::new(gpu::Image::new(setup.device, &description)?),
-        level: 0,
-        layer: 0,
-    })
+    }
 }
 
 /// New storage for one image, with room for the mipmap that the program seems to be building.
@@ -142,6 +144,7 @@ impl Texels<'_> {
         {
             return Ok(same.clone());
         }
+        ensure!(!state.has_handles, InvalidOperation, "texture {} has a handle", texture.name());
         if part != Part::Proxy && !image.size.contains(&0) {
             let found = state.find_place(level, face, &image).filter(|_| !is_external);
             let allocate =
@@ -281,7 +284,14 @@ impl Texels<'_> {
             "texture {} is immutable",
             texture.name()
         );
-        base.place = Some(allocate_storage(self.setup, target, &base, levels)?);
+        texture.check_no_handles()?;
+        let parameters = texture.lock().parameters;
+        base.place = Some(match parameters.is_sparse {
+            true => {
+                sparse::allocate(self.setup, target, &base, levels, parameters.page_size_index)?
+            }
+            false => allocate_storage(self.setup, target, &base, levels)?,
+        });
         let layers = if target == Target::D3 { 1 } else { base.size[2] * target.faces() };
         let immutable =
             Immutable { storage_levels: levels, levels, layers, ..Immutable::default() };

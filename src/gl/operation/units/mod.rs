@@ -1,6 +1,7 @@
 //! The views and samplers that a draw binds for texture units and image units.
 
 mod border;
+mod handles;
 
 use std::ops::Range;
 
@@ -10,6 +11,7 @@ use crate::format::{Format, Numeric};
 use crate::gl::operation::texels::Texels;
 use crate::gl::state::legacy;
 use crate::gl::state::program::{Bindings, Executables};
+use crate::gl::state::texture::ImageUnit;
 use crate::gl::state::texture::{
     self, CachedSampling, DepthMode, Palette, Reading, Reduction, Resources, SamplerState,
     SrgbDecode, Target, Texture, TextureFormat, TextureImage, TextureState, Usage, Wrap,
@@ -283,17 +285,23 @@ impl UnitBinder<'_> {
             self.recorder.set_texel_buffer(binding, view.flatten().as_ref());
             return Ok(());
         }
-        let mut view = None;
-        if let Some(texture) = texture {
-            let mut state = texture.lock();
-            // A sampler in the same draw must not move the level afterwards.
-            if let Some((_, levels)) = state.complete_levels(&state.parameters.sampler) {
-                Texels!(self).gather_levels(texture, &mut state, levels)?;
-            }
-            view = unit.view(&state, declared).transpose()?;
-        }
-        self.recorder.set_storage_image(binding, view.as_ref());
+        let view = texture.map(|texture| self.image_view(texture, &unit, declared)).transpose()?;
+        self.recorder.set_storage_image(binding, view.flatten().as_ref());
         Ok(())
+    }
+
+    fn image_view(
+        &mut self,
+        texture: &Texture,
+        unit: &ImageUnit,
+        declared: Target,
+    ) -> GlResult<Option<gpu::ImageView>> {
+        let mut state = texture.lock();
+        // A sampler in the same draw must not move the level afterwards.
+        if let Some((_, levels)) = state.complete_levels(&state.parameters.sampler) {
+            Texels!(self).gather_levels(texture, &mut state, levels)?;
+        }
+        Ok(unit.view(&state, declared).transpose()?)
     }
 }
 

@@ -24,6 +24,8 @@ pub struct Buffer {
     pub name: u32,
     /// Its name is free again, but something still uses it.
     pub deleted: AtomicBool,
+    /// Each handle of a texture that shows this buffer holds a clone.
+    pub handles: Arc<()>,
     store: Mutex<Store>,
 }
 
@@ -86,7 +88,12 @@ impl Buffer {
             is_pinned: false,
             mapping: None,
         };
-        Ok(Arc::new(Self { name, deleted: AtomicBool::new(false), store: Mutex::new(store) }))
+        Ok(Arc::new(Self {
+            name,
+            deleted: AtomicBool::new(false),
+            handles: Arc::default(),
+            store: Mutex::new(store),
+        }))
     }
 
     #[inline]

@@ -17,6 +17,9 @@ pub struct Bindings {
     pub others: Vec<(usize, Binding, Dirty)>,
     /// What makes any of the rest stale.
     pub others_stale_after: Dirty,
+    /// The shaders use the texture table, so uniforms that hold units may need handles.
+    pub uses_table: bool,
+    pub reads_bound_handles: bool,
 }
 
 /// The default block of the executable that serves `stage`.
@@ -44,7 +47,13 @@ pub struct SamplerBinding {
 
 impl Bindings {
     pub fn new(generated: &Generated, stages: &Executables) -> Self {
-        let mut sorted = Self::default();
+        let uses_table = generated.table.iter().any(|shelf| shelf.visibility != 0);
+        let mut sorted = Self {
+            uses_table,
+            reads_bound_handles: generated.reads_bound_handles,
+            ..Self::default()
+        };
+        sorted.others_stale_after.set(Dirty::TEXTURES | Dirty::SOME_TEXTURES, uses_table);
         let id = |stage: Stage| stages[stage as usize].as_ref().map(|executable| executable.id);
         if let (Some([start, end]), Some(owner)) =
             (generated.pushed_bytes, &stages[Stage::Vertex as usize])

@@ -41,6 +41,9 @@ pub struct Values {
     pub storage_bindings: Vec<u32>,
 }
 
+/// In place of the unit of a sampler or an image that has been given a handle.
+pub const BY_HANDLE: u32 = u32::MAX;
+
 impl Executable {
     pub fn new(program: Program, digest: u128) -> Arc<Self> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
@@ -107,7 +110,12 @@ pub fn used_samplers<'a>(
     values: &'a Values,
 ) -> impl Iterator<Item = (u32, TextureType)> {
     let samplers = program.layout.samplers.iter().zip(&values.sampler_units);
-    samplers.filter(|(slot, _)| !slot.stages.is_empty()).map(|(slot, &unit)| (unit, slot.ty))
+    // A bindless sampler that the program has not set is on unit 0 without meaning to be.
+    let is_on_unit =
+        |slot: &TextureSlot, unit: u32| !slot.is_bindless || !matches!(unit, 0 | BY_HANDLE);
+    samplers
+        .filter(move |&(slot, &unit)| !slot.stages.is_empty() && is_on_unit(slot, unit))
+        .map(|(slot, &unit)| (unit, slot.ty))
 }
 
 /// A unit through which samplers reach different texture targets.

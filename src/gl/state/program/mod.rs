@@ -19,7 +19,7 @@ use std::sync::Arc;
 pub use bindings::Bindings;
 pub use compiler::{Compiled, compile, digest_of, generate_cached, link};
 pub use current::{Executables, Selector, selectors, uniforms};
-pub use executable::{Executable, Values, clashing_unit, used_samplers};
+pub use executable::{BY_HANDLE, Executable, Values, clashing_unit, used_samplers};
 pub use input::Input;
 pub use objects::{Binary, Object, Program, Shader, ShaderState, Shared};
 pub use pipeline::ProgramPipeline;

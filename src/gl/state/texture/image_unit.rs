@@ -8,6 +8,7 @@ use super::object::{Texture, TextureState};
 use super::target::{Part, Target};
 use crate::enums::*;
 use crate::format::{Format, InternalFormat};
+use crate::gl::Setup;
 use crate::gl::{Features, GlResult};
 use crate::gpu;
 
@@ -74,7 +75,7 @@ impl ImageUnit {
     }
 
     /// The target that a shader must declare for this binding of a texture.
-    fn seen_target(&self, target: Target) -> Target {
+    pub fn seen_target(&self, target: Target) -> Target {
         match target {
             _ if self.layered || !target.is_layered() => target,
             Target::D1Array => Target::D1,
@@ -87,6 +88,13 @@ impl ImageUnit {
     pub fn slice(&self) -> Option<u32> {
         let is_3d = self.texture.as_ref().is_some_and(|texture| texture.target() == Target::D3);
         (is_3d && !self.layered).then_some(self.layer)
+    }
+
+    /// The slice, if the device has no view of it, so that shaders must pick it from the whole volume.
+    pub fn emulated_slice(&self, setup: &Setup) -> Option<u32> {
+        let is_sparse =
+            || self.texture.as_ref().is_some_and(|texture| texture.lock().parameters.is_sparse);
+        self.slice().filter(|_| !setup.capabilities().view_2d_of_3d || is_sparse())
     }
 
     /// `None` where section 8.26 of OpenGL 4.6 makes accesses invalid.

@@ -7,6 +7,7 @@
 mod buffer;
 mod completeness;
 mod format;
+mod handle;
 mod image_unit;
 mod object;
 mod palette;
@@ -27,6 +28,7 @@ use parking_lot::Mutex;
 pub use buffer::{BufferRange, max_texels, texel_format};
 pub use format::{TextureFormat, check_target, choose_format, listed_compressed_formats};
 pub use format::{max_texture_samples, sample_counts, suits_target};
+pub use handle::{Handle, Purpose, Shown};
 pub use image_unit::{Access, ImageUnit, effective_image_format, image_format};
 pub use object::defined_image;
 pub use object::{Clipped, Immutable, Texture, TextureImage, TextureState, Volume, check_level};
@@ -46,6 +48,8 @@ pub struct State {
     pub active_unit: usize,
     pub units: Vec<Unit>,
     pub image_units: Vec<ImageUnit>,
+    /// The handles that are resident in this context, by their values.
+    pub resident: rustc_hash::FxHashMap<u64, Arc<Handle>>,
     /// Texture 0 of each target, and each target's proxy.
     pub defaults: Vec<Arc<Texture>>,
     proxies: Vec<Arc<Texture>>,
@@ -70,6 +74,7 @@ impl State {
             active_unit: 0,
             units: vec![Unit::default(); units as usize],
             image_units: vec![ImageUnit::new(features); limits.max_image_units as usize],
+            resident: Default::default(),
             defaults: nameless_textures(features),
             proxies: nameless_textures(features),
             seamless_cube_maps: features.has(Feature::Es30),
@@ -147,6 +152,7 @@ fn nameless_textures(features: &Features) -> Vec<Arc<Texture>> {
 pub struct Shared {
     pub textures: Mutex<Names<Arc<Texture>>>,
     pub samplers: Mutex<Names<Arc<Sampler>>>,
+    pub handles: Mutex<handle::Handles>,
     /// Whether any texture or sampler has ever had state that shaders must emulate.
     needs_emulation: AtomicBool,
     /// Whether any texture has ever been a copy of an `Origin`.

@@ -209,6 +209,8 @@ pub struct TextureState {
     pub palette: Option<Box<Palette>>,
     /// The stamp of the palette from which paletted images have their colours, or 0.
     pub colored_by: u64,
+    /// A handle refers to it, so its parameters and the shapes of its images are final.
+    pub has_handles: bool,
     pub samplings: SmallVec<[CachedSampling; 1]>,
 }
 
@@ -270,6 +272,7 @@ impl Texture {
             is_external: false,
             palette: None,
             colored_by: 0,
+            has_handles: false,
             samplings: SmallVec::new(),
         });
         Arc::new(Self { name, target, state, was_attached: false.into(), look: 0.into() })
@@ -292,6 +295,11 @@ impl Texture {
     }
 
     /// The number of levels, if it is immutable.
+    pub fn check_no_handles(&self) -> GlResult {
+        ensure!(!self.lock().has_handles, InvalidOperation, "texture {} has a handle", self.name);
+        Ok(())
+    }
+
     pub fn immutable_levels(&self) -> Option<u32> {
         self.lock().immutable.map(|immutable| immutable.levels)
     }

@@ -46,6 +46,9 @@ pub struct Parameters {
     pub crop: [i32; 4],
     /// Of storage in a memory object.
     pub tiling: Tiling,
+    /// `glTexStorage` makes sparse storage, with this choice among the sizes of page.
+    pub is_sparse: bool,
+    pub page_size_index: u32,
 }
 
 impl Parameters {
@@ -62,6 +65,8 @@ impl Parameters {
             priority: 1.0,
             crop: [0; 4],
             tiling: Tiling::Optimal,
+            is_sparse: false,
+            page_size_index: 0,
         }
     }
 
@@ -85,6 +90,8 @@ impl Parameters {
             DEPTH_TEXTURE_MODE => self.depth_mode = value.enumerant(features)?,
             DEPTH_STENCIL_TEXTURE_MODE => self.depth_stencil_mode = value.enumerant(features)?,
             TEXTURE_TILING_EXT => self.tiling = value.enumerant(features)?,
+            TEXTURE_SPARSE_ARB => self.is_sparse = value.boolean()?,
+            VIRTUAL_PAGE_SIZE_INDEX_ARB => self.page_size_index = level()?,
             GENERATE_MIPMAP => self.generate_mipmap = value.boolean()?,
             TEXTURE_PRIORITY => self.priority = value.float()?.clamp(0.0, 1.0),
             TEXTURE_CROP_RECT_OES => self.crop = value.words()?.map(u32::cast_signed),
@@ -105,6 +112,8 @@ impl Parameters {
             let uses_mipmaps = self.sampler.min_filter.uses_mipmaps();
             ensure!(!uses_mipmaps, InvalidEnum, "a {target:?} texture has no mipmaps");
         }
+        let has_pages = !self.is_sparse || target.may_be_sparse();
+        ensure!(has_pages, InvalidValue, "a {target:?} texture cannot be sparse");
         let is_legal = self.base_level == 0 || target.has_mipmaps();
         ensure!(is_legal, InvalidOperation, "a {target:?} texture has only level 0");
         Ok(())

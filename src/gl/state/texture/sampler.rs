@@ -206,6 +206,8 @@ pub struct Sampler {
     pub state: Mutex<SamplerState>,
     /// Unique to this sampler in its present state, and never 0, so that textures can cache by it.
     pub stamp: AtomicU64,
+    /// A handle refers to it, so its state is final.
+    pub has_handles: std::sync::atomic::AtomicBool,
 }
 
 impl Sampler {
@@ -249,5 +251,11 @@ impl SamplerState {
     pub fn border_threshold(&self, depth: f32) -> f32 {
         let ties_go_up = [Comparison::LessOrEqual, Comparison::Greater];
         if ties_go_up.contains(&self.compare_function) { depth.next_up() } else { depth }
+    }
+}
+
+impl SamplerState {
+    pub fn compares(&self) -> bool {
+        self.compare_mode == CompareMode::Reference
     }
 }

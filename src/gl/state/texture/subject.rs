@@ -104,6 +104,7 @@ impl State {
             setup,
         )?;
         check_level(setup, texture.target(), level)?;
+        texture.check_no_handles()?;
         Ok((texture, part))
     }
 

@@ -6,6 +6,7 @@
 use crate::enums::*;
 use crate::gl::{Feature, Features, GlEnum, GlError, GlResult, Setup};
 use crate::gpu::{self, ImageKind, ViewKind};
+use crate::shader::ir::Scalar;
 use crate::shader::ir::{Dimension, TextureType};
 
 /// No limit of a device takes a texture beyond 16384 texels, which is 15 levels.
@@ -86,6 +87,26 @@ impl Target {
         }
     }
 
+    /// The type of the samplers that read it.
+    pub fn shader_type(self, scalar: Scalar, shadow: bool) -> TextureType {
+        let dimension = match self {
+            Target::D1 | Target::D1Array => Dimension::D1,
+            Target::D3 => Dimension::D3,
+            Target::Cube | Target::CubeArray => Dimension::Cube,
+            Target::Rectangle => Dimension::Rectangle,
+            Target::Buffer => Dimension::Buffer,
+            Target::External => Dimension::External,
+            _ => Dimension::D2,
+        };
+        TextureType {
+            scalar,
+            dimension,
+            array: self.is_array(),
+            multisample: self.is_multisample(),
+            shadow,
+        }
+    }
+
     pub fn is_array(self) -> bool {
         matches!(self, Self::D1Array | Self::D2Array | Self::CubeArray | Self::D2MultisampleArray)
     }
@@ -93,6 +114,11 @@ impl Target {
     /// Whether a level has layers, faces or slices.
     pub fn is_layered(self) -> bool {
         self.is_array() || matches!(self, Self::D3 | Self::Cube)
+    }
+
+    pub fn may_be_sparse(self) -> bool {
+        self.is_cube()
+            || matches!(self, Target::D2 | Target::D2Array | Target::D3 | Target::Rectangle)
     }
 
     pub fn is_cube(self) -> bool {

@@ -18,7 +18,8 @@ gl_enum! {
         HalfOes = HALF_FLOAT_OES if OES_vertex_half_float,
         Float = FLOAT,
         Double = DOUBLE if Desktop,
-        Fixed = FIXED,
+        Uint64 = UNSIGNED_INT64_ARB if ARB_bindless_texture,
+Fixed = FIXED,
         Int2_10_10_10 = INT_2_10_10_10_REV if ARB_vertex_type_2_10_10_10_rev,
         UnsignedInt2_10_10_10 = UNSIGNED_INT_2_10_10_10_REV if ARB_vertex_type_2_10_10_10_rev,
         Float10_11_11 = UNSIGNED_INT_10F_11F_11F_REV if ARB_vertex_type_10f_11f_11f_rev,
@@ -32,7 +33,7 @@ impl ComponentKind {
         match self {
             Self::Byte | Self::UnsignedByte => 1,
             Self::Short | Self::UnsignedShort | Self::Half | Self::HalfOes => 2,
-            Self::Double => 8,
+            Self::Double | Self::Uint64 => 8,
             _ => 4,
         }
     }
@@ -92,8 +93,8 @@ impl ArrayFormat {
         use ComponentKind::*;
         let (suits, converted) = match conversion {
             Conversion::Integer => (kind.is_integer(), false),
-            Conversion::Wide => (kind == Double, false),
-            _ => (true, true),
+            Conversion::Wide => (matches!(kind, Double | Uint64), false),
+            _ => (kind != Uint64, true),
         };
         ensure!(suits, InvalidEnum, "the type {kind:?} does not suit this command");
         let bgra =
@@ -141,7 +142,7 @@ impl ArrayFormat {
             (Gl::UnsignedInt2_10_10_10, false) => U2_10_10_10,
             (Gl::UnsignedInt2_10_10_10, true) => BgraU2_10_10_10,
             (Gl::Float10_11_11, _) => F10_11_11,
-            (Gl::Double | Gl::Fixed, _) => return None,
+            (Gl::Double | Gl::Uint64 | Gl::Fixed, _) => return None,
         };
         let interpretation = match self.conversion {
             Conversion::Normalized if !matches!(component, F16 | F32 | F10_11_11) => {
@@ -197,7 +198,7 @@ impl ArrayFormat {
             ComponentKind::UnsignedInt => (read::<u32>(bytes, at), u32::MAX),
             ComponentKind::Half | ComponentKind::HalfOes => (read::<Half>(bytes, at), 0),
             ComponentKind::Float => (read::<f32>(bytes, at), 0),
-            ComponentKind::Double => (read::<f64>(bytes, at), 0),
+            ComponentKind::Double | ComponentKind::Uint64 => (read::<f64>(bytes, at), 0),
             ComponentKind::Fixed => (read::<Fixed>(bytes, at), 0),
             ComponentKind::Int2_10_10_10 => {
                 ((field(10 * at, bits) as i32 >> (32 - bits)).into(), (1 << (bits - 1)) - 1)

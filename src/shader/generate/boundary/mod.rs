@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::{InputKind, Pipeline, VertexInput, WIDE_HIGH_OFFSET};
 use crate::shader::Stage;
+use crate::shader::ir::Handles;
 use crate::shader::ir::{
     BuiltinVariable, Interpolation, Scalar, Shader, Storage, Type, Variable, VariableId,
 };
@@ -197,6 +198,7 @@ impl Boundary {
             };
             let words = u32::from(rows) * scalar.size() / 4;
             let (kind, scalar) = match scalar {
+                _ if qualifiers.handles != Handles::Never => (InputKind::WideLow, Scalar::Uint),
                 Scalar::Float => (InputKind::Float, scalar),
                 Scalar::Int => (InputKind::Int, scalar),
                 Scalar::Uint | Scalar::Bool => (InputKind::Uint, Scalar::Uint),

@@ -151,7 +151,7 @@ impl Builder {
     /// Declares a sampler or an image, and gives the number that intrinsics know it by.
     pub fn texture(&self, texture: TextureVariable) -> usize {
         let textures = &mut self.state().additions.textures;
-        let index = textures.iter().position(|known| known.binding == texture.binding);
+        let index = textures.iter().position(|known| known.is_same_variable(&texture));
         match index {
             Some(index) if texture.atomic => textures[index] = texture,
             Some(_) => {}

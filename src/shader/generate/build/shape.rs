@@ -97,7 +97,7 @@ impl Builder {
         self.intern(TypeInner::Pointer { base, space: naga::AddressSpace::Function })
     }
 
-    /// The shape of a GLSL type. Opaque values are never read, and stand as words.
+    /// The shape of a GLSL type. A sampler or an image is its handle, and other opaque values are words.
     pub fn shape_of(&self, ty: &Type) -> Shape {
         match ty {
             Type::Array(element, length) => self.array(self.shape_of(element), length.unwrap_or(1)),
@@ -105,6 +105,7 @@ impl Builder {
                 let fields = structure.fields.iter().map(|field| self.shape_of(&field.ty));
                 self.structure(&fields.collect::<Vec<_>>())
             }
+            Type::Sampler(_) | Type::Image(_) => self.shape_of(&Type::HANDLE),
             _ => ty.shape().map_or(Shape::UINT, |(scalar, columns, rows)| Shape::Numeric {
                 scalar,
                 columns,

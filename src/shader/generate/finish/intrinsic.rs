@@ -69,15 +69,16 @@ impl Pass {
                 if relaxed {
                     self.relax(call.result_id?);
                 }
+                let loaded = self.load_texture(texture, op, &mut operands, before);
                 if !optional.is_empty() {
                     operands.insert(required.into(), optional.into());
                 }
-                operands.insert(0, Operand::IdRef(self.load_texture(texture, op, before)));
+                operands.insert(0, Operand::IdRef(loaded));
                 op
             }
             Intrinsic::TexelAtomic { op, texture } => {
-                let texel = operands.drain(..2).collect();
-                operands.insert(0, Operand::IdRef(self.texel_pointer(texture, texel, before)));
+                let texel = self.texel_pointer(texture, &mut operands, before);
+                operands.insert(0, Operand::IdRef(texel));
                 op
             }
         };

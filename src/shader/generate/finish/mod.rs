@@ -54,7 +54,8 @@ pub struct Additions {
 }
 
 /// The capabilities that SPIR-V 1.3 lacks.
-const EXTENSIONS: [(Capability, &str); 9] = [
+const EXTENSIONS: [(Capability, &str); 10] = [
+    (Capability::ShaderNonUniform, "SPV_EXT_descriptor_indexing"),
     (Capability::DemoteToHelperInvocation, "SPV_EXT_demote_to_helper_invocation"),
     (Capability::ShaderViewportIndexLayerEXT, "SPV_EXT_shader_viewport_index_layer"),
     (Capability::StencilExportEXT, "SPV_EXT_shader_stencil_export"),

@@ -4,6 +4,7 @@ use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::{Capability, Decoration, Dim, ImageFormat, Op, StorageClass, Word};
 
 use super::Pass;
+use crate::shader::generate::handle::{Shelf, TABLE_SET};
 use crate::shader::ir::{Dimension, Memory, Scalar, TextureType};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -17,6 +18,8 @@ pub enum TextureKind {
 #[derive(Clone, Copy)]
 pub struct TextureVariable {
     pub binding: u32,
+    /// The variable is a whole shelf of the table, and each use of it gives a place there.
+    pub shelf: Option<Shelf>,
     pub ty: TextureType,
     pub kind: TextureKind,
     /// Some use is atomic, and has given it the format that atomics need.
@@ -31,7 +34,16 @@ pub(super) struct Declared {
     image_type: Word,
     /// Differs from `image_type` for a combined image sampler.
     variable_type: Word,
+    is_shelf: bool,
 }
+
+/// By shelf.
+const INDEXING: [Capability; 4] = [
+    Capability::SampledImageArrayNonUniformIndexing,
+    Capability::UniformTexelBufferArrayNonUniformIndexing,
+    Capability::StorageImageArrayNonUniformIndexing,
+    Capability::StorageTexelBufferArrayNonUniformIndexing,
+];
 
 const MEMORY_DECORATIONS: [(Memory, Decoration); 4] = [
     (Memory::COHERENT, Decoration::Coherent),
@@ -41,6 +53,12 @@ const MEMORY_DECORATIONS: [(Memory, Decoration); 4] = [
 ];
 
 impl TextureVariable {
+    /// A shelf is declared once for each type that the shader takes from it.
+    pub fn is_same_variable(&self, other: &Self) -> bool {
+        (self.binding, self.shelf) == (other.binding, other.shelf)
+            && (self.shelf.is_none() || (self.ty, self.kind) == (other.ty, other.kind))
+    }
+
     fn image(&self) -> Option<(ImageFormat, Memory)> {
         let TextureKind::Image(format, memory) = self.kind else { return None };
         Some((format, memory))
@@ -85,7 +103,11 @@ impl TextureVariable {
             (self.is_target(), Capability::InputAttachment),
             (extended_format, Capability::StorageImageExtendedFormats),
         ];
-        needs.into_iter().filter_map(|(needed, capability)| needed.then_some(capability))
+        let indexing =
+            self.shelf.map(|shelf| [Capability::ShaderNonUniform, INDEXING[shelf as usize]]);
+        let needed =
+            needs.into_iter().filter_map(|(needed, capability)| needed.then_some(capability));
+        needed.chain(indexing.into_iter().flatten())
     }
 }
 
@@ -119,9 +141,15 @@ impl Pass {
         let combined = sampled && ty.dimension != Dimension::Buffer;
         let variable_type =
             if combined { builder.type_sampled_image(image_type) } else { image_type };
-        let pointer_type = builder.type_pointer(None, StorageClass::UniformConstant, variable_type);
+        let whole_type = texture.shelf.map_or(variable_type, |shelf| {
+            let word = builder.type_int(32, 0);
+            let length = builder.constant_bit32(word, shelf.length());
+            builder.type_array(variable_type, length)
+        });
+        let pointer_type = builder.type_pointer(None, StorageClass::UniformConstant, whole_type);
         let variable = builder.variable(pointer_type, None, StorageClass::UniformConstant, None);
-        builder.decorate(variable, Decoration::DescriptorSet, [Operand::LiteralBit32(0)]);
+        let set = texture.shelf.map_or(0, |_| TABLE_SET);
+        builder.decorate(variable, Decoration::DescriptorSet, [Operand::LiteralBit32(set)]);
         builder.decorate(variable, Decoration::Binding, [Operand::LiteralBit32(texture.binding)]);
         if let TextureKind::Target(slot) = texture.kind {
             let index = [Operand::LiteralBit32(slot.into())];
@@ -130,11 +158,39 @@ impl Pass {
         for (_, decoration) in MEMORY_DECORATIONS.iter().filter(|row| memory.contains(row.0)) {
             builder.decorate(variable, *decoration, None);
         }
-        Declared { variable, scalar_type, image_type, variable_type }
+        Declared {
+            variable,
+            scalar_type,
+            image_type,
+            variable_type,
+            is_shelf: texture.shelf.is_some(),
+        }
+    }
+
+    /// A pointer to the descriptor. The place on a shelf is the first of the operands, and is taken out.
+    fn locate(
+        &mut self,
+        texture: usize,
+        operands: &mut Vec<Operand>,
+        to: &mut Vec<Instruction>,
+    ) -> Word {
+        let Declared { variable, variable_type, is_shelf, .. } = self.textures[texture];
+        if !is_shelf {
+            return variable;
+        }
+        let ty = self.builder.type_pointer(None, StorageClass::UniformConstant, variable_type);
+        self.push(
+            texture,
+            Op::AccessChain,
+            ty,
+            vec![Operand::IdRef(variable), operands.remove(0)],
+            to,
+        )
     }
 
     fn push(
         &mut self,
+        texture: usize,
         op: Op,
         ty: Word,
         operands: Vec<Operand>,
@@ -142,6 +198,10 @@ impl Pass {
     ) -> Word {
         let id = self.builder.id();
         to.push(Instruction::new(op, Some(ty), Some(id), operands));
+        // One draw of a multi-draw has one handle, but a subgroup can span several draws.
+        if self.textures[texture].is_shelf {
+            self.builder.decorate(id, Decoration::NonUniform, None);
+        }
         id
     }
 
@@ -150,19 +210,22 @@ impl Pass {
         &mut self,
         texture: usize,
         user: Op,
+        operands: &mut Vec<Operand>,
         to: &mut Vec<Instruction>,
     ) -> Word {
         use Op::{
             ImageFetch, ImageQueryLevels, ImageQuerySamples, ImageQuerySize, ImageQuerySizeLod,
         };
-        let Declared { variable, image_type, variable_type, .. } = self.textures[texture];
-        let loaded = self.push(Op::Load, variable_type, vec![Operand::IdRef(variable)], to);
+        let Declared { image_type, variable_type, .. } = self.textures[texture];
+        let variable = self.locate(texture, operands, to);
+        let loaded =
+            self.push(texture, Op::Load, variable_type, vec![Operand::IdRef(variable)], to);
         let without_sampler = matches!(
             user,
             ImageFetch | ImageQuerySize | ImageQuerySizeLod | ImageQueryLevels | ImageQuerySamples
         );
         if without_sampler && variable_type != image_type {
-            return self.push(Op::Image, image_type, vec![Operand::IdRef(loaded)], to);
+            return self.push(texture, Op::Image, image_type, vec![Operand::IdRef(loaded)], to);
         }
         loaded
     }
@@ -170,12 +233,13 @@ impl Pass {
     pub(super) fn texel_pointer(
         &mut self,
         texture: usize,
-        mut texel: Vec<Operand>,
+        operands: &mut Vec<Operand>,
         to: &mut Vec<Instruction>,
     ) -> Word {
-        let Declared { variable, scalar_type, .. } = self.textures[texture];
-        texel.insert(0, Operand::IdRef(variable));
+        let (variable, scalar_type) =
+            (self.locate(texture, operands, to), self.textures[texture].scalar_type);
+        let texel = [Operand::IdRef(variable)].into_iter().chain(operands.drain(..2)).collect();
         let ty = self.builder.type_pointer(None, StorageClass::Image, scalar_type);
-        self.push(Op::ImageTexelPointer, ty, texel, to)
+        self.push(texture, Op::ImageTexelPointer, ty, texel, to)
     }
 }

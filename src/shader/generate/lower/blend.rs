@@ -5,9 +5,9 @@ use rspirv::spirv::{BuiltIn, ImageOperands, Op};
 
 use super::Lowering;
 use super::memory::emulation;
-use super::texture::Access;
+use super::texture::{Access, Declared};
 use crate::shader::generate::build::{Shape, Value};
-use crate::shader::generate::finish::{TextureKind, TextureVariable};
+use crate::shader::generate::finish::TextureKind;
 use crate::shader::generate::{
     AdvancedBlend, BlendFactor, BlendOp, Blending, BufferKind, Descriptor, Destination, Source,
 };
@@ -38,12 +38,7 @@ impl<'a> Lowering<'a> {
             (Dimension::D2, self.key.destination != Destination::SingleSampled);
         let ty = TextureType { scalar, dimension, array: false, multisample, shadow: false };
         let binding = self.bind(Source::Framebuffer(buffer), Descriptor::InputAttachment);
-        let texture = self.code.texture(TextureVariable {
-            binding,
-            ty,
-            kind: TextureKind::Target(buffer),
-            atomic: false,
-        });
+        let texture = Declared::bound(self.code, binding, ty, TextureKind::Target(buffer), false);
         let sample = match self.key.destination {
             Destination::SingleSampled => None,
             Destination::EachSample => Some(self.read(BuiltIn::SampleId, Shape::INT)),

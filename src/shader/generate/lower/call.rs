@@ -7,6 +7,7 @@ use std::mem;
 
 use super::expression::Values;
 use super::memory::Memory;
+use super::memory::Space;
 use super::{Lowering, Place};
 use crate::shader::generate::build::{Callee, Parameter, Pointer, Value};
 use crate::shader::generate::is_relaxed;
@@ -70,7 +71,12 @@ impl<'a> Lowering<'a> {
             self.place(argument),
             shader[parameter].storage,
         ) {
-            (Place::Memory(memory), _) if argument.ty.contains(&Type::is_opaque) => {
+            // What is bound has no value, so the callee is made for it. A handle is a value like any other.
+            (Place::Memory(memory), _)
+                if argument.ty.contains(&Type::is_opaque)
+                    && matches!(memory.space, Space::DefaultBlock | Space::AtomicBuffer)
+                    && !shader[parameter].usage.written =>
+            {
                 Argument::Opaque(memory)
             }
             (place, Storage::Parameter(direction @ (Direction::Out | Direction::InOut))) => {

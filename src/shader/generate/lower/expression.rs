@@ -52,6 +52,11 @@ impl<'a> Lowering<'a> {
             }
             Kind::ArrayLength(array) => self.array_length(array),
             Kind::Convert(operand) => self.value(operand).convert(ty.scalar()?),
+            Kind::Construct(from)
+                if ty.is_texture() || (ty.scalar().is_some() && from[0].ty.is_texture()) =>
+            {
+                self.value(&from[0]).cast(ty.scalar().unwrap_or(Scalar::Uint))
+            }
             Kind::Construct(arguments) => {
                 let arguments = self.values(arguments);
                 self.construct(ty, &arguments)

@@ -5,7 +5,7 @@ use rspirv::spirv::Op;
 
 use super::Lowering;
 use super::expression::Values;
-use super::texture::{Access, Lookup};
+use super::texture::{Access, Declared, Lookup};
 use crate::shader::Stage;
 use crate::shader::generate::Filters;
 use crate::shader::generate::build::{Shape, Value};
@@ -21,7 +21,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn filtered(
         &self,
         lookup: Lookup<'a>,
-        texture: usize,
+        texture: Declared<'a>,
         filters: Filters,
     ) -> Option<Value<'a>> {
         let (code, lod) = (self.code, self.level_of_detail(lookup, texture)?);
@@ -46,14 +46,14 @@ impl<'a> Lowering<'a> {
         Some(mix(at_level(finer)?, at_level((finer + 1.0).min(last))?, lod - finer))
     }
 
-    fn level_size(&self, lookup: Lookup<'a>, texture: usize, level: Value<'a>) -> Value<'a> {
+    fn level_size(&self, lookup: Lookup<'a>, texture: Declared<'a>, level: Value<'a>) -> Value<'a> {
         let axes = lookup.ty.coordinates();
         let shape = Shape::vector(Scalar::Int, axes + u8::from(lookup.ty.array));
         let size = Access::new(Op::ImageQuerySizeLod, &[level.convert(Scalar::Int)]);
         size.value(self.code, texture, shape).slice(0, axes).convert(Scalar::Float)
     }
 
-    fn level_of_detail(&self, lookup: Lookup<'a>, texture: usize) -> Option<Value<'a>> {
+    fn level_of_detail(&self, lookup: Lookup<'a>, texture: Declared<'a>) -> Option<Value<'a>> {
         let (code, place) = (self.code, lookup.coordinate?.slice(0, lookup.ty.coordinates()));
         let gradients = match (lookup.level, lookup.gradients) {
             (Some(level), _) => return Some(level),
@@ -72,7 +72,7 @@ impl<'a> Lowering<'a> {
     fn filtered_level(
         &self,
         lookup: Lookup<'a>,
-        texture: usize,
+        texture: Declared<'a>,
         level: Value<'a>,
         is_linear: Value<'a>,
     ) -> Option<Value<'a>> {

@@ -2,12 +2,13 @@
 
 use rspirv::spirv::{Capability, ImageFormat, ImageOperands, Op, Scope};
 
+use super::Lowering;
 use super::expression::Values;
 use super::memory::{Memory, emulation};
 use super::texture::Access;
-use super::{Lowering, Place};
+use super::{handle::Reached, texture::Declared};
 use crate::shader::generate::build::{Shape, Value};
-use crate::shader::generate::finish::{Intrinsic, TextureKind, TextureVariable};
+use crate::shader::generate::finish::{Intrinsic, TextureKind};
 use crate::shader::generate::key::has_bit;
 use crate::shader::generate::{Descriptor, Source};
 use crate::shader::ir::{self, BuiltinFunction, Dimension, Expression, Scalar, TextureType, Type};
@@ -19,14 +20,11 @@ impl<'a> Lowering<'a> {
         arguments: &'a [Expression],
         result: &Type,
     ) -> Option<Value<'a>> {
-        let (Place::Memory(memory), &Type::Image(ty)) =
-            (self.place(&arguments[0]), &arguments[0].ty)
-        else {
-            return None;
-        };
+        let Type::Image(ty) = arguments[0].ty else { return None };
+        let (reached, own) = (self.reach(&arguments[0]), self.qualifiers_of(&arguments[0]));
         let arguments = self.values(&arguments[1..]);
-
-        match (function, memory.format) {
+        let format = if let Reached::Bound(memory) = &reached { memory.format } else { own.format };
+        match (function, format) {
             (BuiltinFunction::ImageStore, None) => {
                 self.code.require(Capability::StorageImageWriteWithoutFormat)
             }
@@ -36,9 +34,16 @@ impl<'a> Lowering<'a> {
             }
             _ => {}
         }
-        memory.image.dispatch(self.code, &mut |index| {
-            self.use_image(function, index, ty, &memory, arguments.clone(), result)
-        })
+        match reached {
+            Reached::Bound(memory) => memory.image.dispatch(self.code, &mut |index| {
+                self.use_image(function, index, ty, &memory, arguments.clone(), result)
+            }),
+            Reached::Handle(handle) => {
+                let kind = TextureKind::Image(declared_format(format, ty, function), own.memory);
+                let texture = self.take_from_table(handle, ty, kind, writes(function));
+                self.access_image(function, texture, ty, &arguments, self.code.shape_of(result))
+            }
+        }
     }
 
     /// Translates between the image that the program declared and the one that the device can bind.
@@ -98,32 +103,22 @@ impl<'a> Lowering<'a> {
         ty: TextureType,
         memory: &Memory,
         function: BuiltinFunction,
-    ) -> (u32, usize) {
+    ) -> (u32, Declared<'a>) {
         let atomic = matches!(function, BuiltinFunction::ImageAtomic(_));
         let descriptor = match ty.dimension {
             Dimension::Buffer => Descriptor::StorageTexelBuffer,
             _ => Descriptor::StorageImage,
         };
         let binding = self.bind(Source::Image(index), descriptor);
-        self.generated.bindings[binding as usize].written |=
-            atomic || function == BuiltinFunction::ImageStore;
-        let format = match ty.scalar {
-            Scalar::Uint if memory.format == Some(ir::ImageFormat::R32f) => {
-                Some(ImageFormat::R32ui)
-            }
-            _ if !atomic => memory.format.and_then(|format| ImageFormat::from_u32(format as u32)),
-            Scalar::Float => Some(ImageFormat::R32f),
-            Scalar::Int => Some(ImageFormat::R32i),
-            _ => Some(ImageFormat::R32ui),
-        };
-        let kind = TextureKind::Image(format.unwrap_or(ImageFormat::Unknown), memory.access);
-        (binding, self.code.texture(TextureVariable { binding, ty, kind, atomic }))
+        self.generated.bindings[binding as usize].written |= writes(function);
+        let kind = TextureKind::Image(declared_format(memory.format, ty, function), memory.access);
+        (binding, Declared::bound(self.code, binding, ty, kind, atomic))
     }
 
     fn access_image(
         &self,
         function: BuiltinFunction,
-        texture: usize,
+        texture: Declared<'a>,
         ty: TextureType,
         arguments: &[Value<'a>],
         shape: Shape,
@@ -142,7 +137,11 @@ impl<'a> Lowering<'a> {
                 let (op, rest) = self.atomic_instruction(operation, Scope::Device, data);
                 let texel = [coordinate, sample.unwrap_or_else(|| code.int(0))];
                 let operands: Values = texel.into_iter().chain(rest).collect();
-                Some(code.intrinsic(Intrinsic::TexelAtomic { op, texture }, &operands, shape))
+                Some(code.intrinsic(
+                    Intrinsic::TexelAtomic { op, texture: texture.number },
+                    &texture.with(&operands),
+                    shape,
+                ))
             }
             BuiltinFunction::ImageStore => {
                 let store = Access::new(Op::ImageWrite, &[coordinate, data[0]]);
@@ -155,4 +154,24 @@ impl<'a> Lowering<'a> {
             }
         }
     }
+}
+
+fn writes(function: BuiltinFunction) -> bool {
+    matches!(function, BuiltinFunction::ImageAtomic(_) | BuiltinFunction::ImageStore)
+}
+
+fn declared_format(
+    format: Option<ir::ImageFormat>,
+    ty: TextureType,
+    function: BuiltinFunction,
+) -> ImageFormat {
+    let atomic = matches!(function, BuiltinFunction::ImageAtomic(_));
+    let format = match ty.scalar {
+        Scalar::Uint if format == Some(ir::ImageFormat::R32f) => Some(ImageFormat::R32ui),
+        _ if !atomic => format.and_then(|format| ImageFormat::from_u32(format as u32)),
+        Scalar::Float => Some(ImageFormat::R32f),
+        Scalar::Int => Some(ImageFormat::R32i),
+        _ => Some(ImageFormat::R32ui),
+    };
+    format.unwrap_or(ImageFormat::Unknown)
 }

@@ -48,6 +48,8 @@ pub(super) struct Memory<'a> {
     component_stride: Option<u32>,
     pub access: ir::Memory,
     pub format: Option<ImageFormat>,
+    /// Its samplers and images have no bindings, only handles.
+    pub is_bindless: bool,
     pub buffer: Offset<'a>,
     /// In words.
     pub offset: Offset<'a>,
@@ -162,6 +164,11 @@ impl<'a> Memory<'a> {
         match self.ty {
             Type::Scalar(scalar) => Some((scalar, 1)),
             Type::Subroutine(_) => Some((Scalar::Uint, 1)),
+            Type::Sampler(_) | Type::Image(_)
+                if self.layout.is_some_and(|layout| layout.size != 0) =>
+            {
+                Some((Scalar::Uint, 2))
+            }
             Type::Vector(scalar, size) if self.component_stride.is_none() => Some((scalar, size)),
             _ => None,
         }
@@ -262,6 +269,7 @@ impl<'a> Lowering<'a> {
             component_stride: None,
             access: variable.qualifiers.memory,
             format: variable.qualifiers.format,
+            is_bindless: variable.qualifiers.handles == ir::Handles::Bindless,
             buffer: Offset::new(buffer),
             offset,
             sampler: Offset::new(sampler),
@@ -361,6 +369,8 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn load_memory(&mut self, memory: &Memory<'a>) -> Value<'a> {
         let code = self.code;
+        let is_bound = memory.space == Space::DefaultBlock && !memory.is_bindless;
+        self.generated.reads_bound_handles |= is_bound && memory.ty.contains(&Type::is_texture);
         if let Some(address) = self.pushed_address(memory) {
             return self.load_at(address, memory);
         }

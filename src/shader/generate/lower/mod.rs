@@ -10,6 +10,7 @@ mod computed;
 mod expression;
 mod filter;
 mod fragment;
+mod handle;
 mod image;
 mod input;
 mod memory;

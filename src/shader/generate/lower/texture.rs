@@ -5,12 +5,14 @@ use std::sync::Arc;
 use naga::MathFunction;
 use rspirv::spirv::{Capability, ImageOperands, Op};
 
+use super::Lowering;
 use super::expression::Values;
+use super::handle::Reached;
 use super::memory::emulation;
-use super::{Lowering, Place};
 use crate::shader::Stage;
 use crate::shader::generate::build::{Builder, Shape, Value};
 use crate::shader::generate::finish::{Intrinsic, TextureKind, TextureVariable};
+use crate::shader::generate::handle::CLAMPS_REFERENCE;
 use crate::shader::generate::key::has_bit;
 use crate::shader::generate::{BufferSwizzle, DepthMode, Descriptor, SamplerKey, Source};
 use crate::shader::ir::{
@@ -26,6 +28,36 @@ pub(super) struct Access<'a> {
     /// The result needs only half precision.
     relaxed: bool,
 }
+
+/// A variable that `finish` declares, and the place in it if it is a shelf of the table.
+#[derive(Clone, Copy)]
+pub(super) struct Declared<'a> {
+    pub number: usize,
+    pub place: Option<Value<'a>>,
+}
+
+impl<'a> Declared<'a> {
+    pub fn bound(
+        code: &Builder,
+        binding: u32,
+        ty: TextureType,
+        kind: TextureKind,
+        atomic: bool,
+    ) -> Self {
+        Self {
+            number: code.texture(TextureVariable { binding, shelf: None, ty, kind, atomic }),
+            place: None,
+        }
+    }
+
+    /// The arguments of an intrinsic.
+    pub fn with(self, operands: &[Value<'a>]) -> Values<'a> {
+        self.place.into_iter().chain(operands.iter().copied()).collect()
+    }
+}
+
+/// The number of a sampler that has no bit in any mask of the key.
+const NOT_BOUND: u32 = u32::MAX;
 
 impl<'a> Access<'a> {
     pub fn new(op: Op, required: &[Value<'a>]) -> Self {
@@ -48,17 +80,17 @@ impl<'a> Access<'a> {
         self
     }
 
-    fn intrinsic(&self, texture: usize) -> Intrinsic {
+    fn intrinsic(&self, texture: Declared<'a>) -> Intrinsic {
         Intrinsic::Texture {
             op: self.op,
-            texture,
+            texture: texture.number,
             required: self.required,
             optional: self.optional,
             relaxed: self.relaxed,
         }
     }
 
-    pub fn value(&self, code: &'a Builder, texture: usize, shape: Shape) -> Value<'a> {
+    pub fn value(&self, code: &'a Builder, texture: Declared<'a>, shape: Shape) -> Value<'a> {
         use Op::{
             ImageQueryLevels, ImageQueryLod, ImageQuerySamples, ImageQuerySize, ImageQuerySizeLod,
         };
@@ -72,11 +104,11 @@ impl<'a> Access<'a> {
         ) {
             code.require(Capability::ImageQuery);
         }
-        code.intrinsic(self.intrinsic(texture), &self.operands, shape)
+        code.intrinsic(self.intrinsic(texture), &texture.with(&self.operands), shape)
     }
 
-    pub fn effect(&self, code: &Builder, texture: usize) {
-        code.effect(self.intrinsic(texture), &self.operands);
+    pub fn effect(&self, code: &Builder, texture: Declared<'a>) {
+        code.effect(self.intrinsic(texture), &texture.with(&self.operands));
     }
 }
 
@@ -99,26 +131,40 @@ pub(super) struct Lookup<'a> {
 
 impl<'a> Lowering<'a> {
     pub(super) fn texture(&mut self, texture: &'a Texture, result: &Type) -> Option<Value<'a>> {
-        let sampler = &texture.sampler;
-        let (Place::Memory(memory), &Type::Sampler(ty)) = (self.place(sampler), &sampler.ty) else {
-            return None;
-        };
-        let lookup = self.lookup(texture, ty, result);
-        memory.sampler.dispatch(self.code, &mut |sampler| self.look_up(lookup, sampler))
+        let Type::Sampler(ty) = texture.sampler.ty else { return None };
+        let (reached, mut lookup) =
+            (self.reach(&texture.sampler), self.lookup(texture, ty, result));
+        match reached {
+            Reached::Bound(memory) => memory.sampler.dispatch(self.code, &mut |sampler| {
+                let (source, fetches) =
+                    (Source::Sampler(sampler), lookup.operation == TextureOperation::Fetch);
+                let texture = self.declare_sampler(source, ty);
+                if fetches && ty.dimension != Dimension::Buffer {
+                    let binding = self.bind(source, Descriptor::CombinedImageSampler);
+                    self.generated.bindings[binding as usize].fetched = true;
+                }
+                self.look_up(lookup, texture, sampler)
+            }),
+            Reached::Handle(handle) => {
+                let clamped = |reference: Value<'a>| {
+                    (handle.member(1) & CLAMPS_REFERENCE)
+                        .equal(0)
+                        .select(reference, reference.clamp(0.0, 1.0))
+                };
+                lookup.reference = lookup.reference.map(clamped);
+                let texture = self.take_from_table(handle, ty, TextureKind::Sampler, false);
+                self.look_up(lookup, texture, NOT_BOUND)
+            }
+        }
     }
 
-    fn declare_sampler(&mut self, source: Source, ty: TextureType) -> usize {
+    fn declare_sampler(&mut self, source: Source, ty: TextureType) -> Declared<'a> {
         let descriptor = match ty.dimension {
             Dimension::Buffer => Descriptor::UniformTexelBuffer,
             _ => Descriptor::CombinedImageSampler,
         };
         let binding = self.bind(source, descriptor);
-        self.code.texture(TextureVariable {
-            binding,
-            ty,
-            kind: TextureKind::Sampler,
-            atomic: false,
-        })
+        Declared::bound(self.code, binding, ty, TextureKind::Sampler, false)
     }
 
     fn lookup(&mut self, texture: &'a Texture, ty: TextureType, result: &Type) -> Lookup<'a> {
@@ -166,17 +212,18 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn look_up(&mut self, mut lookup: Lookup<'a>, sampler: u32) -> Option<Value<'a>> {
+    fn look_up(
+        &mut self,
+        mut lookup: Lookup<'a>,
+        texture: Declared<'a>,
+        sampler: u32,
+    ) -> Option<Value<'a>> {
         let (code, ty) = (self.code, lookup.ty);
-        let texture = self.declare_sampler(Source::Sampler(sampler), ty);
+
         if has_bit(self.sampler_key().lod_bias, sampler) {
             self.add_lod_bias(&mut lookup, sampler);
         }
-        if matches!(lookup.operation, TextureOperation::Fetch) && ty.dimension != Dimension::Buffer
-        {
-            let binding = self.bind(Source::Sampler(sampler), Descriptor::CombinedImageSampler);
-            self.generated.bindings[binding as usize].fetched = true;
-        }
+
         let has_levels = !ty.multisample && ty.dimension != Dimension::Buffer;
         let given_level = lookup.level;
         let level = || has_levels.then(|| given_level.unwrap_or_else(|| code.int(0)));
@@ -294,7 +341,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Normalises the coordinates of a rectangle texture, and applies the clamps that the key asks for.
-    fn adjust_coordinates(&self, lookup: &mut Lookup<'a>, texture: usize, sampler: u32) {
+    fn adjust_coordinates(&self, lookup: &mut Lookup<'a>, texture: Declared<'a>, sampler: u32) {
         let (code, ty) = (self.code, lookup.ty);
         if ty.dimension == Dimension::Rectangle {
             let size = Access::new(Op::ImageQuerySizeLod, &[code.int(0)]);

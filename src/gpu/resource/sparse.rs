@@ -210,7 +210,14 @@ impl Image {
         let pages = pages.ok_or(Error::Unsupported("pages outside a sparse image"))?;
         let mut committed = pages.committed.lock();
         let (mut changed, steps) = pages.pages_of(region);
-        changed.retain(|page| committed.contains_key(page) != commit);
+        // A tail that the layers share stays until they all give it up.
+        let is_shared = |page: &Page| {
+            page.0 >= pages.shape.image_mip_tail_first_lod && has_one_tail(&pages.shape)
+        };
+        let spares_layers = !commit && region.size[2] < self.description().layers;
+        changed.retain(|page| {
+            committed.contains_key(page) != commit && !(spares_layers && is_shared(page))
+        });
         let (mut binds, mut tails, mut added, mut texels) = (vec![], vec![], vec![], vec![]);
         for &page @ (level, offset) in &changed {
             let is_tail = level >= pages.shape.image_mip_tail_first_lod;

@@ -187,7 +187,8 @@ impl Checker<'_> {
                 );
                 let allowed = Words::PRECISION | self.handle_words(&ty);
                 self.allow_only(&written, allowed, "a structure's field")?;
-                let mut field = Variable::new("", ty, Storage::Local);
+                // The structure may become a uniform, so its images keep the rules of one.
+                let mut field = Variable::new("", ty, Storage::Uniform);
                 field.qualifiers.precision = self.precision(written.precision, &field.ty, place)?;
                 if self.is_handle(field.ty.innermost()) {
                     self.qualify_handle(&written, &mut field, place)?;

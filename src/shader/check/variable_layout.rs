@@ -245,7 +245,7 @@ impl Checker<'_> {
         let Qualifiers { format, memory, .. } = variable.qualifiers;
         let agrees = format.is_none_or(|format| format.scalar() == image.scalar);
         ensure!(self, agrees, at, "this format does not suit `{}`", variable.ty.innermost());
-        if matches!(variable.storage, Storage::Parameter(_)) {
+        if variable.storage != Storage::Uniform {
             return Ok(());
         }
         if format.is_none() {

@@ -196,10 +196,9 @@ fn a_wrong_or_stale_handle_reads_zeros() {
     let texture = solid_texture(GREEN_TEXEL);
     let handle = resident_handle(texture);
     use_plain_lookup();
-    unsafe { glDeleteTextures(1, &texture) };
     draw_with(handle);
+    unsafe { glDeleteTextures(1, &texture) };
     expect_all(GREEN_PIXEL);
-    unsafe { glMakeTextureHandleNonResidentARB(handle) };
     for wrong in [handle, 0, u64::MAX, handle | 0xFFFF_FFFF, handle ^ 4 << 32].repeat(3) {
         draw_with(wrong);
         expect_all(BLACK);

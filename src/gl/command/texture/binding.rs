@@ -25,7 +25,10 @@ impl Context {
         for index in 0..count {
             let name = names.get(index)?;
             // Before the name is free for another thread to take.
-            self.textures.shared.handles.lock().forget_texture(name);
+            let handles = self.textures.shared.handles.lock().forget_texture(name);
+            for handle in handles {
+                self.textures.make_non_resident(&handle, &mut self.recorder);
+            }
             let removed = self.textures.shared.textures.lock().remove(name);
             let Some(texture) = removed.filter(|texture| Arc::strong_count(texture) > 1) else {
                 continue;

@@ -52,9 +52,9 @@ fn valid_handle(textures: &State, value: u64, is_image: bool) -> GlResult<Arc<Ha
 
 fn make_non_resident(context: &mut Context, value: u64, is_image: bool) -> GlResult {
     let handle = valid_handle(&context.textures, value, is_image)?;
-    let was_resident = context.textures.resident.remove(&handle.value).is_some();
+    let was_resident = context.textures.make_non_resident(&handle, &mut context.recorder);
     ensure!(was_resident, InvalidOperation, "{:#x} is not resident", handle.value);
-    context.recorder.make_non_resident(handle.place());
+
     Ok(())
 }
 
@@ -110,13 +110,13 @@ impl Context {
         };
         let sampler = state.parameters.sampler;
         drop(state);
+        check_complete(&texture, &sampler)?;
         let layers =
             layers.ok_or_else(|| error!(InvalidValue, "texture {name} has no level {level}"))?;
         let layer = if layered { 0 } else { layer.cast_unsigned() };
         ensure!(layer < layers, InvalidValue, "the level has only {layers} layers");
         let internal = image_format(token)
             .ok_or_else(|| error!(InvalidValue, "{token:#x} is no image format"))?;
-        check_complete(&texture, &sampler)?;
         ensure!(
             !layered || target.is_layered(),
             InvalidOperation,

@@ -29,7 +29,8 @@ impl Context {
     #[doc(alias = "glDeleteSamplers")]
     pub fn delete_samplers(&mut self, count: usize, names: In<u32>) -> GlResult {
         for index in 0..count {
-            if let Some(sampler) = self.textures.shared.samplers.lock().remove(names.get(index)?) {
+            let removed = self.textures.shared.samplers.lock().remove(names.get(index)?);
+            if let Some(sampler) = removed {
                 if sampler.has_handles.load(Relaxed) {
                     self.textures.shared.handles.lock().forget_sampler(sampler.name);
                 }

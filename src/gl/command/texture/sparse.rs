@@ -59,5 +59,5 @@ pub static QUERIES: &[Query] = queries! {
     MAX_SPARSE_TEXTURE_SIZE_ARB if ARB_sparse_texture => |c| max_texture_size(&c.setup, Target::D2)[0],
     MAX_SPARSE_3D_TEXTURE_SIZE_ARB if ARB_sparse_texture => |c| max_texture_size(&c.setup, Target::D3)[0],
     MAX_SPARSE_ARRAY_TEXTURE_LAYERS_ARB if ARB_sparse_texture => |c| max_texture_size(&c.setup, Target::D2Array)[2],
-    SPARSE_TEXTURE_FULL_ARRAY_CUBE_MIPMAPS_ARB if ARB_sparse_texture => |_| false,
+    SPARSE_TEXTURE_FULL_ARRAY_CUBE_MIPMAPS_ARB if ARB_sparse_texture => |_| true,
 };

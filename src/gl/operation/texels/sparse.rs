@@ -23,14 +23,6 @@ pub fn allocate(
     };
     let is_paged = (0..3).all(|axis| base.size[axis].is_multiple_of(page[axis]));
     ensure!(is_paged, InvalidValue, "the size {:?} is not whole pages of {page:?}", base.size);
-    // The layers of an array may share a tail, so its levels may not reach one.
-    let has_no_tail = (0..2).all(|axis| base.size[axis].is_multiple_of(page[axis] << (levels - 1)));
-    let is_allowed = has_no_tail || !(target.is_array() || target.is_cube());
-    ensure!(
-        is_allowed,
-        InvalidOperation,
-        "every level of a {target:?} texture must be whole pages"
-    );
     let image = gpu::Image::sparse(setup.device, &describe_storage(target, base, levels))?;
     Ok(Place { storage: Storage::new(image), level: 0, layer: 0 })
 }

@@ -12,6 +12,8 @@ use crate::shader::generate::handle::Shelf;
 pub enum Purpose {
     /// With this sampler object, or 0 for the texture's own state.
     Sampling(u32),
+    /// The handle with this value, which was resident when its sampler object was deleted.
+    Orphan(u64),
     /// The layer is `None` for all of them.
     Image { level: u32, layer: Option<u32>, format: u32 },
 }
@@ -86,16 +88,26 @@ impl Handles {
         Ok(value)
     }
 
-    pub fn forget_texture(&mut self, name: u32) {
-        let from = (name, Purpose::Sampling(0));
-        while let Some((&key, _)) =
-            self.by_texture.range(from..).next().filter(|(key, _)| key.0 == name)
-        {
-            self.by_texture.remove(&key);
-        }
+    /// Returns the handles that the texture had.
+    pub fn forget_texture(&mut self, name: u32) -> Vec<Arc<Handle>> {
+        let last = Purpose::Image { level: u32::MAX, layer: None, format: 0 };
+        let own = (name, Purpose::Sampling(0))..(name, last);
+        self.by_texture.extract_if(own, |_, _| true).map(|entry| entry.1).collect()
     }
 
     pub fn forget_sampler(&mut self, name: u32) {
-        self.by_texture.retain(|key, _| key.1 != Purpose::Sampling(name));
+        let own = self.by_texture.extract_if(.., |key, _| key.1 == Purpose::Sampling(name));
+        let resident: Vec<_> = own.filter(|(_, handle)| Arc::strong_count(handle) > 1).collect();
+        for ((texture, _), handle) in resident {
+            self.by_texture.insert((texture, Purpose::Orphan(handle.value)), handle);
+        }
+    }
+}
+
+impl super::State {
+    /// Returns whether it was resident.
+    pub fn make_non_resident(&mut self, handle: &Handle, recorder: &mut gpu::Recorder) -> bool {
+        recorder.make_non_resident(handle.place());
+        self.resident.remove(&handle.value).is_some()
     }
 }
